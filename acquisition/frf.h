@@ -1,0 +1,50 @@
+#pragma once
+
+#include <complex>
+#include <string>
+#include <vector>
+
+#include "acquisition/axes.h"
+#include "acquisition/recording.h"
+
+namespace taplobe {
+
+using Complex = std::complex<double>;
+
+struct Band {
+  double low_hz = 0;
+  double high_hz = 0;
+
+  bool contains(double frequency_hz) const {
+    return low_hz <= frequency_hz && frequency_hz <= high_hz;
+  }
+  bool empty() const { return high_hz <= low_hz; }
+};
+
+/// A measured compliance with its doubts. Motion goes as exp(+jwt), so Im G <= 0 at a driving
+/// point.
+struct Frf {
+  std::string name;  ///< Where it came from, for messages and legends.
+  Axes axes;
+  bool axes_known = false;  ///< Whether the file or the user stated `axes`.
+  Body body = Body::tool;
+
+  std::vector<double> frequency_hz;  ///< Rising and above zero; not always evenly spaced.
+  std::vector<Complex> compliance;   ///< m/N, finite.
+  std::vector<double> coherence;     ///< 0 to 1 for each line, or empty where unknown.
+  std::vector<double> variance;      ///< E|error|^2 in (m/N)^2 for each line, or empty.
+
+  Band band;  ///< The lines that can be trusted; empty until someone has judged it.
+
+  /// Sigma, in 1/s, of an exponential window that is still in the data: the values are
+  /// G(jw + sigma). Whoever uses the lines must take it out, or the limit comes out too deep.
+  double window_decay_per_s = 0;
+
+  /// A pickup's mass that is still in the data, which is then G / (1 - m w^2 G). Zero once removed.
+  double pickup_mass_kg = 0;
+
+  /// The pickup's kind, which tells how the noise is spread over frequency.
+  Quantity measured_as = Quantity::displacement;
+};
+
+}  // namespace taplobe

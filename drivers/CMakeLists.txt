@@ -1,0 +1,2 @@
+taplobe_library(drivers)
+target_link_libraries(taplobe_drivers PRIVATE Boost::headers PkgConfig::rtaudio)

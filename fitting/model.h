@@ -1,0 +1,76 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "acquisition/frf.h"
+#include "drivers/error.h"
+
+namespace taplobe {
+
+/// One standard deviation of each of a mode's parameters.
+struct ModeSigma {
+  double frequency_hz = 0;
+  double damping_ratio = 0;
+  double stiffness_n_per_m = 0;
+  double angle_rad = 0;
+};
+
+/// A mass, spring and damper that moves along one line (Tlusty and Poláček).
+struct Mode {
+  double frequency_hz = 0;       ///< Undamped natural frequency.
+  double damping_ratio = 0;      ///< Zeta.
+  double stiffness_n_per_m = 0;  ///< Along the mode's own direction; always positive.
+  Direction direction = kAxisX;
+  Body body = Body::tool;
+  std::optional<ModeSigma> sigma;
+
+  /// Stands for compliance from outside the fitted band. It counts in every computation like any
+  /// other mode, but its parameters are not those of a resonance that was seen.
+  bool residual = false;
+
+  double omega_rad_per_s() const { return kTwoPi * frequency_hz; }
+  double decay_rate_per_s() const { return damping_ratio * omega_rad_per_s(); }
+  double mass_kg() const { return stiffness_n_per_m / (omega_rad_per_s() * omega_rad_per_s()); }
+};
+
+/// How far a model can be relied on, from best to worst.
+enum class Trust { good, fair, poor };
+
+/// The compliance between tool and workpiece as a sum of modes.
+struct Model {
+  std::vector<Mode> modes;
+
+  /// Covariance, row by row, of (ln frequency, ln damping ratio, ln stiffness, angle in rad) for
+  /// each mode in turn. Empty: the modes' sigmas, where given, are independent.
+  std::vector<double> covariance;
+
+  /// Directions that were measured. Empty: the modes' own directions.
+  std::vector<Direction> measured_directions;
+
+  Band band;  ///< The fitted band; empty for a typed model.
+  Trust trust = Trust::good;
+  Warnings doubts;  ///< What the fit said against itself; repeated wherever the model is used.
+};
+
+/// 1 / (k (1 - r^2 + 2 j zeta r)) in m/N, with r = frequency / natural frequency.
+inline Complex compliance(const Mode& mode, double frequency_hz) {
+  const double r = frequency_hz / mode.frequency_hz;
+  const double real = 1 - r * r;
+  const double imag = 2 * mode.damping_ratio * r;
+  return Complex(real, -imag) / (mode.stiffness_n_per_m * (real * real + imag * imag));
+}
+
+/// (v.a)(v.b) for a mode along v, motion along a and force along b.
+inline double direction_factor(const Mode& mode, const Axes& axes) {
+  return dot(mode.direction, axes.response) * dot(mode.direction, axes.force);
+}
+
+/// The sum over the modes of direction factor times compliance, in m/N.
+Complex compliance(const Model& model, const Axes& axes, double frequency_hz);
+
+/// The modes of both, whose compliances add and whose errors are independent.
+Model combined(const Model& first, const Model& second);
+
+}  // namespace taplobe

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace taplobe {
+
+/// What the machine, the tool and the material allow, whatever the chatter.
+struct CutLimits {
+  std::optional<double> min_rev_per_s;
+  std::optional<double> max_rev_per_s;
+  std::optional<double> max_power_w;
+  std::optional<double> max_torque_nm;
+  std::optional<double> flute_length_m;
+  std::optional<double> min_cutting_speed_m_per_s;
+  std::optional<double> max_cutting_speed_m_per_s;
+};
+
+enum class TurningOperation { turning, boring, parting, threading };
+
+/// A cut with edges that never leave it (Merritt). Its "depth" is the chip's width b.
+struct TurningCut {
+  TurningOperation operation = TurningOperation::turning;
+  double ks_pa = 0;             ///< Resultant force per chip area.
+  double normal_angle_rad = 0;  ///< Surface normal, from +x.
+  double force_angle_rad = 0;   ///< Beta, from the normal.
+  double overlap = 1;           ///< Mu, 0 to 1.
+  int edges = 1;
+  double max_depth_m = 0.05;
+  std::optional<double> diameter_m;
+  std::optional<double> feed_per_rev_m;
+  double process_damping_n_per_m = 0;  ///< C of the damper C b / V normal to the surface.
+  double coefficient_spread = 0;       ///< Relative standard deviation of ks.
+  std::string material;                ///< Set where ks is the table's typical value.
+  CutLimits limits;
+};
+
+enum class MillingDirection { up, down };
+
+/// A tooth at angle phi, clockwise from +y with the feed along +x, cuts h = dx sin phi + dy cos phi
+/// and feels Ft = kt a h and Fr = kr a h. The "depth" a is axial.
+struct MillingCut {
+  int teeth = 0;
+  double diameter_m = 0;
+  double radial_depth_m = 0;
+  MillingDirection direction = MillingDirection::down;
+  double kt_pa = 0;
+  double kr_pa = 0;
+  double feed_angle_rad = 0;  ///< From +x toward +y.
+  double max_depth_m = 0.05;
+
+  /// Empty for straight teeth, one angle for all teeth, or one for each. At height z above the tip
+  /// a tooth's angle is less by 2 z tan(helix) / diameter.
+  std::vector<double> helix_rad;
+
+  /// Empty for even pitch. Otherwise entry j is the angle, at the tip, by which tooth j trails the
+  /// tooth before it; the entries add up to a full turn.
+  std::vector<double> pitch_rad;
+
+  std::vector<double> runout_m;  ///< Empty, or each tooth's radius less the nominal one.
+  std::optional<double> feed_per_tooth_m;
+  double process_damping_n_per_m = 0;  ///< C of the damper C a / V along each tooth's chip.
+  double coefficient_spread = 0;       ///< Relative standard deviation of kt and kr together.
+  std::string material;                ///< Set where kt and kr are the table's typical values.
+  CutLimits limits;
+};
+
+using Cut = std::variant<TurningCut, MillingCut>;
+
+/// Tooth angles between which the cutter is in the work.
+struct Engagement {
+  double entry_rad = 0;
+  double exit_rad = 0;
+};
+
+/// With e = radial depth / diameter: 0 to acos(1 - 2e) going up, acos(2e - 1) to pi going down.
+Engagement engagement(const MillingCut& cut);
+
+/// Teeth or edges that pass in one revolution.
+int edge_count(const Cut& cut);
+
+double max_depth_m(const Cut& cut);
+
+}  // namespace taplobe

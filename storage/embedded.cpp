@@ -1,0 +1,17 @@
+#include "storage/embedded.h"
+
+#include "acquisition/text.h"
+#include "drivers/error.h"
+
+namespace taplobe {
+
+std::string_view embedded_config(std::string_view name) {
+  for (const EmbeddedFile& file : embedded_config()) {
+    if (file.name == name) {
+      return file.bytes;
+    }
+  }
+  throw InputError("There is no built-in example called " + in_quotes(name) + ".");
+}
+
+}  // namespace taplobe

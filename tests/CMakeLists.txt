@@ -1,0 +1,44 @@
+find_package(GTest REQUIRED)
+find_package(benchmark REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# Known answers and helpers that tests, studies and benchmarks share.
+configure_file(support/paths.h.in ${CMAKE_CURRENT_BINARY_DIR}/generated/tests/support/paths.h)
+file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${support})
+target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}
+                                        PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_link_libraries(test_support PUBLIC Eigen3::Eigen fmt::fmt Threads::Threads)
+
+# One program a folder. The tests' own code is not optimised: that would triple their build time.
+foreach(folder drivers acquisition fitting stability storage workstation)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  add_executable(${folder}_tests ${sources})
+  target_compile_options(${folder}_tests PRIVATE -O0)
+  target_link_libraries(${folder}_tests PRIVATE
+    test_support taplobe::${folder} GTest::gmock GTest::gtest_main rapidcheck Boost::headers)
+  gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+    PROPERTIES TIMEOUT 600 ENVIRONMENT RC_PARAMS=seed=1)
+  if(folder STREQUAL storage)
+    target_link_libraries(storage_tests PRIVATE PkgConfig::hdf5 PkgConfig::libzip PkgConfig::matio)
+  elseif(folder STREQUAL workstation)
+    add_dependencies(workstation_tests taplobe)
+  endif()
+endforeach()
+
+# One program a file: benchmarks/NAME.cpp and studies/NAME.cpp give build/tests/NAME.
+add_custom_target(measurements)
+file(GLOB programs CONFIGURE_DEPENDS benchmarks/*.cpp studies/*.cpp)
+foreach(source IN LISTS programs)
+  cmake_path(GET source STEM name)
+  add_executable(${name} EXCLUDE_FROM_ALL ${source})
+  target_link_libraries(${name} PRIVATE test_support taplobe::storage benchmark::benchmark)
+  add_dependencies(measurements ${name})
+endforeach()
+
+include(fuzz/targets.cmake OPTIONAL)
+include(browser/tests.cmake OPTIONAL)

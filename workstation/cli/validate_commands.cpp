@@ -1,0 +1,7 @@
+#include "workstation/cli/commands.h"
+
+namespace taplobe {
+
+std::vector<Command> validate_commands() { return {}; }
+
+}  // namespace taplobe

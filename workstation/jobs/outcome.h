@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+
+#include "drivers/error.h"
+#include "workstation/report/document.h"
+#include "workstation/report/json.h"
+
+namespace taplobe {
+
+/// What a job hands to the command line and to the page alike.
+struct Outcome {
+  Json json = Json::object();  ///< The keys for scripts, without `warnings`.
+  Document document;
+  Warnings warnings;
+
+  /// Makers of a file's contents, by extension with its dot. `.html` (the document) and `.svg`
+  /// (its first plot) need no entry.
+  std::map<std::string, std::function<std::string()>> files;
+};
+
+/// The contents of the result as a file of that extension. Throws InputError if it has no such
+/// form.
+std::string file_contents(const Outcome& outcome, const std::string& extension);
+
+}  // namespace taplobe

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "drivers/error.h"
+#include "workstation/report/json.h"
+#include "workstation/report/plot.h"
+
+namespace taplobe {
+
+struct Heading {
+  std::string text;
+};
+
+struct Paragraph {
+  std::string text;
+  bool prominent = false;  ///< The sentence that the reader came for.
+};
+
+struct Table {
+  std::vector<std::string> columns;  ///< With units: "Depth (mm)".
+  std::vector<std::vector<std::string>> rows;
+};
+
+using Block = std::variant<Heading, Paragraph, Table, Plot>;
+
+/// A result as people read it. All its text is plain text, never markup.
+struct Document {
+  std::string title;
+  std::vector<Block> answer;    ///< Printed on the terminal (less plots); opens the report.
+  std::vector<Block> evidence;  ///< In the report only, after the warnings.
+};
+
+/// Appends `more` to `blocks`.
+void append(std::vector<Block>& blocks, std::vector<Block> more);
+
+/// The answer alone, for a terminal.
+std::string to_text(const Document& document);
+
+/// One self-contained, printable page: answer, warnings, evidence.
+std::string to_html(const Document& document, const Warnings& warnings);
+
+/// {title, answer[], evidence[]}; each block is {heading}, {paragraph, prominent}, {columns, rows}
+/// or {svg, title, caption}.
+Json to_json(const Document& document);
+
+}  // namespace taplobe

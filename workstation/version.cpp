@@ -1,0 +1,7 @@
+#include "workstation/version.h"
+
+namespace taplobe {
+
+const char* version() { return TAPLOBE_VERSION; }
+
+}  // namespace taplobe
