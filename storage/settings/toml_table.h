@@ -16,8 +16,8 @@ namespace taplobe {
 /// unit throws an InputError that names the file, the line, the key and the mend.
 class TomlTable {
  public:
-  /// `text` is UTF-8; `name` is the file's name in messages.
-  static TomlTable parse(std::string_view text, const std::string& name);
+  /// `bytes` is the file as saved, in any usual encoding; `name` is its name in messages.
+  static TomlTable parse(std::string_view bytes, const std::string& name);
 
   /// Refuses any other key and suggests the nearest of these.
   void allow_keys(const std::vector<std::string>& keys) const;
@@ -70,6 +70,9 @@ class TomlTable {
 
   std::shared_ptr<const Node> node_;
 };
+
+/// The top table of the file at `path`.
+TomlTable read_toml(const std::string& path);
 
 /// `text` as a TOML string, with its quotes.
 std::string toml_string(std::string_view text);
