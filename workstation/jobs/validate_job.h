@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "acquisition/progress.h"
+#include "acquisition/recording.h"
+#include "fitting/model.h"
+#include "stability/cut.h"
+#include "stability/trials/trial_cut.h"
+#include "workstation/jobs/outcome.h"
+#include "workstation/report/display.h"
+
+namespace taplobe {
+
+struct ValidateRequest {
+  double rev_per_s = 0;          ///< As commanded.
+  std::optional<int> teeth;      ///< Empty: the cut's. One stands for a lathe too.
+  std::optional<double> from_s;  ///< From the recording's first sample.
+  std::optional<double> to_s;
+  std::string channel;            ///< A name, or a number from 1; empty: the clearest.
+  std::optional<Recording> idle;  ///< The machine running without cutting.
+
+  // A prediction needs all three.
+  std::optional<Model> model;
+  std::optional<Cut> cut;
+  std::optional<double> depth_m;
+
+  Display display;
+};
+
+struct ValidatedCut {
+  Outcome outcome;
+
+  /// The cut as it can be stored: set where a depth was given and the verdict is clear.
+  std::optional<TrialCut> trial;
+};
+
+/// What a recorded cut did, against the prediction if there is one.
+ValidatedCut validate_job(const Recording& recording, const ValidateRequest& request,
+                          const Progress& progress = {});
+
+}  // namespace taplobe

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "stability/trials/trial_cut.h"
+#include "workstation/report/display.h"
+#include "workstation/report/plot.h"
+
+namespace taplobe {
+
+/// Trial cuts for a chart of depth against speed: circles where stable, crosses where they
+/// chattered.
+std::vector<Series> trial_marks(std::span<const TrialCut> trials, const Display& display);
+
+}  // namespace taplobe
