@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "stability/cut_properties.h"
+#include "stability/lobes.h"
+
+namespace taplobe {
+
+/// What keeps a recommended cut from going deeper.
+enum class Constraint { chatter, power, torque, flute_length, max_depth };
+
+/// The enumerator's name, such as `flute_length`.
+std::string to_string(Constraint constraint);
+
+struct RecommendOptions {
+  int count = 5;
+  double speed_margin = 0.02;  ///< The cut must stay stable with the speed off by this fraction.
+  double depth_margin = 0.1;   ///< The fraction of the safe depth that is left unused.
+};
+
+struct RecommendedCut {
+  double rev_per_s = 0;
+  double depth_m = 0;
+  Constraint limited_by = Constraint::chatter;
+  CutLoad load;
+};
+
+struct Recommendations {
+  std::vector<RecommendedCut> best;  ///< By falling removal rate, each in a pocket of its own.
+  Warnings warnings;
+};
+
+/// The best cuts within the chart's speeds and the cut's limits. Each is solved again across its
+/// speed margin, so a coarse chart can miss a good cut but not pass a bad one. `lobes` are the
+/// options that made the chart.
+Recommendations recommend_cuts(const Structure& structure, const Cut& cut, const LobeChart& chart,
+                               const LobesOptions& lobes = {}, const RecommendOptions& options = {},
+                               const Progress& progress = {});
+
+}  // namespace taplobe

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "acquisition/frf.h"
+#include "fitting/model.h"
+#include "stability/compliance.h"
+#include "stability/cut.h"
+
+namespace taplobe {
+
+/// All that is known of the machine, the tool and the workpiece. `Structure{model}` is the usual
+/// case.
+struct Structure {
+  Model model;
+
+  /// What the model was fitted to. They overrule it where it is a poor fit.
+  std::vector<Frf> fitted_frfs;
+
+  /// Used line by line, without a fit, and added to the model's compliance.
+  std::vector<Frf> unfitted_frfs;
+};
+
+/// The model's compliance plus that of the unfitted FRFs.
+MeasuredCompliance structure_compliance(const Structure& structure);
+
+/// The model's doubts, and a warning for each direction that the cut depends on but no source
+/// covers.
+Warnings structure_warnings(const Structure& structure, const Cut& cut);
+
+}  // namespace taplobe

@@ -1,0 +1,365 @@
+#include "storage/settings/cut_file.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include <fmt/core.h>
+
+#include "drivers/error.h"
+#include "stability/cut_properties.h"
+#include "storage/disk.h"
+#include "storage/settings/materials.h"
+#include "storage/settings/toml_table.h"
+
+namespace taplobe {
+namespace {
+
+using namespace dimension;
+
+constexpr int kMaxTeeth = 200;
+constexpr double kMaxLengthM = 20;
+constexpr double kMaxHelixRad = 75 * kDegree;
+constexpr double kMaxSpread = 0.5;
+
+struct LimitKey {
+  const char* key;
+  Dimension dimension;
+  std::optional<double> CutLimits::*value;
+};
+
+constexpr std::array<LimitKey, 7> kLimitKeys{{
+    {"min_rpm", kSpindleSpeed, &CutLimits::min_rev_per_s},
+    {"max_rpm", kSpindleSpeed, &CutLimits::max_rev_per_s},
+    {"max_power", kPower, &CutLimits::max_power_w},
+    {"max_torque", kTorque, &CutLimits::max_torque_nm},
+    {"flute_length", kLength, &CutLimits::flute_length_m},
+    {"min_cutting_speed", kVelocity, &CutLimits::min_cutting_speed_m_per_s},
+    {"max_cutting_speed", kVelocity, &CutLimits::max_cutting_speed_m_per_s},
+}};
+
+const std::vector<std::string> kMillingKeys{"teeth",  "radial_depth",  "direction", "kt",
+                                            "kr",     "feed_angle",    "helix",     "pitch",
+                                            "runout", "feed_per_tooth"};
+const std::vector<std::string> kTurningKeys{
+    "ks",           "normal_angle",   "force_angle",    "overlap",    "edges",
+    "feed_per_rev", "shear_strength", "friction_angle", "rake_angle", "machining_constant"};
+
+/// Those of TurningOperation in its order, then milling.
+const std::vector<std::string> kOperations{"turning", "boring", "parting", "threading", "milling"};
+
+std::vector<std::string> every_key() {
+  std::vector<std::string> keys{"operation", "diameter",        "material",
+                                "max_depth", "process_damping", "coefficient_spread"};
+  keys.insert(keys.end(), kMillingKeys.begin(), kMillingKeys.end());
+  keys.insert(keys.end(), kTurningKeys.begin(), kTurningKeys.end());
+  for (const LimitKey& limit : kLimitKeys) {
+    keys.emplace_back(limit.key);
+  }
+  return keys;
+}
+
+void refuse_keys(const TomlTable& table, const std::vector<std::string>& keys,
+                 std::string_view problem) {
+  for (const std::string& key : keys) {
+    if (table.has(key)) {
+      table.fail(key, problem);
+    }
+  }
+}
+
+std::optional<double> length(const TomlTable& table, std::string_view key) {
+  const auto value = table.positive(key, kLength);
+  if (value > kMaxLengthM) {
+    table.fail(key, fmt::format("is more than {} m. Check its unit.", kMaxLengthM));
+  }
+  return value;
+}
+
+std::optional<double> not_negative(const TomlTable& table, std::string_view key,
+                                   const Dimension& dimension) {
+  const auto value = table.quantity(key, dimension);
+  if (value && *value < 0) {
+    table.fail(key, "must not be negative.");
+  }
+  return value;
+}
+
+std::optional<int> edges(const TomlTable& table, std::string_view key) {
+  const auto count = table.integer(key);
+  if (count && (*count < 1 || *count > kMaxTeeth)) {
+    table.fail(key, fmt::format("must be a whole number from 1 to {}.", kMaxTeeth));
+  }
+  return count;
+}
+
+const Material* material_of(const TomlTable& table) {
+  const auto name = table.text("material");
+  try {
+    return name ? &find_material(*name) : nullptr;
+  } catch (const InputError& error) {
+    table.fail("material", error.what());
+  }
+}
+
+CutLimits limits_from(const TomlTable& table, const Material* material) {
+  CutLimits limits;
+  for (const LimitKey& limit : kLimitKeys) {
+    limits.*limit.value = table.positive(limit.key, limit.dimension);
+  }
+  if (material != nullptr && !limits.max_cutting_speed_m_per_s) {
+    limits.max_cutting_speed_m_per_s = material->max_cutting_speed_m_per_s;
+  }
+  if (limits.max_rev_per_s && limits.min_rev_per_s > limits.max_rev_per_s) {
+    table.fail("min_rpm", "is above max_rpm. Swap them.");
+  }
+  if (limits.max_cutting_speed_m_per_s &&
+      limits.min_cutting_speed_m_per_s > limits.max_cutting_speed_m_per_s) {
+    table.fail("min_cutting_speed",
+               "is above the highest cutting speed. Lower it, or give a higher max_cutting_speed.");
+  }
+  return limits;
+}
+
+/// What milling and turning have in common. `typical`: the coefficients are the material's.
+template <typename Kind>
+void read_shared(const TomlTable& table, const Material* material, bool typical, Kind& cut) {
+  cut.max_depth_m = length(table, "max_depth").value_or(cut.max_depth_m);
+  cut.process_damping_n_per_m = not_negative(table, "process_damping", kStiffness).value_or(0);
+  cut.coefficient_spread =
+      not_negative(table, "coefficient_spread", kRatio).value_or(typical ? material->spread : 0);
+  if (cut.coefficient_spread > kMaxSpread) {
+    table.fail("coefficient_spread", "must be 50 % or less. Write it as 0.1 or \"10 %\".");
+  }
+  if (typical) {
+    cut.material = material->name;
+  }
+  cut.limits = limits_from(table, material);
+}
+
+/// A list with one value for each tooth, or, where `one_for_all`, a single value.
+std::vector<double> per_tooth(const TomlTable& table, std::string_view key,
+                              const Dimension& dimension, std::size_t teeth, bool one_for_all) {
+  const std::vector<double> given = table.quantities(key, dimension);
+  if (given.empty() || (one_for_all && given.size() == 1)) {
+    return given;
+  }
+  if (teeth % given.size() != 0 || (given.size() == 1 && teeth > 1 && key == "runout")) {
+    table.fail(key, fmt::format("needs a list with a value for each of the {} teeth, but has {}.",
+                                teeth, given.size()));
+  }
+  // A shorter list is a pattern that repeats around the cutter.
+  std::vector<double> values;
+  for (std::size_t tooth = 0; tooth < teeth; ++tooth) {
+    values.push_back(given[tooth % given.size()]);
+  }
+  return values;
+}
+
+std::vector<double> pitch_from(const TomlTable& table, std::size_t teeth) {
+  constexpr double kRoundingRad = 0.5 * kDegree;
+  std::vector<double> pitch = per_tooth(table, "pitch", kAngle, teeth, false);
+  if (pitch.empty()) {
+    return pitch;
+  }
+  const double turn = std::accumulate(pitch.begin(), pitch.end(), 0.0);
+  if (std::ranges::min(pitch) <= 0 || std::abs(turn - kTwoPi) > kRoundingRad) {
+    table.fail("pitch", fmt::format("the angles between the teeth must be above zero and add up to "
+                                    "360 deg; these add up to {:.4g} deg.",
+                                    turn / kDegree));
+  }
+  if (std::abs(turn - kTwoPi) > 1e-12) {
+    for (double& angle : pitch) {
+      angle *= kTwoPi / turn;
+    }
+  }
+  return pitch;
+}
+
+MillingCut milling_from(const TomlTable& table) {
+  refuse_keys(
+      table, kTurningKeys,
+      "belongs to turning, and this is a milling cut. Remove the line, or change the operation.");
+  MillingCut cut;
+  cut.teeth = table.required(edges(table, "teeth"), "teeth", "4");
+  cut.diameter_m = table.required(length(table, "diameter"), "diameter", "\"12 mm\"");
+  cut.radial_depth_m = table.required(length(table, "radial_depth"), "radial_depth", "\"3 mm\"");
+  if (cut.radial_depth_m > cut.diameter_m * (1 + 1e-9)) {
+    table.fail("radial_depth",
+               "is more than the cutter's diameter. For a slot, make the two equal.");
+  }
+  cut.radial_depth_m = std::min(cut.radial_depth_m, cut.diameter_m);
+
+  const auto direction = table.choice("direction", {"up", "down", "conventional", "climb"});
+  if (!direction && cut.radial_depth_m < cut.diameter_m * (1 - 1e-9)) {
+    table.missing("direction", "\"down\"");
+  }
+  cut.direction = direction.value_or(1) % 2 == 0 ? MillingDirection::up : MillingDirection::down;
+
+  const Material* material = material_of(table);
+  const auto kt = table.positive("kt", kPressure);
+  const auto kr = not_negative(table, "kr", kPressure);
+  if (material != nullptr) {
+    cut.kt_pa = kt.value_or(material->kt_pa);
+    cut.kr_pa = kr.value_or(material->kr_pa * (cut.kt_pa / material->kt_pa));
+  } else {
+    cut.kt_pa = table.required(kt, "kt", "\"800 MPa\", or material = \"7075-T6\"");
+    cut.kr_pa = table.required(kr, "kr", "\"200 MPa\"");
+  }
+
+  const auto teeth = static_cast<std::size_t>(cut.teeth);
+  cut.feed_angle_rad = table.quantity("feed_angle", kAngle).value_or(0);
+  cut.feed_per_tooth_m = length(table, "feed_per_tooth");
+  cut.helix_rad = per_tooth(table, "helix", kAngle, teeth, true);
+  if (std::ranges::any_of(cut.helix_rad,
+                          [](double angle) { return std::abs(angle) > kMaxHelixRad; })) {
+    table.fail("helix", "must lie within 75 deg of the cutter's axis; 0 deg is a straight tooth.");
+  }
+  cut.pitch_rad = pitch_from(table, teeth);
+  cut.runout_m = per_tooth(table, "runout", kLength, teeth, false);
+  if (std::ranges::any_of(cut.runout_m,
+                          [&](double offset) { return std::abs(offset) > cut.diameter_m / 10; })) {
+    table.fail("runout", "is more than a tenth of the diameter. Check its unit.");
+  }
+  read_shared(table, material, material != nullptr && cut.kt_pa == material->kt_pa, cut);
+  return cut;
+}
+
+/// The force from `shear_strength`, `friction_angle` and `rake_angle`, where the file gives them.
+std::optional<CuttingForce> merchant_from(const TomlTable& table) {
+  const auto strength = table.positive("shear_strength", kPressure);
+  if (!strength) {
+    refuse_keys(table, {"friction_angle", "rake_angle", "machining_constant"},
+                "is used only with shear_strength. Add that, or remove this line.");
+    return std::nullopt;
+  }
+  refuse_keys(table, {"ks"}, "and shear_strength both set the cutting stiffness. Keep one.");
+  ChipFormation chip{.shear_strength_pa = *strength,
+                     .friction_angle_rad = table.required(table.quantity("friction_angle", kAngle),
+                                                          "friction_angle", "\"35 deg\""),
+                     .rake_angle_rad = table.required(table.quantity("rake_angle", kAngle),
+                                                      "rake_angle", "\"6 deg\"")};
+  chip.machining_constant_rad =
+      table.positive("machining_constant", kAngle).value_or(chip.machining_constant_rad);
+  const auto force = merchant_force(chip);
+  if (!force) {
+    table.fail("friction_angle",
+               "less rake_angle must be smaller than the machining constant (75 deg unless given), "
+               "or no chip forms. Check the angles.");
+  }
+  return force;
+}
+
+TurningCut turning_from(const TomlTable& table, TurningOperation operation) {
+  refuse_keys(table, kMillingKeys,
+              "belongs to milling. A turning cut takes ks, force_angle, edges and feed_per_rev; or "
+              "set operation = \"milling\".");
+  TurningCut cut{.operation = operation};
+  const Material* material = material_of(table);
+  std::optional<CuttingForce> typical;
+  if (material != nullptr) {
+    typical = {std::hypot(material->kt_pa, material->kr_pa),
+               std::atan2(material->kt_pa, material->kr_pa)};
+  }
+  const CuttingForce force = merchant_from(table).value_or(typical.value_or(CuttingForce{}));
+  cut.ks_pa = table.positive("ks", kPressure).value_or(force.ks_pa);
+  if (cut.ks_pa == 0) {
+    table.missing("ks", "\"2000 MPa\", or material = \"1045\"");
+  }
+  cut.force_angle_rad = table.quantity("force_angle", kAngle).value_or(force.angle_rad);
+  cut.normal_angle_rad = table.quantity("normal_angle", kAngle).value_or(0);
+  cut.overlap =
+      table.quantity("overlap", kRatio).value_or(operation == TurningOperation::threading ? 0 : 1);
+  if (cut.overlap < 0 || cut.overlap > 1) {
+    table.fail("overlap", "must be from 0 (threading) to 1 (parting).");
+  }
+  cut.edges = edges(table, "edges").value_or(1);
+  cut.diameter_m = length(table, "diameter");
+  cut.feed_per_rev_m = length(table, "feed_per_rev");
+  read_shared(table, material, typical && cut.ks_pa == typical->ks_pa, cut);
+  if (cut.process_damping_n_per_m > 0 && !cut.diameter_m) {
+    table.fail("process_damping",
+               "depends on the cutting speed, so it needs the diameter of the cut surface. Add a "
+               "line such as diameter = \"50 mm\".");
+  }
+  return cut;
+}
+
+std::string line(std::string_view key, std::optional<double> value, const Dimension& dimension) {
+  return value ? fmt::format("{} = {}\n", key, toml_string(exact_quantity(*value, dimension))) : "";
+}
+
+std::string list_line(std::string_view key, const std::vector<double>& values,
+                      const Dimension& dimension) {
+  std::string items;
+  for (const double value : values) {
+    items += (items.empty() ? "" : ", ") + toml_string(exact_quantity(value, dimension));
+  }
+  return values.empty() ? "" : fmt::format("{} = [{}]\n", key, items);
+}
+
+std::string own_lines(const MillingCut& cut) {
+  return fmt::format("operation = \"milling\"\nteeth = {}\ndirection = \"{}\"\n", cut.teeth,
+                     cut.direction == MillingDirection::up ? "up" : "down") +
+         line("radial_depth", cut.radial_depth_m, kLength) + line("kt", cut.kt_pa, kPressure) +
+         line("kr", cut.kr_pa, kPressure) + line("feed_angle", cut.feed_angle_rad, kAngle) +
+         line("feed_per_tooth", cut.feed_per_tooth_m, kLength) +
+         list_line("helix", cut.helix_rad, kAngle) + list_line("pitch", cut.pitch_rad, kAngle) +
+         list_line("runout", cut.runout_m, kLength);
+}
+
+std::string own_lines(const TurningCut& cut) {
+  return fmt::format("operation = \"{}\"\nedges = {}\noverlap = {}\n", operation_name(cut),
+                     cut.edges, cut.overlap) +
+         line("ks", cut.ks_pa, kPressure) + line("normal_angle", cut.normal_angle_rad, kAngle) +
+         line("force_angle", cut.force_angle_rad, kAngle) +
+         line("feed_per_rev", cut.feed_per_rev_m, kLength);
+}
+
+template <typename Kind>
+std::string all_lines(const Kind& cut) {
+  std::string text = own_lines(cut) + line("diameter", cut.diameter_m, kLength) +
+                     line("max_depth", cut.max_depth_m, kLength);
+  if (cut.process_damping_n_per_m > 0) {
+    text += line("process_damping", cut.process_damping_n_per_m, kStiffness);
+  }
+  if (!cut.material.empty()) {
+    text += fmt::format("material = {}\n", toml_string(cut.material));
+  }
+  if (cut.coefficient_spread > 0 || !cut.material.empty()) {
+    text += fmt::format("coefficient_spread = {}\n", cut.coefficient_spread);
+  }
+  for (const LimitKey& limit : kLimitKeys) {
+    text += line(limit.key, cut.limits.*limit.value, limit.dimension);
+  }
+  return text;
+}
+
+}  // namespace
+
+Cut parse_cut(std::string_view bytes, const std::string& name) {
+  const TomlTable table = TomlTable::parse(bytes, name);
+  if (table.has("mode")) {
+    table.fail("mode",
+               "this is a model file, not a cut. Give it as a source, and a file that starts with "
+               "a line such as operation = \"milling\" as the cut.");
+  }
+  table.allow_keys(every_key());
+  const std::size_t operation =
+      table.required(table.choice("operation", kOperations), "operation", "\"milling\"");
+  if (operation + 1 == kOperations.size()) {
+    return milling_from(table);
+  }
+  return turning_from(table, static_cast<TurningOperation>(operation));
+}
+
+Cut read_cut(const std::filesystem::path& path) {
+  return parse_cut(read_bytes(path, kMaxSettingsBytes), path.string());
+}
+
+std::string to_toml(const Cut& cut) {
+  return std::visit([](const auto& kind) { return all_lines(kind); }, cut);
+}
+
+}  // namespace taplobe

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "stability/lobes.h"
+#include "stability/lobes/radial_chart.h"
+#include "stability/lobes/recommend.h"
+#include "workstation/report/display.h"
+#include "workstation/report/document.h"
+#include "workstation/report/json.h"
+
+namespace taplobe {
+
+/// A speed in rpm, without the last digits that the trip through rev/s adds.
+double to_rpm(double rev_per_s);
+
+/// {method, points[], any_speed{}, simple_criterion_mm, trust}
+Json to_json(const LobeChart& chart);
+
+/// [{rpm, depth_mm, limited_by, ...}]
+Json to_json(const std::vector<RecommendedCut>& best);
+
+/// {axial_depth_mm, points[{rpm, radial_depth_mm, chatter_hz, kind}]}
+Json to_json(const RadialChart& chart);
+
+/// One row for each point, with the columns of the JSON's points.
+std::string to_csv(const LobeChart& chart);
+std::string to_csv(const RadialChart& chart);
+
+/// The cut in a sentence: operation, tool, engagement and coefficients.
+std::string describe(const Cut& cut, const Display& display);
+
+/// The limit against speed, as a line that runs along the cut's maximum depth where nothing
+/// chatters. For drawing several charts in one plot.
+Series limit_series(const LobeChart& chart, const Cut& cut, const std::string& label,
+                    const Display& display);
+
+/// Labelled axes of speed and depth, with no series.
+Plot empty_lobes_plot(const Cut& cut, const Display& display);
+
+/// The stable area, the limit, its band and the any-speed depth. More series can be appended, in
+/// rpm and `display.length`.
+Plot lobes_plot(const LobeChart& chart, const Cut& cut, const Display& display);
+
+Plot chatter_frequency_plot(const LobeChart& chart, const Display& display);
+Plot radial_plot(const RadialChart& chart, const MillingCut& cut, const Display& display);
+
+/// Numbered markers for lobes_plot(), and the table that they refer to.
+Series recommended_series(const std::vector<RecommendedCut>& best, const Display& display);
+Table recommended_table(const std::vector<RecommendedCut>& best, const Cut& cut,
+                        const Display& display);
+
+}  // namespace taplobe
