@@ -18,7 +18,11 @@ struct Axes {
   friend bool operator==(const Axes&, const Axes&) = default;
 };
 
-/// Reads `x`, `-y`, `z` or an angle in the cutting plane such as `30deg`. Empty for other text.
+/// The vector made of unit length; empty for a zero vector.
+std::optional<Direction> unit_direction(double x, double y, double z);
+
+/// Reads `x`, `-y`, `z`, an angle in the cutting plane such as `30deg`, or components such as
+/// `(1 0 1)`. Empty for other text.
 std::optional<Direction> parse_direction(std::string_view text);
 
 /// Reads one direction (a driving point), or response then force: `xy`, `x:30deg`.

@@ -23,6 +23,12 @@ std::string word_list(const std::vector<std::string>& words, std::string_view la
 std::optional<std::string> nearest_word(std::string_view word,
                                         const std::vector<std::string>& candidates);
 
+/// The index of `word` in `choices`, in any letter case. Throws InputError, naming the choices.
+std::size_t choose_word(std::string_view word, const std::vector<std::string>& choices);
+
+/// The bytes in the character that opens `text`; zero if that is not valid UTF-8.
+std::size_t utf8_length(std::string_view text);
+
 /// Users' text for a message: in quotes, cut short if long, control characters replaced.
 std::string in_quotes(std::string_view text);
 

@@ -47,8 +47,10 @@ inline constexpr Dimension kPower = kTorque / kTime;
 inline constexpr Dimension kDensity = kMass / (kLength * kLength * kLength);
 }  // namespace dimension
 
-inline constexpr double kStandardGravity = 9.80665;  ///< m/s2
-inline constexpr double kInch = 0.0254;              ///< m
+inline constexpr double kStandardGravity = 9.80665;               ///< m/s2
+inline constexpr double kInch = 0.0254;                           ///< m
+inline constexpr double kPound = 0.45359237;                      ///< kg
+inline constexpr double kPoundForce = kPound * kStandardGravity;  ///< N
 
 /// The SI value of one `unit` (`mm`, `lbf/in`, `mV/(m/s2)`, `N/µm`), or empty if it is no unit of
 /// that dimension. The dimension settles `g` and `lb`; letter case is free where it decides

@@ -19,7 +19,10 @@ struct ProgramRun {
 
 std::filesystem::path program_path();
 
-/// Runs the built taplobe to its end, with no standard input and a database of its own.
+/// Runs a program to its end, with no standard input and an empty database of its own.
+ProgramRun run_program(std::vector<std::string> words);
+
+/// The same for the built taplobe.
 ProgramRun run_taplobe(const std::vector<std::string>& arguments);
 
 }  // namespace taplobe::test

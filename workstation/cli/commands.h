@@ -17,8 +17,12 @@ std::vector<Command> trial_commands();
 std::vector<Command> study_commands();
 std::vector<Command> database_commands();
 std::vector<Command> file_commands();
+Command completion_command();
 
 /// All of the above, in the order of the help text.
 std::vector<Command> all_commands();
+
+/// One line on the commands that share a first word, such as `db`.
+std::string group_summary(const std::string& group);
 
 }  // namespace taplobe

@@ -1,1 +1,114 @@
-int main() {}
+#include <algorithm>
+#include <cstdio>
+#include <filesystem>
+
+#include "acquisition/text.h"
+#include "storage/disk.h"
+#include "workstation/cli/commands.h"
+#include "workstation/cli/parse.h"
+#include "workstation/cli/terminal.h"
+
+namespace taplobe {
+namespace {
+
+constexpr int kFailed = 1;
+constexpr int kBadInput = 2;
+constexpr int kInterrupted = 130;
+
+std::string extension_of(const std::string& path) {
+  return lower_case(std::filesystem::path(path).extension().string());
+}
+
+/// Refuses, before any work is done, an output that could not or must not be written.
+void check_output(const std::string& path, const Command& command, const Arguments& arguments) {
+  if (std::ranges::find(command.outputs, extension_of(path)) == command.outputs.end()) {
+    throw InputError("-o " + path + ": " + command.name + " writes " +
+                     word_list(command.outputs, "or") + ". End the name in one of these.");
+  }
+  std::error_code absent;
+  const std::filesystem::path folder = std::filesystem::path(path).parent_path();
+  if (!folder.empty() && !std::filesystem::is_directory(folder, absent)) {
+    throw InputError("-o " + path + ": its folder does not exist. Make it or choose another path.");
+  }
+  for (const Option& option : command.options) {
+    for (const std::string& value : arguments.texts(option.name)) {
+      if (std::filesystem::equivalent(value, path, absent) ||
+          std::filesystem::equivalent(value.substr(value.find('=') + 1), path, absent)) {
+        throw InputError("-o " + path + ": this would overwrite an input. Choose another name.");
+      }
+    }
+  }
+}
+
+void print(const std::string& text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    if (errno != EPIPE) {
+      throw IoError("Cannot write to standard output. Check that the disk is not full.");
+    }
+  }
+}
+
+void tell(const std::string& line) { std::fputs((printable(line) + "\n").c_str(), stderr); }
+
+void run(const Command& command, const Arguments& arguments, const std::stop_token& stop) {
+  arguments.display();  // A mistyped --units is refused before the work, not after it.
+  const std::vector<std::string> outputs = arguments.texts("-o");
+  for (const std::string& path : outputs) {
+    check_output(path, command, arguments);
+  }
+  Outcome outcome = [&] {
+    ProgressBar bar;
+    const auto show = [&bar](std::string_view step, double done) { bar.show(step, done); };
+    return command.run(arguments, Progress{show, stop});
+  }();
+  for (const std::string& path : outputs) {
+    write_bytes(path, file_contents(outcome, extension_of(path)));
+  }
+  if (arguments.has("--json")) {
+    print(outcome.json.set("warnings", outcome.warnings).dump() + "\n");
+  } else {
+    print(to_text(outcome.document));
+  }
+  for (const std::string& warning : outcome.warnings) {
+    tell("Warning: " + warning);
+  }
+  for (const std::string& path : outputs) {
+    tell("Wrote " + path);
+  }
+}
+
+int fail(int status, const std::string& message, bool as_json) {
+  tell("taplobe: " + message);
+  if (as_json) {
+    std::puts(Json::object({{"error", message}, {"warnings", Json::array()}}).dump().c_str());
+  }
+  return status;
+}
+
+int run_command_line(const std::vector<std::string>& words) {
+  const Interrupts interrupts;
+  const bool as_json = std::ranges::find(words, "--json") != words.end();
+  try {
+    const std::vector<Command> commands = all_commands();
+    const auto request = parse_command_line(commands, words);
+    if (const auto* invocation = std::get_if<Invocation>(&request)) {
+      run(*invocation->command, invocation->arguments, interrupts.token());
+    } else {
+      print(std::get<std::string>(request));
+    }
+    return 0;
+  } catch (const Cancelled& error) {
+    return fail(kInterrupted, error.what(), as_json);
+  } catch (const InputError& error) {
+    return fail(kBadInput, error.what(), as_json);
+  } catch (const std::bad_alloc&) {
+    return fail(kFailed, "Out of memory. Close other programs or use a shorter input.", as_json);
+  } catch (const std::exception& error) {
+    return fail(kFailed, error.what(), as_json);
+  }
+}
+
+}  // namespace
+}  // namespace taplobe
+
+int main(int argc, char** argv) { return taplobe::run_command_line({argv + 1, argv + argc}); }

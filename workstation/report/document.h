@@ -24,7 +24,15 @@ struct Table {
   std::vector<std::vector<std::string>> rows;
 };
 
-using Block = std::variant<Heading, Paragraph, Table, Plot>;
+/// Whether a column holds only numbers, which are set flush right.
+bool holds_numbers(const Table& table, std::size_t column);
+
+/// Text to be copied, such as a file or a command; its lines are kept as they are.
+struct Verbatim {
+  std::string text;
+};
+
+using Block = std::variant<Heading, Paragraph, Table, Plot, Verbatim>;
 
 /// A result as people read it. All its text is plain text, never markup.
 struct Document {
@@ -39,11 +47,14 @@ void append(std::vector<Block>& blocks, std::vector<Block> more);
 /// The answer alone, for a terminal.
 std::string to_text(const Document& document);
 
+/// `text` with nothing in it that a terminal would obey.
+std::string printable(std::string_view text);
+
 /// One self-contained, printable page: answer, warnings, evidence.
 std::string to_html(const Document& document, const Warnings& warnings);
 
-/// {title, answer[], evidence[]}; each block is {heading}, {paragraph, prominent}, {columns, rows}
-/// or {svg, title, caption}.
+/// {title, answer[], evidence[]}; each block is {heading}, {paragraph, prominent}, {columns, rows},
+/// {svg, title, caption} or {verbatim}.
 Json to_json(const Document& document);
 
 }  // namespace taplobe

@@ -1,0 +1,109 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "workstation/report/document.h"
+#include "workstation/report/markup.h"
+#include "workstation/version.h"
+
+namespace taplobe {
+namespace {
+
+constexpr std::string_view kStyle = R"(
+body{font:15px/1.5 system-ui,"Segoe UI",Roboto,"DejaVu Sans",sans-serif;color:#1c2530;background:#fff;
+max-width:880px;margin:0 auto;padding:32px 24px}
+header{border-bottom:2px solid #1c2530;margin-bottom:20px}
+header p,footer{color:#5a6675;font-size:12px;margin:0}
+header p{letter-spacing:.12em;text-transform:uppercase}
+footer{border-top:1px solid #d5dae1;margin-top:32px;padding-top:8px}
+h1{font-size:25px;line-height:1.25;margin:4px 0 10px;overflow-wrap:anywhere}
+h2{font-size:17px;margin:28px 0 8px;break-after:avoid}
+p{margin:8px 0;overflow-wrap:anywhere}
+.prominent{font-size:19px;font-weight:600;background:#edf4fa;border-left:4px solid #14609e;padding:12px 16px}
+.warnings{background:#fff7e8;border-left:4px solid #b86e00;padding:2px 16px 6px;margin:20px 0}
+.warnings h2{margin:10px 0 4px}.warnings ul{margin:6px 0;padding-left:20px}
+.table{overflow-x:auto}
+table{border-collapse:collapse;margin:10px 0;font-variant-numeric:tabular-nums;font-size:14px}
+th,td{text-align:left;padding:5px 11px;border-bottom:1px solid #e3e7ec;vertical-align:top}
+th{font-size:12px;color:#5a6675;border-bottom:1px solid #1c2530;vertical-align:bottom}
+.number{text-align:right}td.number{white-space:nowrap}
+pre{background:#f4f6f8;padding:10px 14px;overflow-x:auto}
+figure{margin:16px 0;break-inside:avoid}tr{break-inside:avoid}
+figure svg{display:block;max-width:100%;height:auto;margin:0 auto}
+figcaption{font-size:13px;color:#5a6675;margin-top:4px}
+@page{margin:16mm}
+@media print{body{padding:0;font-size:12px;print-color-adjust:exact}table{font-size:11px}}
+)";
+
+std::string html_of(const Heading& heading) {
+  return fmt::format("<h2>{}</h2>\n", escaped(heading.text));
+}
+
+std::string html_of(const Paragraph& paragraph) {
+  return fmt::format("<p{}>{}</p>\n", paragraph.prominent ? " class=\"prominent\"" : "",
+                     escaped(paragraph.text));
+}
+
+std::string html_of(const Verbatim& verbatim) {
+  return fmt::format("<pre>{}</pre>\n", escaped(verbatim.text));
+}
+
+std::string html_of(const Plot& plot) {
+  return fmt::format("<figure>{}<figcaption>{}</figcaption></figure>\n", to_svg(plot),
+                     escaped(plot.caption));
+}
+
+std::string html_of(const Table& table) {
+  std::vector<const char*> classes;
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
+    classes.push_back(holds_numbers(table, column) ? " class=\"number\"" : "");
+  }
+  const auto row_of = [&](const std::vector<std::string>& cells, const char* tag) {
+    std::string row = "<tr>";
+    for (std::size_t i = 0; i < std::min(cells.size(), classes.size()); ++i) {
+      row += fmt::format("<{0}{1}>{2}</{0}>", tag, classes[i], escaped(cells[i]));
+    }
+    return row + "</tr>\n";
+  };
+  const bool titled = !std::ranges::all_of(table.columns, &std::string::empty);
+  std::string html = "<div class=\"table\"><table>";
+  html += titled ? "<thead>" + row_of(table.columns, "th") + "</thead>" : "";
+  for (const std::vector<std::string>& row : table.rows) {
+    html += row_of(row, "td");
+  }
+  return html + "</table></div>\n";
+}
+
+std::string html_of(const Warnings& warnings) {
+  std::string items;
+  for (const std::string& warning : warnings) {
+    items += fmt::format("<li>{}</li>\n", escaped(warning));
+  }
+  return items.empty() ? ""
+                       : "<div class=\"warnings\"><h2>Warnings</h2><ul>" + items + "</ul></div>\n";
+}
+
+std::string html_of(const std::vector<Block>& blocks) {
+  std::string html;
+  for (const Block& block : blocks) {
+    html += std::visit([](const auto& kind) { return html_of(kind); }, block);
+  }
+  return html;
+}
+
+}  // namespace
+
+std::string to_html(const Document& document, const Warnings& warnings) {
+  return fmt::format(R"(<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width,initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{0}</title><style>{1}</style></head><body>
+<header><p>taplobe report</p><h1>{0}</h1></header>
+{2}{3}{4}<footer>Made by taplobe {5}.</footer></body></html>
+)",
+                     escaped(document.title), kStyle, html_of(document.answer), html_of(warnings),
+                     html_of(document.evidence), version());
+}
+
+}  // namespace taplobe
