@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "storage/database/database.h"
+
+namespace taplobe {
+
+/// What a configuration stands for today: the newest measurement of each direction.
+struct CurrentState {
+  std::vector<std::string> tests;  ///< Ids of the tests in use, oldest first.
+  std::vector<Measurement> measurements;
+  std::optional<Model> model;        ///< Of the tests that hold a model.
+  std::optional<StoredFit> fit;      ///< The newest made from exactly those tests.
+  std::optional<StoredFit> updated;  ///< The same, learnt from trial cuts.
+  Warnings warnings;
+};
+
+struct CurrentOptions {
+  /// Ids (or their leading numbers) of the only tests to consider; empty for all.
+  std::vector<std::string> tests;
+
+  /// Set: the compliances are made again from the raw hits, with these options.
+  std::optional<FrfOptions> remeasure;
+};
+
+/// The hits of an interrupted test count, with a warning, where no finished test has its axes.
+CurrentState current_state(const Configuration& configuration, const CurrentOptions& options = {},
+                           const Progress& progress = {});
+
+}  // namespace taplobe

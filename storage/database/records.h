@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "acquisition/measurement.h"
+#include "acquisition/rig.h"
+#include "fitting/model.h"
+#include "stability/trials/trial_cut.h"
+
+namespace taplobe {
+
+/// Who tested, with what, and how.
+struct TestInfo {
+  std::string date;  ///< ISO 8601; left empty, it is set to the time of storing, in UTC.
+  std::string operator_name;
+  std::string notes;
+  std::string origin;  ///< The device or the files.
+  std::string rig;     ///< The rig file's text, if there was one.
+  std::vector<Sensor> sensors;
+  FrfOptions settings;
+};
+
+/// One visit to the machine: what was tapped, or a model that was brought from elsewhere.
+struct StoredTest {
+  std::string id;
+  TestInfo info;
+  bool finished = false;  ///< False for a live test that was interrupted.
+
+  /// An unfinished test has one measurement, of hits alone.
+  std::vector<Measurement> measurements;
+  std::optional<Model> model;
+};
+
+/// Modes found from stored tests.
+struct StoredFit {
+  std::string id;
+  std::string date;
+  std::vector<std::string> tests;  ///< Ids of the tests that it came from (CurrentState::tests).
+  Model model;
+  std::optional<double> relative_error;
+
+  /// Learnt from trial cuts. It stands beside the tap's own fit and is used only on request, as
+  /// `db:MACHINE/CONFIGURATION@updated`.
+  bool updated = false;
+  std::string cut;  ///< For an updated model: the cut file with the learnt coefficients.
+};
+
+/// Trial cuts that were stored together.
+struct StoredTrials {
+  std::string id;
+  std::string date;
+  std::vector<TrialCut> cuts;
+};
+
+}  // namespace taplobe
