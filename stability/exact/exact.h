@@ -1,0 +1,93 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "acquisition/progress.h"
+#include "fitting/model.h"
+#include "stability/cut.h"
+#include "stability/exact/poles.h"
+#include "stability/limit.h"
+
+/// The stability of milling from the Floquet multipliers of its periodic delay equation, for any
+/// cutter that MillingCut describes (runout apart). docs/exact-method.md has the equations.
+///
+/// The period is the time after which the cutter repeats: one tooth, or a group of teeth where
+/// pitch or helix are uneven. Multipliers, and so the kind of an instability, refer to it.
+namespace taplobe {
+
+struct ExactLimit {
+  std::optional<Limit> limit;  ///< Empty where no depth up to the cut's maximum chatters.
+  bool converged = true;       ///< False: the limit is only a bound, on the shallow side.
+};
+
+struct ExactLobes {
+  std::vector<std::optional<Limit>> limits;  ///< One for each speed.
+  std::vector<bool> converged;               ///< One for each speed.
+  Warnings warnings;                         ///< Names the speeds that did not converge.
+};
+
+/// The first depth that chatters at each speed, on all cores. Speeds in order run fastest.
+ExactLobes exact_lobes(const Model& model, const MillingCut& cut, std::span<const double> rev_per_s,
+                       const Progress& progress = {});
+ExactLobes exact_lobes(const Poles& poles, const MillingCut& cut, std::span<const double> rev_per_s,
+                       const Progress& progress = {});
+
+ExactLimit exact_limit(const Model& model, const MillingCut& cut, double rev_per_s);
+ExactLimit exact_limit(const Poles& poles, const MillingCut& cut, double rev_per_s);
+
+/// How the slowest-dying, or fastest-growing, vibration behaves at one depth. A depth past the
+/// first limit can be stable again, above an island.
+struct ExactVerdict {
+  bool stable = false;
+  Complex multiplier;       ///< Its factor from one period to the next; Im >= 0.
+  double growth_per_s = 0;  ///< ln |multiplier| / period.
+  double chatter_hz = 0;    ///< Its strongest line.
+  Instability kind = Instability::hopf;
+  bool converged = true;  ///< False: `stable` errs toward false, and the rest means nothing.
+  Warnings warnings;
+};
+
+ExactVerdict exact_verdict(const Model& model, const MillingCut& cut, double rev_per_s,
+                           double depth_m);
+ExactVerdict exact_verdict(const Poles& poles, const MillingCut& cut, double rev_per_s,
+                           double depth_m);
+
+/// A depth at which a vibration starts to grow, and how ln(depth) moves with the inputs.
+struct Onset {
+  Limit limit;  ///< May lie past the cut's maximum depth.
+
+  /// By (ln frequency, ln damping ratio, ln stiffness, angle in rad) of each mode in turn, which is
+  /// the order of Model::covariance.
+  std::vector<double> by_mode;
+  double by_ln_kt = 0;
+  double by_ln_kr = 0;
+};
+
+/// For each speed, the limit and the next few onsets above it, shallowest first: those that a
+/// slightly different machine could meet first. Empty where there is none, or no convergence.
+/// Takes about three times as long as exact_lobes().
+std::vector<std::vector<Onset>> exact_onsets(const Model& model, const MillingCut& cut,
+                                             std::span<const double> rev_per_s,
+                                             const Progress& progress = {});
+
+/// The limit after small changes to the inputs: the least of the onsets, each moved to first order
+/// in its logarithm. `mode_changes` is in the order of Onset::by_mode. Good while frequencies move
+/// by less than about their damping ratio. For more, use that raising every frequency by a factor
+/// is the same as lowering the speed by it. The result is not cut off at the maximum depth.
+std::optional<Limit> perturbed_limit(std::span<const Onset> onsets,
+                                     std::span<const double> mode_changes, double ln_kt_change = 0,
+                                     double ln_kr_change = 0);
+
+/// What the exact method faces at one speed. The cost grows with about the square of the waves.
+struct ExactEffort {
+  double waves_between_teeth = 0;  ///< Of the most flexible mode.
+  double waves_resolved = 0;       ///< Of the fastest mode that matters, in the cut, in a period.
+  bool feasible = true;            ///< False: exact_lobes() would give only its shallow bound.
+};
+
+ExactEffort exact_effort(const Model& model, const MillingCut& cut, double rev_per_s);
+ExactEffort exact_effort(const Poles& poles, const MillingCut& cut, double rev_per_s);
+
+}  // namespace taplobe
