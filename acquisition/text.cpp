@@ -131,6 +131,17 @@ std::size_t utf8_length(std::string_view text) {
   return code >= kLeastCode[length] && code <= 0x10FFFF && !surrogate ? length : 0;
 }
 
+bool is_plain_text(std::string_view text) {
+  while (!text.empty()) {
+    const std::size_t length = utf8_length(text);
+    if (length == 0 || static_cast<unsigned char>(text.front()) < ' ' || text.front() == '\x7F') {
+      return false;
+    }
+    text.remove_prefix(length);
+  }
+  return true;
+}
+
 std::string in_quotes(std::string_view text) {
   constexpr std::size_t kLongest = 80;
   std::size_t length = std::min(text.size(), kLongest);

@@ -29,6 +29,9 @@ std::size_t choose_word(std::string_view word, const std::vector<std::string>& c
 /// The bytes in the character that opens `text`; zero if that is not valid UTF-8.
 std::size_t utf8_length(std::string_view text);
 
+/// Whether `text` is valid UTF-8 without control characters.
+bool is_plain_text(std::string_view text);
+
 /// Users' text for a message: in quotes, cut short if long, control characters replaced.
 std::string in_quotes(std::string_view text);
 

@@ -376,8 +376,12 @@ std::optional<double> parse_number(std::string_view text) {
   return value;
 }
 
+std::string si_unit(const Dimension& dimension) {
+  return std::string(customary(dimension).si_unit);
+}
+
 std::string exact_quantity(double value, const Dimension& dimension) {
-  return std::string(trimmed(fmt::format("{} {}", value, customary(dimension).si_unit)));
+  return std::string(trimmed(fmt::format("{} {}", value, si_unit(dimension))));
 }
 
 }  // namespace taplobe

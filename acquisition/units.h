@@ -65,6 +65,9 @@ double parse_quantity(std::string_view text, const Dimension& dimension);
 /// A finite number with a decimal point, whatever the locale; empty if anything else is in `text`.
 std::optional<double> parse_number(std::string_view text);
 
+/// The SI unit as text, such as `N/m`; empty for a ratio.
+std::string si_unit(const Dimension& dimension);
+
 /// Text in SI units that parse_quantity reads back exactly, such as `0.012 m`.
 std::string exact_quantity(double value, const Dimension& dimension);
 

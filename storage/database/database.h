@@ -93,7 +93,7 @@ struct Damage {
 struct Verification {
   std::size_t files = 0;
   std::vector<Damage> damaged;
-  std::vector<std::filesystem::path> leftovers;  ///< Of writes that never finished; safe to delete.
+  std::vector<std::filesystem::path> leftovers;  ///< Of writes that never finished; not read.
 };
 
 /// Reads every file to its last byte, checksums included.

@@ -1,0 +1,184 @@
+#include "storage/database/current.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "acquisition/text.h"
+#include "storage/database/journal.h"
+
+namespace taplobe {
+namespace {
+
+/// A compliance that a test supplies.
+struct Supply {
+  Axes axes;
+  Body body;
+};
+
+bool same(const Supply& a, const Supply& b) {
+  return a.body == b.body && parallel(a.axes.response, b.axes.response) &&
+         parallel(a.axes.force, b.axes.force);
+}
+
+bool supplied(const std::vector<Supply>& supplies, const Supply& wanted) {
+  return std::ranges::any_of(supplies, [&](const Supply& other) { return same(other, wanted); });
+}
+
+/// A model stands for every compliance among the machine axes along which it moves.
+std::vector<Supply> supplies_of(const Model& model) {
+  std::vector<Supply> supplies;
+  for (const Mode& mode : model.modes) {
+    for (const Direction& response : {kAxisX, kAxisY, kAxisZ}) {
+      for (const Direction& force : {kAxisX, kAxisY, kAxisZ}) {
+        if (std::abs(direction_factor(mode, {response, force})) > 1e-6) {
+          supplies.push_back({{response, force}, mode.body});
+        }
+      }
+    }
+  }
+  return supplies;
+}
+
+Measurement from_raw_hits(Measurement stored, FrfOptions options, const TestInfo& info,
+                          const Progress& progress) {
+  std::vector<Recording> records;
+  for (Hit& hit : stored.hits) {
+    if (hit.record.length() > 0) {
+      records.push_back(std::move(hit.record));
+    }
+  }
+  if (records.empty()) {
+    stored.warnings.push_back("The test of " + info.date +
+                              " holds no raw hits, so its stored compliance is used as it is.");
+    return stored;
+  }
+  options.axes =
+      info.settings.axes || stored.frfs.empty() ? info.settings.axes : stored.frfs.front().axes;
+  return measure_compliance(records, options, progress);
+}
+
+/// Gathers tests, newest first, and keeps of each what no newer one supplies.
+class Gatherer {
+ public:
+  explicit Gatherer(CurrentState& state) : state_(state) {}
+
+  bool wants_any(const StoredTest& test) const {
+    return std::ranges::any_of(test.measurements, [&](const Measurement& measurement) {
+      return std::ranges::any_of(measurement.frfs,
+                                 [&](const Frf& frf) { return !superseded(frf); });
+    });
+  }
+
+  bool has(const Axes& axes) const {
+    return supplied(supplies_, {axes, Body::tool}) || supplied(supplies_, {axes, Body::workpiece});
+  }
+
+  bool take(StoredTest test) {
+    std::vector<Supply> added;
+    std::vector<Measurement> kept;
+    for (Measurement& measurement : test.measurements) {
+      std::erase_if(measurement.frfs, [&](const Frf& frf) { return superseded(frf); });
+      for (const Frf& frf : measurement.frfs) {
+        added.push_back({frf.axes, frf.body});
+      }
+      if (!measurement.frfs.empty()) {
+        kept.push_back(std::move(measurement));
+      }
+    }
+    state_.measurements.insert(state_.measurements.begin(), std::move_iterator(kept.begin()),
+                               std::move_iterator(kept.end()));
+    if (test.model) {
+      take_model(test, added);
+    }
+    if (!added.empty()) {
+      state_.tests.push_back(test.id);
+    }
+    supplies_.insert(supplies_.end(), added.begin(), added.end());
+    return !added.empty();
+  }
+
+ private:
+  bool superseded(const Frf& frf) const { return supplied(supplies_, {frf.axes, frf.body}); }
+
+  /// Its modes couple the directions, so a model is used whole or not at all.
+  void take_model(const StoredTest& test, std::vector<Supply>& added) {
+    const std::vector<Supply> offered = supplies_of(*test.model);
+    const auto is_old = [&](const Supply& supply) { return supplied(supplies_, supply); };
+    if (std::ranges::none_of(offered, is_old)) {
+      state_.model = state_.model ? combined(*test.model, *state_.model) : *test.model;
+      added.insert(added.end(), offered.begin(), offered.end());
+    } else if (std::ranges::any_of(offered, [&](const Supply& supply) {
+                 return supply.axes.is_driving_point() && !is_old(supply);
+               })) {
+      state_.warnings.push_back(fmt::format(
+          "The model stored as test {} is left out, since a newer test covers part of it. Tap the "
+          "other directions too.",
+          test.id));
+    }
+  }
+
+  CurrentState& state_;
+  std::vector<Supply> supplies_;
+};
+
+std::vector<StoredTest> chosen_tests(const Configuration& configuration,
+                                     const std::vector<std::string>& typed, Warnings& warnings) {
+  std::vector<StoredTest> tests;
+  if (typed.empty()) {
+    tests = configuration.tests(Configuration::Samples::leave, warnings);
+  }
+  for (const std::string& id : typed) {
+    tests.push_back(configuration.test(id, warnings));
+  }
+  // By the date of the test, so that an old file brought in today does not displace a newer tap.
+  std::ranges::stable_sort(tests, {}, [](const StoredTest& test) { return test.info.date; });
+  std::ranges::reverse(tests);
+  std::ranges::stable_partition(tests, &StoredTest::finished);
+  return tests;
+}
+
+}  // namespace
+
+CurrentState current_state(const Configuration& configuration, const CurrentOptions& options,
+                           const Progress& progress) {
+  configuration.require();
+  CurrentState state;
+  Gatherer gatherer(state);
+  bool stored_fits_hold = !options.remeasure;
+  for (StoredTest& test : chosen_tests(configuration, options.tests, state.warnings)) {
+    if (test.finished) {
+      if (options.remeasure && gatherer.wants_any(test)) {
+        test = configuration.test(test.id, state.warnings);
+        for (Measurement& measurement : test.measurements) {
+          measurement =
+              from_raw_hits(std::move(measurement), *options.remeasure, test.info, progress);
+        }
+      }
+      gatherer.take(std::move(test));
+      continue;
+    }
+    Measurement& hits = test.measurements.front();
+    if (std::ranges::none_of(hits.hits, &Hit::accepted) ||
+        gatherer.has(test.info.settings.axes.value_or(Axes{}))) {
+      continue;
+    }
+    hits = from_raw_hits(std::move(hits), options.remeasure.value_or(test.info.settings), test.info,
+                         progress);
+    hits.warnings.push_back(fmt::format(
+        "Test {} of {} was interrupted, and its hits so far are used. Finish it with taplobe "
+        "measure --save and --resume.",
+        test.id, in_quotes(configuration.name())));
+    stored_fits_hold = !gatherer.take(std::move(test)) && stored_fits_hold;
+  }
+  std::ranges::sort(state.tests);
+
+  for (StoredFit& fit : configuration.fits(state.warnings)) {
+    if (stored_fits_hold && std::ranges::is_permutation(fit.tests, state.tests)) {
+      (fit.updated ? state.updated : state.fit) = std::move(fit);
+    }
+  }
+  return state;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,359 @@
+#include "storage/database/database.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "acquisition/text.h"
+#include "storage/database/journal.h"
+#include "storage/database/layout.h"
+#include "storage/database/names.h"
+
+namespace taplobe {
+namespace {
+
+std::vector<std::string> ids_of(const std::vector<Entry>& entries) {
+  std::vector<std::string> ids;
+  std::ranges::transform(entries, std::back_inserter(ids), &Entry::id);
+  return ids;
+}
+
+std::string require_id(const std::vector<Entry>& entries, const std::string& typed,
+                       const std::string& configuration) {
+  const std::optional<std::string> id = Journal::find_id(ids_of(entries), typed);
+  if (!id) {
+    throw InputError(
+        fmt::format("{} holds nothing with the id {}. See its ids with taplobe db show.",
+                    in_quotes(configuration), in_quotes(typed)));
+  }
+  return *id;
+}
+
+Tree header_tree(TestInfo info) {
+  if (info.date.empty()) {
+    info.date = now_in_utc();
+  }
+  return to_tree(info);
+}
+
+void append_hit(Tree& file, const Hit& hit) {
+  file.append("hits", verdict_tree(hit));
+  file.append("recordings", to_tree(hit.record));
+}
+
+/// `files` hold the records of the measurements' hits, in order: one file for all, or one each.
+Tree result_tree(const std::vector<Measurement>& measurements,
+                 const std::vector<std::string>& files) {
+  Tree result;
+  set_lines(result, "record_files", files);
+  for (const Measurement& measurement : measurements) {
+    Tree entry;
+    set_lines(entry, "warnings", measurement.warnings);
+    for (const Frf& frf : measurement.frfs) {
+      entry.append("frfs", to_tree(frf));
+    }
+    for (const Hit& hit : measurement.hits) {
+      entry.append("hits", verdict_tree(hit));
+    }
+    result.append("measurements", std::move(entry));
+  }
+  return result;
+}
+
+/// Writes the hits' records as one file, if there are any, and returns its id.
+std::vector<std::string> store_records(Journal& journal, const std::string& test,
+                                       const std::vector<Measurement>& measurements) {
+  Tree records;
+  for (const Measurement& measurement : measurements) {
+    for (const Hit& hit : measurement.hits) {
+      append_hit(records, hit);
+    }
+  }
+  if (records.groups.empty()) {
+    return {};
+  }
+  return {journal.add("records", test, std::move(records))};
+}
+
+Measurement measurement_from(const Tree& tree) {
+  Measurement measurement;
+  measurement.warnings = lines_of(tree, "warnings");
+  for (const Tree* frf : tree.items("frfs")) {
+    measurement.frfs.push_back(frf_from(*frf));
+  }
+  for (const Tree* hit : tree.items("hits")) {
+    measurement.hits.push_back(verdict_from(*hit));
+  }
+  return measurement;
+}
+
+std::vector<Hit> hits_in(const Journal& journal, const Entry& entry, Warnings& warnings) {
+  std::vector<Hit> hits;
+  const bool whole = journal.read(entry, warnings, [&](const Tree& tree) {
+    const std::vector<const Tree*> verdicts = tree.items("hits");
+    const std::vector<const Tree*> records = tree.items("recordings");
+    for (std::size_t i = 0; i < std::min(verdicts.size(), records.size()); ++i) {
+      hits.push_back(verdict_from(*verdicts[i]));
+      hits.back().record = recording_from(*records[i]);
+    }
+  });
+  return whole ? hits : std::vector<Hit>{};
+}
+
+void attach_records(const Journal& journal, const std::vector<Entry>& files, StoredTest& test,
+                    Warnings& warnings) {
+  std::vector<Hit> raw;
+  for (const Entry& file : files) {
+    std::vector<Hit> hits = hits_in(journal, file, warnings);
+    hits.resize(std::max<std::size_t>(hits.size(), 1));  // A damaged hit keeps its place.
+    std::ranges::move(hits, std::back_inserter(raw));
+  }
+  auto next = raw.begin();
+  for (Measurement& measurement : test.measurements) {
+    for (Hit& hit : measurement.hits) {
+      if (next != raw.end()) {
+        hit.record = std::move((next++)->record);
+      }
+    }
+  }
+}
+
+StoredTest load_test(const Journal& journal, const Entry& header, Configuration::Samples samples,
+                     Warnings& warnings) {
+  StoredTest test{.id = header.id};
+  journal.read(header, warnings, [&](const Tree& tree) { test.info = test_info_from(tree); });
+  const std::vector<Entry> live_hits = journal.visible("hit", header.id);
+  const std::vector<Entry> results = journal.visible("result", header.id);
+  std::vector<Entry> record_files;
+  if (!results.empty()) {
+    journal.read(results.back(), warnings, [&](const Tree& tree) {
+      // A hit added or undone since the result was written reopens the test.
+      if (lines_of(tree, "live_hits") != ids_of(live_hits)) {
+        return;
+      }
+      const std::vector<std::string> files = lines_of(tree, "record_files");
+      std::ranges::copy_if(
+          journal.visible(), std::back_inserter(record_files),
+          [&](const Entry& entry) { return std::ranges::count(files, entry.id) > 0; });
+      for (const Tree* measurement : tree.items("measurements")) {
+        test.measurements.push_back(measurement_from(*measurement));
+      }
+      test.model = model_in(tree);
+      test.finished = true;
+    });
+  }
+  if (!test.finished) {
+    test.measurements.assign(1, {});
+    for (const Entry& entry : live_hits) {
+      std::ranges::move(hits_in(journal, entry, warnings),
+                        std::back_inserter(test.measurements.front().hits));
+    }
+  } else if (samples == Configuration::Samples::load) {
+    attach_records(journal, record_files, test, warnings);
+  }
+  return test;
+}
+
+/// Opens the files of kinds that this version does not know, so that their version is refused.
+void refuse_newer_kinds(const Journal& journal, Warnings& warnings) {
+  constexpr std::string_view kKinds[] = {"attributes", "test", "hit",   "records",
+                                         "result",     "fit",  "trials"};
+  for (const Entry& entry : journal.visible()) {
+    if (std::ranges::count(kKinds, entry.kind) == 0) {
+      journal.read(entry, warnings, [](const Tree& /*tree*/) {});
+    }
+  }
+}
+
+}  // namespace
+
+Configuration::Configuration(const std::filesystem::path& database, std::string name)
+    : database_(database), name_(std::move(name)), folder_(folder_of(database, name_)) {}
+
+bool Configuration::exists() const { return Journal(folder_).holds_a_configuration(); }
+
+void Configuration::require() const {
+  const Journal journal(folder_);
+  if (journal.holds_a_configuration()) {
+    return;
+  }
+  if (!journal.removals_in_force().empty()) {
+    throw InputError(in_quotes(name_) + " was removed. Bring it back with taplobe db restore.");
+  }
+  std::vector<std::string> names;
+  std::ranges::transform(configuration_folders(database_), std::back_inserter(names),
+                         &NamedFolder::name);
+  std::erase(names, name_);
+  const std::optional<std::string> nearest = nearest_word(name_, names);
+  throw InputError(fmt::format("The database at {} has no {}. {}", database_.string(),
+                               in_quotes(name_),
+                               nearest ? "Did you mean " + in_quotes(*nearest) + "?"
+                                       : "See what it holds with taplobe db list, or check --db."));
+}
+
+void Configuration::set_attributes(const Attributes& changes) const {
+  Journal journal(folder_);
+  if (!changes.empty() || journal.visible("attributes").empty()) {
+    journal.add("attributes", "", to_tree(changes));
+  }
+}
+
+Attributes Configuration::attributes(Warnings& warnings) const {
+  return Journal(folder_).attributes(warnings);
+}
+
+std::string Configuration::add_test(const StoredTest& test) const {
+  Journal journal(folder_);
+  const std::string id = journal.new_id();
+  Tree result = result_tree(test.measurements, store_records(journal, id, test.measurements));
+  set_lines(result, "live_hits", {});
+  if (test.model) {
+    result.groups["model"] = to_tree(*test.model);
+  }
+  journal.add("result", id, std::move(result));
+  // Written last: until the test's own file exists, its parts belong to nothing and are not read.
+  journal.write({id, "test", ""}, header_tree(test.info));
+  return id;
+}
+
+std::string Configuration::begin_test(const TestInfo& info) const {
+  return Journal(folder_).add("test", "", header_tree(info));
+}
+
+std::string Configuration::add_hit(const std::string& test, const Hit& hit) const {
+  Journal journal(folder_);
+  Tree tree;
+  append_hit(tree, hit);
+  return journal.add("hit", require_id(journal.visible("test"), test, name_), std::move(tree));
+}
+
+void Configuration::finish_test(const std::string& test, const Measurement& result) const {
+  Journal journal(folder_);
+  const std::string id = require_id(journal.visible("test"), test, name_);
+  const std::vector<std::string> live_hits = ids_of(journal.visible("hit", id));
+  const std::vector<Measurement> measurements{result};
+  Tree tree = result_tree(measurements, live_hits.size() == result.hits.size()
+                                            ? live_hits
+                                            : store_records(journal, id, measurements));
+  set_lines(tree, "live_hits", live_hits);
+  journal.add("result", id, std::move(tree));
+}
+
+std::vector<std::string> Configuration::hit_ids(const std::string& test) const {
+  return ids_of(Journal(folder_).visible("hit", test));
+}
+
+std::vector<StoredTest> Configuration::tests(Samples samples, Warnings& warnings) const {
+  const Journal journal(folder_);
+  refuse_newer_kinds(journal, warnings);
+  std::vector<StoredTest> all;
+  for (const Entry& header : journal.visible("test")) {
+    all.push_back(load_test(journal, header, samples, warnings));
+  }
+  return all;
+}
+
+StoredTest Configuration::test(const std::string& id, Warnings& warnings) const {
+  const Journal journal(folder_);
+  return load_test(journal, {require_id(journal.visible("test"), id, name_), "test", ""},
+                   Samples::load, warnings);
+}
+
+std::optional<StoredTest> Configuration::interrupted_test(const Axes& axes,
+                                                          Warnings& warnings) const {
+  std::optional<StoredTest> latest;
+  for (StoredTest& candidate : tests(Samples::leave, warnings)) {
+    if (candidate.info.settings.axes.value_or(Axes{}) == axes) {
+      latest = std::move(candidate);
+    }
+  }
+  return latest && !latest->finished ? latest : std::nullopt;
+}
+
+std::string Configuration::add_fit(const StoredFit& fit) const {
+  Tree tree;
+  set_lines(tree, "tests", fit.tests);
+  tree.set("relative_error", fit.relative_error);
+  tree.set("updated", fit.updated ? 1.0 : 0.0);
+  tree.set("cut", fit.cut);
+  tree.groups["model"] = to_tree(fit.model);
+  return Journal(folder_).add("fit", "", std::move(tree));
+}
+
+std::vector<StoredFit> Configuration::fits(Warnings& warnings) const {
+  const Journal journal(folder_);
+  std::vector<StoredFit> all;
+  for (const Entry& entry : journal.visible("fit")) {
+    journal.read(entry, warnings, [&](const Tree& tree) {
+      all.push_back({.id = entry.id,
+                     .date = tree.text("stored"),
+                     .tests = lines_of(tree, "tests"),
+                     .model = model_in(tree).value_or(Model{}),
+                     .relative_error = tree.optional_number("relative_error"),
+                     .updated = tree.number("updated") != 0,
+                     .cut = tree.text("cut")});
+    });
+  }
+  return all;
+}
+
+std::string Configuration::add_trials(const std::vector<TrialCut>& cuts) const {
+  Tree tree;
+  for (const TrialCut& cut : cuts) {
+    tree.append("cuts", to_tree(cut));
+  }
+  return Journal(folder_).add("trials", "", std::move(tree));
+}
+
+std::vector<StoredTrials> Configuration::trial_batches(Warnings& warnings) const {
+  const Journal journal(folder_);
+  std::vector<StoredTrials> all;
+  for (const Entry& entry : journal.visible("trials")) {
+    journal.read(entry, warnings, [&](const Tree& tree) {
+      StoredTrials batch{entry.id, tree.text("stored"), {}};
+      for (const Tree* cut : tree.items("cuts")) {
+        batch.cuts.push_back(trial_cut_from(*cut));
+      }
+      all.push_back(std::move(batch));
+    });
+  }
+  return all;
+}
+
+std::vector<TrialCut> Configuration::trials(Warnings& warnings) const {
+  std::vector<TrialCut> all;
+  for (const StoredTrials& batch : trial_batches(warnings)) {
+    all.insert(all.end(), batch.cuts.begin(), batch.cuts.end());
+  }
+  return all;
+}
+
+void Configuration::remove(const std::optional<std::string>& id) const {
+  require();
+  Journal journal(folder_);
+  std::vector<Entry> removable = journal.visible();
+  std::erase_if(removable, [](const Entry& entry) {
+    return entry.kind == "result" || entry.kind == "records" || entry.kind == "attributes";
+  });
+  journal.add("removal", id ? require_id(removable, *id, name_) : Journal::kEverything, {});
+}
+
+std::string Configuration::restore(const std::optional<std::string>& id) const {
+  Journal journal(folder_);
+  std::vector<Entry> removals = journal.removals_in_force();
+  if (id) {
+    std::vector<std::string> targets;
+    std::ranges::transform(removals, std::back_inserter(targets), &Entry::parent);
+    const std::optional<std::string> target = Journal::find_id(targets, *id);
+    std::erase_if(removals, [&](const Entry& removal) { return removal.parent != target; });
+  }
+  if (removals.empty()) {
+    require();
+    throw InputError(fmt::format("{} has no removal{} to undo.", in_quotes(name_),
+                                 id ? " of " + in_quotes(*id) : ""));
+  }
+  journal.add("restore", removals.back().id, {});
+  return removals.back().parent == Journal::kEverything ? "" : removals.back().parent;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,49 @@
+#include "storage/database/hdf5_file.h"
+
+#include "storage/database/layout.h"
+
+namespace taplobe {
+
+FileContents read_hdf5(std::string_view bytes, const std::string& name) {
+  try {
+    const Tree root = decode_tree(bytes);
+    check_format(root, name);
+    FileContents contents{.format = "taplobe HDF5", .model = model_in(root)};
+    std::vector<const Tree*> holders = root.items("measurements");
+    holders.push_back(&root);
+    for (const Tree* holder : holders) {
+      for (const Tree* frf : holder->items("frfs")) {
+        contents.frfs.push_back(frf_from(*frf));
+      }
+    }
+    for (const Tree* recording : root.items("recordings")) {
+      contents.recordings.push_back(recording_from(*recording));
+    }
+    if (contents.frfs.empty() && contents.recordings.empty() && !contents.model) {
+      contents.skipped.push_back("A database file of the kind " + root.text("kind") +
+                                 ", which holds no signal; see it with taplobe db show.");
+    }
+    return contents;
+  } catch (const NewerFormat&) {
+    throw;
+  } catch (const InputError& error) {
+    throw InputError(name + ": cannot be read: " + error.what() +
+                     ". Get a whole copy of it, or export its data as CSV or UFF.");
+  }
+}
+
+std::string hdf5_bytes(const FileContents& contents) {
+  Tree root;
+  for (const Frf& frf : contents.frfs) {
+    root.append("frfs", to_tree(frf));
+  }
+  for (const Recording& recording : contents.recordings) {
+    root.append("recordings", to_tree(recording));
+  }
+  if (contents.model) {
+    root.groups["model"] = to_tree(*contents.model);
+  }
+  return file_bytes(std::move(root), "export");
+}
+
+}  // namespace taplobe

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "drivers/error.h"
+#include "storage/database/attribute.h"
+#include "storage/database/tree.h"
+
+namespace taplobe {
+
+/// The file `ID.KIND.h5`, or `ID.KIND.PARENT.h5` where it belongs to or acts on another. An id is
+/// the file's number in its folder, which orders the files whatever the clocks say, and a random
+/// tag, which keeps two writers apart.
+struct Entry {
+  std::string id;
+  std::string kind;
+  std::string parent;
+
+  std::string file_name() const;
+};
+
+/// The files of one configuration as they were when this was made.
+class Journal {
+ public:
+  static constexpr const char* kEverything = "all";  ///< The parent of a whole removal.
+
+  explicit Journal(std::filesystem::path folder);
+
+  /// The entries that no removal hides, oldest first.
+  std::vector<Entry> visible(const std::string& kind, const std::string& parent = "") const;
+  const std::vector<Entry>& visible() const { return visible_; }
+  const std::vector<Entry>& removals_in_force() const { return removals_; }
+  bool holds_a_configuration() const;
+
+  /// The full id of the one entry among `ids` that `typed` names, by id or by number.
+  static std::optional<std::string> find_id(const std::vector<std::string>& ids,
+                                            const std::string& typed);
+
+  std::string new_id();
+  void write(const Entry& entry, Tree tree) const;
+  std::string add(const std::string& kind, const std::string& parent, Tree tree);  ///< Its id.
+
+  /// Hands the file's contents to `use`. False, with a warning, if reading or using them fails.
+  bool read(const Entry& entry, Warnings& warnings,
+            const std::function<void(const Tree&)>& use) const;
+
+  Attributes attributes(Warnings& warnings) const;
+
+ private:
+  std::filesystem::path folder_;
+  std::vector<Entry> visible_;
+  std::vector<Entry> removals_;
+  long last_number_ = 0;
+};
+
+/// The present time, as in 2031-04-05T06:07:08Z.
+std::string now_in_utc();
+
+}  // namespace taplobe

@@ -1,0 +1,424 @@
+#include "storage/database/layout.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "acquisition/text.h"
+
+namespace taplobe {
+namespace {
+
+using Names = std::vector<std::string>;
+
+// In the order of their enumerations.
+const Names kBodies{"tool", "workpiece"};
+const Names kTrusts{"good", "fair", "poor"};
+const Names kEstimators{"h1", "h2", "hv"};
+const Names kExcitations{"hammer", "shaker"};
+
+template <typename Enum>
+void set_name(Tree& tree, const std::string& key, const Names& names, Enum value) {
+  tree.set(key, names.at(static_cast<std::size_t>(value)));
+}
+
+template <typename Enum>
+Enum named(const Tree& tree, const std::string& key, const Names& names) {
+  return static_cast<Enum>(choose_word(tree.text(key), names));
+}
+
+Quantity quantity_in(const Tree& tree, const std::string& key) {
+  return parse_quantity_name(tree.text(key)).value_or(Quantity::unknown);
+}
+
+void require(bool holds, const char* problem) {
+  if (!holds) {
+    throw InputError(problem);
+  }
+}
+
+double positive(const Tree& tree, const std::string& key) {
+  const double value = tree.number(key);
+  if (!(value > 0) || !std::isfinite(value)) {
+    throw InputError(in_quotes(key) + " is not a positive number");
+  }
+  return value;
+}
+
+void set_direction(Tree& tree, const std::string& key, const std::optional<Direction>& direction) {
+  if (direction) {
+    tree.attributes[key] = std::vector{direction->x, direction->y, direction->z};
+  }
+}
+
+Direction direction_in(const Tree& tree, const std::string& key) {
+  const std::vector<double>& v = tree.numbers(key, 3);
+  require(std::abs(std::hypot(v[0], v[1], v[2]) - 1) < 1e-3, "a direction is not of unit length");
+  return {v[0], v[1], v[2]};
+}
+
+std::optional<Direction> optional_direction(const Tree& tree) {
+  return tree.has("direction") ? std::optional(direction_in(tree, "direction")) : std::nullopt;
+}
+
+void set_axes(Tree& tree, const Axes& axes) {
+  tree.set("axes", to_string(axes));
+  set_direction(tree, "response_direction", axes.response);
+  set_direction(tree, "force_direction", axes.force);
+}
+
+Axes axes_in(const Tree& tree) {
+  return {direction_in(tree, "response_direction"), direction_in(tree, "force_direction")};
+}
+
+void set_band(Tree& tree, const Band& band) {
+  tree.attributes["band_hz"] = std::vector{band.low_hz, band.high_hz};
+}
+
+Band band_in(const Tree& tree) {
+  const std::vector<double>& ends = tree.numbers("band_hz", 2);
+  return {ends[0], ends[1]};
+}
+
+std::string unit_of(const Channel& channel) {
+  return channel.calibrated ? si_unit(dimension_of(channel.quantity)) : "uncalibrated";
+}
+
+/// What a channel and the sensor behind it have in common.
+template <typename Input>
+Tree input_tree(const Input& input) {
+  Tree tree;
+  tree.set("name", input.name);
+  tree.set("quantity", to_string(input.quantity));
+  set_direction(tree, "direction", input.direction);
+  set_name(tree, "body", kBodies, input.body);
+  tree.set("delay_s", input.delay_s);
+  tree.set("mass_kg", input.mass_kg);
+  return tree;
+}
+
+template <typename Input>
+Input input_from(const Tree& tree) {
+  Input input;
+  input.name = tree.text("name");
+  input.quantity = quantity_in(tree, "quantity");
+  input.direction = optional_direction(tree);
+  input.body = named<Body>(tree, "body", kBodies);
+  input.delay_s = tree.number("delay_s");
+  input.mass_kg = tree.number("mass_kg");
+  return input;
+}
+
+Tree mode_tree(const Mode& mode) {
+  Tree tree;
+  tree.set("frequency_hz", mode.frequency_hz);
+  tree.set("damping_ratio", mode.damping_ratio);
+  tree.set("stiffness_n_per_m", mode.stiffness_n_per_m);
+  set_direction(tree, "direction", mode.direction);
+  set_name(tree, "body", kBodies, mode.body);
+  tree.set("residual", mode.residual ? 1.0 : 0.0);
+  if (mode.sigma) {
+    tree.set("sigma_frequency_hz", mode.sigma->frequency_hz);
+    tree.set("sigma_damping_ratio", mode.sigma->damping_ratio);
+    tree.set("sigma_stiffness_n_per_m", mode.sigma->stiffness_n_per_m);
+    tree.set("sigma_angle_rad", mode.sigma->angle_rad);
+  }
+  return tree;
+}
+
+Mode mode_from(const Tree& tree) {
+  Mode mode{.frequency_hz = positive(tree, "frequency_hz"),
+            .damping_ratio = positive(tree, "damping_ratio"),
+            .stiffness_n_per_m = positive(tree, "stiffness_n_per_m"),
+            .direction = direction_in(tree, "direction"),
+            .body = named<Body>(tree, "body", kBodies),
+            .residual = tree.number("residual") != 0};
+  if (tree.has("sigma_frequency_hz")) {
+    mode.sigma = ModeSigma{tree.number("sigma_frequency_hz"), tree.number("sigma_damping_ratio"),
+                           tree.number("sigma_stiffness_n_per_m"), tree.number("sigma_angle_rad")};
+  }
+  return mode;
+}
+
+}  // namespace
+
+std::string file_bytes(Tree root, const std::string& kind) {
+  root.set("format", "taplobe");
+  root.set("format_version", kFormatVersion);
+  root.set("kind", kind);
+  return encode_tree(root);
+}
+
+void check_format(const Tree& root, const std::string& file_name) {
+  require(root.has("format") && root.has("format_version") && root.text("format") == "taplobe",
+          "it is HDF5, but not in taplobe's layout");
+  if (root.number("format_version") > kFormatVersion) {
+    throw NewerFormat(fmt::format(
+        "{} has format version {}, from a newer taplobe; this one reads up to version {}. Update "
+        "taplobe to open it.",
+        file_name, root.number("format_version"), kFormatVersion));
+  }
+}
+
+Tree to_tree(const Frf& frf) {
+  Tree tree;
+  tree.set("name", frf.name);
+  set_axes(tree, frf.axes);
+  tree.set("axes_known", frf.axes_known ? 1.0 : 0.0);
+  set_name(tree, "body", kBodies, frf.body);
+  set_band(tree, frf.band);
+  tree.set("window_decay_per_s", frf.window_decay_per_s);
+  tree.set("pickup_mass_kg", frf.pickup_mass_kg);
+  tree.set("measured_as", to_string(frf.measured_as));
+  tree.arrays["frequency"] = {frf.frequency_hz, "Hz"};
+  tree.arrays["compliance"] = {frf.compliance, "m/N"};
+  tree.arrays["coherence"] = {frf.coherence, "1"};
+  tree.arrays["variance"] = {frf.variance, "m2/N2"};
+  return tree;
+}
+
+Frf frf_from(const Tree& tree) {
+  Frf frf;
+  frf.name = tree.text("name");
+  frf.axes = axes_in(tree);
+  frf.axes_known = tree.number("axes_known") != 0;
+  frf.body = named<Body>(tree, "body", kBodies);
+  frf.band = band_in(tree);
+  frf.window_decay_per_s = tree.number("window_decay_per_s");
+  frf.pickup_mass_kg = tree.number("pickup_mass_kg");
+  frf.measured_as = quantity_in(tree, "measured_as");
+  frf.frequency_hz = tree.reals("frequency");
+  frf.compliance = tree.complexes("compliance");
+  frf.coherence = tree.reals("coherence");
+  frf.variance = tree.reals("variance");
+  const std::size_t lines = frf.frequency_hz.size();
+  require(lines > 0 && frf.compliance.size() == lines &&
+              (frf.coherence.empty() || frf.coherence.size() == lines) &&
+              (frf.variance.empty() || frf.variance.size() == lines),
+          "an FRF's arrays differ in length");
+  require(frf.frequency_hz.front() > 0 && std::ranges::is_sorted(frf.frequency_hz),
+          "an FRF's frequencies do not rise from above zero");
+  return frf;
+}
+
+Tree to_tree(const Recording& recording) {
+  Tree tree;
+  tree.set("name", recording.name);
+  tree.set("rate_hz", recording.rate_hz);
+  tree.set("start_s", recording.start_s);
+  std::vector<double> gaps;
+  for (const Gap& gap : recording.gaps) {
+    gaps.push_back(static_cast<double>(gap.sample));
+  }
+  tree.arrays["gaps"] = {gaps, "sample"};
+  for (const Channel& channel : recording.channels) {
+    Tree entry = input_tree(channel);
+    entry.set("calibrated", channel.calibrated ? 1.0 : 0.0);
+    entry.set("clip_level", channel.clip_level);
+    entry.arrays["samples"] = {channel.samples, unit_of(channel)};
+    tree.append("channels", std::move(entry));
+  }
+  return tree;
+}
+
+Recording recording_from(const Tree& tree) {
+  Recording recording{.name = tree.text("name"),
+                      .rate_hz = tree.number("rate_hz"),
+                      .start_s = tree.number("start_s")};
+  for (const Tree* entry : tree.items("channels")) {
+    auto channel = input_from<Channel>(*entry);
+    channel.calibrated = entry->number("calibrated") != 0;
+    channel.clip_level = entry->optional_number("clip_level");
+    channel.samples = entry->reals("samples");
+    recording.channels.push_back(std::move(channel));
+    require(recording.channels.back().samples.size() == recording.length() && recording.rate_hz > 0,
+            "a recording's channels differ in length, or it has no rate");
+  }
+  for (const double sample : tree.reals("gaps")) {
+    require(sample >= 0 && sample <= static_cast<double>(recording.length()),
+            "a gap lies outside its recording");
+    recording.gaps.push_back({static_cast<std::size_t>(sample)});
+  }
+  return recording;
+}
+
+Tree to_tree(const Model& model) {
+  Tree tree;
+  for (const Mode& mode : model.modes) {
+    tree.append("modes", mode_tree(mode));
+  }
+  for (const Direction& direction : model.measured_directions) {
+    Tree entry;
+    set_direction(entry, "direction", direction);
+    tree.append("measured_directions", std::move(entry));
+  }
+  tree.arrays["covariance"] = {model.covariance, "1"};
+  set_band(tree, model.band);
+  set_name(tree, "trust", kTrusts, model.trust);
+  set_lines(tree, "doubts", model.doubts);
+  return tree;
+}
+
+Model model_from(const Tree& tree) {
+  Model model;
+  for (const Tree* entry : tree.items("modes")) {
+    model.modes.push_back(mode_from(*entry));
+  }
+  for (const Tree* entry : tree.items("measured_directions")) {
+    model.measured_directions.push_back(direction_in(*entry, "direction"));
+  }
+  model.covariance = tree.reals("covariance");
+  const std::size_t side = 4 * model.modes.size();
+  require(model.covariance.empty() || model.covariance.size() == side * side,
+          "the covariance does not match the modes");
+  model.band = band_in(tree);
+  model.trust = named<Trust>(tree, "trust", kTrusts);
+  model.doubts = lines_of(tree, "doubts");
+  return model;
+}
+
+std::optional<Model> model_in(const Tree& tree) {
+  const auto found = tree.groups.find("model");
+  return found != tree.groups.end() ? std::optional(model_from(found->second)) : std::nullopt;
+}
+
+Tree to_tree(const TestInfo& info) {
+  Tree tree;
+  tree.set("date", info.date);
+  tree.set("operator", info.operator_name);
+  tree.set("notes", info.notes);
+  tree.set("origin", info.origin);
+  tree.set("rig", info.rig);
+  for (const Sensor& sensor : info.sensors) {
+    Tree entry = input_tree(sensor);
+    entry.set("sensitivity", sensor.volts_per_si);
+    entry.set("sensitivity_units", si_unit(dimension::kVoltage / dimension_of(sensor.quantity)));
+    entry.set("range_volts", sensor.range_volts);
+    entry.set("polarity", sensor.polarity);
+    entry.set("serial", sensor.serial);
+    entry.set("calibrated", sensor.calibrated);
+    tree.append("sensors", std::move(entry));
+  }
+  Tree& settings = tree.groups["settings"];
+  if (info.settings.axes) {
+    set_axes(settings, *info.settings.axes);
+  }
+  set_name(settings, "estimator", kEstimators, info.settings.estimator);
+  if (info.settings.excitation) {
+    set_name(settings, "excitation", kExcitations, *info.settings.excitation);
+  }
+  settings.set("record_s", info.settings.record_s);
+  settings.set("window_decay_per_s", info.settings.window_decay_per_s);
+  return tree;
+}
+
+TestInfo test_info_from(const Tree& tree) {
+  TestInfo info{.date = tree.text("date"),
+                .operator_name = tree.text("operator"),
+                .notes = tree.text("notes"),
+                .origin = tree.text("origin"),
+                .rig = tree.text("rig")};
+  for (const Tree* entry : tree.items("sensors")) {
+    auto sensor = input_from<Sensor>(*entry);
+    sensor.volts_per_si = entry->optional_number("sensitivity");
+    sensor.range_volts = entry->optional_number("range_volts");
+    sensor.polarity = entry->number("polarity") < 0 ? -1 : 1;
+    sensor.serial = entry->text("serial");
+    sensor.calibrated = entry->text("calibrated");
+    info.sensors.push_back(std::move(sensor));
+  }
+  require(tree.groups.contains("settings"), "the test has no settings");
+  const Tree& settings = tree.groups.at("settings");
+  if (settings.has("axes")) {
+    info.settings.axes = axes_in(settings);
+  }
+  info.settings.estimator = named<Estimator>(settings, "estimator", kEstimators);
+  if (settings.has("excitation")) {
+    info.settings.excitation = named<Excitation>(settings, "excitation", kExcitations);
+  }
+  info.settings.record_s = settings.optional_number("record_s");
+  info.settings.window_decay_per_s = settings.optional_number("window_decay_per_s");
+  return info;
+}
+
+Tree to_tree(const TrialCut& cut) {
+  Tree tree;
+  tree.set("speed_rev_per_s", cut.rev_per_s);
+  tree.set("depth_m", cut.depth_m);
+  tree.set("radial_depth_m", cut.radial_depth_m);
+  tree.set("chatter", cut.chatter ? 1.0 : 0.0);
+  tree.set("chatter_hz", cut.chatter_hz);
+  tree.set("date", cut.date);
+  tree.set("note", cut.note);
+  return tree;
+}
+
+TrialCut trial_cut_from(const Tree& tree) {
+  return {.rev_per_s = tree.number("speed_rev_per_s"),
+          .depth_m = tree.number("depth_m"),
+          .radial_depth_m = tree.optional_number("radial_depth_m"),
+          .chatter = tree.number("chatter") != 0,
+          .chatter_hz = tree.optional_number("chatter_hz"),
+          .date = tree.text("date"),
+          .note = tree.text("note")};
+}
+
+// One attribute each, not one group each, which makes a listing several times faster.
+Tree to_tree(const Attributes& attributes) {
+  Tree tree;
+  for (const auto& [key, attribute] : attributes) {
+    tree.set("text:" + key, attribute.text);
+    if (attribute.value) {
+      tree.set("value:" + key, attribute.value);
+      tree.set("units:" + key, attribute.unit);
+    }
+  }
+  return tree;
+}
+
+Attributes attributes_from(const Tree& tree) {
+  constexpr std::string_view kText = "text:";
+  Attributes attributes;
+  for (const auto& [name, value] : tree.attributes) {
+    if (name.starts_with(kText)) {
+      const std::string key = name.substr(kText.size());
+      attributes[key] = {tree.text(name), tree.optional_number("value:" + key),
+                         tree.has("units:" + key) ? tree.text("units:" + key) : ""};
+    }
+  }
+  return attributes;
+}
+
+Tree verdict_tree(const Hit& hit) {
+  Tree tree;
+  tree.set("time_s", hit.time_s);
+  tree.set("peak_force_n", hit.peak_force_n);
+  tree.set("rejection", hit.rejection);
+  return tree;
+}
+
+Hit verdict_from(const Tree& tree) {
+  return {.time_s = tree.number("time_s"),
+          .peak_force_n = tree.number("peak_force_n"),
+          .rejection = tree.text("rejection")};
+}
+
+void set_lines(Tree& tree, const std::string& key, const std::vector<std::string>& lines) {
+  std::string text;
+  for (std::string line : lines) {
+    std::ranges::replace(line, '\n', ' ');
+    text.append(text.empty() ? "" : "\n").append(line);
+  }
+  tree.set(key, text);
+}
+
+std::vector<std::string> lines_of(const Tree& tree, const std::string& key) {
+  if (tree.text(key).empty()) {
+    return {};
+  }
+  const std::vector<std::string_view> lines = split(tree.text(key), '\n');
+  return {lines.begin(), lines.end()};
+}
+
+}  // namespace taplobe
