@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "stability/lobes.h"
+#include "storage/database/database.h"
+#include "workstation/jobs/outcome.h"
+#include "workstation/jobs/sources.h"
+#include "workstation/report/display.h"
+
+namespace taplobe {
+
+/// `db add`: stores the sources as one test, the attributes, and a fit of the configuration as it
+/// then stands. With no sources, the attributes alone.
+Outcome add_job(const Configuration& configuration, const Sources& sources, TestInfo info,
+                const Attributes& attributes, const Progress& progress = {});
+
+/// `db list`: {configurations[{name, tests, attributes{KEY: text}}]}
+Outcome list_job(const std::filesystem::path& database, const std::vector<std::string>& filters,
+                 bool removed = false);
+
+/// `db show`: {name, attributes, tests[], fits[], trials[], modes[]}; also `db export`'s files.
+Outcome show_job(const Configuration& configuration, const Display& display,
+                 const Progress& progress = {});
+
+Outcome verify_job(const std::filesystem::path& database, const Progress& progress = {});
+
+struct CompareRequest {
+  std::filesystem::path database;
+
+  /// Several configurations side by side, or one through its history.
+  std::vector<std::string> names;
+
+  std::optional<Cut> cut;  ///< Adds the lobes, the worst of the set, and what is safe in all.
+  SpeedChoice speeds;
+  Display display;
+};
+
+/// `db compare`.
+Outcome compare_job(const CompareRequest& request, const Progress& progress = {});
+
+}  // namespace taplobe
