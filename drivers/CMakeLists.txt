@@ -1,2 +1,2 @@
 taplobe_library(drivers)
-target_link_libraries(taplobe_drivers PRIVATE Boost::headers PkgConfig::rtaudio)
+target_link_libraries(taplobe_drivers PRIVATE Boost::headers Eigen3::Eigen PkgConfig::rtaudio)

@@ -35,6 +35,8 @@ struct SampleBlock {
   /// Why samples were lost just before this block; empty where none were.
   std::string gap_before;
 
+  Warnings warnings;  ///< What the driver has noticed since the last block, each said once.
+
   std::size_t length() const { return volts.empty() ? 0 : volts.front().size(); }
 };
 

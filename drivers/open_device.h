@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "drivers/device.h"
+#include "drivers/device_settings.h"
+
+namespace taplobe {
+
+/// Throws InputError for settings that the device cannot follow, IoError where it is absent, busy
+/// or runs at the wrong rate, and Cancelled on `stop`.
+std::unique_ptr<Device> open_device(const DeviceSettings& settings, std::stop_token stop = {});
+
+/// A sound output as a shaker's drive; the signal goes to its first two channels.
+std::unique_ptr<Drive> open_sound_output(const SoundPort& port);
+
+/// `device`, with `drive` as its shaker output.
+std::unique_ptr<Device> with_drive(std::unique_ptr<Device> device, std::unique_ptr<Drive> drive);
+
+struct AttachedDevice {
+  std::string driver;  ///< As a rig file names it.
+  std::string name;
+  std::string link;  ///< For `dataq` and `frames`.
+  int inputs = 0;    ///< Zero where that is not known.
+  int outputs = 0;
+  std::string note;
+};
+
+struct DeviceList {
+  std::vector<AttachedDevice> devices;
+  Warnings warnings;
+};
+
+/// USB serial ports and sound devices. Nothing is sent to a port or to the network.
+DeviceList list_devices();
+
+/// Asks one address, which may be a broadcast address, for Ethernet DATAQ units.
+DeviceList discover_dataq(const UdpLink& address);
+
+}  // namespace taplobe
