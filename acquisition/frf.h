@@ -45,6 +45,15 @@ struct Frf {
 
   /// The pickup's kind, which tells how the noise is spread over frequency.
   Quantity measured_as = Quantity::displacement;
+
+  /// A window makes neighbouring lines share their noise. `variance` is already multiplied by this
+  /// count, so that a fit may treat the lines as independent; the scatter of one line, which is
+  /// what a residual shows, is variance / correlated_lines.
+  double correlated_lines = 1;
+
+  /// Relative standard deviation of a factor common to the lines, from noise in the force pulses
+  /// and from hits that differ in size of response. No number of lines averages it away.
+  double gain_sigma = 0;
 };
 
 }  // namespace taplobe

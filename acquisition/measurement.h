@@ -33,6 +33,9 @@ struct FrfOptions {
   std::optional<Excitation> excitation;      ///< Empty: told from the force signal.
   std::optional<double> record_s;            ///< Empty: chosen from the ring-down.
   std::optional<double> window_decay_per_s;  ///< Empty: chosen from the signal; 0: no window.
+
+  /// False for a calibration: the sign, the pickup's mass and the size are left as measured.
+  bool is_structure = true;
 };
 
 /// The compliances from one force direction, and the hits behind them.
@@ -40,7 +43,23 @@ struct Measurement {
   std::vector<Frf> frfs;  ///< One for each response direction, its band judged.
   std::vector<Hit> hits;  ///< Empty for a shaker test or an imported FRF.
   Warnings warnings;
+
+  std::optional<Excitation> excitation;  ///< Empty for an imported FRF.
+
+  /// The force's amplitude over its greatest, at each line of the first FRF; empty if unknown.
+  std::vector<double> force_level;
+
+  int hits_used() const;
 };
+
+/// A hit's force around its peak, for showing: without its offset, and with the peak positive.
+struct ForcePulse {
+  std::vector<double> time_s;  ///< From the peak.
+  std::vector<double> force_n;
+};
+
+/// Empty for a hit that comes without its record.
+ForcePulse force_pulse(const Hit& hit);
 
 /// Finds, judges and averages the hits (or the shaker's frames) of all the recordings. Throws
 /// InputError, with the reasons, where nothing usable remains.

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "acquisition/live/calibration.h"
+#include "acquisition/measurement.h"
+#include "acquisition/rig.h"
+#include "workstation/jobs/outcome.h"
+#include "workstation/report/display.h"
+
+namespace taplobe {
+
+/// The extensions that frf_job() can write.
+std::vector<std::string> frf_outputs();
+
+/// The `frf` and `measure` commands: measured compliances with their evidence. The JSON's own keys
+/// are those of the first FRF. The outcome carries the measurements' warnings.
+Outcome frf_job(std::span<const Measurement> measurements, const Display& display);
+
+/// The `calibrate` commands. `pickup` is the sensor as the rig file now has it, if there is one;
+/// the answer then gives the lines to put in its place.
+Outcome calibration_job(const ChainCalibration& calibration, const std::optional<Sensor>& pickup);
+
+}  // namespace taplobe
