@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+
+#include "stability/exact/arnoldi.h"
+#include "stability/exact/exact.h"
+#include "stability/exact/milling.h"
+
+namespace taplobe::exact {
+
+/// The work, as Arnoldi counts it, after which one speed is given up: a second or two.
+inline constexpr double kWorkForOneSpeed = 6e8;
+
+/// The first depth that chatters. `guess_m`, such as the limit at a speed nearby, saves time but
+/// does not steer the answer.
+ExactLimit first_limit(const Milling& milling, double rev_per_s, double guess_m, Arnoldi& arnoldi);
+
+/// Finds the limit at every speed, on all cores, and hands each to `take` on the thread that found
+/// it. The results do not depend on the number of cores.
+void for_each_limit(
+    const Milling& milling, std::span<const double> rev_per_s, const Progress& progress,
+    const std::function<void(std::size_t index, const ExactLimit&, Arnoldi&)>& take);
+
+}  // namespace taplobe::exact
