@@ -1,0 +1,106 @@
+#include "tests/support/milling_setups.h"
+
+#include <array>
+#include <cmath>
+#include <random>
+
+namespace taplobe::test {
+namespace {
+
+/// The standard's distributions differ between libraries; the engine does not.
+class Draw {
+ public:
+  explicit Draw(unsigned seed) : engine_(seed) {}
+
+  double between(double low, double high) {
+    return low + (high - low) * static_cast<double>(engine_()) / 4294967296.0;
+  }
+  double log_between(double low, double high) { return low * std::pow(high / low, between(0, 1)); }
+  int whole(int low, int high) { return static_cast<int>(between(low, high + 1)); }
+  bool chance(double share) { return between(0, 1) < share; }
+
+ private:
+  std::mt19937 engine_;
+};
+
+Model random_model(Draw& draw, double centre_hz) {
+  Model model;
+  for (int count = draw.whole(1, 6); count > 0; --count) {
+    const double angle = draw.between(0, kTwoPi);
+    const double tilt = draw.chance(0.25) ? draw.between(-1, 1) : 0;
+    model.modes.push_back({.frequency_hz = centre_hz * draw.log_between(0.5, 2),
+                           .damping_ratio = draw.log_between(0.008, 0.06),
+                           .stiffness_n_per_m = draw.log_between(2e6, 4e7),
+                           .direction = {std::cos(angle) * std::cos(tilt),
+                                         std::sin(angle) * std::cos(tilt), std::sin(tilt)},
+                           .body = draw.chance(0.3) ? Body::workpiece : Body::tool});
+  }
+  return model;
+}
+
+void shape_cutter(Draw& draw, CutterFamily family, MillingCut& cut) {
+  if (family == CutterFamily::helical || (family != CutterFamily::straight && draw.chance(0.5))) {
+    cut.helix_rad = {draw.between(15, 50) * kDegree};
+  }
+  if (family == CutterFamily::damped) {
+    cut.process_damping_n_per_m = draw.log_between(3e4, 4e5);
+  } else if (family == CutterFamily::uneven_pitch) {
+    double sum = 0;
+    for (int tooth = 0; tooth < cut.teeth; ++tooth) {
+      sum += cut.pitch_rad.emplace_back(draw.between(0.8, 1.2));
+    }
+    for (double& pitch : cut.pitch_rad) {
+      pitch *= kTwoPi / sum;
+    }
+  } else if (family == CutterFamily::alternating_helix) {
+    const std::array helix = {draw.between(25, 35) * kDegree, draw.between(36, 45) * kDegree};
+    cut.helix_rad.clear();
+    for (int tooth = 0; tooth < cut.teeth; ++tooth) {
+      cut.helix_rad.push_back(helix[tooth % 2]);
+    }
+    cut.max_depth_m = 0.8 * cut.diameter_m;  // below where the flutes meet
+  }
+}
+
+}  // namespace
+
+std::string to_string(CutterFamily family) {
+  constexpr std::array kNames = {"straight", "helical", "damped", "uneven_pitch",
+                                 "alternating_helix"};
+  return kNames.at(static_cast<std::size_t>(family));
+}
+
+MillingSetup random_milling_setup(CutterFamily family, unsigned seed) {
+  Draw draw(seed * 8 + static_cast<unsigned>(family));
+  const double centre_hz = draw.log_between(300, 2500);
+  const bool uneven =
+      family == CutterFamily::uneven_pitch || family == CutterFamily::alternating_helix;
+  MillingSetup setup{.model = random_model(draw, centre_hz)};
+  MillingCut& cut = setup.cut;
+  cut.teeth = draw.whole(uneven ? 2 : 1, 6);
+  cut.diameter_m = draw.between(0.008, 0.025);
+  cut.radial_depth_m = cut.diameter_m * std::min(1.0, draw.log_between(0.01, 2));
+  cut.direction = draw.chance(0.5) ? MillingDirection::up : MillingDirection::down;
+  cut.kt_pa = draw.log_between(6e8, 2.5e9);
+  cut.kr_pa = cut.kt_pa * draw.between(0.1, 0.6);
+  cut.feed_angle_rad = draw.between(0, kTwoPi);
+  cut.max_depth_m = 0.04;
+  shape_cutter(draw, family, cut);
+  setup.rev_per_s = centre_hz / (cut.teeth * draw.log_between(0.33, 12));
+  return setup;
+}
+
+MillingSetup one_mode_setup(double immersion) {
+  return {.model = {.modes = {{.frequency_hz = 922,
+                               .damping_ratio = 0.011,
+                               .stiffness_n_per_m = 1340049.6}}},
+          .cut = {.teeth = 2,
+                  .diameter_m = 0.012,
+                  .radial_depth_m = 0.012 * immersion,
+                  .kt_pa = 600e6,
+                  .kr_pa = 200e6,
+                  .max_depth_m = 0.01},
+          .rev_per_s = 10000.0 / 60};
+}
+
+}  // namespace taplobe::test
