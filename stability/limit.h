@@ -1,9 +1,14 @@
 #pragma once
 
+#include <string>
+
 namespace taplobe {
 
 /// Where the critical Floquet multiplier leaves the unit circle: as a complex pair, at -1 or at +1.
 enum class Instability { hopf, flip, fold };
+
+/// The enumerator's name.
+std::string to_string(Instability kind);
 
 /// The first depth that chatters, going up from zero.
 struct Limit {

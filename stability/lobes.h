@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -23,9 +24,15 @@ struct LobesOptions {
   SpeedChoice speeds;
   Method method = Method::automatic;
   bool band = true;  ///< Whether to work out the 90% band, where anything is uncertain.
+
+  /// Exact milling: whether speeds outside the chart are searched for the any-speed depth too.
+  bool sweep = true;
 };
 
-/// The limit lies between these with 90% probability. Infinite: beyond the cut's maximum depth.
+/// The depth of a limit that lies beyond the search.
+inline constexpr double kNoChatter = std::numeric_limits<double>::infinity();
+
+/// The limit lies between these with 90% probability; either may be kNoChatter.
 struct DepthBand {
   double low_m = 0;
   double high_m = 0;
@@ -36,10 +43,11 @@ struct LimitEstimate {
   std::optional<Limit> limit;     ///< Empty: no chatter up to the cut's maximum depth.
   std::optional<DepthBand> band;  ///< Empty: nothing is known to be uncertain.
 
-  /// Only for a poor fit: the limit straight from the measured lines.
+  /// Only for a poor fit: the limit straight from the measured lines. `limit` is then the shallower
+  /// of this and the fit's.
   std::optional<Limit> measured;
 
-  /// The least of the limit, the band's low side and the measured limit; infinite without any.
+  /// The band's low side, else the limit; kNoChatter without either.
   double safe_depth_m() const;
 };
 
@@ -55,6 +63,9 @@ struct LobeChart {
   /// The depth below which no speed chatters, even if beyond the cut's maximum. It is never above a
   /// point of the chart, nor, for a poor fit, above the measured one.
   LimitEstimate any_speed;
+
+  /// Exact milling only: the lowest speed that the search for `any_speed` covered.
+  std::optional<double> any_speed_from_rev_per_s;
 
   std::optional<double> simple_criterion_m;  ///< Turning only.
   Trust trust = Trust::good;

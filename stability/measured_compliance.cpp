@@ -52,37 +52,56 @@ struct Lines {
   }
 };
 
+/// A rational function (1 + c3 x) / (c0 + c1 x + c2 x^2) through a few lines.
+struct LocalFit {
+  Eigen::Vector4cd c;
+  double misfit = 0;  ///< Mean square, relative.
+
+  Complex at(Complex x) const { return (1.0 + c[3] * x) / (c[0] + x * (c[1] + x * c[2])); }
+};
+
+/// Least squares on G (c0 + c1 x + c2 x^2) - c3 x = 1, from its normal equations.
+LocalFit solve_local(const Eigen::Matrix4cd& normal, const Eigen::Vector4cd& right,
+                     std::size_t lines) {
+  const Eigen::Vector4cd c = normal.inverse() * right;
+  return {c, 1 - right.dot(c).real() / static_cast<double>(lines)};
+}
+
 /// The ratio G(jw) / G(jw + sigma) at line `centre`. Near a resonance 1 / G is a quadratic in
 /// frequency, so one is fitted to the neighbouring lines and followed off the real axis, to
-/// f + j sigma / 2 pi. Where none fits, as at an antiresonance, the ratio is 1.
+/// f + j sigma / 2 pi. A zero is added only where it explains far more than noise could, as beside
+/// an antiresonance. Where nothing fits, the ratio is 1.
 Complex window_gain(const Lines& lines, std::size_t centre, double shift_hz) {
   constexpr double kWorstMisfit = 0.1;
+  constexpr double kWorthAZero = 10;
   constexpr double kGreatestGain = 30;
-  constexpr std::size_t kMostNeighbours = 50;
   const std::vector<double>& f = lines.frequency_hz;
-  const std::size_t beside = centre > 0 ? centre - 1 : 1;
-  const double spacing_hz = std::abs(f[centre] - f[beside]);
-  const auto neighbours = static_cast<std::size_t>(
-      std::clamp(std::ceil(2 * shift_hz / spacing_hz), 2.0, double{kMostNeighbours}));
+  const double spacing_hz = std::abs(f[centre] - f[centre > 0 ? centre - 1 : 1]);
+  const auto neighbours =
+      static_cast<std::size_t>(std::clamp(std::ceil(2 * shift_hz / spacing_hz), 3.0, 50.0));
   const std::size_t first = centre - std::min(centre, neighbours);
   const std::size_t end = std::min(centre + neighbours + 1, f.size());
   const double scale_hz = spacing_hz * static_cast<double>(neighbours);
 
-  // Least squares on G P - 1, which weighs the lines by their size.
-  Eigen::Matrix3cd normal = Eigen::Matrix3cd::Zero();
-  Eigen::Vector3cd right = Eigen::Vector3cd::Zero();
+  Eigen::Matrix4cd normal = Eigen::Matrix4cd::Zero();
+  Eigen::Vector4cd right = Eigen::Vector4cd::Zero();
   for (std::size_t i = first; i < end; ++i) {
     const double x = (f[i] - f[centre]) / scale_hz;
     const Complex g = lines.compliance[i] / lines.compliance[centre];
-    const Eigen::RowVector3cd row(g, g * x, g * x * x);
+    const Eigen::RowVector4cd row(g, g * x, g * x * x, -x);
     normal += row.adjoint() * row;
     right += row.adjoint();
   }
-  const Eigen::Vector3cd p = normal.inverse() * right;
-  const double misfit = 1 - right.dot(p).real() / static_cast<double>(end - first);
-  const Complex x(0, shift_hz / scale_hz);
-  const Complex gain = p[0] / (p[0] + x * (p[1] + x * p[2]));
-  if (!(misfit < kWorstMisfit) || !std::isfinite(magnitude(gain))) {
+  const LocalFit with_zero = solve_local(normal, right, end - first);
+  normal.row(3) = Eigen::RowVector4cd::UnitW();
+  right[3] = 0;
+  const LocalFit plain = solve_local(normal, right, end - first);
+  const bool needs_zero =
+      end - first > 5 && plain.misfit > 1e-9 && plain.misfit > kWorthAZero * with_zero.misfit;
+  const LocalFit& fit = needs_zero ? with_zero : plain;
+
+  const Complex gain = fit.at({0, shift_hz / scale_hz}) / fit.at(0);
+  if (!(fit.misfit < kWorstMisfit) || !std::isfinite(magnitude(gain))) {
     return 1;
   }
   return gain / std::max(1.0, magnitude(gain) / kGreatestGain);

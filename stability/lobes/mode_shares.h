@@ -21,6 +21,9 @@ struct ModeShare {
   double share = 0;
 };
 
+/// v' K v over u: the resultant cutting coefficient times the mean number of edges in the cut.
+double direction_factor_scale_pa(const Cut& cut);
+
 /// One for each of the model's modes, in their order.
 std::vector<ModeShare> mode_shares(const Model& model, const Cut& cut);
 

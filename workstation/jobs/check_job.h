@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stability/lobes/planned_cut.h"
+#include "stability/simulation/record_cut.h"
 #include "workstation/jobs/lobes_job.h"
 
 namespace taplobe {
@@ -10,7 +11,13 @@ struct CheckRequest {
   PlannedCut plan;
   Method method = Method::automatic;
   Display display;
+
+  /// How the simulated cut is picked up, if it is written to a file.
+  CutRecordingOptions recording{.directions = {kAxisX, kAxisY}};
 };
+
+/// The extensions under which check_job() offers the simulated vibration as a recording.
+std::vector<std::string> cut_recording_extensions();
 
 /// The `check` command: the verdict on one planned cut, better cuts near it, and its simulation.
 Outcome check_job(const PreparedStructure& prepared, const CheckRequest& request,

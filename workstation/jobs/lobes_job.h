@@ -19,6 +19,8 @@ struct PreparedStructure {
   Structure structure;
   std::vector<std::string> names;  ///< Of the sources, for the report.
   Warnings warnings;
+  std::vector<Frf> shown_frfs;  ///< Drawn in the report as the measurement.
+  Model shown_model;            ///< What was fitted to them, without modes from other sources.
 };
 
 struct PrepareOptions {
@@ -30,6 +32,9 @@ struct PrepareOptions {
 /// Fits the sources' FRFs, unless told not to, and adds their models.
 PreparedStructure prepare_structure(const Sources& sources, const PrepareOptions& options = {},
                                     const Progress& progress = {});
+
+/// The measured and fitted compliance and its coherence, for a report.
+std::vector<Block> measurement_evidence(const PreparedStructure& prepared, const Display& display);
 
 struct LobesRequest {
   Cut cut;

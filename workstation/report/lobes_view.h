@@ -18,6 +18,12 @@ double to_rpm(double rev_per_s);
 /// {method, points[], any_speed{}, simple_criterion_mm, trust}
 Json to_json(const LobeChart& chart);
 
+/// {depth_mm, chatter_hz, kind, depth_low_mm, depth_high_mm}, and measured_depth_mm for a poor fit.
+Json to_json(const LimitEstimate& estimate);
+
+/// {cutting_speed_m_per_min, feed_mm_per_min, removal_cm3_per_min, power_w, torque_nm}
+Json to_json(const CutLoad& load);
+
 /// [{rpm, depth_mm, limited_by, ...}]
 Json to_json(const std::vector<RecommendedCut>& best);
 
@@ -27,6 +33,12 @@ Json to_json(const RadialChart& chart);
 /// One row for each point, with the columns of the JSON's points.
 std::string to_csv(const LobeChart& chart);
 std::string to_csv(const RadialChart& chart);
+
+/// A depth with its unit, rounded down to three digits.
+std::string safe_depth_text(double depth_m, const Display& display);
+
+/// `3.20 mm (90% band 2.95 to 3.48 mm)`, for an estimate that has a limit.
+std::string describe(const LimitEstimate& estimate, const Display& display);
 
 /// The cut in a sentence: operation, tool, engagement and coefficients.
 std::string describe(const Cut& cut, const Display& display);
@@ -45,6 +57,10 @@ Plot lobes_plot(const LobeChart& chart, const Cut& cut, const Display& display);
 
 Plot chatter_frequency_plot(const LobeChart& chart, const Display& display);
 Plot radial_plot(const RadialChart& chart, const MillingCut& cut, const Display& display);
+
+/// One row for each point.
+Table points_table(const LobeChart& chart, const Cut& cut, const Display& display);
+Table radial_table(const RadialChart& chart, const Display& display);
 
 /// Numbered markers for lobes_plot(), and the table that they refer to.
 Series recommended_series(const std::vector<RecommendedCut>& best, const Display& display);

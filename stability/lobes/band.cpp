@@ -1,0 +1,97 @@
+#include "stability/lobes/band.h"
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include "acquisition/parallel.h"
+#include "stability/border.h"
+#include "stability/cut_properties.h"
+#include "stability/lobes/draws.h"
+
+namespace taplobe {
+namespace {
+
+/// Standard deviations from the middle of a normal distribution to its 95th percentile.
+constexpr double kNinetyPercent = 1.6448536;
+
+/// Counts with a draw exactly on the 5th and on the 95th percentile. Each draw for the border is a
+/// whole chart; the others cost little.
+constexpr std::size_t kBorderDraws = 70;
+constexpr std::size_t kCheapDraws = 210;
+
+constexpr double kBorderTolerance = 1e-3;
+
+double depth_of(const std::optional<Limit>& limit) { return limit ? limit->depth_m : kNoChatter; }
+
+DepthBand percentiles(std::vector<double> depths_m) {
+  std::ranges::sort(depths_m);
+  const std::size_t tail = depths_m.size() / 20;
+  return {depths_m[tail], depths_m[depths_m.size() - 1 - tail]};
+}
+
+}  // namespace
+
+double band_search_factor(const Cut& cut) {
+  constexpr double kForTheModes = 1.5;
+  return kForTheModes * std::exp(kNinetyPercent * coefficient_spread(cut));
+}
+
+std::vector<DepthBand> border_bands(const Model& model, const Compliance& fixed, const Cut& cut,
+                                    std::span<const double> rev_per_s, const Progress& progress) {
+  const std::vector<ModeChanges> draws = draw_changes(model, kBorderDraws);
+  std::vector<std::vector<double>> depths_m(rev_per_s.size(), std::vector<double>(draws.size()));
+  std::atomic<std::size_t> done = 0;
+  parallel_for(draws.size(), [&](std::size_t draw) {
+    const Border border(model_compliance(changed(model, draws[draw])) + fixed, cut);
+    for (std::size_t i = 0; i < rev_per_s.size(); ++i) {
+      progress.check();
+      depths_m[i][draw] = depth_of(border.limit(rev_per_s[i], kBorderTolerance));
+    }
+    progress.advance("90% band", static_cast<double>(++done) / kBorderDraws);
+  });
+  std::vector<DepthBand> bands(rev_per_s.size());
+  std::ranges::transform(depths_m, bands.begin(), percentiles);
+  return bands;
+}
+
+DepthBand any_speed_band(const Model& model, const Compliance& fixed, const Cut& cut) {
+  const std::vector<ModeChanges> draws = draw_changes(model, kCheapDraws);
+  std::vector<double> depths_m(draws.size());
+  parallel_for(draws.size(), [&](std::size_t draw) {
+    depths_m[draw] =
+        depth_of(any_speed_limit(model_compliance(changed(model, draws[draw])) + fixed, cut));
+  });
+  return percentiles(depths_m);
+}
+
+std::vector<DepthBand> onset_bands(const Model& model, std::span<const std::vector<Onset>> onsets) {
+  const std::vector<ModeChanges> draws = draw_changes(model, kCheapDraws);
+  std::vector<DepthBand> bands(onsets.size());
+  parallel_for(onsets.size(), [&](std::size_t i) {
+    std::vector<double> depths_m(draws.size());
+    std::ranges::transform(draws, depths_m.begin(), [&](const ModeChanges& changes) {
+      return depth_of(perturbed_limit(onsets[i], changes));
+    });
+    bands[i] = percentiles(depths_m);
+  });
+  return bands;
+}
+
+std::optional<DepthBand> whole_band(const std::optional<Limit>& limit,
+                                    const std::optional<DepthBand>& of_modes, double spread) {
+  if (!of_modes && spread == 0) {
+    return std::nullopt;
+  }
+  const double depth_m = depth_of(limit);
+  const double low_m = std::min(depth_m, of_modes ? of_modes->low_m : depth_m);
+  const double high_m = std::max(depth_m, of_modes ? of_modes->high_m : depth_m);
+  const double width = kNinetyPercent * spread;
+  if (!limit) {
+    return DepthBand{low_m * std::exp(-width), kNoChatter};
+  }
+  return DepthBand{depth_m * std::exp(-std::hypot(std::log(low_m / depth_m), width)),
+                   depth_m * std::exp(std::hypot(std::log(high_m / depth_m), width))};
+}
+
+}  // namespace taplobe

@@ -1,0 +1,89 @@
+#include "stability/lobes/draws.h"
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+#include <Eigen/Cholesky>
+
+namespace taplobe {
+namespace {
+
+constexpr Eigen::Index kPerMode = 4;
+
+/// The x above zero within which a standard normal value lies with the given probability.
+double half_normal_quantile(double probability) {
+  double x = 0;
+  for (int i = 0; i < 30; ++i) {
+    x += (probability - std::erf(x / std::numbers::sqrt2)) * std::sqrt(kPi / 2) *
+         std::exp(x * x / 2);
+  }
+  return x;
+}
+
+Eigen::MatrixXd covariance_of(const Model& model) {
+  const Eigen::Index size = kPerMode * std::ssize(model.modes);
+  if (std::ssize(model.covariance) == size * size) {
+    return Eigen::Map<const Eigen::MatrixXd>(model.covariance.data(), size, size);
+  }
+  Eigen::VectorXd sigmas = Eigen::VectorXd::Zero(size);
+  Eigen::Index at = 0;
+  for (const Mode& mode : model.modes) {
+    const ModeSigma sigma = mode.sigma.value_or(ModeSigma{});
+    sigmas.segment<kPerMode>(at) << sigma.frequency_hz / mode.frequency_hz,
+        sigma.damping_ratio / mode.damping_ratio, sigma.stiffness_n_per_m / mode.stiffness_n_per_m,
+        sigma.angle_rad;
+    at += kPerMode;
+  }
+  return sigmas.cwiseAbs2().asDiagonal();
+}
+
+}  // namespace
+
+bool is_uncertain(const Model& model) { return covariance_of(model).trace() > 0; }
+
+std::vector<ModeChanges> draw_changes(const Model& model, std::size_t count) {
+  const Eigen::LDLT<Eigen::MatrixXd> factors(covariance_of(model));
+  const std::size_t pairs = count / 2;
+  std::vector<double> strata;
+  for (std::size_t i = 0; i < pairs; ++i) {
+    strata.push_back(
+        half_normal_quantile((static_cast<double>(i) + 0.5) / static_cast<double>(pairs)));
+  }
+  std::mt19937 random(1);
+  Eigen::MatrixXd normal(factors.rows(), std::ssize(strata));
+  for (Eigen::Index row = 0; row < normal.rows(); ++row) {
+    std::ranges::shuffle(strata, random);
+    const double sigma = std::sqrt(std::max(0.0, factors.vectorD()[row]));
+    std::ranges::transform(strata, normal.row(row).begin(),
+                           [&](double x) { return (random() % 2 == 0 ? x : -x) * sigma; });
+  }
+  const Eigen::MatrixXd lower = factors.matrixL();
+  const Eigen::MatrixXd drawn =
+      factors.transpositionsP().transpose() * lower.lazyProduct(normal).eval();
+  std::vector<ModeChanges> all;
+  for (const auto& column : drawn.colwise()) {
+    for (const double sign : {1, -1}) {
+      ModeChanges& changes = all.emplace_back(column.begin(), column.end());
+      std::ranges::for_each(changes, [&](double& change) { change *= sign; });
+    }
+  }
+  return all;
+}
+
+Model changed(const Model& model, const ModeChanges& changes) {
+  constexpr double kGreatestLogChange = 5;
+  Model result{model.modes};
+  auto next = changes.begin();
+  for (Mode& mode : result.modes) {
+    for (double* value : {&mode.frequency_hz, &mode.damping_ratio, &mode.stiffness_n_per_m}) {
+      *value *= std::exp(std::clamp(*next++, -kGreatestLogChange, kGreatestLogChange));
+    }
+    const Direction turn = Direction::in_plane(*next++);
+    const Direction v = mode.direction;
+    mode.direction = {turn.x * v.x - turn.y * v.y, turn.y * v.x + turn.x * v.y, v.z};
+  }
+  return result;
+}
+
+}  // namespace taplobe

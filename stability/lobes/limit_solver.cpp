@@ -1,0 +1,286 @@
+#include "stability/lobes/limit_solver.h"
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <iterator>
+
+#include <fmt/core.h>
+
+#include "acquisition/parallel.h"
+#include "stability/border.h"
+#include "stability/cut_properties.h"
+#include "stability/exact/exact.h"
+#include "stability/lobes/band.h"
+#include "stability/lobes/draws.h"
+
+namespace taplobe {
+namespace {
+
+/// With fewer waves between teeth than this, `automatic` is always exact.
+constexpr double kManyWaves = 30;
+
+/// The average method must match the exact one this closely at each of this many trial speeds.
+constexpr double kAgreement = 0.01;
+constexpr std::size_t kTrialSpeeds = 6;
+
+bool agree(const std::optional<Limit>& average, const std::optional<Limit>& exact) {
+  if (!average || !exact) {
+    return !average && !exact;
+  }
+  return std::abs(average->depth_m / exact->depth_m - 1) < kAgreement;
+}
+
+void overrule(LimitEstimate& estimate, const std::optional<Limit>& measured) {
+  estimate.measured = measured;
+  if (measured && (!estimate.limit || measured->depth_m < estimate.limit->depth_m)) {
+    estimate.limit = measured;
+  }
+}
+
+Warnings average_method_warnings(const MillingCut& cut, bool has_modes) {
+  constexpr double kLightCutTeeth = 0.5;
+  Warnings warnings;
+  const auto [entry, exit] = engagement(cut);
+  if (cut.teeth * (exit - entry) / kTwoPi < kLightCutTeeth) {
+    warnings.push_back(fmt::format(
+        "No tooth is in the work for most of the time, and in such a light cut the average method "
+        "misses lobes and can allow too much depth. {} the exact method.",
+        has_modes ? "Use" : "Fit the modes and use"));
+  }
+  if (std::ranges::adjacent_find(cut.helix_rad, std::not_equal_to()) != cut.helix_rad.end()) {
+    warnings.emplace_back(
+        "The average method ignores the teeth's different helix angles. The exact method counts "
+        "them.");
+  }
+  return warnings;
+}
+
+Warnings plausibility_warnings(const LimitEstimate& any_speed) {
+  constexpr double kImplausiblyShallowM = 2e-6;
+  constexpr double kImplausiblyDeepM = 1;
+  constexpr double kWideBand = 3;
+  if (!any_speed.limit) {
+    return {};
+  }
+  Warnings warnings;
+  const double depth_m = any_speed.limit->depth_m;
+  if (depth_m < kImplausiblyShallowM || depth_m > kImplausiblyDeepM) {
+    warnings.push_back(fmt::format(
+        "An any-speed depth of {:.3g} mm is too {} for a real machine. Check the units of the "
+        "sensors, the stiffness and the cutting coefficients, and the sources' directions.",
+        depth_m * 1e3, depth_m > kImplausiblyDeepM ? "deep" : "shallow"));
+  }
+  if (any_speed.band && any_speed.band->high_m > kWideBand * any_speed.band->low_m) {
+    warnings.emplace_back(
+        "The depths are uncertain by more than a factor of three. More hits, or measured cutting "
+        "coefficients, would narrow the band.");
+  }
+  return warnings;
+}
+
+}  // namespace
+
+LimitSolver::LimitSolver(const Structure& structure, Method method)
+    : structure_(structure), method_(method) {
+  MeasuredCompliance unfitted = measured_compliance(structure.unfitted_frfs);
+  unfitted_ = std::move(unfitted.compliance);
+  warnings_ = std::move(unfitted.warnings);
+  whole_ = model_compliance(structure.model) + unfitted_;
+  if (structure.model.trust == Trust::poor && !structure.fitted_frfs.empty()) {
+    overruling_ = measured_compliance(structure.fitted_frfs).compliance + unfitted_;
+  }
+}
+
+Warnings LimitSolver::caveats(const Cut& cut, const LimitEstimate& any_speed) const {
+  Warnings warnings;
+  if (structure_.model.trust == Trust::poor) {
+    warnings.emplace_back(
+        overruling_ ? "The modes fit the measurement poorly, so each limit is the shallower of the "
+                      "fit's and the one taken straight from the measured lines. Both may be "
+                      "wrong: measure again before relying on them."
+                    : "The model is marked as a poor fit and its measurement is not at hand, so no "
+                      "cut deeper than the any-speed depth is recommended. Even that may be wrong: "
+                      "measure again before relying on it.");
+  }
+  add_warnings(warnings, structure_warnings(structure_, cut));
+  add_warnings(warnings, warnings_);
+  add_warnings(warnings, cut_warnings(cut));
+  add_warnings(warnings, plausibility_warnings(any_speed));
+  if (const auto* milling = std::get_if<MillingCut>(&cut);
+      milling != nullptr && !uses_floquet(cut)) {
+    add_warnings(warnings, average_method_warnings(*milling, structure_.unfitted_frfs.empty()));
+  }
+  return warnings;
+}
+
+bool LimitSolver::uses_floquet(const Cut& cut) const {
+  if (!std::holds_alternative<MillingCut>(cut) || method_ == Method::average) {
+    return false;
+  }
+  if (method_ == Method::exact && !structure_.unfitted_frfs.empty()) {
+    throw InputError(
+        "The exact method needs modes, so it cannot work straight from measured lines. Let the "
+        "FRFs be fitted, or choose the average method.");
+  }
+  return structure_.unfitted_frfs.empty();
+}
+
+double LimitSolver::average_up_to(const MillingCut& cut, std::vector<double> rev_per_s,
+                                  const Progress& progress) const {
+  if (method_ != Method::automatic) {
+    return 0;
+  }
+  const auto effort = [&](double speed) { return exact_effort(structure_.model, cut, speed); };
+  std::ranges::sort(rev_per_s);
+  const auto many_end = std::ranges::partition_point(
+      rev_per_s, [&](double speed) { return effort(speed).waves_between_teeth >= kManyWaves; });
+  const auto many = static_cast<std::size_t>(many_end - rev_per_s.begin());
+  if (many == 0 || (many <= 2 * kTrialSpeeds && effort(rev_per_s.front()).feasible)) {
+    return 0;
+  }
+
+  // Many waves alone do not make the two agree: the force must also vary little as the cutter
+  // turns. So they are compared, from the cheapest speed down to the slowest that the exact method
+  // can do.
+  double slowest = rev_per_s.front();
+  while (!effort(slowest).feasible && slowest < kFastestRevPerS) {
+    slowest *= 1.2;
+  }
+  const double fastest = std::max(rev_per_s[many - 1], 1.2 * slowest);
+  const Border border(whole_, cut);
+  for (std::size_t i = 0; i < kTrialSpeeds; ++i) {
+    progress.check();
+    const double speed =
+        fastest * std::pow(slowest / fastest, static_cast<double>(i) / (kTrialSpeeds - 1));
+    const ExactLimit exact = exact_limit(structure_.model, cut, speed);
+    if (!exact.converged || !agree(border.limit(speed), exact.limit)) {
+      return 0;
+    }
+  }
+  return rev_per_s[many - 1];
+}
+
+std::vector<LobePoint> LimitSolver::border_points(const Cut& cut,
+                                                  const std::vector<double>& rev_per_s, bool band,
+                                                  const Progress& progress) const {
+  std::vector<LobePoint> points(rev_per_s.size());
+  if (points.empty()) {
+    return points;
+  }
+  const Border border(whole_, cut);
+  std::atomic<std::size_t> done = 0;
+  parallel_for(points.size(), [&](std::size_t i) {
+    points[i].rev_per_s = rev_per_s[i];
+    points[i].method = std::holds_alternative<MillingCut>(cut) ? Method::average : Method::exact;
+    points[i].limit = border.limit(rev_per_s[i]);
+    progress.advance("Lobes", static_cast<double>(++done) / static_cast<double>(points.size()));
+  });
+  if (band) {
+    const auto bands = border_bands(structure_.model, unfitted_, cut, rev_per_s, progress);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      points[i].band = bands[i];
+    }
+  }
+  return points;
+}
+
+SolvedPoints LimitSolver::floquet_points(const MillingCut& cut,
+                                         const std::vector<double>& rev_per_s, bool band,
+                                         const Progress& progress) const {
+  SolvedPoints solved{std::vector<LobePoint>(rev_per_s.size())};
+  if (band && !rev_per_s.empty()) {
+    const auto onsets = exact_onsets(structure_.model, cut, rev_per_s, progress);
+    const auto bands = onset_bands(structure_.model, onsets);
+    for (std::size_t i = 0; i < onsets.size(); ++i) {
+      solved.points[i].band = bands[i];
+      if (!onsets[i].empty()) {
+        solved.points[i].limit = onsets[i].front().limit;
+      }
+    }
+  }
+  std::vector<LobePoint*> open;
+  std::vector<double> open_speeds;
+  for (std::size_t i = 0; i < rev_per_s.size(); ++i) {
+    solved.points[i].rev_per_s = rev_per_s[i];
+    if (!solved.points[i].limit) {
+      open.push_back(&solved.points[i]);
+      open_speeds.push_back(rev_per_s[i]);
+    }
+  }
+  if (!open.empty()) {
+    ExactLobes lobes = exact_lobes(structure_.model, cut, open_speeds, progress);
+    for (std::size_t i = 0; i < open.size(); ++i) {
+      open[i]->limit = lobes.limits[i];
+    }
+    solved.warnings = std::move(lobes.warnings);
+  }
+  return solved;
+}
+
+SolvedPoints LimitSolver::solve(const Cut& cut, const std::vector<double>& rev_per_s, bool band,
+                                const Progress& progress) const {
+  std::ranges::for_each(rev_per_s, require_usable_speed);
+  const bool uncertain_modes = band && is_uncertain(structure_.model);
+  const double spread = band ? coefficient_spread(cut) : 0;
+  const double max_m = max_depth_m(cut);
+  const Cut deeper =
+      with_max_depth(cut, uncertain_modes || spread > 0 ? max_m * band_search_factor(cut) : max_m);
+
+  SolvedPoints solved;
+  if (uses_floquet(cut)) {
+    const double boundary = average_up_to(std::get<MillingCut>(cut), rev_per_s, progress);
+    const auto is_slow = [&](double speed) { return speed <= boundary; };
+    std::vector<double> slow;
+    std::vector<double> fast;
+    std::ranges::partition_copy(rev_per_s, std::back_inserter(slow), std::back_inserter(fast),
+                                is_slow);
+    const std::vector<LobePoint> average = border_points(deeper, slow, uncertain_modes, progress);
+    const SolvedPoints exact =
+        floquet_points(std::get<MillingCut>(deeper), fast, uncertain_modes, progress);
+    auto next_average = average.begin();
+    auto next_exact = exact.points.begin();
+    for (const double speed : rev_per_s) {
+      solved.points.push_back(is_slow(speed) ? *next_average++ : *next_exact++);
+    }
+    solved.warnings = exact.warnings;
+  } else {
+    solved.points = border_points(deeper, rev_per_s, uncertain_modes, progress);
+  }
+
+  if (overruling_) {
+    const Border measured(*overruling_, deeper);
+    parallel_for(solved.points.size(), [&](std::size_t i) {
+      progress.check();
+      overrule(solved.points[i], measured.limit(rev_per_s[i]));
+    });
+  }
+  for (LobePoint& point : solved.points) {
+    point.band = whole_band(point.limit, point.band, spread);
+    for (std::optional<Limit>* limit : {&point.limit, &point.measured}) {
+      if (*limit && (*limit)->depth_m > max_m) {
+        limit->reset();
+      }
+    }
+    if (point.band && point.band->low_m > max_m) {
+      point.band = {kNoChatter, kNoChatter};
+    }
+  }
+  return solved;
+}
+
+LimitEstimate LimitSolver::asymptote(const Cut& cut, bool band) const {
+  LimitEstimate estimate{any_speed_limit(whole_, cut)};
+  if (overruling_) {
+    overrule(estimate, any_speed_limit(*overruling_, cut));
+  }
+  if (band) {
+    if (is_uncertain(structure_.model)) {
+      estimate.band = any_speed_band(structure_.model, unfitted_, cut);
+    }
+    estimate.band = whole_band(estimate.limit, estimate.band, coefficient_spread(cut));
+  }
+  return estimate;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "stability/lobes.h"
+
+namespace taplobe {
+
+struct SolvedPoints {
+  std::vector<LobePoint> points;
+  Warnings warnings;
+};
+
+/// One structure, readied once for many cuts and speeds. It picks the method, adds the band and
+/// holds a poor fit against the measured lines. It keeps a reference to the structure.
+class LimitSolver {
+ public:
+  LimitSolver(const Structure& structure, Method method);
+
+  const Compliance& compliance() const { return whole_; }
+
+  /// The measured lines that overrule a poor fit; empty for any other.
+  const std::optional<Compliance>& overruling() const { return overruling_; }
+
+  /// All that should be said with any result for this cut, whose any-speed limit is given.
+  Warnings caveats(const Cut& cut, const LimitEstimate& any_speed) const;
+
+  /// Whether the exact milling solver is in play. Throws InputError where it was asked for but has
+  /// no modes to work on.
+  bool uses_floquet(const Cut& cut) const;
+
+  SolvedPoints solve(const Cut& cut, const std::vector<double>& rev_per_s, bool band,
+                     const Progress& progress) const;
+
+  /// The any-speed limit of turning or of the average method.
+  LimitEstimate asymptote(const Cut& cut, bool band) const;
+
+ private:
+  /// The fastest speed that `automatic` leaves to the average method; zero for none.
+  double average_up_to(const MillingCut& cut, std::vector<double> rev_per_s,
+                       const Progress& progress) const;
+
+  std::vector<LobePoint> border_points(const Cut& cut, const std::vector<double>& rev_per_s,
+                                       bool band, const Progress& progress) const;
+  SolvedPoints floquet_points(const MillingCut& cut, const std::vector<double>& rev_per_s,
+                              bool band, const Progress& progress) const;
+
+  const Structure& structure_;
+  Method method_;
+  Compliance unfitted_;
+  Compliance whole_;
+  std::optional<Compliance> overruling_;
+  Warnings warnings_;
+};
+
+}  // namespace taplobe

@@ -1,0 +1,219 @@
+#include "stability/lobes/recommend.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+
+#include <fmt/core.h>
+
+namespace taplobe {
+namespace {
+
+/// A speed of the chart and the depth that is safe at exactly that speed.
+struct SafePoint {
+  double rev_per_s = 0;
+  double depth_m = 0;
+};
+
+struct Candidate {
+  RecommendedCut cut;
+  double score = 0;
+};
+
+class Chooser {
+ public:
+  Chooser(const Cut& cut, const LobeChart& chart, const RecommendOptions& options, bool capped)
+      : cut_(cut), options_(options), ceiling_m_(max_depth_m(cut)) {
+    if (capped) {
+      ceiling_m_ = std::min(ceiling_m_, chart.any_speed.safe_depth_m());
+    }
+    for (const LobePoint& point : chart.points) {
+      points_.push_back({point.rev_per_s, point.safe_depth_m()});
+    }
+    std::ranges::sort(points_, {}, &SafePoint::rev_per_s);
+    const SpeedRange allowed = allowed_speeds(cut);
+    constexpr double kRounding = 1e-9;
+    usable_ = {std::max(allowed.low_rev_per_s, points_.front().rev_per_s) * (1 - kRounding),
+               std::min(allowed.high_rev_per_s, points_.back().rev_per_s) * (1 + kRounding)};
+  }
+
+  /// The chart's points within `margin` of a speed, as a fraction of it.
+  std::span<const SafePoint> around(double rev_per_s, double margin) const {
+    return between(rev_per_s * (1 - margin), rev_per_s * (1 + margin));
+  }
+
+  /// The deepest cut at a speed, if `safe_m` were the least safe depth that the chart does not
+  /// show.
+  Candidate candidate(double rev_per_s, double safe_m) const {
+    safe_m = std::min(safe_m, ceiling_m_);
+    for (const SafePoint& point : around(rev_per_s, options_.speed_margin)) {
+      safe_m = std::min(safe_m, point.depth_m);
+    }
+    RecommendedCut best{rev_per_s, safe_m * (1 - options_.depth_margin),
+                        safe_m < max_depth_m(cut_) ? Constraint::chatter : Constraint::max_depth};
+    const CutLimits& limits = limits_of(cut_);
+    const CutLoad per_metre = cut_load(cut_, rev_per_s, 1);
+    const auto apply = [&](Constraint constraint, std::optional<double> most,
+                           std::optional<double> per_depth) {
+      if (most && per_depth && *most / *per_depth < best.depth_m) {
+        best.depth_m = *most / *per_depth;
+        best.limited_by = constraint;
+      }
+    };
+    apply(Constraint::flute_length, limits.flute_length_m, 1);
+    apply(Constraint::power, limits.max_power_w, per_metre.power_w);
+    apply(Constraint::torque, limits.max_torque_nm, per_metre.torque_nm);
+    best.load = cut_load(cut_, rev_per_s, best.depth_m);
+
+    // Where the power holds the removal rate level, the cut farthest from chatter wins.
+    constexpr double kTieBreak = 1e-3;
+    return {best, rev_per_s * best.depth_m * (1 - kTieBreak * best.depth_m / safe_m)};
+  }
+
+  /// The speeds whose score beats all others nearby, best first. Speeds that the user listed one by
+  /// one are no samples of a curve, so only close ones compete.
+  std::vector<Candidate> peaks(bool listed) const {
+    std::vector<Candidate> all;
+    for (const SafePoint& point : between(usable_.low_rev_per_s, usable_.high_rev_per_s)) {
+      // A finer step changes no choice, and would make this quadratic in the number of speeds.
+      constexpr double kFinestStep = 2e-4;
+      if (all.empty() || point.rev_per_s > all.back().cut.rev_per_s * (1 + kFinestStep)) {
+        all.push_back(candidate(point.rev_per_s, point.depth_m));
+      }
+    }
+    std::vector<Candidate> peaks;
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      const bool rising = i + 1 < all.size() && all[i + 1].score > all[i].score;
+      const bool falling = i > 0 && all[i - 1].score > all[i].score;
+      if (listed || (!rising && !falling)) {
+        peaks.push_back(all[i]);
+      }
+    }
+    std::ranges::sort(peaks, std::greater(), &Candidate::score);
+    return peaks;
+  }
+
+  /// A speed that can be typed into a control: whole rpm, four digits at most.
+  double rounded(double rev_per_s) const {
+    const double step =
+        std::max(1.0, std::pow(10.0, std::floor(std::log10(60 * rev_per_s)) - 3)) / 60;
+    const double nearest = std::round(rev_per_s / step);
+    for (const double steps : {nearest, nearest - 1, nearest + 1}) {
+      if (steps * step >= usable_.low_rev_per_s && steps * step <= usable_.high_rev_per_s) {
+        return steps * step;
+      }
+    }
+    return rev_per_s;
+  }
+
+  /// The speeds that must still be solved to know the least limit across a speed's margin.
+  std::vector<double> speeds_to_verify(double rev_per_s, double chatter_hz) const {
+    constexpr double kSpeedsPerLobe = 8;
+    const double margin = options_.speed_margin;
+    const double lobes_per_side = margin * chatter_hz / (rev_per_s * edge_count(cut_));
+    const int steps =
+        static_cast<int>(std::clamp(std::ceil(kSpeedsPerLobe * lobes_per_side), 4.0, 12.0));
+
+    // Where the margin spans many lobes, the few nearest stand for the rest.
+    const double step = std::min(margin / steps, margin / (kSpeedsPerLobe * lobes_per_side));
+    std::vector<double> speeds{rev_per_s * (1 - margin), rev_per_s, rev_per_s * (1 + margin)};
+    for (int i = 1 - steps; i < steps; ++i) {
+      if (const double speed = rev_per_s * (1 + i * step);
+          i != 0 && around(speed, step / 2).empty()) {
+        speeds.push_back(speed);
+      }
+    }
+    for (double& speed : speeds) {
+      speed = std::clamp(speed, kSlowestRevPerS, kFastestRevPerS);
+    }
+    return speeds;
+  }
+
+ private:
+  std::span<const SafePoint> between(double low, double high) const {
+    const auto first = std::ranges::lower_bound(points_, low, {}, &SafePoint::rev_per_s);
+    return {first, std::ranges::upper_bound(first, points_.end(), high, {}, &SafePoint::rev_per_s)};
+  }
+
+  const Cut& cut_;
+  RecommendOptions options_;
+  double ceiling_m_;
+  std::vector<SafePoint> points_;
+  SpeedRange usable_;
+};
+
+std::string no_allowed_speed(const Cut& cut) {
+  const SpeedRange allowed = allowed_speeds(cut);
+  if (allowed.low_rev_per_s > allowed.high_rev_per_s) {
+    return "No cut is recommended: no speed suits both the spindle's range and the cutting speed. "
+           "Change one of them, or the diameter.";
+  }
+  return fmt::format(
+      "No cut is recommended: the spindle and the cutting speed allow {:.0f} rpm {}, and the chart "
+      "has no speed there.",
+      60 * allowed.low_rev_per_s,
+      std::isfinite(allowed.high_rev_per_s)
+          ? fmt::format("to {:.0f} rpm", 60 * allowed.high_rev_per_s)
+          : "or more");
+}
+
+}  // namespace
+
+std::string to_string(Constraint constraint) {
+  constexpr std::array kNames{"chatter", "power", "torque", "flute_length", "max_depth"};
+  return kNames.at(static_cast<std::size_t>(constraint));
+}
+
+Recommendations recommend_cuts(const Structure& structure, const Cut& cut, const LobeChart& chart,
+                               const LobesOptions& lobes, const RecommendOptions& options,
+                               const Progress& progress) {
+  if (chart.points.empty() || options.count < 1) {
+    return {};
+  }
+  if (!chart.any_speed.limit && !chart.simple_criterion_m) {
+    return {.warnings = {
+                "No cut is recommended: nothing in the sources can make this cut chatter, which "
+                "usually means that the flexible direction was not measured or is misnamed."}};
+  }
+  // With no measured lines to overrule it, a poor fit's pockets are not to be trusted at all.
+  const Chooser chooser(cut, chart, options,
+                        chart.trust == Trust::poor && structure.fitted_frfs.empty());
+  const bool listed = !lobes.speeds.listed_rev_per_s.empty();
+  const std::vector<Candidate> peaks = chooser.peaks(listed);
+  if (peaks.empty()) {
+    return {.warnings = {no_allowed_speed(cut)}};
+  }
+
+  // Solving across the margin can only lower a score, so the search ends once no peak could win.
+  const auto count = static_cast<std::size_t>(options.count);
+  const double chatter_hz = chart.any_speed.limit ? chart.any_speed.limit->chatter_hz : 0;
+  std::vector<Candidate> verified;
+  for (const Candidate& peak : peaks) {
+    if (verified.size() >= 3 * count ||
+        (verified.size() >= count && peak.score <= verified[count - 1].score)) {
+      break;
+    }
+    const double speed = listed ? peak.cut.rev_per_s : chooser.rounded(peak.cut.rev_per_s);
+    const auto same_pocket = [&](const Candidate& other) {
+      return std::abs(other.cut.rev_per_s / speed - 1) < 2 * options.speed_margin;
+    };
+    if (std::ranges::any_of(verified, same_pocket)) {
+      continue;
+    }
+    progress.advance("Choosing cuts",
+                     std::min(1.0, static_cast<double>(verified.size()) / options.count));
+    const auto points = lobe_points(structure, cut, chooser.speeds_to_verify(speed, chatter_hz),
+                                    lobes, progress.silent());
+    verified.push_back(chooser.candidate(
+        speed, std::ranges::min(points, {}, &LobePoint::safe_depth_m).safe_depth_m()));
+    std::ranges::sort(verified, std::greater(), &Candidate::score);
+  }
+  Recommendations result;
+  for (std::size_t i = 0; i < std::min(count, verified.size()); ++i) {
+    result.best.push_back(verified[i].cut);
+  }
+  return result;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,209 @@
+#include "workstation/jobs/lobes_job.h"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "acquisition/text.h"
+#include "workstation/report/cut_modes_view.h"
+#include "workstation/report/lobes_view.h"
+
+namespace taplobe {
+namespace {
+
+/// A chart of no more speeds than this is printed as a table too.
+constexpr std::size_t kMostTabledSpeeds = 25;
+
+Paragraph headline(const LobeChart& chart, const std::vector<RecommendedCut>& best,
+                   const LobesRequest& request) {
+  const bool poor = chart.trust == Trust::poor;
+  const std::string doubt =
+      poor ? "Do not rely on this chart: the modes fit the measurement poorly. " : "";
+  if (best.empty()) {
+    return {doubt + "No cut can be recommended; the warnings say why.", true};
+  }
+  return {fmt::format(
+              "{}{} {:.7g} rpm, {} {}.", doubt,
+              poor ? "If you must cut, start with" : "Best cut:", to_rpm(best.front().rev_per_s),
+              safe_depth_text(best.front().depth_m, request.display),
+              std::holds_alternative<MillingCut>(request.cut) ? "deep" : "wide"),
+          true};
+}
+
+Paragraph any_speed_paragraph(const LobeChart& chart, const LobesRequest& request) {
+  const Display& display = request.display;
+  const std::optional<Limit>& limit = chart.any_speed.limit;
+  if (!limit) {
+    return {"By these sources, no depth chatters at any speed."};
+  }
+  const std::string from =
+      chart.any_speed_from_rev_per_s
+          ? fmt::format(" from {:.0f} rpm up", to_rpm(*chart.any_speed_from_rev_per_s))
+          : "";
+  std::string text = fmt::format(
+      "At any speed{}, the limit is at least {}. Past that, the worst speeds {}.", from,
+      describe(chart.any_speed, display),
+      limit->chatter_hz > 0 ? "chatter at about " + display.frequency.text(limit->chatter_hz)
+                            : "pull the tool into the work");
+  if (chart.simple_criterion_m) {
+    text += fmt::format(" Merritt's simple criterion, which ignores phase, allows {}.",
+                        display.length.text(*chart.simple_criterion_m));
+  }
+  return {text};
+}
+
+std::string method_sentence(const LobeChart& chart, const Structure& structure) {
+  std::string text = fmt::format("Method: {}", to_string(chart.method));
+  double average_up_to = 0;
+  for (const LobePoint& point : chart.points) {
+    average_up_to = std::max(average_up_to, point.method == Method::average ? point.rev_per_s : 0);
+  }
+  if (chart.method == Method::exact && average_up_to > 0) {
+    text += fmt::format(" above {:.0f} rpm and average below, where the two agree",
+                        to_rpm(average_up_to));
+  }
+  return text + (structure.unfitted_frfs.empty() ? "." : ", straight from the measured lines.");
+}
+
+Paragraph basis_paragraph(const PreparedStructure& prepared, const LobeChart& chart,
+                          const LobesRequest& request) {
+  std::string text =
+      describe(request.cut, request.display) + " " + method_sentence(chart, prepared.structure);
+  if (!prepared.names.empty()) {
+    text += " From " + word_list(prepared.names, "and") + ".";
+  }
+  const SpeedChoice& speeds = request.lobes.speeds;
+  if (speeds.listed_rev_per_s.empty() && !speeds.range && !limits_of(request.cut).max_rev_per_s) {
+    text += fmt::format(
+        " The chart ends at {:.0f} rpm; give your spindle's top speed as max_rpm in the cut file.",
+        to_rpm(chart.points.back().rev_per_s));
+  }
+  return {text};
+}
+
+std::vector<Block> answer(const LobeChart& chart, const std::vector<RecommendedCut>& best,
+                          const LobesRequest& request) {
+  std::vector<Block> blocks{headline(chart, best, request)};
+  if (!best.empty()) {
+    const bool banded = std::ranges::any_of(
+        chart.points, [](const LobePoint& point) { return point.band.has_value(); });
+    blocks.emplace_back(recommended_table(best, request.cut, request.display));
+    blocks.emplace_back(
+        Paragraph{fmt::format("Each stays {:.3g}% below {}, even with the speed off by {:.3g}%.",
+                              100 * request.recommend.depth_margin,
+                              banded ? "the safe side of the limit's 90% band" : "the limit",
+                              100 * request.recommend.speed_margin)});
+  }
+  blocks.emplace_back(any_speed_paragraph(chart, request));
+  if (chart.points.size() <= kMostTabledSpeeds) {
+    blocks.emplace_back(points_table(chart, request.cut, request.display));
+  }
+  return blocks;
+}
+
+std::vector<Block> chart_evidence(const LobeChart& chart, const std::vector<RecommendedCut>& best,
+                                  const LobesRequest& request) {
+  Plot lobes = lobes_plot(chart, request.cut, request.display);
+  if (!best.empty()) {
+    lobes.series.push_back(recommended_series(best, request.display));
+  }
+  lobes.series.insert(lobes.series.end(), request.overlays.begin(), request.overlays.end());
+  std::vector<Block> blocks{std::move(lobes)};
+  if (Plot frequency = chatter_frequency_plot(chart, request.display); !frequency.series.empty()) {
+    blocks.emplace_back(std::move(frequency));
+  }
+  return blocks;
+}
+
+std::vector<Block> mode_evidence(const Structure& structure, const LobeChart& chart,
+                                 const std::vector<ModeShare>& shares,
+                                 const LobesRequest& request) {
+  std::vector<Block> blocks{Heading{"What sets the limit"}};
+  const auto* turning = std::get_if<TurningCut>(&request.cut);
+  if (!shares.empty()) {
+    blocks.emplace_back(mode_shares_table(structure.model, shares, request.display));
+    blocks.emplace_back(Paragraph{fmt::format(
+        "α is the mode's angle from the {}. A mode with a share of 80% gives 0.8% more any-speed "
+        "depth for each 1% of stiffness; one with a negative share works against the chatter.",
+        turning != nullptr ? "surface normal" : "feed")});
+  }
+  blocks.emplace_back(real_parts_plot(structure, request.cut, shares, request.display));
+  if (turning != nullptr && chart.any_speed.limit) {
+    blocks.emplace_back(merritt_plot(structure, *turning, *chart.any_speed.limit, request.display));
+  }
+  return blocks;
+}
+
+/// Puts the radial chart first, so that it is the one that `.svg` and `.csv` give.
+void add_radial_chart(Outcome& outcome, const Structure& structure, const LobeChart& chart,
+                      const LobesRequest& request, const Progress& progress) {
+  const auto& cut = std::get<MillingCut>(request.cut);
+  std::vector<double> speeds;
+  for (const LobePoint& point : chart.points) {
+    speeds.push_back(point.rev_per_s);
+  }
+  RadialChart radial =
+      radial_chart(structure, cut, *request.axial_depth_m, speeds, request.lobes.method, progress);
+  outcome.json.set("radial", to_json(radial));
+
+  const auto width = [&](const RadialPoint& point) {
+    return point.limit ? point.limit->depth_m : cut.diameter_m;
+  };
+  const RadialPoint& widest = *std::ranges::max_element(
+      radial.points, {},
+      [&](const RadialPoint& point) { return std::pair(width(point), point.rev_per_s); });
+  const Display& display = request.display;
+  outcome.document.answer.emplace_back(Paragraph{
+      fmt::format("At an axial depth of {}, the radial depth can be {} at the worst of these "
+                  "speeds, and {} at {:.0f} rpm.",
+                  display.length.text(radial.axial_depth_m),
+                  display.length.text(width(*std::ranges::min_element(radial.points, {}, width))),
+                  widest.limit ? display.length.text(width(widest)) : "a full slot",
+                  to_rpm(widest.rev_per_s))});
+  if (radial.points.size() <= kMostTabledSpeeds) {
+    outcome.document.answer.emplace_back(radial_table(radial, display));
+  }
+  outcome.document.evidence.insert(outcome.document.evidence.begin(),
+                                   radial_plot(radial, cut, display));
+  outcome.files[".csv"] = [radial = std::move(radial)] { return to_csv(radial); };
+}
+
+}  // namespace
+
+Outcome lobes_job(const PreparedStructure& prepared, const LobesRequest& request,
+                  const Progress& progress) {
+  if (request.axial_depth_m && !std::holds_alternative<MillingCut>(request.cut)) {
+    throw InputError(
+        fmt::format("A chart of radial depth at a fixed axial depth is for milling, and this cut "
+                    "is {}. Leave out the axial depth.",
+                    operation_name(request.cut)));
+  }
+  const Structure& structure = prepared.structure;
+  const LobeChart chart = stability_lobes(structure, request.cut, request.lobes, progress);
+  const Recommendations recommended =
+      recommend_cuts(structure, request.cut, chart, request.lobes, request.recommend, progress);
+  const std::vector<ModeShare> shares = structure.unfitted_frfs.empty()
+                                            ? mode_shares(structure.model, request.cut)
+                                            : std::vector<ModeShare>();
+
+  Outcome outcome{.json = to_json(chart), .warnings = chart.warnings};
+  outcome.json.set("best", to_json(recommended.best))
+      .set("modes", to_json(structure.model, shares));
+  add_warnings(outcome.warnings, prepared.warnings);
+  add_warnings(outcome.warnings, recommended.warnings);
+  outcome.files[".csv"] = [chart] { return to_csv(chart); };
+
+  Document& document = outcome.document;
+  document.title = "Stability chart for " + operation_name(request.cut);
+  document.answer = answer(chart, recommended.best, request);
+  document.evidence = chart_evidence(chart, recommended.best, request);
+  if (request.axial_depth_m) {
+    add_radial_chart(outcome, structure, chart, request, progress);
+  }
+  document.answer.emplace_back(basis_paragraph(prepared, chart, request));
+  append(document.evidence, mode_evidence(structure, chart, shares, request));
+  append(document.evidence, measurement_evidence(prepared, request.display));
+  return outcome;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,121 @@
+// The chart for scripts and spreadsheets: the JSON and CSV of lobes_view.h.
+
+#include <array>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "workstation/report/lobes_view.h"
+
+namespace taplobe {
+namespace {
+
+constexpr double kMillimetre = 1e-3;
+
+Json scaled(std::optional<double> si, double si_per_unit) {
+  return si ? Json(*si / si_per_unit) : Json();
+}
+
+Json limit_json(const std::optional<Limit>& limit, const char* depth_key) {
+  return Json::object({{depth_key, limit ? Json(limit->depth_m / kMillimetre) : Json()},
+                       {"chatter_hz", limit ? Json(limit->chatter_hz) : Json()},
+                       {"kind", limit ? Json(to_string(limit->kind)) : Json()}});
+}
+
+Json point_json(const LobePoint& point) {
+  return Json::object({{"rpm", to_rpm(point.rev_per_s)}})
+      .merge(to_json(point))
+      .set("method", to_string(point.method));
+}
+
+Json point_json(const RadialPoint& point) {
+  return Json::object({{"rpm", to_rpm(point.rev_per_s)}})
+      .merge(limit_json(point.limit, "radial_depth_mm"));
+}
+
+template <typename Point>
+Json points_json(const std::vector<Point>& points) {
+  Json list = Json::array();
+  for (const Point& point : points) {
+    list.push(point_json(point));
+  }
+  return list;
+}
+
+/// Every cell is a number or one of the program's own words, so none needs quoting.
+template <typename Point>
+std::string points_csv(const std::vector<Point>& points, const std::vector<const char*>& keys) {
+  std::string text;
+  for (const char* key : keys) {
+    text.append(key).append(key == keys.back() ? "\n" : ",");
+  }
+  for (const Point& point : points) {
+    const Json row = point_json(point);
+    for (const char* key : keys) {
+      const Json cell = row[key];
+      text += cell.is_null()   ? ""
+              : cell.is_text() ? cell.text()
+                               : fmt::format("{:.8g}", cell.number());
+      text += key == keys.back() ? '\n' : ',';
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+double to_rpm(double rev_per_s) { return std::round(rev_per_s * 60e7) / 1e7; }
+
+Json to_json(const LimitEstimate& estimate) {
+  Json json = limit_json(estimate.limit, "depth_mm");
+  json.set("depth_low_mm", estimate.band ? Json(estimate.band->low_m / kMillimetre) : Json());
+  json.set("depth_high_mm", estimate.band ? Json(estimate.band->high_m / kMillimetre) : Json());
+  if (estimate.measured) {
+    json.set("measured_depth_mm", estimate.measured->depth_m / kMillimetre);
+  }
+  return json;
+}
+
+Json to_json(const LobeChart& chart) {
+  constexpr std::array kTrustNames{"good", "fair", "poor"};
+  return Json::object({{"method", to_string(chart.method)},
+                       {"points", points_json(chart.points)},
+                       {"any_speed", to_json(chart.any_speed)},
+                       {"simple_criterion_mm", scaled(chart.simple_criterion_m, kMillimetre)},
+                       {"trust", kTrustNames.at(static_cast<std::size_t>(chart.trust))}});
+}
+
+Json to_json(const CutLoad& load) {
+  return Json::object({{"cutting_speed_m_per_min", scaled(load.cutting_speed_m_per_s, 1.0 / 60)},
+                       {"feed_mm_per_min", scaled(load.feed_m_per_s, kMillimetre / 60)},
+                       {"removal_cm3_per_min", scaled(load.removal_m3_per_s, 1e-6 / 60)},
+                       {"power_w", load.power_w},
+                       {"torque_nm", load.torque_nm}});
+}
+
+Json to_json(const std::vector<RecommendedCut>& best) {
+  Json list = Json::array();
+  for (const RecommendedCut& cut : best) {
+    list.push(Json::object({{"rpm", to_rpm(cut.rev_per_s)},
+                            {"depth_mm", cut.depth_m / kMillimetre},
+                            {"limited_by", to_string(cut.limited_by)}})
+                  .merge(to_json(cut.load)));
+  }
+  return list;
+}
+
+Json to_json(const RadialChart& chart) {
+  return Json::object({{"axial_depth_mm", chart.axial_depth_m / kMillimetre},
+                       {"points", points_json(chart.points)}});
+}
+
+std::string to_csv(const LobeChart& chart) {
+  return points_csv(chart.points, {"rpm", "depth_mm", "chatter_hz", "kind", "depth_low_mm",
+                                   "depth_high_mm", "method"});
+}
+
+std::string to_csv(const RadialChart& chart) {
+  return points_csv(chart.points, {"rpm", "radial_depth_mm", "chatter_hz", "kind"});
+}
+
+}  // namespace taplobe
