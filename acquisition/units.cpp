@@ -334,8 +334,14 @@ double parse_quantity(std::string_view text, const Dimension& dimension) {
   }
   const std::string typed = plain(text);
   const std::size_t length = number_length(typed);
-  const double number = typed_number(typed.substr(0, length), text);
-  const std::string_view unit = trimmed(std::string_view(typed).substr(length));
+  double number = typed_number(typed.substr(0, length), text);
+  std::string_view unit = trimmed(std::string_view(typed).substr(length));
+  if (const std::string fraction(unit.substr(0, number_length(unit)));
+      fraction.find('/') != std::string::npos && is_digit(fraction.front()) &&
+      number == std::abs(std::round(number))) {  // 1 1/2 in
+    number += typed_number(fraction, text);
+    unit = trimmed(unit.substr(fraction.size()));
+  }
   const Customary wanted = customary(dimension);
 
   if (unit.empty()) {

@@ -13,7 +13,7 @@ struct CurrentState {
   std::vector<std::string> tests;  ///< Ids of the tests in use, oldest first.
   std::vector<Measurement> measurements;
   std::optional<Model> model;        ///< Of the tests that hold a model.
-  std::optional<StoredFit> fit;      ///< The newest made from exactly those tests.
+  std::optional<StoredFit> fit;      ///< The newest made from exactly those tests; includes `model`.
   std::optional<StoredFit> updated;  ///< The same, learnt from trial cuts.
   Warnings warnings;
 };

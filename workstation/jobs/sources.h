@@ -15,6 +15,8 @@ struct SourceOptions {
   ReadOptions read;
   FrfOptions frf;
   std::filesystem::path database;  ///< Where `db:` sources are looked up.
+  bool use_stored_fit = true;      ///< False: a `db:` source gives its measurements instead.
+  bool from_raw_hits = false;  ///< A `db:` source is measured again even with default options.
 };
 
 /// Everything that the user's sources hold, taken as far as compliances.
@@ -29,9 +31,14 @@ struct Sources {
   std::vector<Frf> frfs() const;  ///< Those of all the measurements.
 };
 
-/// Loads `[AXES=]FILE` and `db:MACHINE/CONFIGURATION` sources. Recordings with the same axes are
-/// averaged together.
+/// Loads `[workpiece:][AXES=]FILE[#N]` and `db:MACHINE/CONFIGURATION[@ID,ID or @updated]` sources.
+/// Recordings with the same axes are averaged together. A `db:` source is measured again from its
+/// raw hits if `options.frf` asks for anything but the defaults.
 Sources load_sources(const std::vector<std::string>& names, const SourceOptions& options,
                      const Progress& progress = {});
+
+/// The configuration that a `db:` source names; empty for any other source.
+std::optional<std::string> configuration_name(const std::string& source,
+                                              const std::filesystem::path& database);
 
 }  // namespace taplobe

@@ -1,0 +1,279 @@
+#include "workstation/jobs/sources.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "acquisition/text.h"
+#include "storage/database/current.h"
+
+namespace taplobe {
+namespace {
+
+constexpr std::string_view kDatabasePrefix = "db:";
+constexpr std::string_view kWorkpiecePrefix = "workpiece:";
+
+struct FileSource {
+  std::string path;
+  std::optional<Axes> axes;
+  bool workpiece = false;
+  std::string functions;
+};
+
+bool is_there(const std::string& path) {
+  std::error_code absent;
+  return std::filesystem::exists(path, absent);
+}
+
+/// A file whose own name looks like a prefix or a suffix is still found.
+FileSource parse_file_source(const std::string& text) {
+  FileSource source{.path = text};
+  if (!is_there(source.path) && source.path.starts_with(kWorkpiecePrefix)) {
+    source.workpiece = true;
+    source.path.erase(0, kWorkpiecePrefix.size());
+  }
+  if (const std::size_t equals = source.path.find('=');
+      equals != std::string::npos && !is_there(source.path)) {
+    const std::string prefix = source.path.substr(0, equals);
+    const std::string rest = source.path.substr(equals + 1);
+    source.axes = parse_axes(prefix);
+    if (!source.axes && is_there(rest)) {
+      throw InputError(fmt::format(
+          "{}: {} names no axes. Write x, y, z, an angle such as 30deg, or the response's axis and "
+          "then the force's, such as xy.",
+          text, in_quotes(prefix)));
+    }
+    if (source.axes && rest.starts_with(kDatabasePrefix) && !is_there(rest)) {
+      throw InputError(text + ": a database entry keeps its own axes. Leave out " + prefix + "=.");
+    }
+    source.path = source.axes ? rest : source.path;
+  }
+  if (const std::size_t hash = source.path.rfind('#');
+      hash != std::string::npos && !is_there(source.path) && is_there(source.path.substr(0, hash))) {
+    source.functions = source.path.substr(hash + 1);
+    source.path.erase(hash);
+  }
+  return source;
+}
+
+void add_model(std::optional<Model>& sum, const Model& model) {
+  sum = sum ? combined(*sum, model) : model;
+}
+
+Model placed(Model model, const FileSource& source) {
+  const bool one_line = std::ranges::all_of(model.modes, [&](const Mode& mode) {
+    return parallel(mode.direction, model.modes.front().direction);
+  });
+  if (source.axes && (!one_line || !source.axes->is_driving_point())) {
+    throw InputError(fmt::format("{}: a model can be put along one axis only, and only if all its "
+                                 "modes lie on one line. Leave out {}= to use its own directions.",
+                                 source.path, to_string(*source.axes)));
+  }
+  for (Mode& mode : model.modes) {
+    mode.direction = source.axes ? source.axes->force : mode.direction;
+    mode.body = source.workpiece ? Body::workpiece : mode.body;
+  }
+  if (source.axes && !model.measured_directions.empty()) {
+    model.measured_directions = {source.axes->force};
+  }
+  return model;
+}
+
+bool same_lines(const Axes& a, const Axes& b) {
+  return parallel(a.response, b.response) && parallel(a.force, b.force);
+}
+
+std::vector<Frf> placed(std::vector<Frf> frfs, const FileSource& source, bool chosen,
+                        Warnings& warnings) {
+  const auto wanted = [&](const Frf& frf) {
+    return frf.axes_known && same_lines(frf.axes, *source.axes);
+  };
+  if (source.axes && std::ranges::any_of(frfs, wanted)) {
+    std::erase_if(frfs, std::not_fn(wanted));
+  }
+  for (Frf& frf : frfs) {
+    if (source.axes && !wanted(frf)) {
+      if (frf.axes_known) {
+        warnings.push_back(fmt::format("{} says that it was measured along {}; it is used as {}.",
+                                       source.path, to_string(frf.axes), to_string(*source.axes)));
+      }
+      frf.axes = *source.axes;
+      frf.axes_known = true;
+    }
+    frf.body = source.workpiece ? Body::workpiece : frf.body;
+  }
+  for (auto frf = frfs.begin(); frf != frfs.end() && !chosen; ++frf) {
+    if (std::any_of(frfs.begin(), frf, [&](const Frf& other) {
+          return other.body == frf->body && same_lines(other.axes, frf->axes);
+        })) {
+      throw InputError(fmt::format("{0} holds several FRFs that would all count as {1}. List them "
+                                   "with taplobe info, and choose with --function N or {0}#N.",
+                                   source.path, to_string(frf->axes)));
+    }
+  }
+  return frfs;
+}
+
+bool has_force(const Recording& recording) {
+  return std::ranges::count(recording.channels, Quantity::force, &Channel::quantity) > 0;
+}
+
+/// The user's axes overrule the file's, except for the pickups of a file with several.
+Recording placed(Recording recording, const FileSource& source) {
+  const bool one_pickup = recording.channels.size() <= (has_force(recording) ? 2U : 1U);
+  for (Channel& channel : recording.channels) {
+    if (source.axes && channel.quantity == Quantity::force) {
+      channel.direction = source.axes->force;
+    } else if (source.axes && (one_pickup || !channel.direction)) {
+      channel.direction = source.axes->response;
+    }
+    channel.body = source.workpiece ? Body::workpiece : channel.body;
+  }
+  return recording;
+}
+
+/// Equal for recordings that repeat one measurement.
+std::string set_up_of(const Recording& recording, const Axes& unstated) {
+  std::vector<std::string> inputs;
+  for (const Channel& channel : recording.channels) {
+    const bool force = channel.quantity == Quantity::force;
+    inputs.push_back(fmt::format(
+        "{} {} {}", force, static_cast<int>(channel.body),
+        to_string(channel.direction.value_or(force ? unstated.force : unstated.response))));
+  }
+  std::ranges::sort(inputs);
+  return word_list(inputs, "and");
+}
+
+struct StoredSource {
+  std::string name;
+  std::string version;  ///< What follows the @.
+};
+
+StoredSource parse_stored_source(const std::string& text, const std::filesystem::path& database) {
+  const std::string whole = text.substr(kDatabasePrefix.size());
+  const std::size_t at = whole.rfind('@');
+  if (at == std::string::npos || at < whole.find('/') || Configuration(database, whole).exists()) {
+    return {whole, ""};
+  }
+  return {whole.substr(0, at), whole.substr(at + 1)};
+}
+
+void load_stored(const std::string& text, const SourceOptions& options, Sources& sources,
+                 const Progress& progress) {
+  const auto [name, version] = parse_stored_source(text, options.database);
+  const bool updated = version == "updated";
+  CurrentOptions choice;
+  if (!version.empty() && !updated) {
+    const std::vector<std::string_view> ids = split(version, ',');
+    choice.tests.assign(ids.begin(), ids.end());
+  }
+  const FrfOptions& frf = options.frf;
+  if (!updated && (frf.estimator != Estimator::h1 || frf.excitation || frf.record_s ||
+                   frf.window_decay_per_s || options.from_raw_hits)) {
+    choice.remeasure = frf;
+  }
+  CurrentState state = current_state(Configuration(options.database, name), choice, progress);
+  add_warnings(sources.warnings, state.warnings);
+  if (state.tests.empty()) {
+    throw InputError(fmt::format("{} holds no usable test. {}", in_quotes(name),
+                                 state.warnings.empty() ? "Add one with taplobe measure --save or taplobe db add."
+                                                        : state.warnings.front()));
+  }
+  if (updated) {
+    if (!state.updated) {
+      throw InputError(in_quotes(name) + " has no model updated from trial cuts since its last "
+                                         "tap. Make one with taplobe trial learn.");
+    }
+    add_model(sources.model, state.updated->model);
+    return;
+  }
+  if (state.fit && options.use_stored_fit) {
+    add_model(sources.model, state.fit->model);
+    for (const Measurement& measurement : state.measurements) {
+      std::ranges::copy(measurement.frfs, std::back_inserter(sources.model_frfs));
+      add_warnings(sources.warnings, measurement.warnings);
+    }
+    return;
+  }
+  std::ranges::move(state.measurements, std::back_inserter(sources.measurements));
+  if (state.model) {
+    add_model(sources.model, *state.model);
+  }
+}
+
+}  // namespace
+
+std::vector<Frf> Sources::frfs() const {
+  std::vector<Frf> all;
+  for (const Measurement& measurement : measurements) {
+    all.insert(all.end(), measurement.frfs.begin(), measurement.frfs.end());
+  }
+  return all;
+}
+
+std::optional<std::string> configuration_name(const std::string& source,
+                                              const std::filesystem::path& database) {
+  if (!source.starts_with(kDatabasePrefix)) {
+    return std::nullopt;
+  }
+  return parse_stored_source(source, database).name;
+}
+
+Sources load_sources(const std::vector<std::string>& names, const SourceOptions& options,
+                     const Progress& progress) {
+  Sources sources;
+  sources.names = names;
+  std::vector<Frf> imported;
+  std::vector<std::vector<Recording>> tests;
+  std::map<std::string, std::size_t> test_of_set_up;
+  for (const std::string& name : names) {
+    progress.check();
+    if (name.starts_with(kDatabasePrefix)) {
+      load_stored(name, options, sources, progress);
+      continue;
+    }
+    const FileSource source = parse_file_source(name);
+    ReadOptions read = options.read;
+    read.functions = source.functions.empty() ? read.functions : source.functions;
+    FileContents contents = read_file(source.path, read);
+    add_warnings(sources.warnings, contents.warnings);
+    if (!contents.model && contents.frfs.empty() && contents.recordings.empty()) {
+      throw InputError(fmt::format("{} holds no model, FRF or recording. {}", source.path,
+                                   contents.skipped.empty() ? "" : contents.skipped.front()));
+    }
+    // A file with several stages of one measurement gives the earliest that has a compliance.
+    const bool has_hits = std::ranges::any_of(contents.recordings, has_force);
+    if (!has_hits && !contents.frfs.empty()) {
+      std::ranges::move(placed(std::move(contents.frfs), source, !read.functions.empty(), sources.warnings),
+                        std::back_inserter(imported));
+    } else if (!has_hits && contents.model) {
+      add_model(sources.model, placed(*contents.model, source));
+    } else {
+      for (Recording& original : contents.recordings) {
+        Recording recording = placed(std::move(original), source);
+        if (has_force(recording)) {
+          const auto [entry, is_new] = test_of_set_up.try_emplace(
+              set_up_of(recording, options.frf.axes.value_or(Axes{})), tests.size());
+          tests.resize(tests.size() + (is_new ? 1 : 0));
+          tests[entry->second].push_back(std::move(recording));
+        } else if (!has_hits) {
+          sources.ring_downs.push_back(std::move(recording));
+        }
+      }
+    }
+  }
+  for (const std::vector<Recording>& recordings : tests) {
+    sources.measurements.push_back(measure_compliance(recordings, options.frf, progress));
+  }
+  if (!imported.empty()) {
+    sources.measurements.push_back(review_frfs(std::move(imported)));
+  }
+  for (const Measurement& measurement : sources.measurements) {
+    add_warnings(sources.warnings, measurement.warnings);
+  }
+  return sources;
+}
+
+}  // namespace taplobe
