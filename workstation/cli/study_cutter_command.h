@@ -1,0 +1,9 @@
+#pragma once
+
+#include "workstation/cli/command.h"
+
+namespace taplobe {
+
+Command study_cutter_command();
+
+}  // namespace taplobe
