@@ -55,6 +55,9 @@ Recording excerpt(const Recording& recording, std::size_t first, std::size_t cou
 /// The most samples, over all channels, that one live recording may hold (2 GB).
 inline constexpr double kMostLiveSamples = 2.5e8;
 
+/// Throws InputError unless the recording has channels, and room for `duration_s` of them.
+void require_room(const Recording& recording, double duration_s);
+
 /// The next `duration_s` of the device. A stop ends it early, with what has come so far.
 Recording record(Device& device, const std::vector<Sensor>& sensors, double duration_s,
                  const Progress& progress = {});

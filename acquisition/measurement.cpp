@@ -1,0 +1,116 @@
+#include "acquisition/measurement.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include "acquisition/impact/average_hits.h"
+#include "acquisition/live/capture.h"
+#include "acquisition/parallel.h"
+#include "acquisition/shaker/welch.h"
+#include "acquisition/text.h"
+
+namespace taplobe {
+namespace {
+
+void require_finite(const Recording& recording, const ChannelLayout& layout) {
+  std::vector<std::size_t> used{layout.force};
+  for (const Pickup& pickup : layout.pickups) {
+    used.push_back(pickup.channel);
+  }
+  for (const std::size_t index : used) {
+    const Channel& channel = recording.channels[index];
+    const auto bad = std::ranges::find_if_not(
+        channel.samples, [](double sample) { return std::abs(sample) < 1e30; });
+    if (bad != channel.samples.end()) {
+      throw InputError(fmt::format(
+          "{}: sample {} of {} is no usable number. Cut that part out, or record again.",
+          recording.name, bad - channel.samples.begin() + 1, in_quotes(channel.name)));
+    }
+  }
+}
+
+std::vector<Blow> blows_in(const Recording& recording, const ChannelLayout& layout,
+                           const FrfOptions& options, const Progress& progress) {
+  const std::vector<Strike> strikes =
+      find_strikes(recording.channels[layout.force].samples, recording.rate_hz);
+  std::vector<Blow> blows(strikes.size());
+  std::atomic<int> done = 0;
+  parallel_for(strikes.size(), [&](std::size_t i) {
+    progress.advance("Judging the hits", done++ / static_cast<double>(strikes.size()));
+    const RecordSpan span = record_span(recording, layout, strikes, i, options);
+    blows[i] =
+        examine_blow(excerpt(recording, span.first, span.end - span.first), options, span.ending);
+  });
+  return blows;
+}
+
+[[noreturn]] void refuse_all(const std::vector<Hit>& hits) {
+  constexpr std::size_t kMostListed = 5;
+  std::string message = "No hit can be used.";
+  for (std::size_t i = 0; i < std::min(hits.size(), kMostListed); ++i) {
+    message += fmt::format("\n  {} at {:.3f} s: {}", hits[i].record.name, hits[i].time_s,
+                           hits[i].rejection);
+  }
+  if (hits.size() > kMostListed) {
+    message += fmt::format("\n  and {} more.", hits.size() - kMostListed);
+  }
+  throw InputError(message);
+}
+
+Measurement measure_hits(std::span<const Recording> recordings, const FrfOptions& options,
+                         const Progress& progress) {
+  std::vector<Blow> blows;
+  Warnings empty;
+  for (const Recording& recording : recordings) {
+    std::vector<Blow> found = blows_in(recording, layout_of(recording, options), options, progress);
+    if (found.empty()) {
+      empty.push_back(recording.name +
+                      ": no hit was found in the force channel. Check the hammer's cable and "
+                      "power, and which column is the force.");
+    }
+    std::ranges::move(found, std::back_inserter(blows));
+  }
+  if (blows.empty()) {
+    throw InputError(empty.front());
+  }
+  Measurement result = average_hits(blows, options, progress);
+  for (std::size_t i = 0; i < blows.size(); ++i) {
+    result.hits[i].record = std::move(blows[i].hit.record);
+  }
+  if (result.frfs.empty()) {
+    refuse_all(result.hits);
+  }
+  add_warnings(result.warnings, empty);
+  return result;
+}
+
+}  // namespace
+
+int Measurement::hits_used() const {
+  return static_cast<int>(std::ranges::count_if(hits, &Hit::accepted));
+}
+
+Measurement measure_compliance(std::span<const Recording> recordings, const FrfOptions& options,
+                               const Progress& progress) {
+  if (recordings.empty()) {
+    throw InputError("There is no recording to measure. Name a file that holds one.");
+  }
+  const ChannelLayout first = layout_of(recordings.front(), options);
+  std::size_t shaken = 0;
+  for (const Recording& recording : recordings) {
+    const ChannelLayout layout = layout_of(recording, options);
+    require_same_layout(first, layout, recording.name);
+    require_finite(recording, layout);
+    shaken += looks_like_shaker(recording.channels[layout.force].samples, layout.rate_hz) ? 1 : 0;
+  }
+  // Noise alone looks like a shaker, so one file with a hit in it makes this a hammer test.
+  const Excitation seen = shaken == recordings.size() ? Excitation::shaker : Excitation::hammer;
+  return options.excitation.value_or(seen) == Excitation::shaker
+             ? measure_shaker(recordings, options, progress)
+             : measure_hits(recordings, options, progress);
+}
+
+}  // namespace taplobe

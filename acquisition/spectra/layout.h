@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "acquisition/measurement.h"
+
+namespace taplobe {
+
+/// A channel that measures motion.
+struct Pickup {
+  std::size_t channel = 0;
+  Quantity quantity = Quantity::acceleration;
+  Direction direction;
+  Body body = Body::tool;
+  double delay_s = 0;  ///< Behind the force channel.
+  double mass_kg = 0;
+};
+
+/// Which channels of a recording make its compliances.
+struct ChannelLayout {
+  double rate_hz = 0;
+  std::size_t force = 0;
+  Direction force_direction;
+  Body struck = Body::tool;
+  bool axes_known = false;
+  std::vector<Pickup> pickups;  ///< The driving point first, if there is one; never empty.
+  Warnings warnings;
+};
+
+/// Throws InputError unless the recording has a calibrated force and a calibrated pickup.
+ChannelLayout layout_of(const Recording& recording, const FrfOptions& options);
+
+/// Throws InputError unless the recording `name`, of layout `other`, can be averaged with `first`.
+void require_same_layout(const ChannelLayout& first, const ChannelLayout& other,
+                         const std::string& name);
+
+/// How many times a displacement is differentiated to give the quantity.
+int derivative_order(Quantity quantity);
+
+}  // namespace taplobe

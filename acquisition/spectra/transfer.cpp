@@ -1,0 +1,136 @@
+#include "acquisition/spectra/transfer.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "acquisition/review/band.h"
+#include "acquisition/review/driving_point.h"
+#include "acquisition/review/soundness.h"
+
+namespace taplobe {
+namespace {
+
+Frf compliance_of(const Transfers& transfers, std::size_t index, const ChannelLayout& layout,
+                  std::size_t lines) {
+  const Pickup& pickup = layout.pickups[index];
+  Frf frf{.name = transfers.name,
+          .axes = {pickup.direction, layout.force_direction},
+          .axes_known = layout.axes_known,
+          .body = layout.struck,
+          .band = transfers.excited,
+          .window_decay_per_s = transfers.window_decay_per_s,
+          .measured_as = pickup.quantity,
+          .correlated_lines = transfers.correlated_lines,
+          .gain_sigma = transfers.gain_sigma};
+  for (std::size_t k = 0; k < lines; ++k) {
+    const Complex s(transfers.window_decay_per_s, kTwoPi * transfers.frequency_hz[k]);
+    const Complex factor =
+        std::exp(s * pickup.delay_s) / std::pow(s, derivative_order(pickup.quantity));
+    const TransferLine& line = transfers.pickups[index][k];
+    frf.frequency_hz.push_back(transfers.frequency_hz[k]);
+    frf.compliance.push_back(line.value * factor);
+    frf.variance.push_back(line.scatter * std::norm(factor) * transfers.correlated_lines);
+    frf.coherence.push_back(line.coherence);
+  }
+  return frf;
+}
+
+/// Unloads every FRF by the driving point's factor, which holds at any point of the structure.
+void unload(std::vector<Frf>& frfs, const ChannelLayout& layout, Warnings& warnings) {
+  double mass_kg = 0;  // The axes of a triaxial pickup each state the same, single mass.
+  for (const Pickup& pickup : layout.pickups) {
+    if (pickup.body == layout.struck) {
+      mass_kg = std::max(mass_kg, pickup.mass_kg);
+    }
+  }
+  for (Frf& frf : frfs) {
+    frf.pickup_mass_kg = mass_kg;
+  }
+  remove_pickup_mass(frfs, warnings);
+}
+
+/// Takes each FRF of the other body from the struck body's FRF along the same line.
+std::vector<Frf> relative_motion(std::vector<Frf> frfs, const ChannelLayout& layout,
+                                 Warnings& warnings) {
+  std::vector<Frf> result;
+  for (std::size_t i = 0; i < frfs.size(); ++i) {
+    if (layout.pickups[i].body == layout.struck) {
+      result.push_back(std::move(frfs[i]));
+      continue;
+    }
+    const Frf& other = frfs[i];
+    const auto own = std::ranges::find_if(
+        result, [&](const Frf& frf) { return parallel(frf.axes.response, other.axes.response); });
+    if (own == result.end()) {
+      warnings.push_back("The pickup along " + to_string(other.axes.response) +
+                         " on the body that was not struck was left out: the struck body has no "
+                         "pickup along the same line to take it from.");
+      continue;
+    }
+    const double sense = std::copysign(1.0, dot(own->axes.response, other.axes.response));
+    for (std::size_t k = 0; k < other.compliance.size(); ++k) {
+      own->compliance[k] -= sense * other.compliance[k];
+      own->variance[k] += other.variance[k];
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+void CrossPower::add(const Complex& f, const Complex& y) {
+  force += std::norm(f);
+  response += std::norm(y);
+  cross += std::conj(f) * y;
+}
+
+Complex CrossPower::ratio(Estimator estimator) const {
+  const double gamma2 = coherence();
+  if (gamma2 == 0) {
+    return {};
+  }
+  const Complex h1 = cross / force;
+  if (estimator == Estimator::h1) {
+    return h1;
+  }
+  return h1 / (estimator == Estimator::h2 ? gamma2 : std::sqrt(gamma2));
+}
+
+double CrossPower::coherence() const {
+  const double product = force * response;
+  return product > 0 ? std::min(1.0, std::norm(cross) / product) : 0;
+}
+
+double CrossPower::residual() const { return response * (1 - coherence()); }
+
+Measurement to_compliances(const Transfers& transfers, const ChannelLayout& layout,
+                           const FrfOptions& options) {
+  // Lines beyond the excited band are kept for an octave, so that one can see why it ends.
+  const auto lines = static_cast<std::size_t>(
+      std::ranges::upper_bound(transfers.frequency_hz, 2 * transfers.excited.high_hz) -
+      transfers.frequency_hz.begin());
+  Measurement result{.warnings = layout.warnings, .excitation = transfers.excitation};
+  for (std::size_t i = 0; i < layout.pickups.size(); ++i) {
+    result.frfs.push_back(compliance_of(transfers, i, layout, lines));
+    require_lines(result.frfs.back());
+  }
+  const double strongest = std::ranges::max(transfers.force_power);
+  for (std::size_t k = 0; k < lines; ++k) {
+    result.force_level.push_back(std::sqrt(transfers.force_power[k] / strongest));
+  }
+  if (!options.is_structure) {
+    return result;
+  }
+  // The pickups share one blow, and a cross FRF near zero is as good a result as any.
+  judge_band(result.frfs.front(), result.warnings);
+  for (Frf& frf : result.frfs) {
+    frf.band = result.frfs.front().band;
+  }
+  mend_driving_point(result.frfs.front(), Origin::recording, result.warnings);
+  unload(result.frfs, layout, result.warnings);
+  result.frfs = relative_motion(std::move(result.frfs), layout, result.warnings);
+  add_warnings(result.warnings, doubts_about(result.frfs.front(), result.excitation));
+  return result;
+}
+
+}  // namespace taplobe
