@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "acquisition/progress.h"
 #include "acquisition/recording.h"
@@ -25,6 +26,7 @@ struct ValidateRequest {
   std::optional<Model> model;
   std::optional<Cut> cut;
   std::optional<double> depth_m;
+  std::vector<Frf> fitted_frfs;  ///< What the model was fitted to; they overrule a poor fit.
 
   Display display;
 };
@@ -39,5 +41,9 @@ struct ValidatedCut {
 /// What a recorded cut did, against the prediction if there is one.
 ValidatedCut validate_job(const Recording& recording, const ValidateRequest& request,
                           const Progress& progress = {});
+
+/// Before any cut: which of the idle machine's vibrations the planned one would amplify. Needs the
+/// request's idle recording, model and cut; without a depth, 80% of the limit is taken.
+Outcome forecast_job(const ValidateRequest& request, const Progress& progress = {});
 
 }  // namespace taplobe
