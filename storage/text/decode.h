@@ -9,4 +9,10 @@ namespace taplobe {
 /// code page it was saved in. `name` is used in messages.
 std::string decode_text(std::string_view bytes, const std::string& name);
 
+/// Whether decode_text() would change nothing, which spares a large file its copy.
+bool is_decoded(std::string_view bytes);
+
+/// Whether the bytes open like text in any of those encodings.
+bool looks_like_text(std::string_view bytes);
+
 }  // namespace taplobe
