@@ -1,0 +1,273 @@
+#include "storage/settings/model_file.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "fitting/plausibility.h"
+#include "fitting/uncertainty.h"
+#include "storage/disk.h"
+#include "storage/settings/toml_table.h"
+
+namespace taplobe {
+namespace {
+
+constexpr std::size_t kMostModes = 200;
+constexpr double kLeastDamping = 1e-6;
+
+double within(const TomlTable& table, std::string_view key, double value, double least, double most,
+              std::string_view unit) {
+  if (value < least || value > most) {
+    table.fail(key, fmt::format("{0:g} {3} is outside {1:g} to {2:g} {3}. Check the number and its "
+                                "unit.",
+                                value, least, most, unit));
+  }
+  return value;
+}
+
+double damping_from(const TomlTable& table) {
+  const double ratio =
+      table.required(table.positive("damping", dimension::kRatio), "damping", "\"3 %\"");
+  if (ratio >= 1) {
+    table.fail("damping", fmt::format("a damping ratio is below 1. If {0:g} percent was meant, "
+                                      "write \"{0:g} %\" or {1:g}.",
+                                      ratio, ratio / 100));
+  }
+  if (ratio < kLeastDamping) {
+    table.fail("damping", "no structure has so little. Machines have 0.01 to 0.1.");
+  }
+  return ratio;
+}
+
+double stiffness_from(const TomlTable& table, double omega_rad_per_s) {
+  const std::optional<double> stiffness = table.positive("stiffness", dimension::kStiffness);
+  const std::optional<double> mass = table.positive("mass", dimension::kMass);
+  if (!mass) {
+    return within(table, "stiffness", table.required(stiffness, "stiffness", "\"20 N/um\""), 1e-6,
+                  1e24, "N/m");
+  }
+  const double from_mass =
+      within(table, "mass", *mass, 1e-12, 1e12, "kg") * omega_rad_per_s * omega_rad_per_s;
+  if (stiffness && std::abs(from_mass / *stiffness - 1) > 0.01) {
+    table.fail("mass", fmt::format("at this frequency it means a stiffness of {:.4g} N/m, and "
+                                   "stiffness says {:.4g} N/m. Keep one of the two.",
+                                   from_mass, *stiffness));
+  }
+  return stiffness.value_or(from_mass);
+}
+
+Direction direction_from(const TomlTable& table) {
+  if (table.has("angle") && table.has("direction")) {
+    table.fail("direction", "angle gives the direction too. Keep one of the two.");
+  }
+  if (const std::optional<double> angle = table.quantity("angle", dimension::kAngle)) {
+    // Exact axes, so that a mode along y has no part along x.
+    const auto tidy = [](double part) { return std::abs(part) < 1e-15 ? 0 : part; };
+    const Direction direction = Direction::in_plane(*angle);
+    return {tidy(direction.x), tidy(direction.y), 0};
+  }
+  return table.direction("direction").value_or(kAxisX);
+}
+
+ModeSigma sigma_from(const TomlTable& table) {
+  table.allow_keys({"frequency", "damping", "stiffness", "angle"});
+  const auto read = [&](std::string_view key, const Dimension& dimension) {
+    const double value = table.quantity(key, dimension).value_or(0);
+    if (value < 0 || value > 1e30) {
+      table.fail(key, "a standard deviation is zero or more, and smaller than the value it is of.");
+    }
+    return value;
+  };
+  return {read("frequency", dimension::kFrequency), read("damping", dimension::kRatio),
+          read("stiffness", dimension::kStiffness), read("angle", dimension::kAngle)};
+}
+
+Mode mode_from(const TomlTable& table) {
+  table.allow_keys({"frequency", "damping", "stiffness", "mass", "angle", "direction", "body",
+                    "residual", "sigma"});
+  Mode mode;
+  mode.frequency_hz = within(
+      table, "frequency",
+      table.required(table.positive("frequency", dimension::kFrequency), "frequency", "\"900 Hz\""),
+      1e-3, 1e7, "Hz");
+  mode.damping_ratio = damping_from(table);
+  mode.stiffness_n_per_m = stiffness_from(table, mode.omega_rad_per_s());
+  mode.direction = direction_from(table);
+  mode.body = static_cast<Body>(table.choice("body", {"tool", "workpiece"}).value_or(0));
+  mode.residual = table.flag("residual").value_or(false);
+  if (const std::optional<TomlTable> sigma = table.table("sigma")) {
+    mode.sigma = sigma_from(*sigma);
+  }
+  return mode;
+}
+
+/// The file keeps correlations, not covariances, so that a sigma can be edited by itself.
+void read_correlation(const TomlTable& table, Model& model) {
+  const std::vector<double> triangle = table.quantities("correlation", dimension::kRatio);
+  const std::size_t size = kParametersPerMode * model.modes.size();
+  if (triangle.size() != size * (size - 1) / 2) {
+    table.fail("correlation",
+               fmt::format("it has {} numbers, and {} modes need {}. After adding or deleting a "
+                           "mode, delete correlation too.",
+                           triangle.size(), model.modes.size(), size * (size - 1) / 2));
+  }
+  std::vector<double> covariance = full_covariance(model);
+  auto next = triangle.begin();
+  for (std::size_t row = 1; row < size; ++row) {
+    for (std::size_t column = 0; column < row; ++column, ++next) {
+      if (std::abs(*next) > 1) {
+        table.fail("correlation", fmt::format("{:g} is outside -1 to 1. Fit again, or delete "
+                                              "correlation.",
+                                              *next));
+      }
+      covariance[row * size + column] = covariance[column * size + row] =
+          *next * std::sqrt(covariance[row * (size + 1)] * covariance[column * (size + 1)]);
+    }
+  }
+  model.covariance = std::move(covariance);
+}
+
+void read_fit(const TomlTable& table, Model& model) {
+  table.allow_keys({"band", "trust", "doubts", "measured", "correlation"});
+  if (table.has("band")) {
+    const std::vector<double> ends = table.quantities("band", dimension::kFrequency);
+    if (ends.size() != 2 || ends[0] < 0 || ends[1] <= ends[0]) {
+      table.fail("band", R"(give its two ends, the lower first: ["100 Hz", "3000 Hz"].)");
+    }
+    model.band = {ends[0], ends[1]};
+  }
+  model.trust = static_cast<Trust>(table.choice("trust", {"good", "fair", "poor"}).value_or(0));
+  model.doubts = table.texts("doubts");
+  for (const std::string& text : table.texts("measured")) {
+    const std::optional<Direction> direction = parse_direction(text);
+    if (!direction) {
+      table.fail("measured", R"(list directions, such as ["x", "y", "30deg"].)");
+    }
+    model.measured_directions.push_back(*direction);
+  }
+  if (table.has("correlation")) {
+    read_correlation(table, model);
+  }
+}
+
+std::string assignment(std::string_view key, double value, const Dimension& dimension) {
+  return fmt::format("{} = {}", key, toml_string(exact_quantity(value, dimension)));
+}
+
+std::string mode_lines(const Mode& mode) {
+  const Direction& v = mode.direction;
+  std::string text = fmt::format(
+      "[[mode]]\n{}\ndamping = {}\n{}\n{}\n",
+      assignment("frequency", mode.frequency_hz, dimension::kFrequency), mode.damping_ratio,
+      assignment("stiffness", mode.stiffness_n_per_m, dimension::kStiffness),
+      v.z == 0 ? fmt::format("angle = \"{:.15g} deg\"", v.angle_rad() / kDegree)
+               : fmt::format("direction = [{}, {}, {}]", v.x, v.y, v.z));
+  if (mode.body == Body::workpiece) {
+    text += "body = \"workpiece\"\n";
+  }
+  if (mode.residual) {
+    text += "residual = true\n";
+  }
+  if (const std::optional<ModeSigma>& sigma = mode.sigma) {
+    text += fmt::format("sigma = {{ {}, damping = {}, {}, angle = \"{:.15g} deg\" }}\n",
+                        assignment("frequency", sigma->frequency_hz, dimension::kFrequency),
+                        sigma->damping_ratio,
+                        assignment("stiffness", sigma->stiffness_n_per_m, dimension::kStiffness),
+                        sigma->angle_rad / kDegree);
+  }
+  return text + "\n";
+}
+
+std::string correlation_lines(const Model& model) {
+  const std::size_t size = kParametersPerMode * model.modes.size();
+  const std::vector<double>& covariance = model.covariance;
+  std::string text =
+      "# Below the diagonal, row by row: frequency, damping, stiffness and angle of each mode.\n"
+      "correlation = [\n";
+  for (std::size_t row = 1; row < size; ++row) {
+    text += " ";
+    for (std::size_t column = 0; column < row; ++column) {
+      const double scale =
+          std::sqrt(covariance[row * (size + 1)] * covariance[column * (size + 1)]);
+      text += fmt::format(
+          " {},", scale > 0 ? std::clamp(covariance[row * size + column] / scale, -1.0, 1.0) : 0.0);
+    }
+    text += "\n";
+  }
+  return text + "]\n";
+}
+
+std::string fit_lines(const Model& model) {
+  std::string text;
+  if (!model.band.empty()) {
+    text += fmt::format("band = [\"{} Hz\", \"{} Hz\"]\n", model.band.low_hz, model.band.high_hz);
+  }
+  if (!model.band.empty() || model.trust != Trust::good) {
+    text += fmt::format("trust = \"{}\"\n", to_string(model.trust));
+  }
+  std::string measured;
+  for (const Direction& direction : model.measured_directions) {
+    measured += (measured.empty() ? "" : ", ") + toml_string(to_string(direction));
+  }
+  text += measured.empty() ? "" : "measured = [" + measured + "]\n";
+
+  // Implausible values are found again on reading, so that mending one ends its warning.
+  const Warnings found_again = implausible_values(model);
+  std::string doubts;
+  for (const std::string& doubt : model.doubts) {
+    if (std::ranges::find(found_again, doubt) == found_again.end()) {
+      doubts += "  " + toml_string(doubt) + ",\n";
+    }
+  }
+  text += doubts.empty() ? "" : "doubts = [\n" + doubts + "]\n";
+  text += model.covariance.empty() ? "" : correlation_lines(model);
+  return text.empty() ? "" : "[fit]\n" + text;
+}
+
+}  // namespace
+
+Model parse_model(std::string_view bytes, const std::string& name) {
+  const TomlTable table = TomlTable::parse(bytes, name);
+  if (table.has("operation")) {
+    table.fail("operation", "this is a cut file, not a model. Give it after --cut.");
+  }
+  if (table.has("frequency")) {
+    table.fail("frequency", "each mode's lines go under a line [[mode]]. Add that line above.");
+  }
+  table.allow_keys({"mode", "fit"});
+  const std::vector<TomlTable> modes = table.tables("mode");
+  if (modes.empty()) {
+    table.fail("mode",
+               "the file has no mode. Add a line [[mode]], and under it frequency, damping and "
+               "stiffness.");
+  }
+  if (modes.size() > kMostModes) {
+    table.fail("mode", fmt::format("the file has {} modes, and the most is {}. Leave out the "
+                                   "stiffest.",
+                                   modes.size(), kMostModes));
+  }
+  Model model;
+  for (const TomlTable& mode : modes) {
+    model.modes.push_back(mode_from(mode));
+  }
+  if (const std::optional<TomlTable> fit = table.table("fit")) {
+    read_fit(*fit, model);
+  }
+  add_warnings(model.doubts, implausible_values(model));
+  return model;
+}
+
+Model read_model(const std::filesystem::path& path) {
+  return parse_model(read_bytes(path, kMaxSettingsBytes), path.string());
+}
+
+std::string to_toml(const Model& model) {
+  std::string text;
+  for (const Mode& mode : model.modes) {
+    text += mode_lines(mode);
+  }
+  return text + fit_lines(model);
+}
+
+}  // namespace taplobe

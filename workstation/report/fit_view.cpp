@@ -1,0 +1,193 @@
+#include "workstation/report/fit_view.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "fitting/plausibility.h"
+#include "workstation/report/frf_view.h"
+
+namespace taplobe {
+namespace {
+
+std::string body_name(Body body) { return body == Body::tool ? "tool" : "workpiece"; }
+
+Json to_json(const Band& band) {
+  return band.empty() ? Json() : Json::array({band.low_hz, band.high_hz});
+}
+
+/// The lines of a curve's band, in SI units.
+struct BandLines {
+  std::vector<double> frequency_hz;
+  std::vector<double> real;
+  std::vector<double> imag;
+  std::vector<double> fitted_real;
+  std::vector<double> fitted_imag;
+};
+
+BandLines band_lines_of(const FittedCurve& curve) {
+  const Frf& frf = curve.measured;
+  BandLines lines;
+  for (std::size_t k = 0; k < frf.frequency_hz.size(); ++k) {
+    if (frf.band.contains(frf.frequency_hz[k])) {
+      lines.frequency_hz.push_back(frf.frequency_hz[k]);
+      lines.real.push_back(frf.compliance[k].real());
+      lines.imag.push_back(frf.compliance[k].imag());
+      lines.fitted_real.push_back(curve.fitted[k].real());
+      lines.fitted_imag.push_back(curve.fitted[k].imag());
+    }
+  }
+  return lines;
+}
+
+Series fitted_series(const std::vector<double>& frequency_hz, std::vector<double> values,
+                     const Display& display) {
+  for (double& value : values) {
+    value = display.compliance.value(value);
+  }
+  return {"Fitted", frequency_hz, std::move(values), Mark::dashed_line, Ink::secondary};
+}
+
+/// "812.4 ± 0.3", both to the place of the sigma's first digit, or coarser if that is very fine.
+std::string with_sigma(double value, double sigma, int digits) {
+  if (sigma <= 0) {
+    return significant(value, digits);
+  }
+  const auto place = [](double x) { return static_cast<int>(std::floor(std::log10(x))); };
+  const int finest = digits - place(std::max(std::abs(value), 1e-9));
+  const int decimals = std::clamp(-place(sigma), 0, std::max(0, finest));
+  return fmt::format("{0:.{2}f} ± {1:.{2}f}", value, std::max(sigma, std::pow(10.0, -decimals)),
+                     decimals);
+}
+
+std::string direction_text(const Mode& mode) {
+  const Direction& v = mode.direction;
+  const double sigma_deg = mode.sigma.value_or(ModeSigma{}).angle_rad / kDegree;
+  if (std::abs(v.z) > 1e-6 && !parallel(v, kAxisZ)) {
+    return fmt::format("({:.2f} {:.2f} {:.2f})", v.x, v.y, v.z);
+  }
+  if (sigma_deg > 0) {
+    return fmt::format("{:.1f} ± {:.1f} deg", v.angle_rad() / kDegree, std::max(0.1, sigma_deg));
+  }
+  const bool on_axis = parallel(v, kAxisX) || parallel(v, kAxisY) || parallel(v, kAxisZ);
+  return on_axis ? to_string(v) : fmt::format("{:.1f} deg", v.angle_rad() / kDegree);
+}
+
+}  // namespace
+
+Json to_json(const Mode& mode) {
+  const Direction& v = mode.direction;
+  Json sigma;
+  if (mode.sigma) {
+    sigma = Json::object({{"frequency_hz", mode.sigma->frequency_hz},
+                          {"damping_ratio", mode.sigma->damping_ratio},
+                          {"stiffness_n_per_m", mode.sigma->stiffness_n_per_m},
+                          {"angle_deg", mode.sigma->angle_rad / kDegree}});
+  }
+  return Json::object({{"frequency_hz", mode.frequency_hz},
+                       {"damping_ratio", mode.damping_ratio},
+                       {"stiffness_n_per_m", mode.stiffness_n_per_m},
+                       {"angle_deg", v.angle_rad() / kDegree},
+                       {"direction", Json::array({v.x, v.y, v.z})},
+                       {"decay_rate_per_s", mode.decay_rate_per_s()},
+                       {"mass_kg", mode.mass_kg()},
+                       {"body", body_name(mode.body)},
+                       {"sigma", sigma}});
+}
+
+Json to_json(const Model& model) {
+  Json seen = Json::array();
+  Json residual = Json::array();
+  for (const Mode& mode : model.modes) {
+    (mode.residual ? residual : seen).push(to_json(mode));
+  }
+  return Json::object({{"modes", seen},
+                       {"residual_modes", residual},
+                       {"band_hz", to_json(model.band)},
+                       {"trust", to_string(model.trust)}});
+}
+
+Json to_json(const FittedCurve& curve) {
+  return Json::object(
+      {{"name", curve.measured.name},
+       {"axes", to_string(curve.measured.axes)},
+       {"body", body_name(curve.measured.body)},
+       {"band_hz", to_json(curve.measured.band)},
+       {"relative_error", curve.relative_error},
+       {"noise_error", curve.noise_error},
+       {"delay_s", curve.delay_s},
+       {"least_real", Json::object({{"measured_m_per_n", curve.measured_trough.real_m_per_n},
+                                    {"measured_hz", curve.measured_trough.frequency_hz},
+                                    {"fitted_m_per_n", curve.fitted_trough.real_m_per_n},
+                                    {"fitted_hz", curve.fitted_trough.frequency_hz}})}});
+}
+
+Json lines_json(const FittedCurve& curve) {
+  const BandLines lines = band_lines_of(curve);
+  return to_json(curve).merge(Json::object({{"frequency_hz", lines.frequency_hz},
+                                            {"real_m_per_n", lines.real},
+                                            {"imag_m_per_n", lines.imag},
+                                            {"fitted_real_m_per_n", lines.fitted_real},
+                                            {"fitted_imag_m_per_n", lines.fitted_imag}}));
+}
+
+std::string to_csv(std::span<const FittedCurve> curves) {
+  std::string text =
+      "curve,frequency_hz,real_m_per_n,imag_m_per_n,fitted_real_m_per_n,fitted_imag_m_per_n\n";
+  for (std::size_t i = 0; i < curves.size(); ++i) {
+    const BandLines lines = band_lines_of(curves[i]);
+    for (std::size_t k = 0; k < lines.frequency_hz.size(); ++k) {
+      text += fmt::format("{},{},{},{},{},{}\n", i + 1, lines.frequency_hz[k], lines.real[k],
+                          lines.imag[k], lines.fitted_real[k], lines.fitted_imag[k]);
+    }
+  }
+  return text;
+}
+
+Table mode_table(const Model& model, const Display& display) {
+  Table table{{"Mode", display.frequency.label("Frequency"), "Damping ζ (%)", "Decay ζω (1/s)",
+               display.stiffness.label("Stiffness"), display.mass.label("Mass"), "Direction"}};
+  int number = 0;
+  for (const Mode& mode : model.modes) {
+    const ModeSigma sigma = mode.residual ? ModeSigma{} : mode.sigma.value_or(ModeSigma{});
+    table.rows.push_back({(mode.residual ? "residual" : std::to_string(++number)) +
+                              (mode.body == Body::workpiece ? ", workpiece" : ""),
+                          with_sigma(mode.frequency_hz, sigma.frequency_hz, 4),
+                          with_sigma(100 * mode.damping_ratio, 100 * sigma.damping_ratio, 3),
+                          significant(mode.decay_rate_per_s()),
+                          with_sigma(display.stiffness.value(mode.stiffness_n_per_m),
+                                     display.stiffness.value(sigma.stiffness_n_per_m), 3),
+                          display.mass.number(mode.mass_kg()), direction_text(mode)});
+  }
+  return table;
+}
+
+std::vector<Block> fit_evidence(std::span<const FittedCurve> curves, const Display& display) {
+  std::vector<Block> blocks;
+  for (const FittedCurve& curve : curves) {
+    const Frf& frf = curve.measured;
+    const BandLines lines = band_lines_of(curve);
+    blocks.emplace_back(
+        Heading{fmt::format("Measured and fitted: {}, {}{}", frf.name,
+                            frf.body == Body::workpiece ? "workpiece " : "", to_string(frf.axes))});
+    Plot real = real_part_plot(frf, display);
+    real.series.push_back(fitted_series(lines.frequency_hz, lines.fitted_real, display));
+    real.caption = fmt::format(
+        "The relative error is {:.3f}, and noise alone would give {:.3f}. The most negative real "
+        "part, which sets the limit, is {} as measured and {} as fitted.",
+        curve.relative_error, curve.noise_error,
+        display.compliance.text(curve.measured_trough.real_m_per_n),
+        display.compliance.text(curve.fitted_trough.real_m_per_n));
+    Plot imaginary = imaginary_part_plot(frf, display);
+    imaginary.series.push_back(fitted_series(lines.frequency_hz, lines.fitted_imag, display));
+    blocks.emplace_back(std::move(real));
+    blocks.emplace_back(std::move(imaginary));
+    if (!frf.coherence.empty()) {
+      blocks.emplace_back(coherence_plot(frf));
+    }
+  }
+  return blocks;
+}
+
+}  // namespace taplobe

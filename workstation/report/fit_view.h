@@ -1,0 +1,38 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "fitting/fit.h"
+#include "workstation/report/display.h"
+#include "workstation/report/document.h"
+#include "workstation/report/json.h"
+
+namespace taplobe {
+
+/// {frequency_hz, damping_ratio, stiffness_n_per_m, angle_deg, direction[3], decay_rate_per_s,
+/// mass_kg, body, sigma{frequency_hz, damping_ratio, stiffness_n_per_m, angle_deg}}
+Json to_json(const Mode& mode);
+
+/// {modes[], residual_modes[], band_hz[2], trust}
+Json to_json(const Model& model);
+
+/// {name, axes, body, band_hz[2], relative_error, noise_error, delay_s,
+/// least_real{measured_m_per_n, measured_hz, fitted_m_per_n, fitted_hz}}
+Json to_json(const FittedCurve& curve);
+
+/// The lines of the fitted band, for drawing: to_json(curve) and {frequency_hz[], real_m_per_n[],
+/// imag_m_per_n[], fitted_real_m_per_n[], fitted_imag_m_per_n[]}.
+Json lines_json(const FittedCurve& curve);
+
+/// Measured and fitted lines of each curve's band.
+std::string to_csv(std::span<const FittedCurve> curves);
+
+/// Frequency, damping, decay rate, stiffness, mass and direction of each mode, with their sigmas.
+Table mode_table(const Model& model, const Display& display);
+
+/// For each curve: measured and fitted real and imaginary parts, and the coherence if known.
+std::vector<Block> fit_evidence(std::span<const FittedCurve> curves, const Display& display);
+
+}  // namespace taplobe
