@@ -6,10 +6,10 @@
 
 #include <Eigen/Cholesky>
 
+#include "fitting/uncertainty.h"
+
 namespace taplobe {
 namespace {
-
-constexpr Eigen::Index kPerMode = 4;
 
 /// The x above zero within which a standard normal value lies with the given probability.
 double half_normal_quantile(double probability) {
@@ -22,20 +22,8 @@ double half_normal_quantile(double probability) {
 }
 
 Eigen::MatrixXd covariance_of(const Model& model) {
-  const Eigen::Index size = kPerMode * std::ssize(model.modes);
-  if (std::ssize(model.covariance) == size * size) {
-    return Eigen::Map<const Eigen::MatrixXd>(model.covariance.data(), size, size);
-  }
-  Eigen::VectorXd sigmas = Eigen::VectorXd::Zero(size);
-  Eigen::Index at = 0;
-  for (const Mode& mode : model.modes) {
-    const ModeSigma sigma = mode.sigma.value_or(ModeSigma{});
-    sigmas.segment<kPerMode>(at) << sigma.frequency_hz / mode.frequency_hz,
-        sigma.damping_ratio / mode.damping_ratio, sigma.stiffness_n_per_m / mode.stiffness_n_per_m,
-        sigma.angle_rad;
-    at += kPerMode;
-  }
-  return sigmas.cwiseAbs2().asDiagonal();
+  const auto size = static_cast<Eigen::Index>(kParametersPerMode * model.modes.size());
+  return Eigen::Map<const Eigen::MatrixXd>(full_covariance(model).data(), size, size);
 }
 
 }  // namespace

@@ -18,7 +18,7 @@ namespace taplobe {
 namespace {
 
 /// With fewer waves between teeth than this, `automatic` is always exact.
-constexpr double kManyWaves = 30;
+constexpr double kManyWaves = 50;
 
 /// The average method must match the exact one this closely at each of this many trial speeds.
 constexpr double kAgreement = 0.01;

@@ -21,6 +21,27 @@ struct Candidate {
   double score = 0;
 };
 
+struct Allowance {
+  double depth_m = 0;
+  Constraint constraint = Constraint::flute_length;
+};
+
+std::optional<Allowance> allowance(const Cut& cut, double rev_per_s) {
+  const CutLimits& limits = limits_of(cut);
+  const CutLoad per_metre = cut_load(cut, rev_per_s, 1);
+  std::optional<Allowance> least;
+  const auto apply = [&](Constraint constraint, std::optional<double> most,
+                         std::optional<double> per_depth) {
+    if (most && per_depth && (!least || *most / *per_depth < least->depth_m)) {
+      least = {*most / *per_depth, constraint};
+    }
+  };
+  apply(Constraint::flute_length, limits.flute_length_m, 1);
+  apply(Constraint::power, limits.max_power_w, per_metre.power_w);
+  apply(Constraint::torque, limits.max_torque_nm, per_metre.torque_nm);
+  return least;
+}
+
 class Chooser {
  public:
   Chooser(const Cut& cut, const LobeChart& chart, const RecommendOptions& options, bool capped)
@@ -52,18 +73,11 @@ class Chooser {
     }
     RecommendedCut best{rev_per_s, safe_m * (1 - options_.depth_margin),
                         safe_m < max_depth_m(cut_) ? Constraint::chatter : Constraint::max_depth};
-    const CutLimits& limits = limits_of(cut_);
-    const CutLoad per_metre = cut_load(cut_, rev_per_s, 1);
-    const auto apply = [&](Constraint constraint, std::optional<double> most,
-                           std::optional<double> per_depth) {
-      if (most && per_depth && *most / *per_depth < best.depth_m) {
-        best.depth_m = *most / *per_depth;
-        best.limited_by = constraint;
-      }
-    };
-    apply(Constraint::flute_length, limits.flute_length_m, 1);
-    apply(Constraint::power, limits.max_power_w, per_metre.power_w);
-    apply(Constraint::torque, limits.max_torque_nm, per_metre.torque_nm);
+    if (const auto allowed = allowance(cut_, rev_per_s);
+        allowed && allowed->depth_m < best.depth_m) {
+      best.depth_m = allowed->depth_m;
+      best.limited_by = allowed->constraint;
+    }
     best.load = cut_load(cut_, rev_per_s, best.depth_m);
 
     // Where the power holds the removal rate level, the cut farthest from chatter wins.
@@ -165,9 +179,20 @@ std::string to_string(Constraint constraint) {
   return kNames.at(static_cast<std::size_t>(constraint));
 }
 
+std::optional<double> allowed_depth_m(const Cut& cut, double rev_per_s) {
+  const auto allowed = allowance(cut, rev_per_s);
+  return allowed ? std::optional(allowed->depth_m) : std::nullopt;
+}
+
 Recommendations recommend_cuts(const Structure& structure, const Cut& cut, const LobeChart& chart,
                                const LobesOptions& lobes, const RecommendOptions& options,
                                const Progress& progress) {
+  return recommend_cuts(std::span(&structure, 1), cut, chart, lobes, options, progress);
+}
+
+Recommendations recommend_cuts(std::span<const Structure> structures, const Cut& cut,
+                               const LobeChart& chart, const LobesOptions& lobes,
+                               const RecommendOptions& options, const Progress& progress) {
   if (chart.points.empty() || options.count < 1) {
     return {};
   }
@@ -178,7 +203,9 @@ Recommendations recommend_cuts(const Structure& structure, const Cut& cut, const
   }
   // With no measured lines to overrule it, a poor fit's pockets are not to be trusted at all.
   const Chooser chooser(cut, chart, options,
-                        chart.trust == Trust::poor && structure.fitted_frfs.empty());
+                        std::ranges::any_of(structures, [](const Structure& one) {
+                          return one.model.trust == Trust::poor && one.fitted_frfs.empty();
+                        }));
   const bool listed = !lobes.speeds.listed_rev_per_s.empty();
   const std::vector<Candidate> peaks = chooser.peaks(listed);
   if (peaks.empty()) {
@@ -203,10 +230,14 @@ Recommendations recommend_cuts(const Structure& structure, const Cut& cut, const
     }
     progress.advance("Choosing cuts",
                      std::min(1.0, static_cast<double>(verified.size()) / options.count));
-    const auto points = lobe_points(structure, cut, chooser.speeds_to_verify(speed, chatter_hz),
-                                    lobes, progress.silent());
-    verified.push_back(chooser.candidate(
-        speed, std::ranges::min(points, {}, &LobePoint::safe_depth_m).safe_depth_m()));
+    const std::vector<double> speeds = chooser.speeds_to_verify(speed, chatter_hz);
+    double safe_m = kNoChatter;
+    for (const Structure& structure : structures) {
+      for (const LobePoint& point : lobe_points(structure, cut, speeds, lobes, progress.silent())) {
+        safe_m = std::min(safe_m, point.safe_depth_m());
+      }
+    }
+    verified.push_back(chooser.candidate(speed, safe_m));
     std::ranges::sort(verified, std::greater(), &Candidate::score);
   }
   Recommendations result;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -13,6 +15,9 @@ enum class Constraint { chatter, power, torque, flute_length, max_depth };
 
 /// The enumerator's name, such as `flute_length`.
 std::string to_string(Constraint constraint);
+
+/// The most that flute length, power and torque allow at a speed; empty where the cut names none.
+std::optional<double> allowed_depth_m(const Cut& cut, double rev_per_s);
 
 struct RecommendOptions {
   int count = 5;
@@ -38,5 +43,10 @@ struct Recommendations {
 Recommendations recommend_cuts(const Structure& structure, const Cut& cut, const LobeChart& chart,
                                const LobesOptions& lobes = {}, const RecommendOptions& options = {},
                                const Progress& progress = {});
+
+/// The cuts that are safe in all of several structures; `chart` is the least of their charts.
+Recommendations recommend_cuts(std::span<const Structure> structures, const Cut& cut,
+                               const LobeChart& chart, const LobesOptions& lobes = {},
+                               const RecommendOptions& options = {}, const Progress& progress = {});
 
 }  // namespace taplobe

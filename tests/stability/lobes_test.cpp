@@ -113,7 +113,7 @@ TEST(Lobes, GoOverToTheAverageMethodOnlyWhereItAgrees) {
   // Four teeth in a slot give a constant force matrix, so the average method is exact.
   MillingCut steady = kSlot;
   steady.teeth = 4;
-  const LobesOptions slow{.speeds = parse_speeds("350:600:40"), .sweep = false};
+  const LobesOptions slow{.speeds = parse_speeds("200:350:40"), .sweep = false};
   const LobeChart mixed = stability_lobes({kOneMode}, steady, slow);
   EXPECT_EQ(mixed.points.front().method, Method::average);
   EXPECT_EQ(mixed.points.back().method, Method::exact);

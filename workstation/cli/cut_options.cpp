@@ -1,6 +1,7 @@
 #include "workstation/cli/cut_options.h"
 
 #include "storage/settings/cut_file.h"
+#include "workstation/cli/source_options.h"
 
 namespace taplobe {
 
@@ -30,6 +31,27 @@ Method method_from(const Arguments& arguments) {
   const std::vector<std::string> names{to_string(Method::automatic), to_string(Method::exact),
                                        to_string(Method::average)};
   return static_cast<Method>(arguments.choice("--method", names).value_or(0));
+}
+
+std::vector<Option> structure_options() {
+  return joined(
+      {{{"--no-fit", "", "Work straight from the measured lines, without fitting modes"},
+        {"--band", "LO:HI", "Frequencies to use, in Hz; otherwise each FRF's usable band"},
+        {"--modes", "N", "Number of modes to fit; otherwise as many as the data supports"}},
+       source_options()});
+}
+
+PreparedStructure structure_from(const Arguments& arguments, const Progress& progress) {
+  const PrepareOptions options{.fit = !arguments.has("--no-fit"),
+                               .band = arguments.band("--band"),
+                               .mode_count = arguments.integer("--modes", 1, kMostFittedModes)};
+  if (!options.fit && options.mode_count) {
+    throw InputError("--modes asks for a fit and --no-fit for none. Keep one.");
+  }
+  SourceOptions loading = source_options_from(arguments);
+  loading.use_stored_fit = options.fit && !options.band && !options.mode_count;
+  return prepare_structure(load_sources(arguments.texts("SOURCE"), loading, progress), options,
+                           progress);
 }
 
 }  // namespace taplobe

@@ -2,6 +2,7 @@
 
 #include "stability/lobes.h"
 #include "workstation/cli/command.h"
+#include "workstation/jobs/prepared_structure.h"
 
 namespace taplobe {
 
@@ -16,5 +17,11 @@ SpeedChoice speeds_from(const Arguments& arguments);
 /// `--method auto`, `exact` or `average`.
 Option method_option();
 Method method_from(const Arguments& arguments);
+
+/// `--no-fit`, `--band` and `--modes`, then source_options().
+std::vector<Option> structure_options();
+
+/// The command's sources, loaded and fitted as those options ask.
+PreparedStructure structure_from(const Arguments& arguments, const Progress& progress);
 
 }  // namespace taplobe

@@ -16,9 +16,6 @@ struct CheckRequest {
   CutRecordingOptions recording{.directions = {kAxisX, kAxisY}};
 };
 
-/// The extensions under which check_job() offers the simulated vibration as a recording.
-std::vector<std::string> cut_recording_extensions();
-
 /// The `check` command: the verdict on one planned cut, better cuts near it, and its simulation.
 Outcome check_job(const PreparedStructure& prepared, const CheckRequest& request,
                   const Progress& progress = {});

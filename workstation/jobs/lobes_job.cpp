@@ -1,12 +1,14 @@
 #include "workstation/jobs/lobes_job.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/core.h>
 
 #include "acquisition/text.h"
 #include "workstation/report/cut_modes_view.h"
 #include "workstation/report/lobes_view.h"
+#include "workstation/report/trial_marks.h"
 
 namespace taplobe {
 namespace {
@@ -101,12 +103,48 @@ std::vector<Block> answer(const LobeChart& chart, const std::vector<RecommendedC
   return blocks;
 }
 
+/// A milling trial at another radial depth belongs to another chart.
+std::vector<TrialCut> comparable_trials(const LobesRequest& request) {
+  constexpr double kSameWidth = 0.02;
+  std::vector<TrialCut> trials = request.trials;
+  if (const auto* milling = std::get_if<MillingCut>(&request.cut)) {
+    std::erase_if(trials, [&](const TrialCut& trial) {
+      return trial.radial_depth_m &&
+             std::abs(*trial.radial_depth_m / milling->radial_depth_m - 1) > kSameWidth;
+    });
+  }
+  return trials;
+}
+
+Warnings contradicting_trials(const std::vector<RecommendedCut>& best,
+                              const LobesRequest& request) {
+  const std::vector<TrialCut> trials = comparable_trials(request);
+  Warnings warnings;
+  for (const RecommendedCut& cut : best) {
+    const auto trial = std::ranges::find_if(trials, [&](const TrialCut& one) {
+      return one.chatter && one.depth_m <= cut.depth_m &&
+             std::abs(one.rev_per_s / cut.rev_per_s - 1) <= request.recommend.speed_margin;
+    });
+    if (trial != trials.end()) {
+      warnings.push_back(
+          fmt::format("The cut at {:.7g} rpm is recommended, yet a trial at {:.7g} rpm chattered "
+                      "at {}. If that was the same kind of cut, believe the trial: taplobe trial "
+                      "learn corrects the model.",
+                      to_rpm(cut.rev_per_s), to_rpm(trial->rev_per_s),
+                      request.display.length.text(trial->depth_m)));
+    }
+  }
+  return warnings;
+}
+
 std::vector<Block> chart_evidence(const LobeChart& chart, const std::vector<RecommendedCut>& best,
                                   const LobesRequest& request) {
   Plot lobes = lobes_plot(chart, request.cut, request.display);
   if (!best.empty()) {
     lobes.series.push_back(recommended_series(best, request.display));
   }
+  std::ranges::move(trial_marks(comparable_trials(request), request.display),
+                    std::back_inserter(lobes.series));
   lobes.series.insert(lobes.series.end(), request.overlays.begin(), request.overlays.end());
   std::vector<Block> blocks{std::move(lobes)};
   if (Plot frequency = chatter_frequency_plot(chart, request.display); !frequency.series.empty()) {
@@ -191,6 +229,7 @@ Outcome lobes_job(const PreparedStructure& prepared, const LobesRequest& request
       .set("modes", to_json(structure.model, shares));
   add_warnings(outcome.warnings, prepared.warnings);
   add_warnings(outcome.warnings, recommended.warnings);
+  add_warnings(outcome.warnings, contradicting_trials(recommended.best, request));
   outcome.files[".csv"] = [chart] { return to_csv(chart); };
 
   Document& document = outcome.document;

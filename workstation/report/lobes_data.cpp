@@ -1,10 +1,10 @@
 // The chart for scripts and spreadsheets: the JSON and CSV of lobes_view.h.
 
-#include <array>
 #include <cmath>
 
 #include <fmt/core.h>
 
+#include "fitting/plausibility.h"
 #include "workstation/report/lobes_view.h"
 
 namespace taplobe {
@@ -77,12 +77,11 @@ Json to_json(const LimitEstimate& estimate) {
 }
 
 Json to_json(const LobeChart& chart) {
-  constexpr std::array kTrustNames{"good", "fair", "poor"};
   return Json::object({{"method", to_string(chart.method)},
                        {"points", points_json(chart.points)},
                        {"any_speed", to_json(chart.any_speed)},
                        {"simple_criterion_mm", scaled(chart.simple_criterion_m, kMillimetre)},
-                       {"trust", kTrustNames.at(static_cast<std::size_t>(chart.trust))}});
+                       {"trust", to_string(chart.trust)}});
 }
 
 Json to_json(const CutLoad& load) {

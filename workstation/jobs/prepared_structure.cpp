@@ -1,0 +1,68 @@
+#include "workstation/jobs/prepared_structure.h"
+
+#include <algorithm>
+#include <iterator>
+
+#include "storage/database/database.h"
+#include "workstation/jobs/fit_job.h"
+#include "workstation/report/fit_view.h"
+#include "workstation/report/frf_view.h"
+
+namespace taplobe {
+
+PreparedStructure prepare_structure(const Sources& sources, const PrepareOptions& options,
+                                    const Progress& progress) {
+  PreparedStructure prepared{.names = sources.names};
+  if (std::vector<Frf> frfs = sources.frfs(); !options.fit && !frfs.empty()) {
+    for (Frf& frf : frfs) {
+      frf.band = options.band.value_or(frf.band);
+    }
+    prepared.structure = {.model = sources.model.value_or(Model{}),
+                          .unfitted_frfs = std::move(frfs)};
+    prepared.warnings = sources.warnings;
+    return prepared;
+  }
+  FittedSources fitted =
+      fit_sources(sources, {.band = options.band, .mode_count = options.mode_count}, progress);
+  prepared.structure = {.model = std::move(fitted.model), .fitted_frfs = fitted.frfs()};
+  prepared.warnings = std::move(fitted.warnings);
+  prepared.curves = std::move(fitted.curves);
+  if (fitted.fit) {
+    prepared.verdict = fitted.fit->verdict;
+  } else if (options.band || options.mode_count || !options.fit) {
+    prepared.warnings.emplace_back(
+        "The sources are models already, so the options for fitting have no effect.");
+  }
+  return prepared;
+}
+
+std::vector<Block> measurement_evidence(const PreparedStructure& prepared, const Display& display) {
+  std::vector<Block> blocks = fit_evidence(prepared.curves, display);
+  for (const Frf& frf : prepared.structure.unfitted_frfs) {
+    append(blocks, {real_part_plot(frf, display), imaginary_part_plot(frf, display)});
+    if (!frf.coherence.empty()) {
+      blocks.emplace_back(coherence_plot(frf));
+    }
+  }
+  if (!prepared.verdict.empty()) {
+    blocks.insert(blocks.begin(), Paragraph{prepared.verdict});
+  }
+  if (!blocks.empty()) {
+    blocks.insert(blocks.begin(), Heading{"The measurement"});
+  }
+  return blocks;
+}
+
+std::vector<TrialCut> stored_trials(const std::vector<std::string>& sources,
+                                    const std::filesystem::path& database, Warnings& warnings) {
+  std::vector<TrialCut> trials;
+  for (const std::string& source : sources) {
+    if (const auto name = configuration_name(source, database)) {
+      std::ranges::move(Configuration(database, *name).trials(warnings),
+                        std::back_inserter(trials));
+    }
+  }
+  return trials;
+}
+
+}  // namespace taplobe

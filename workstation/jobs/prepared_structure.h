@@ -1,0 +1,43 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fitting/fit.h"
+#include "stability/lobes/structure.h"
+#include "stability/trials/trial_cut.h"
+#include "workstation/jobs/sources.h"
+#include "workstation/report/display.h"
+#include "workstation/report/document.h"
+
+namespace taplobe {
+
+/// The sources as the stability functions take them, with what reading and fitting had to say.
+struct PreparedStructure {
+  Structure structure;
+  std::vector<std::string> names;  ///< Of the sources, for the report.
+  Warnings warnings;
+  std::vector<FittedCurve> curves;  ///< Each fitted measurement beside its modes.
+  std::string verdict;              ///< On the fit, in plain words; empty where nothing was fitted.
+};
+
+struct PrepareOptions {
+  bool fit = true;                ///< False: the measured lines are used as they are.
+  std::optional<Band> band;       ///< Empty: each FRF's usable band.
+  std::optional<int> mode_count;  ///< Empty: as many as the data supports.
+};
+
+/// Fits the sources' FRFs, unless told not to, and adds their models.
+PreparedStructure prepare_structure(const Sources& sources, const PrepareOptions& options = {},
+                                    const Progress& progress = {});
+
+/// The measured and fitted compliance and its coherence, for a report.
+std::vector<Block> measurement_evidence(const PreparedStructure& prepared, const Display& display);
+
+/// The trial cuts stored with those of the sources that are in the database.
+std::vector<TrialCut> stored_trials(const std::vector<std::string>& sources,
+                                    const std::filesystem::path& database, Warnings& warnings);
+
+}  // namespace taplobe
