@@ -67,7 +67,7 @@ RecordSpan record_span(const Recording& recording, const ChannelLayout& layout,
                        const FrfOptions& options) {
   const double rate_hz = recording.rate_hz;
   const Strike& strike = strikes[index];
-  const std::size_t clearance = samples_in(0.01, rate_hz);  // For a pulse's foot and its ringing.
+  const std::size_t clearance = samples_in(kClearanceS, rate_hz);
   RecordSpan span;
   span.first = strike.peak - std::min(strike.peak, samples_in(kPreTriggerS, rate_hz));
   span.first = std::min(span.first, strike.first - std::min(strike.first, clearance));

@@ -15,6 +15,9 @@ inline constexpr double kLongestRecordS = 16;
 /// Pulses closer together than this belong to one blow.
 inline constexpr double kBounceS = 0.1;
 
+/// Kept between a record and another blow, for that pulse's foot and its ringing.
+inline constexpr double kClearanceS = 0.01;
+
 /// Where the force of one blow, bounces included, stands out. Indices of samples.
 struct Strike {
   std::size_t first = 0;

@@ -146,6 +146,14 @@ double half_power_width_hz(const Frf& frf, std::size_t line) {
   return edge_hz(f.size() - 1, 1) - edge_hz(0, -1);
 }
 
+Peak peak_of(const Frf& frf) {
+  // A peak's height times its width is fixed, and the window adds sigma / pi to the width.
+  const std::size_t line = peak_line(frf);
+  const double added_hz = frf.window_decay_per_s / kPi;
+  const double loss = added_hz > 0 ? std::min(0.95, added_hz / half_power_width_hz(frf, line)) : 0;
+  return {frf.frequency_hz[line], std::abs(frf.compliance[line]) / (1 - loss), loss};
+}
+
 void estimate_variance(Frf& frf) {
   constexpr double kLeastError = 3e-3;  // Smooth errors leave no scatter, yet are always there.
   constexpr double kAssumedAverages = 8;

@@ -29,6 +29,14 @@ std::size_t peak_line(const Frf& frf);
 /// there: 2 zeta f for a lone mode.
 double half_power_width_hz(const Frf& frf, std::size_t line);
 
+/// The band's greatest compliance, as it would be without the window.
+struct Peak {
+  double frequency_hz = 0;
+  double compliance_m_per_n = 0;
+  double window_loss = 0;  ///< The lines show the peak lower by this fraction.
+};
+Peak peak_of(const Frf& frf);
+
 /// Fills in the variance of an FRF that has none, from the scatter between neighbouring lines and
 /// from the coherence where that is known.
 void estimate_variance(Frf& frf);

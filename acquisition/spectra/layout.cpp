@@ -10,11 +10,6 @@
 namespace taplobe {
 namespace {
 
-bool is_motion(const Channel& channel) {
-  return channel.quantity == Quantity::acceleration || channel.quantity == Quantity::velocity ||
-         channel.quantity == Quantity::displacement;
-}
-
 void require_calibrated(const Recording& recording, const Channel& channel) {
   if (!channel.calibrated) {
     throw InputError(fmt::format(
@@ -42,8 +37,8 @@ std::optional<Direction> force_direction(const Recording& recording, const Chann
   if (options.axes) {
     return options.axes->force;
   }
-  if (std::ranges::count_if(recording.channels, is_motion) == 1) {
-    return std::ranges::find_if(recording.channels, is_motion)->direction;
+  if (std::ranges::count_if(recording.channels, is_motion, &Channel::quantity) == 1) {
+    return std::ranges::find_if(recording.channels, is_motion, &Channel::quantity)->direction;
   }
   return std::nullopt;
 }
@@ -54,7 +49,7 @@ void add_pickups(const Recording& recording, const FrfOptions& options, ChannelL
                                  : layout.force_direction;
   for (std::size_t i = 0; i < recording.channels.size(); ++i) {
     const Channel& channel = recording.channels[i];
-    if (!is_motion(channel)) {
+    if (!is_motion(channel.quantity)) {
       continue;
     }
     const Pickup pickup{i,
@@ -135,6 +130,11 @@ void require_same_layout(const ChannelLayout& first, const ChannelLayout& other,
                      ": its pickups or directions differ from those of the others, so they cannot "
                      "be averaged. Measure it on its own.");
   }
+}
+
+bool is_motion(Quantity quantity) {
+  return quantity == Quantity::acceleration || quantity == Quantity::velocity ||
+         quantity == Quantity::displacement;
 }
 
 int derivative_order(Quantity quantity) {

@@ -36,6 +36,8 @@ ChannelLayout layout_of(const Recording& recording, const FrfOptions& options);
 void require_same_layout(const ChannelLayout& first, const ChannelLayout& other,
                          const std::string& name);
 
+bool is_motion(Quantity quantity);
+
 /// How many times a displacement is differentiated to give the quantity.
 int derivative_order(Quantity quantity);
 

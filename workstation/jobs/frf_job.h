@@ -20,8 +20,13 @@ std::vector<std::string> frf_outputs();
 /// are those of the first FRF. The outcome carries the measurements' warnings.
 Outcome frf_job(std::span<const Measurement> measurements, const Display& display);
 
-/// The `calibrate` commands. `pickup` is the sensor as the rig file now has it, if there is one;
-/// the answer then gives the lines to put in its place.
-Outcome calibration_job(const ChainCalibration& calibration, const std::optional<Sensor>& pickup);
+struct CalibratedPickup {
+  Sensor sensor;  ///< As the rig file now has it.
+  ChainCalibration calibration;
+};
+
+/// The `calibrate` commands. The answer gives the lines to put in each pickup's `[[channel]]`. The
+/// JSON's own keys are those of the first pickup.
+Outcome calibration_job(std::span<const CalibratedPickup> pickups);
 
 }  // namespace taplobe

@@ -39,7 +39,8 @@ std::vector<Block> measurement_answer(const Measurement& measurement, const Disp
 /// Real and imaginary parts of each FRF.
 std::vector<Block> compliance_evidence(const Measurement& measurement, const Display& display);
 
-/// Coherence, force pulses, force spectrum and the table of hits, as far as they are known.
+/// Size against noise, coherence, force pulses, force spectrum and the table of hits, as far as
+/// they are known.
 std::vector<Block> quality_evidence(const Measurement& measurement, const Display& display);
 
 }  // namespace taplobe
