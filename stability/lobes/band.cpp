@@ -15,9 +15,9 @@ namespace {
 /// Standard deviations from the middle of a normal distribution to its 95th percentile.
 constexpr double kNinetyPercent = 1.6448536;
 
-/// Counts with a draw exactly on the 5th and on the 95th percentile. Each draw for the border is a
-/// whole chart; the others cost little.
-constexpr std::size_t kBorderDraws = 70;
+/// Counts with a draw exactly on the 5th and on the 95th percentile. Fewer where each draw is a
+/// whole chart.
+constexpr std::size_t kChartDraws = 70;
 constexpr std::size_t kCheapDraws = 210;
 
 constexpr double kBorderTolerance = 1e-3;
@@ -30,6 +30,34 @@ DepthBand percentiles(std::vector<double> depths_m) {
   return {depths_m[tail], depths_m[depths_m.size() - 1 - tail]};
 }
 
+/// Gives the compliance of each machine that is drawn.
+auto drawn_compliance(const Model& model, const Compliance& fixed) {
+  return [&, first_order = !model.covariance.empty() &&
+                           first_order_holds(model)](const ModeChanges& changes) {
+    return (first_order ? changed_to_first_order(model, changes)
+                        : model_compliance(changed(model, changes))) +
+           fixed;
+  };
+}
+
+/// The band at each of `count` speeds, where `solve` gives the limits of one machine at them all.
+template <typename Solve>
+std::vector<DepthBand> solved_bands(const std::vector<ModeChanges>& draws, std::size_t count,
+                                    const Solve& solve, const Progress& progress) {
+  std::vector<std::vector<double>> depths_m(count, std::vector<double>(draws.size()));
+  std::atomic<std::size_t> done = 0;
+  parallel_for(draws.size(), [&](std::size_t draw) {
+    const std::vector<std::optional<Limit>> limits = solve(draws[draw]);
+    for (std::size_t i = 0; i < count; ++i) {
+      depths_m[i][draw] = depth_of(limits[i]);
+    }
+    progress.advance("90% band", static_cast<double>(++done) / static_cast<double>(draws.size()));
+  });
+  std::vector<DepthBand> bands(count);
+  std::ranges::transform(depths_m, bands.begin(), percentiles);
+  return bands;
+}
+
 }  // namespace
 
 double band_search_factor(const Cut& cut) {
@@ -39,28 +67,33 @@ double band_search_factor(const Cut& cut) {
 
 std::vector<DepthBand> border_bands(const Model& model, const Compliance& fixed, const Cut& cut,
                                     std::span<const double> rev_per_s, const Progress& progress) {
-  const std::vector<ModeChanges> draws = draw_changes(model, kBorderDraws);
-  std::vector<std::vector<double>> depths_m(rev_per_s.size(), std::vector<double>(draws.size()));
-  std::atomic<std::size_t> done = 0;
-  parallel_for(draws.size(), [&](std::size_t draw) {
-    const Border border(model_compliance(changed(model, draws[draw])) + fixed, cut);
-    for (std::size_t i = 0; i < rev_per_s.size(); ++i) {
+  const auto compliance_of = drawn_compliance(model, fixed);
+  const auto solve = [&](const ModeChanges& changes) {
+    const Border border(compliance_of(changes), cut);
+    std::vector<std::optional<Limit>> limits;
+    for (const double speed : rev_per_s) {
       progress.check();
-      depths_m[i][draw] = depth_of(border.limit(rev_per_s[i], kBorderTolerance));
+      limits.push_back(border.limit(speed, kBorderTolerance));
     }
-    progress.advance("90% band", static_cast<double>(++done) / kBorderDraws);
-  });
-  std::vector<DepthBand> bands(rev_per_s.size());
-  std::ranges::transform(depths_m, bands.begin(), percentiles);
-  return bands;
+    return limits;
+  };
+  return solved_bands(draw_changes(model, kChartDraws), rev_per_s.size(), solve, progress);
+}
+
+std::vector<DepthBand> floquet_bands(const Model& model, const MillingCut& cut,
+                                     std::span<const double> rev_per_s, const Progress& progress) {
+  const auto solve = [&](const ModeChanges& changes) {
+    return exact_lobes(changed(model, changes), cut, rev_per_s, progress.silent()).limits;
+  };
+  return solved_bands(draw_changes(model, kChartDraws), rev_per_s.size(), solve, progress);
 }
 
 DepthBand any_speed_band(const Model& model, const Compliance& fixed, const Cut& cut) {
   const std::vector<ModeChanges> draws = draw_changes(model, kCheapDraws);
+  const auto compliance_of = drawn_compliance(model, fixed);
   std::vector<double> depths_m(draws.size());
   parallel_for(draws.size(), [&](std::size_t draw) {
-    depths_m[draw] =
-        depth_of(any_speed_limit(model_compliance(changed(model, draws[draw])) + fixed, cut));
+    depths_m[draw] = depth_of(any_speed_limit(compliance_of(draws[draw]), cut));
   });
   return percentiles(depths_m);
 }

@@ -22,6 +22,10 @@ std::vector<DepthBand> border_bands(const Model& model, const Compliance& fixed,
 
 DepthBand any_speed_band(const Model& model, const Compliance& fixed, const Cut& cut);
 
+/// For each speed, by solving every drawn machine exactly: slow, but right for any uncertainty.
+std::vector<DepthBand> floquet_bands(const Model& model, const MillingCut& cut,
+                                     std::span<const double> rev_per_s, const Progress& progress);
+
 /// For each speed, by moving the exact method's onsets to first order.
 std::vector<DepthBand> onset_bands(const Model& model, std::span<const std::vector<Onset>> onsets);
 

@@ -26,6 +26,17 @@ Eigen::MatrixXd covariance_of(const Model& model) {
   return Eigen::Map<const Eigen::MatrixXd>(full_covariance(model).data(), size, size);
 }
 
+/// The sum of the squared entries.
+double squared_size(const ComplianceMatrix& g) {
+  return std::norm(g.xx) + std::norm(g.xy) + std::norm(g.yx) + std::norm(g.yy);
+}
+
+/// a + part (b - a)
+ComplianceMatrix between(const ComplianceMatrix& a, const ComplianceMatrix& b, double part) {
+  return {a.xx + part * (b.xx - a.xx), a.xy + part * (b.xy - a.xy), a.yx + part * (b.yx - a.yx),
+          a.yy + part * (b.yy - a.yy)};
+}
+
 }  // namespace
 
 bool is_uncertain(const Model& model) { return covariance_of(model).trace() > 0; }
@@ -72,6 +83,43 @@ Model changed(const Model& model, const ModeChanges& changes) {
     mode.direction = {turn.x * v.x - turn.y * v.y, turn.y * v.x + turn.x * v.y, v.z};
   }
   return result;
+}
+
+Compliance changed_to_first_order(const Model& model, const ModeChanges& changes) {
+  constexpr double kNudge = 1e-5;
+  ModeChanges nudges = changes;
+  std::ranges::for_each(nudges, [](double& change) { change *= kNudge; });
+  Compliance result = model_compliance(model);
+  result.at = [plain = result.at,
+               nudged = model_compliance(changed(model, nudges)).at](double frequency_hz) {
+    return between(plain(frequency_hz), nudged(frequency_hz), 1 / kNudge);
+  };
+  return result;
+}
+
+bool first_order_holds(const Model& model) {
+  constexpr std::size_t kDraws = 20;
+  constexpr double kSmall = 0.25;
+  Compliance plain = model_compliance(model);
+  if (!model.band.empty()) {
+    std::erase_if(plain.grid_hz, [&](double f) { return !model.band.contains(f); });
+  }
+  // Over opposite pairs, the mean of |G + dG|^2 is |G|^2 plus the variance.
+  std::vector<double> mean_squares(plain.grid_hz.size());
+  for (const ModeChanges& changes : draw_changes(model, kDraws)) {
+    const Compliance moved = changed_to_first_order(model, changes);
+    for (std::size_t i = 0; i < mean_squares.size(); ++i) {
+      mean_squares[i] += squared_size(moved.at(plain.grid_hz[i])) / kDraws;
+    }
+  }
+  double peak = 0;
+  double variance = 0;
+  for (std::size_t i = 0; i < mean_squares.size(); ++i) {
+    const double square = squared_size(plain.at(plain.grid_hz[i]));
+    peak = std::max(peak, square);
+    variance = std::max(variance, mean_squares[i] - square);
+  }
+  return variance <= kSmall * kSmall * peak;
 }
 
 }  // namespace taplobe

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "fitting/model.h"
+#include "stability/compliance.h"
 
 namespace taplobe {
 
@@ -19,5 +20,14 @@ std::vector<ModeChanges> draw_changes(const Model& model, std::size_t count);
 
 /// The modes after the changes.
 Model changed(const Model& model, const ModeChanges& changes);
+
+/// G + sum (dG / dp) dp. Where modes overlap, the data fix their sum far better than each of them,
+/// and a fit's covariance is long and thin. The changes then cancel to first order only: changed()
+/// would give machines that the measurement rules out.
+Compliance changed_to_first_order(const Model& model, const ModeChanges& changes);
+
+/// Whether the uncertainty moves the compliance by so little, against its peak, that first order
+/// is enough. It is not where a frequency's relative error nears the damping ratio.
+bool first_order_holds(const Model& model);
 
 }  // namespace taplobe

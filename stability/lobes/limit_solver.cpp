@@ -189,7 +189,12 @@ SolvedPoints LimitSolver::floquet_points(const MillingCut& cut,
                                          const std::vector<double>& rev_per_s, bool band,
                                          const Progress& progress) const {
   SolvedPoints solved{std::vector<LobePoint>(rev_per_s.size())};
-  if (band && !rev_per_s.empty()) {
+  if (band && !rev_per_s.empty() && !first_order_holds(structure_.model)) {
+    const auto bands = floquet_bands(structure_.model, cut, rev_per_s, progress);
+    for (std::size_t i = 0; i < bands.size(); ++i) {
+      solved.points[i].band = bands[i];
+    }
+  } else if (band && !rev_per_s.empty()) {
     const auto onsets = exact_onsets(structure_.model, cut, rev_per_s, progress);
     const auto bands = onset_bands(structure_.model, onsets);
     for (std::size_t i = 0; i < onsets.size(); ++i) {

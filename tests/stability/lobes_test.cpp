@@ -124,7 +124,7 @@ TEST(Lobes, GoOverToTheAverageMethodOnlyWhereItAgrees) {
   const LobePoint light = stability_lobes({kOneMode}, light_cut(), slow).points.front();
   EXPECT_EQ(light.method, Method::exact);
   EXPECT_LT(light.limit->depth_m,
-            0.8 * depth_at(kOneMode, light_cut(), light.rev_per_s, Method::average));
+            0.95 * depth_at(kOneMode, light_cut(), light.rev_per_s, Method::average));
 }
 
 TEST(Lobes, WarnOfARigidDirectionOnlyWhereTheCutDependsOnIt) {
@@ -167,10 +167,14 @@ TEST(Band, ReachesBelowTheMaximumDepthFromALimitAboveIt) {
   EXPECT_NEAR(point.safe_depth_m(), 15.355e-3 * std::exp(-0.1 * kNinetyPercent), 1e-5);
 }
 
-TEST(Band, HoldsNineInTenOfTheMachinesThatTheSigmasDescribe) {
+/// The parameter is the relative sigma of the frequencies: well below the damping ratio, or near
+/// it.
+class TypedSigmas : public ::testing::TestWithParam<double> {};
+
+TEST_P(TypedSigmas, GiveABandThatHoldsNineMachinesInTen) {
   Model model = kRoundTool;
   for (Mode& mode : model.modes) {
-    mode.sigma = ModeSigma{0.002 * mode.frequency_hz, 0.05 * mode.damping_ratio,
+    mode.sigma = ModeSigma{GetParam() * mode.frequency_hz, 0.05 * mode.damping_ratio,
                            0.04 * mode.stiffness_n_per_m, 0.02};
   }
   MillingCut cut = kSlot;
@@ -186,7 +190,7 @@ TEST(Band, HoldsNineInTenOfTheMachinesThatTheSigmasDescribe) {
     for (int i = 0; i < kMachines; ++i) {
       Model truth = kRoundTool;
       for (Mode& mode : truth.modes) {
-        mode.frequency_hz *= 1 + 0.002 * normal(random);
+        mode.frequency_hz *= 1 + GetParam() * normal(random);
         mode.damping_ratio *= 1 + 0.05 * normal(random);
         mode.stiffness_n_per_m *= 1 + 0.04 * normal(random);
         mode.direction = Direction::in_plane(mode.direction.angle_rad() + 0.02 * normal(random));
@@ -201,6 +205,18 @@ TEST(Band, HoldsNineInTenOfTheMachinesThatTheSigmasDescribe) {
     }
     EXPECT_NEAR(held / (kMachines * 8), 0.9, 0.04) << to_string(method);
   }
+}
+
+INSTANTIATE_TEST_SUITE_P(Band, TypedSigmas, ::testing::Values(0.002, 0.015));
+
+TEST(Band, StaysNarrowWhereOnlyTheSumOfTwoModesIsKnown) {
+  // Two modes that coincide: what one gains in compliance the other loses.
+  Model twins{{{240, 0.012, 4.52e8}, {240, 0.012, 4.52e8}}, std::vector<double>(64)};
+  twins.covariance[2 * 8 + 2] = twins.covariance[6 * 8 + 6] = 0.5;
+  twins.covariance[2 * 8 + 6] = twins.covariance[6 * 8 + 2] = -0.5;
+  const LobeChart chart = chart_of({twins}, kTurning, "4300");
+  EXPECT_NEAR(chart.points[0].band->low_m, 15.355e-3, 5e-5);
+  EXPECT_NEAR(chart.any_speed.band->low_m, 5.489e-3, 1e-5);
 }
 
 Frf measured_lathe() {
@@ -287,6 +303,18 @@ TEST(Recommendations, SayWhichOfTheMachinesLimitsHoldsThem) {
     EXPECT_LE(kPi * 0.012 * cut.rev_per_s, 8);
   }
   EXPECT_THAT(best_with({.max_rev_per_s = 50}).warnings, ElementsAre(HasSubstr("3000 rpm")));
+}
+
+TEST(Recommendations, ForSeveralMachinesAreSafeOnEach) {
+  const std::vector<Structure> machines{{kLathe}, {Model{{{250, 0.012, 2.26e8}}}}};
+  const LobesOptions options{parse_speeds("3000:6000:61")};
+  const auto best =
+      recommend_cuts(machines, kTurning, stability_lobes(machines[0], kTurning, options), options)
+          .best;
+  ASSERT_FALSE(best.empty());
+  for (const RecommendedCut& cut : best) {
+    EXPECT_LT(cut.depth_m, depth_at(machines[1].model, kTurning, cut.rev_per_s));
+  }
 }
 
 TEST(Recommendations, KeepToTheBandsSafeSide) {

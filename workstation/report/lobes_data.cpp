@@ -2,9 +2,8 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
-
 #include "fitting/plausibility.h"
+#include "storage/text/csv_writer.h"
 #include "workstation/report/lobes_view.h"
 
 namespace taplobe {
@@ -42,24 +41,22 @@ Json points_json(const std::vector<Point>& points) {
   return list;
 }
 
-/// Every cell is a number or one of the program's own words, so none needs quoting.
 template <typename Point>
-std::string points_csv(const std::vector<Point>& points, const std::vector<const char*>& keys) {
-  std::string text;
-  for (const char* key : keys) {
-    text.append(key).append(key == keys.back() ? "\n" : ",");
-  }
+std::string points_csv(const std::vector<Point>& points, const std::vector<std::string>& keys) {
+  constexpr int kDigits = 8;
+  CsvWriter csv(keys);
   for (const Point& point : points) {
     const Json row = point_json(point);
-    for (const char* key : keys) {
-      const Json cell = row[key];
-      text += cell.is_null()   ? ""
-              : cell.is_text() ? cell.text()
-                               : fmt::format("{:.8g}", cell.number());
-      text += key == keys.back() ? '\n' : ',';
+    for (const std::string& key : keys) {
+      if (const Json cell = row[key]; cell.is_text()) {
+        csv.text(cell.text());
+      } else {
+        csv.number(cell.is_null() ? std::nullopt : std::optional(cell.number()), kDigits);
+      }
     }
+    csv.end_row();
   }
-  return text;
+  return csv.take();
 }
 
 }  // namespace
