@@ -24,6 +24,7 @@ struct DataqSettings {
   /// For each input, the least range that will do. Empty: the range nearest to 10 V.
   std::vector<std::optional<double>> range_volts;
 
+  bool skew_known = false;         ///< The rig states the delay between its inputs.
   bool shared_rate = false;        ///< The unit divides its clock among the inputs.
   std::uint16_t host_port = 1234;  ///< Where an Ethernet unit sends. Zero, or taken: any free port.
   double timeout_s = kDefaultDeviceTimeoutS;
@@ -51,6 +52,7 @@ struct AudioSettings {
   SoundPort port;
   std::size_t channels = 2;
   std::optional<double> full_scale_volts;  ///< Empty: from the calibration in the device's name.
+  bool needs_volts = false;  ///< The rig has sensitivities, so an unknown full scale will not do.
   double timeout_s = kDefaultDeviceTimeoutS;
 };
 

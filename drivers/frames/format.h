@@ -25,6 +25,9 @@ WireType wire_type(std::string_view name);  ///< Throws InputError for any other
 /// The number at the start of `bytes`, which must hold all of it.
 double read_number(std::string_view bytes, const WireType& type);
 
+/// The same bytes as an unsigned integer.
+std::uint64_t read_bits(std::string_view bytes, const WireType& type);
+
 /// `value` must be whole for an integer type, and wraps if it is too large.
 void append_number(std::string& bytes, double value, const WireType& type);
 
@@ -65,14 +68,28 @@ struct FrameFormat {
   std::size_t counter_end() const { return counter_start() + (counter ? counter->bytes : 0); }
   std::size_t samples_start() const { return header_bytes.value_or(counter_end()); }
 
+  double volts_per_count() const;  ///< 1 where the samples are volts already.
+  double zero_count() const;
+
+  /// A counter wider than 32 bits is followed by its low 32.
+  int counter_bits() const;
+  std::uint64_t wrapped(std::uint64_t count) const {
+    return count % (std::uint64_t{1} << counter_bits());
+  }
+
   /// The length of a binary frame of that many scans.
   std::size_t frame_bytes(std::size_t scan_count) const;
 };
+
+inline constexpr std::size_t kLongestFrameLine = 4096;
 
 struct Frame {
   std::uint64_t counter = 0;
   std::vector<double> volts;  ///< Scan after scan.
 };
+
+/// By how much the counter rises from `frame` to the next.
+std::uint64_t counter_step(const Frame& frame, const FrameFormat& format);
 
 /// Empty unless `bytes` is exactly one sound frame (a line without its ending).
 std::optional<Frame> decode_frame(std::string_view bytes, const FrameFormat& format);

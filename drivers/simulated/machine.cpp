@@ -254,6 +254,31 @@ std::vector<SimulatedMode> free_mass_modes(double mass_kg) {
   return modes;
 }
 
+// A half sine of peak F and length T moves a mode by at most (F / k) min(4 f T, 1.77).
+double peak_volts_per_newton(const SimulatedMachine& machine, const SimulatedInput& input) {
+  if (input.signal == SimulatedSignal::force) {
+    return std::abs(input.volts_per_si);
+  }
+  double peak = 0;
+  for (const Direction& axis : {kAxisX, kAxisY, kAxisZ}) {
+    double sum = 0;
+    for (const SimulatedMode& mode : machine.modes) {
+      const double omega = kTwoPi * mode.frequency_hz;
+      const double swing = std::min(4 * mode.frequency_hz * machine.hammer.contact_s, 1.77);
+      const double share = std::pow(dot(mode.direction, axis), 2) / mode.stiffness_n_per_m;
+      if (input.signal == SimulatedSignal::displacement) {
+        sum += share * swing;
+      } else if (input.signal == SimulatedSignal::velocity) {
+        sum += share * swing * omega;
+      } else if (input.signal == SimulatedSignal::acceleration) {
+        sum += share * std::max(swing, 1.0) * omega * omega;
+      }
+    }
+    peak = std::max(peak, sum);
+  }
+  return peak * std::abs(input.volts_per_si);
+}
+
 std::unique_ptr<Device> open_simulated(const SimulatedMachine& machine) {
   check(machine);
   return std::make_unique<SimulatedDevice>(machine);

@@ -94,6 +94,9 @@ struct SimulatedMachine {
   std::uint64_t seed = 1;
 };
 
+/// A bound on an input's peak, in volts, for each newton of a blow along any of the three axes.
+double peak_volts_per_newton(const SimulatedMachine& machine, const SimulatedInput& input);
+
 /// The samples are those of the exact continuous response, and depend only on `machine`. Playing
 /// the device's Drive puts the hammer away. Throws InputError for an impossible value.
 std::unique_ptr<Device> open_simulated(const SimulatedMachine& machine);

@@ -16,6 +16,8 @@ struct SerialLink {
 struct UdpLink {
   std::string host;
   std::uint16_t port = 0;  ///< Zero: not given.
+
+  friend bool operator==(const UdpLink&, const UdpLink&) = default;
 };
 
 using Link = std::variant<SerialLink, UdpLink>;

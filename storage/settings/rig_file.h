@@ -42,6 +42,10 @@ Rig read_rig(const std::filesystem::path& path);
 /// The simulated rig of one of built_in_machines().
 Rig built_in_rig(std::string_view machine);
 
+/// `rig` with `machine`, a simulation of `truth`, as its device: wired to the rig's sensors, or to
+/// a hammer and an accelerometer if it has none, and struck as hard as their ranges allow.
+Rig with_simulation(Rig rig, Model truth, SimulatedMachine machine);
+
 /// What is about to be measured. A real device heeds only `exciter` and `stop`.
 struct RigUse {
   Axes axes;  ///< For the force and for every pickup that has no direction of its own.
