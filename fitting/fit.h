@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "acquisition/frf.h"
+#include "acquisition/measurement.h"
 #include "acquisition/progress.h"
 #include "fitting/model.h"
 
@@ -43,7 +43,11 @@ struct FitOptions {
   std::vector<ModePlace> removed;  ///< After the search, the mode nearest to each is taken out.
   std::vector<PinnedMode> pinned;
 
-  bool fit_delay = false;  ///< Also finds a delay between each FRF's force and response.
+  /// Whether to find a delay between each FRF's force and response. Empty: only where the data is
+  /// far better explained with one, and then with a warning.
+  std::optional<bool> fit_delay;
+
+  std::optional<Excitation> excitation;  ///< Chooses the wording of advice only.
 };
 
 /// The most negative real part of a compliance, which sets the limit at any speed.
@@ -58,8 +62,9 @@ struct FittedCurve {
   std::vector<Complex> fitted;  ///< At each line of `measured`, seen through the same window.
   double relative_error = 0;    ///< |fitted - measured| / |measured| over the band, unweighted.
   double noise_error = 0;       ///< What noise alone would leave of `relative_error`.
-  double delay_s = 0;           ///< By which the response lagged.
-  Trough measured_trough;       ///< Of the lines, smoothed as far as their noise calls for.
+  double misfit = 0;       ///< The part of `relative_error` that is neither noise nor stray lines.
+  double delay_s = 0;      ///< By which the response lagged.
+  Trough measured_trough;  ///< Of the lines, smoothed as far as their noise calls for.
   Trough fitted_trough;
 };
 

@@ -5,7 +5,9 @@
 
 #include <fmt/core.h>
 
+#include "acquisition/text.h"
 #include "fitting/plausibility.h"
+#include "storage/text/csv_writer.h"
 #include "workstation/report/frf_view.h"
 
 namespace taplobe {
@@ -116,6 +118,7 @@ Json to_json(const FittedCurve& curve) {
        {"band_hz", to_json(curve.measured.band)},
        {"relative_error", curve.relative_error},
        {"noise_error", curve.noise_error},
+       {"misfit", curve.misfit},
        {"delay_s", curve.delay_s},
        {"least_real", Json::object({{"measured_m_per_n", curve.measured_trough.real_m_per_n},
                                     {"measured_hz", curve.measured_trough.frequency_hz},
@@ -133,16 +136,17 @@ Json lines_json(const FittedCurve& curve) {
 }
 
 std::string to_csv(std::span<const FittedCurve> curves) {
-  std::string text =
-      "curve,frequency_hz,real_m_per_n,imag_m_per_n,fitted_real_m_per_n,fitted_imag_m_per_n\n";
-  for (std::size_t i = 0; i < curves.size(); ++i) {
-    const BandLines lines = band_lines_of(curves[i]);
+  CsvWriter csv({"axes", "body", "frequency_hz", "real_m_per_n", "imag_m_per_n",
+                 "fitted_real_m_per_n", "fitted_imag_m_per_n"});
+  for (const FittedCurve& curve : curves) {
+    const BandLines lines = band_lines_of(curve);
     for (std::size_t k = 0; k < lines.frequency_hz.size(); ++k) {
-      text += fmt::format("{},{},{},{},{},{}\n", i + 1, lines.frequency_hz[k], lines.real[k],
-                          lines.imag[k], lines.fitted_real[k], lines.fitted_imag[k]);
+      csv.text(to_string(curve.measured.axes)).text(body_name(curve.measured.body));
+      csv.number(lines.frequency_hz[k]).number(lines.real[k]).number(lines.imag[k]);
+      csv.number(lines.fitted_real[k]).number(lines.fitted_imag[k]).end_row();
     }
   }
-  return text;
+  return csv.take();
 }
 
 Table mode_table(const Model& model, const Display& display) {
@@ -159,6 +163,40 @@ Table mode_table(const Model& model, const Display& display) {
                           with_sigma(display.stiffness.value(mode.stiffness_n_per_m),
                                      display.stiffness.value(sigma.stiffness_n_per_m), 3),
                           display.mass.number(mode.mass_kg()), direction_text(mode)});
+  }
+  return table;
+}
+
+std::vector<Block> modes_answer(const Model& model, const Display& display) {
+  std::vector<Block> blocks{mode_table(model, display)};
+  std::string key = model.covariance.empty() ? "" : "± is one standard deviation. ";
+  if (std::ranges::any_of(model.modes, &Mode::residual)) {
+    key += "A residual stands for compliance from outside the band; it counts in the lobes.";
+  }
+  if (!key.empty()) {
+    blocks.emplace_back(Paragraph{std::string(trimmed(key))});
+  }
+  return blocks;
+}
+
+Table curve_table(std::span<const FittedCurve> curves, const Display& display) {
+  Table table{{"FRF", "Band (Hz)", "Relative error", "From noise",
+               display.compliance.label("Least real part, measured"), "Fitted"}};
+  const bool delayed = std::ranges::any_of(curves, &FittedCurve::delay_s);
+  if (delayed) {
+    table.columns.emplace_back("Delay (µs)");
+  }
+  for (const FittedCurve& curve : curves) {
+    const Frf& frf = curve.measured;
+    table.rows.push_back({(frf.body == Body::workpiece ? "workpiece " : "") + to_string(frf.axes),
+                          fmt::format("{:.0f} to {:.0f}", frf.band.low_hz, frf.band.high_hz),
+                          fmt::format("{:.3f}", curve.relative_error),
+                          fmt::format("{:.3f}", curve.noise_error),
+                          display.compliance.number(curve.measured_trough.real_m_per_n),
+                          display.compliance.number(curve.fitted_trough.real_m_per_n)});
+    if (delayed) {
+      table.rows.back().push_back(significant(1e6 * curve.delay_s));
+    }
   }
   return table;
 }

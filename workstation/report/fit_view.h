@@ -18,7 +18,7 @@ Json to_json(const Mode& mode);
 /// {modes[], residual_modes[], band_hz[2], trust}
 Json to_json(const Model& model);
 
-/// {name, axes, body, band_hz[2], relative_error, noise_error, delay_s,
+/// {name, axes, body, band_hz[2], relative_error, noise_error, misfit, delay_s,
 /// least_real{measured_m_per_n, measured_hz, fitted_m_per_n, fitted_hz}}
 Json to_json(const FittedCurve& curve);
 
@@ -31,6 +31,12 @@ std::string to_csv(std::span<const FittedCurve> curves);
 
 /// Frequency, damping, decay rate, stiffness, mass and direction of each mode, with their sigmas.
 Table mode_table(const Model& model, const Display& display);
+
+/// The table of modes, and how to read it.
+std::vector<Block> modes_answer(const Model& model, const Display& display);
+
+/// Each curve's error, and its most negative real part as measured and as fitted.
+Table curve_table(std::span<const FittedCurve> curves, const Display& display);
 
 /// For each curve: measured and fitted real and imaginary parts, and the coherence if known.
 std::vector<Block> fit_evidence(std::span<const FittedCurve> curves, const Display& display);

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <vector>
+
+#include "fitting/fit.h"
+
+namespace taplobe::fitting {
+
+/// `frf` with `band` (else its own, else all its lines) cut to its lines, and with a variance.
+/// Throws InputError where too few lines are left.
+Frf prepared(Frf frf, const std::optional<Band>& band);
+
+/// How a prepared FRF and a model differ, beyond what FittedCurve tells.
+struct Comparison {
+  FittedCurve curve;
+  double power = 0;         ///< Sum of |measured|^2 over the band.
+  double trough_sigma = 0;  ///< Of the measured trough, in m/N.
+
+  /// Lines that the robust loss left out although they rival the peak, and are not mains hum.
+  std::vector<double> strong_strays_hz;
+};
+
+Comparison compare(const Model& model, Frf frf);
+
+}  // namespace taplobe::fitting

@@ -1,0 +1,178 @@
+#include "fitting/fit.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "acquisition/review/driving_point.h"
+#include "fitting/search/modal_problem.h"
+#include "fitting/search/steering.h"
+#include "fitting/uncertainty.h"
+#include "fitting/verdict.h"
+
+namespace taplobe {
+namespace {
+
+using fitting::Comparison;
+using fitting::Curve;
+using fitting::FrfSet;
+using fitting::Search;
+
+constexpr std::size_t kMostFrfs = 64;
+constexpr std::size_t kMostLines = 4'000'000;
+
+void check(const FitOptions& options) {
+  if (options.band && options.band->empty()) {
+    throw InputError("The band to fit is empty. Give its lower end first.");
+  }
+  if (options.mode_count && (*options.mode_count < 1 || *options.mode_count > kMostFittedModes)) {
+    throw InputError(fmt::format("{} modes cannot be fitted. Ask for 1 to {}.", *options.mode_count,
+                                 kMostFittedModes));
+  }
+  const auto most = static_cast<std::size_t>(kMostFittedModes);
+  if (options.added.size() + options.removed.size() + options.pinned.size() > most ||
+      options.start.size() > 6 * most) {
+    throw InputError(fmt::format("At most {} modes can be added, removed or pinned.", most));
+  }
+  for (const PinnedMode& pinned : options.pinned) {
+    const double zeta = pinned.damping_ratio.value_or(fitting::kMostDamping / 2);
+    if (!(zeta > 0 && zeta < fitting::kMostDamping)) {
+      throw InputError(
+          fmt::format("The mode at {:g} Hz cannot be pinned to a damping ratio of {:g}. "
+                      "Give one above 0 and below {:g}, such as 0.03 or 3%.",
+                      pinned.place.frequency_hz, zeta, fitting::kMostDamping));
+    }
+  }
+}
+
+std::vector<Frf> prepared(std::span<const Frf> given, const FitOptions& options,
+                          Warnings& warnings) {
+  std::size_t lines = 0;
+  for (const Frf& frf : given) {
+    lines += frf.frequency_hz.size();
+  }
+  if (given.empty()) {
+    throw InputError("There is no FRF to fit. Give a recording with a force, or an FRF file.");
+  }
+  if (given.size() > kMostFrfs || lines > kMostLines) {
+    throw InputError(
+        fmt::format("{} FRFs with {} lines are too many to fit: the most is {} with {}. "
+                    "Keep those of the tool tip.",
+                    given.size(), lines, kMostFrfs, kMostLines));
+  }
+  std::vector<Frf> frfs;
+  for (const Frf& frf : given) {
+    frfs.push_back(fitting::prepared(frf, options.band));
+  }
+  remove_pickup_mass(frfs, warnings);
+  return frfs;
+}
+
+/// A set's modes by rising frequency, with their covariance.
+Model model_of(const Search& search, std::span<const Frf> frfs) {
+  const FrfSet& set = search.set();
+  Model model;
+  for (const fitting::Term& term : search.estimate().terms) {
+    model.modes.push_back(mode_of(term, set));
+  }
+  std::vector<double> covariance = search.covariance();
+  const std::size_t size = kParametersPerMode * model.modes.size();
+  constexpr std::size_t kStiffness = 2;
+  for (std::size_t row = kStiffness; row < size; row += kParametersPerMode) {
+    for (std::size_t column = kStiffness; column < size; column += kParametersPerMode) {
+      covariance[row * size + column] += set.gain_sigma * set.gain_sigma;
+    }
+  }
+  set_covariance(model, std::move(covariance));
+
+  Model measured;
+  for (const Curve& curve : set.curves) {
+    const Frf& frf = frfs[curve.source];
+    measured = combined(measured, {.measured_directions = {frf.axes.force}, .band = frf.band});
+  }
+  model.measured_directions = measured.measured_directions;
+  model.band = measured.band;
+
+  std::vector<std::size_t> order(model.modes.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return model.modes[i].frequency_hz; });
+  return with_modes(model, order);
+}
+
+Comparison compare_without_delay(const Model& model, Frf frf, double delay_s) {
+  for (std::size_t k = 0; k < frf.compliance.size() && delay_s != 0; ++k) {
+    frf.compliance[k] *= std::polar(1.0, kTwoPi * frf.frequency_hz[k] * delay_s);
+  }
+  Comparison comparison = fitting::compare(model, std::move(frf));
+  comparison.curve.delay_s = delay_s;
+  return comparison;
+}
+
+Warnings option_warnings(const Search& search, const FitOptions& options,
+                         std::span<const Frf> frfs) {
+  Warnings warnings;
+  const std::vector<Curve>& curves = search.set().curves;
+  const std::vector<double>& delay_s = search.estimate().delay_s;
+  if (!options.fit_delay && !delay_s.empty()) {
+    const auto longest =
+        std::ranges::max_element(delay_s, {}, [](double d) { return std::abs(d); });
+    warnings.push_back(fmt::format(
+        "{}: the response seems to {} the force by {:.3g} µs. That delay was fitted and taken out. "
+        "Measure it with taplobe calibrate delay, and enter it in the rig file.",
+        frfs[curves[static_cast<std::size_t>(longest - delay_s.begin())].source].name,
+        *longest > 0 ? "lag" : "lead", 1e6 * std::abs(*longest)));
+  }
+  if (options.mode_count && options.added.empty() && options.removed.empty() &&
+      std::cmp_not_equal(search.mode_count(), *options.mode_count)) {
+    warnings.push_back(
+        fmt::format("{}: {} modes were asked for, and {} could be placed in the band.",
+                    frfs[curves.front().source].name, *options.mode_count, search.mode_count()));
+  }
+  return warnings;
+}
+
+}  // namespace
+
+Fit fit_modes(std::span<const Frf> given, const FitOptions& options, const Progress& progress) {
+  check(options);
+  Fit fit;
+  const std::vector<Frf> frfs = prepared(given, options, fit.warnings);
+  const std::vector<FrfSet> sets = fitting::independent_sets(frfs);
+  std::vector<Comparison> comparisons(frfs.size());
+  for (const Search& search : fitting::search_sets(sets, options, progress)) {
+    const FrfSet& set = search.set();
+    if (search.estimate().terms.empty()) {
+      throw InputError(frfs[set.curves.front().source].name +
+                       ": no physical mode stands out from the noise. Check the pickup and its "
+                       "cable, the columns and the sign of the response, and measure again.");
+    }
+    Model model = model_of(search, frfs);
+    const std::vector<double>& delay_s = search.estimate().delay_s;
+    for (std::size_t c = 0; c < set.curves.size(); ++c) {
+      const std::size_t source = set.curves[c].source;
+      comparisons[source] =
+          compare_without_delay(model, frfs[source], delay_s.empty() ? 0 : delay_s[c]);
+    }
+    fitting::judge(model, set, comparisons, options.excitation);
+    add_warnings(fit.warnings, option_warnings(search, options, frfs));
+    fit.model = combined(fit.model, model);
+  }
+
+  double power = 0;
+  double error = 0;
+  for (Comparison& comparison : comparisons) {
+    power += comparison.power;
+    error += comparison.power * std::pow(comparison.curve.relative_error, 2);
+    fit.curves.push_back(std::move(comparison.curve));
+  }
+  fit.relative_error = std::sqrt(error / power);
+  fit.verdict = fitting::verdict_on(fit);
+  fit.warnings.insert(fit.warnings.begin(), fit.model.doubts.begin(), fit.model.doubts.end());
+  add_warnings(fit.warnings, fitting::independence_warnings(sets));
+  return fit;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,250 @@
+#include "fitting/search/modal_problem.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "fitting/uncertainty.h"
+
+namespace taplobe::fitting {
+namespace {
+
+constexpr std::size_t kPriorsPerTerm = 3;
+
+constexpr double kFrequencyLogitSigma = 3;
+constexpr double kUsualDampingLogit = -3.1;  // 3%
+constexpr double kDampingLogitSigma = 1.5;
+constexpr double kDelaySigmaRad = 2;
+
+/// Ceilings on a term's own peak, over the set's. A mode askew to every pickup shows only part.
+constexpr double kPeakCeilingInside = 3;
+constexpr double kPeakCeilingOutside = 0.6;
+constexpr double kCeilingFallsOver = 0.15;  // In ln omega, from the band's end.
+constexpr double kCeilingLogSigma = 0.3;
+
+constexpr double kGreatestLogit = 16;
+constexpr double kFaintestShape = 1e-6;  // Keeps the stiffness of a needless mode finite.
+
+double logistic(double x) {
+  return 1 / (1 + std::exp(-std::clamp(x, -kGreatestLogit, kGreatestLogit)));
+}
+
+double logit(double fraction) {
+  const double inside = std::clamp(fraction, logistic(-kGreatestLogit), 0.999);
+  return std::log(inside / (1 - inside));
+}
+
+/// The range of ln omega.
+struct Reach {
+  explicit Reach(const FrfSet& set)
+      : least(std::log(set.low_omega / 5)), span(std::log(3 * set.high_omega) - least) {}
+
+  double fraction(double omega) const { return (std::log(omega) - least) / span; }
+
+  double least;
+  double span;
+};
+
+/// Derivatives of a term's ln omega and ln zeta by their parameters; zero where pinned.
+struct Slopes {
+  double omega = 0;
+  double zeta = 0;
+};
+
+Slopes slopes_of(const Term& term, const Reach& reach) {
+  const double fraction = reach.fraction(term.omega);
+  return {term.omega_pinned ? 0 : reach.span * fraction * (1 - fraction),
+          term.zeta_pinned ? 0 : 1 - term.zeta / kMostDamping};
+}
+
+/// ln of the ceiling on a term's peak, and its derivative by ln omega.
+std::pair<double, double> log_ceiling(const FrfSet& set, double omega) {
+  const double above = std::log(omega / set.high_omega);
+  const double outside = std::max(above, std::log(set.low_omega / omega));
+  const double t = std::clamp(outside / kCeilingFallsOver, 0.0, 1.0);
+  const double fall = std::log(kPeakCeilingOutside / kPeakCeilingInside);
+  return {std::log(kPeakCeilingInside) + fall * t * t * (3 - 2 * t),
+          fall * 6 * t * (1 - t) / kCeilingFallsOver * (above > 0 ? 1 : -1)};
+}
+
+}  // namespace
+
+ModalProblem::ModalProblem(const FrfSet& set, std::vector<Bin> bins, Estimate start)
+    : set_(set), bins_(std::move(bins)), start_(std::move(start)) {}
+
+std::size_t ModalProblem::parameter_count() const {
+  return term_size() * start_.terms.size() + start_.delay_s.size();
+}
+
+std::vector<double> ModalProblem::start_parameters() const {
+  const Reach reach(set_);
+  std::vector<double> parameters;
+  for (const Term& term : start_.terms) {
+    parameters.push_back(logit(reach.fraction(term.omega)));
+    parameters.push_back(logit(term.zeta / kMostDamping));
+    parameters.insert(parameters.end(), term.shape.begin(),
+                      term.shape.begin() + std::ssize(set_.basis));
+  }
+  for (const double delay_s : start_.delay_s) {
+    parameters.push_back(delay_s * set_.high_omega);
+  }
+  return parameters;
+}
+
+Estimate ModalProblem::estimate_at(const double* parameters) const {
+  const Reach reach(set_);
+  Estimate estimate = start_;
+  for (Term& term : estimate.terms) {
+    if (!term.omega_pinned) {
+      term.omega = std::exp(reach.least + reach.span * logistic(parameters[0]));
+    }
+    if (!term.zeta_pinned) {
+      term.zeta = kMostDamping * logistic(parameters[1]);
+    }
+    std::copy_n(parameters + 2, set_.basis.size(), term.shape.begin());
+    if (inner(term.shape, term.shape) < kFaintestShape * kFaintestShape) {
+      term.shape[0] = kFaintestShape;
+    }
+    parameters += term_size();
+  }
+  for (double& delay_s : estimate.delay_s) {
+    delay_s = *parameters++ / set_.high_omega;
+  }
+  return estimate;
+}
+
+LeastSquares ModalProblem::least_squares() const {
+  return {2 * bins_.size() + kPriorsPerTerm * start_.terms.size() + start_.delay_s.size(),
+          [this](const double* parameters, double* residuals, double* jacobian) {
+            evaluate(parameters, residuals, jacobian);
+          }};
+}
+
+void ModalProblem::evaluate(const double* parameters, double* residuals, double* jacobian) const {
+  const Estimate estimate = estimate_at(parameters);
+  const std::size_t width = parameter_count();
+  std::vector<Slopes> slopes;
+  for (const Term& term : estimate.terms) {
+    slopes.push_back(slopes_of(term, Reach(set_)));
+  }
+  for (const Bin& bin : bins_) {
+    const Curve& curve = set_.curves[bin.curve];
+    const Complex s = curve.laplace(bin.omega);
+    const double scale = std::sqrt(bin.weight);
+    const auto set_derivative = [&](std::size_t column, const Complex& value) {
+      jacobian[column] = scale * value.real();
+      jacobian[width + column] = scale * value.imag();
+    };
+    Complex difference = -bin.value;
+    if (!estimate.delay_s.empty()) {
+      difference *=
+          std::polar(1.0, bin.omega * (estimate.delay_s[bin.curve] - start_.delay_s[bin.curve]));
+      if (jacobian != nullptr) {
+        set_derivative(term_size() * estimate.terms.size() + bin.curve,
+                       difference * Complex(0, bin.omega / set_.high_omega));
+      }
+    }
+    for (std::size_t i = 0; i < estimate.terms.size(); ++i) {
+      const Term& term = estimate.terms[i];
+      const double at_response = inner(term.shape, curve.response);
+      const double at_force = inner(term.shape, curve.force);
+      const Complex response = term.response(s);
+      difference += at_response * at_force * response;
+      if (jacobian == nullptr) {
+        continue;
+      }
+      const Complex z = s / term.omega;
+      const Complex common = 2 * at_response * at_force * z * response * response;
+      set_derivative(i * term_size(), slopes[i].omega * common * (term.zeta + z));
+      set_derivative(i * term_size() + 1, -slopes[i].zeta * term.zeta * common);
+      for (std::size_t axis = 0; axis < set_.basis.size(); ++axis) {
+        set_derivative(
+            i * term_size() + 2 + axis,
+            (curve.response[axis] * at_force + curve.force[axis] * at_response) * response);
+      }
+    }
+    *residuals++ = scale * difference.real();
+    *residuals++ = scale * difference.imag();
+    jacobian = jacobian == nullptr ? nullptr : jacobian + 2 * width;
+  }
+  evaluate_priors(estimate, parameters, residuals, jacobian);
+}
+
+void ModalProblem::evaluate_priors(const Estimate& estimate, const double* parameters,
+                                   double* residuals, double* jacobian) const {
+  const std::size_t width = parameter_count();
+  std::size_t row = 0;
+  const auto set_derivative = [&](std::size_t column, double value) {
+    if (jacobian != nullptr) {
+      jacobian[row * width + column] = value;
+    }
+  };
+  const auto add_normal = [&](std::size_t column, double mean, double inverse_sigma) {
+    set_derivative(column, inverse_sigma);
+    residuals[row++] = (parameters[column] - mean) * inverse_sigma;
+  };
+  std::size_t column = 0;
+  for (const Term& term : estimate.terms) {
+    add_normal(column, 0, term.omega_pinned ? 0 : 1 / kFrequencyLogitSigma);
+    add_normal(column + 1, kUsualDampingLogit, term.zeta_pinned ? 0 : 1 / kDampingLogitSigma);
+
+    const double flexibility = inner(term.shape, term.shape);
+    const double blur = set_.blur_per_s / term.omega;
+    const auto [ceiling, ceiling_slope] = log_ceiling(set_, term.omega);
+    const double excess = std::log(flexibility / (2 * (term.zeta + blur))) - ceiling;
+    if (excess > 0) {
+      const Slopes slopes = slopes_of(term, Reach(set_));
+      const double blurred = blur / (term.zeta + blur);
+      set_derivative(column, slopes.omega * (blurred - ceiling_slope) / kCeilingLogSigma);
+      set_derivative(column + 1, slopes.zeta * (blurred - 1) / kCeilingLogSigma);
+      for (std::size_t axis = 0; axis < set_.basis.size(); ++axis) {
+        set_derivative(column + 2 + axis, 2 * term.shape[axis] / flexibility / kCeilingLogSigma);
+      }
+    }
+    residuals[row++] = std::max(0.0, excess) / kCeilingLogSigma;
+    column += term_size();
+  }
+  for (; column < width; ++column) {
+    add_normal(column, 0, 1 / kDelaySigmaRad);
+  }
+}
+
+std::vector<double> ModalProblem::covariance() const {
+  const std::size_t width = parameter_count();
+  std::vector<double> ridge(width);
+  std::vector<double> transform(kParametersPerMode * start_.terms.size() * width);
+  for (std::size_t i = 0; i < start_.terms.size(); ++i) {
+    const Term& term = start_.terms[i];
+    const std::size_t first = i * term_size();
+    const auto derivative = [&](std::size_t quantity, std::size_t parameter) -> double& {
+      return transform[(kParametersPerMode * i + quantity) * width + first + parameter];
+    };
+    const Slopes slopes = slopes_of(term, Reach(set_));
+    derivative(0, 0) = slopes.omega;
+    derivative(1, 1) = slopes.zeta;
+    ridge[first] = term.omega_pinned ? 1 : 0;
+    ridge[first + 1] = term.zeta_pinned ? 1 : 0;
+
+    const double flexibility = inner(term.shape, term.shape);
+    const Direction v = set_.direction(term.shape);
+    const double in_plane = std::max(v.x * v.x + v.y * v.y, 1e-2 * flexibility);
+    for (std::size_t axis = 0; axis < set_.basis.size(); ++axis) {
+      const Direction& e = set_.basis[axis];
+      derivative(2, 2 + axis) = -2 * term.shape[axis] / flexibility;
+      derivative(3, 2 + axis) = set_.basis.size() > 1 ? (v.x * e.y - v.y * e.x) / in_plane : 0;
+      // Twins of one frequency can turn together freely. This holds that angle to a radian.
+      ridge[first + 2 + axis] = 1 / flexibility;
+    }
+  }
+  return propagated_covariance(least_squares(), start_parameters(), ridge, transform);
+}
+
+double prior_cost(const FrfSet& set, const Estimate& estimate) {
+  const ModalProblem problem(set, {}, estimate);
+  const LeastSquares priors = problem.least_squares();
+  std::vector<double> residuals(priors.residual_count);
+  priors.evaluate(problem.start_parameters().data(), residuals.data(), nullptr);
+  return std::inner_product(residuals.begin(), residuals.end(), residuals.begin(), 0.0);
+}
+
+}  // namespace taplobe::fitting

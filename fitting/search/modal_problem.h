@@ -1,0 +1,45 @@
+#pragma once
+
+#include "fitting/search/bins.h"
+#include "fitting/search/least_squares.h"
+
+namespace taplobe::fitting {
+
+inline constexpr double kMostDamping = 0.7;
+
+/// The least-squares problem of some terms against bins, with its analytic Jacobian.
+///
+/// A term's parameters are a logit of ln omega between a fifth of the band's low end and three
+/// times its high end, a logit of zeta below kMostDamping, and its shape; so every parameter vector
+/// is a physical model. Each curve's delay follows, as a phase at the band's high end.
+///
+/// Weak priors settle what the data leaves open: damping near 3%, and no peak far above the
+/// highest that was measured, nor one outside the band that rivals it.
+class ModalProblem {
+ public:
+  /// The bins must have been made with `start`'s delays. `set` must outlive the problem.
+  ModalProblem(const FrfSet& set, std::vector<Bin> bins, Estimate start);
+
+  std::vector<double> start_parameters() const;
+  Estimate estimate_at(const double* parameters) const;
+  LeastSquares least_squares() const;  ///< Refers to this object.
+
+  /// At the start, of (ln frequency, ln damping ratio, ln stiffness, angle) for each term in turn.
+  std::vector<double> covariance() const;
+
+ private:
+  std::size_t term_size() const { return 2 + set_.basis.size(); }
+  std::size_t parameter_count() const;
+  void evaluate(const double* parameters, double* residuals, double* jacobian) const;
+  void evaluate_priors(const Estimate& estimate, const double* parameters, double* residuals,
+                       double* jacobian) const;
+
+  const FrfSet& set_;
+  std::vector<Bin> bins_;
+  Estimate start_;
+};
+
+/// The priors' part of chi^2.
+double prior_cost(const FrfSet& set, const Estimate& estimate);
+
+}  // namespace taplobe::fitting

@@ -1,0 +1,388 @@
+#include "fitting/search/search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "acquisition/parallel.h"
+#include "fitting/fit.h"
+#include "fitting/search/candidates.h"
+#include "fitting/search/modal_problem.h"
+
+namespace taplobe::fitting {
+namespace {
+
+constexpr double kCoarse = 0.35;
+constexpr double kFine = 0.12;
+constexpr Effort kTrialEffort{25, 3e-4};
+constexpr Effort kStepEffort{30, 1e-4};
+constexpr Effort kFinalEffort{100, 1e-7};
+
+constexpr std::size_t kNeighbours = 5;  ///< Terms that are free to move in a trial.
+constexpr std::size_t kMostTerms = kMostFittedModes;
+constexpr double kUsualDamping = 0.03;
+
+/// Where the data is no sum of modes, every new term helps a little. It must take this much.
+constexpr double kLeastShareOfMisfit = 0.025;
+
+/// No real measurement is truer than this, so a term that changes no line by more means nothing.
+constexpr double kLeastChange = 0.004;
+
+/// The greatest change of a line, over its size plus a tenth of the peak.
+double greatest_change(const FrfSet& set, const PerLine<Complex>& a, const PerLine<Complex>& b) {
+  double greatest = 0;
+  for (std::size_t c = 0; c < a.size(); ++c) {
+    for (std::size_t k = 0; k < a[c].size(); ++k) {
+      greatest = std::max(
+          greatest, std::norm(a[c][k] - b[c][k]) / (std::norm(set.curves[c].value[k]) + 0.01));
+    }
+  }
+  return std::sqrt(greatest);
+}
+
+Term scaled(Term term, double flexibility_factor) {
+  std::ranges::for_each(term.shape, [&](double& part) { part *= std::sqrt(flexibility_factor); });
+  return term;
+}
+
+/// The terms' indices, by rising distance of their poles from `omega` on the axis.
+std::vector<std::size_t> by_nearness(const std::vector<Term>& terms, double omega) {
+  std::vector<std::size_t> order(terms.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t i) {
+    return std::abs(std::log(terms[i].omega / omega)) - terms[i].zeta;
+  });
+  return order;
+}
+
+}  // namespace
+
+Search::Search(const FrfSet& set, Estimate start, Progress progress)
+    : set_(&set), progress_(std::move(progress)) {
+  PerLine<Complex> residuals = residuals_of(set, start);
+  adopt({std::move(start), std::move(residuals)});
+}
+
+std::size_t Search::mode_count() const {
+  return static_cast<std::size_t>(std::ranges::count_if(
+      estimate().terms, [&](const Term& term) { return !is_residual(*set_, term); }));
+}
+
+Search::State Search::state_of(Estimate estimate) const {
+  PerLine<Complex> residuals = residuals_of(*set_, estimate);
+  const double cost = chi_squared(weights_, residuals) + prior_cost(*set_, estimate);
+  return {std::move(estimate), std::move(residuals), cost};
+}
+
+void Search::adopt(State state) {
+  state_ = std::move(state);
+  weights_ = weigh(*set_, state_.residuals);
+  state_.cost = chi_squared(weights_, state_.residuals) + prior_cost(*set_, state_.estimate);
+}
+
+Search::State Search::refined(State state, double coarseness, const Effort& effort) const {
+  // A pole that narrows may slip between bins that were made for its start. Then finer ones help.
+  for (const double width : {coarseness, coarseness / 4}) {
+    progress_.check();
+    const ModalProblem problem(
+        *set_, binned(*set_, weights_, state.residuals, state.estimate.terms, width),
+        state.estimate);
+    State next = state_of(problem.estimate_at(
+        minimise(problem.least_squares(), problem.start_parameters(), effort).data()));
+    if (next.cost <= state.cost) {
+      return next;
+    }
+    if (next.cost < state.cost + 1) {
+      break;
+    }
+  }
+  return state;
+}
+
+Search::State Search::refined_locally(const Move& move) const {
+  progress_.check();
+  State start = state_of(move.estimate);
+  std::vector<std::size_t> free = by_nearness(move.estimate.terms, move.omega);
+  free.resize(std::min(free.size(), kNeighbours));
+  Estimate local;
+  for (const std::size_t index : free) {
+    local.terms.push_back(move.estimate.terms[index]);
+  }
+  const ModalProblem problem(*set_, binned(*set_, weights_, start.residuals, local.terms, kCoarse),
+                             local);
+  local = problem.estimate_at(
+      minimise(problem.least_squares(), problem.start_parameters(), kTrialEffort).data());
+  Estimate whole = move.estimate;
+  for (std::size_t i = 0; i < free.size(); ++i) {
+    whole.terms[free[i]] = local.terms[i];
+  }
+  State end = state_of(std::move(whole));
+  return end.cost < start.cost ? std::move(end) : std::move(start);
+}
+
+/// Cheapest first. Residuals are dropped, to bound the memory.
+std::vector<Search::State> Search::tried(const std::vector<Move>& moves) const {
+  std::vector<State> states(moves.size());
+  parallel_for(moves.size(), [&](std::size_t i) {
+    State state = refined_locally(moves[i]);
+    states[i] = {std::move(state.estimate), {}, state.cost};
+  });
+  std::ranges::stable_sort(states, {}, &State::cost);
+  return states;
+}
+
+void Search::settle(Estimate estimate) {
+  adopt(refined(state_of(std::move(estimate)), kCoarse, kStepEffort));
+  adopt(refined(state_, kCoarse, kStepEffort));
+}
+
+std::vector<Search::Move> Search::additions(std::size_t count) const {
+  std::vector<Move> moves;
+  for (const Term& term : resonant_candidates(*set_, weights_, residuals(), count)) {
+    moves.emplace_back(estimate(), term.omega).estimate.terms.push_back(term);
+  }
+  return moves;
+}
+
+std::vector<Search::Move> Search::outside_additions() const {
+  std::vector<Move> moves;
+  for (const double omega : {0.6 * set_->low_omega, 1.1 * set_->high_omega, 2 * set_->high_omega}) {
+    if (const auto term = shaped_term(*set_, weights_, residuals(), omega, kUsualDamping)) {
+      moves.emplace_back(estimate(), omega).estimate.terms.push_back(*term);
+    }
+  }
+  return moves;
+}
+
+std::vector<Search::Move> Search::splits() const {
+  std::vector<Move> moves;
+  for (std::size_t i = 0; i < estimate().terms.size(); ++i) {
+    const Term& whole = estimate().terms[i];
+    if (whole.omega_pinned || whole.omega < set_->low_omega || whole.omega > set_->high_omega) {
+      continue;
+    }
+    Term lower = scaled(whole, 0.5);
+    lower.zeta *= 0.8;
+    Term upper = lower;
+    lower.omega *= 1 - 0.4 * whole.zeta;
+    upper.omega *= 1 + 0.4 * whole.zeta;
+    std::vector<Term>& terms = moves.emplace_back(estimate(), whole.omega).estimate.terms;
+    terms[i] = lower;
+    terms.push_back(upper);
+  }
+  return moves;
+}
+
+Search::Move Search::removal(std::size_t index) const {
+  const Term gone = estimate().terms[index];
+  Move move{estimate(), gone.omega};
+  std::vector<Term>& terms = move.estimate.terms;
+  terms.erase(terms.begin() + static_cast<std::ptrdiff_t>(index));
+  // An overlapping neighbour starts with the flexibility of both, as far as they share a direction.
+  for (const std::size_t i : by_nearness(terms, gone.omega)) {
+    Term& heir = terms[i];
+    const double own = inner(heir.shape, heir.shape);
+    const double gained = std::pow(inner(heir.shape, gone.shape), 2) / own;
+    if (std::abs(std::log(heir.omega / gone.omega)) < heir.zeta + gone.zeta && !heir.omega_pinned &&
+        2 * gained > inner(gone.shape, gone.shape)) {
+      heir.omega = std::lerp(heir.omega, gone.omega, gained / (own + gained));
+      heir.zeta = (own + gained) / (own / heir.zeta + gained / gone.zeta);
+      heir = scaled(heir, 1 + gained / own);
+      break;
+    }
+  }
+  return move;
+}
+
+double Search::least_gain() const {
+  // Noise alone offers about 2 ln(lines) at its luckiest place, and more with each parameter.
+  const double by_chance = 2 * std::log(static_cast<double>(set_->line_count())) + 2 +
+                           2 * static_cast<double>(set_->basis.size());
+  return std::max(by_chance, kLeastShareOfMisfit * weights_.misfit_share * state_.cost);
+}
+
+bool Search::is_supported(const State& larger, const State& smaller, double least) const {
+  // A term that takes most of the misfit away is measured against what is left.
+  const double left = std::max(1 - weights_.misfit_share, larger.cost / smaller.cost);
+  return smaller.cost - larger.cost > least * std::min(1.0, left) &&
+         greatest_change(*set_, larger.residuals, smaller.residuals) > kLeastChange;
+}
+
+bool Search::grow() {
+  constexpr double kClearGain = 4;
+  constexpr std::size_t kWideSearch = 5;
+  const double least = least_gain();
+  std::vector<State> trials = tried(additions(2));
+  if (trials.empty() || state_.cost - trials.front().cost < kClearGain * least) {
+    std::vector<Move> moves = additions(kWideSearch);
+    moves.erase(moves.begin(), moves.begin() + std::min(std::ssize(moves), std::ssize(trials)));
+    std::ranges::move(outside_additions(), std::back_inserter(moves));
+    std::ranges::move(splits(), std::back_inserter(moves));
+    std::ranges::move(tried(moves), std::back_inserter(trials));
+    std::ranges::stable_sort(trials, {}, &State::cost);
+  }
+  // The far terms were held still, so the best trial is not always the best in the end.
+  for (std::size_t i = 0; i < std::min<std::size_t>(2, trials.size()); ++i) {
+    if (state_.cost - trials[i].cost < least / 8) {
+      break;
+    }
+    State larger = refined(state_of(std::move(trials[i].estimate)), kCoarse, kStepEffort);
+    if (is_supported(larger, state_, least)) {
+      adopt(std::move(larger));
+      adopt(refined(state_, kCoarse, kStepEffort));
+      return true;
+    }
+  }
+  return false;
+}
+
+bool Search::prune() {
+  constexpr double kHopeless = 30;
+  std::vector<Move> moves;
+  for (std::size_t i = 0; i < estimate().terms.size(); ++i) {
+    if (!estimate().terms[i].omega_pinned) {
+      moves.push_back(removal(i));
+    }
+  }
+  const double least = least_gain();
+  std::vector<State> trials = tried(moves);
+  for (std::size_t i = 0; i < std::min<std::size_t>(3, trials.size()); ++i) {
+    State smaller = state_of(std::move(trials[i].estimate));
+    if (!is_supported(state_, smaller, kHopeless * least)) {
+      smaller = refined(std::move(smaller), kCoarse, kStepEffort);
+    }
+    if (!is_supported(state_, smaller, least)) {
+      adopt(std::move(smaller));
+      return true;
+    }
+  }
+  return false;
+}
+
+void Search::find_modes() {
+  constexpr int kMostRounds = 4;
+  // A quarter of the measured numbers, at most, go into parameters.
+  const std::size_t most =
+      std::clamp<std::size_t>(set_->line_count() / (2 * (2 + set_->basis.size())), 1, kMostTerms);
+  for (int round = 0; round < kMostRounds; ++round) {
+    const std::size_t before = estimate().terms.size();
+    while (estimate().terms.size() < most && grow()) {
+      const auto found = static_cast<double>(estimate().terms.size());
+      progress_.advance("Fitting modes", found / (found + 8));
+    }
+    const std::size_t grown = estimate().terms.size();
+    if (round > 0 && grown == before) {
+      break;
+    }
+    while (prune()) {
+    }
+    if (estimate().terms.size() == grown) {
+      break;
+    }
+  }
+}
+
+void Search::set_mode_count(std::size_t count) {
+  const auto modes_in = [&](const State& state) {
+    return static_cast<std::size_t>(std::ranges::count_if(
+        state.estimate.terms, [&](const Term& term) { return !is_residual(*set_, term); }));
+  };
+  const auto distance = [&](const State& state) {
+    return std::max(modes_in(state), count) - std::min(modes_in(state), count);
+  };
+  // Refining may carry a term across the band's end, so only what nears the count is kept.
+  while (distance(state_) > 0) {
+    std::vector<Move> moves;
+    if (mode_count() < count) {
+      moves = additions(3);
+      std::ranges::move(splits(), std::back_inserter(moves));
+    }
+    for (std::size_t i = 0; i < estimate().terms.size() && mode_count() > count; ++i) {
+      if (!estimate().terms[i].omega_pinned && !is_residual(*set_, estimate().terms[i])) {
+        moves.push_back(removal(i));
+      }
+    }
+    std::vector<State> trials = tried(moves);
+    for (const Move& move : moves) {
+      trials.push_back({move.estimate});
+    }
+    const auto nearer = std::ranges::find_if(
+        trials, [&](const State& trial) { return distance(trial) < distance(state_); });
+    if (nearer == trials.end()) {
+      return;
+    }
+    adopt(state_of(nearer->estimate));
+    if (State better = refined(state_, kCoarse, kStepEffort);
+        distance(better) <= distance(state_)) {
+      adopt(std::move(better));
+    }
+  }
+}
+
+std::size_t Search::add(double omega) {
+  std::vector<Move> moves;
+  for (const double zeta : {kUsualDamping / 10, kUsualDamping / 3, kUsualDamping}) {
+    const Term faint = scaled({omega, zeta, {1, 0, 0}}, 0.01 * zeta);
+    Term term = shaped_term(*set_, weights_, residuals(), omega, zeta).value_or(faint);
+    term.omega_pinned = true;  // Until it has taken hold.
+    moves.emplace_back(estimate(), omega).estimate.terms.push_back(term);
+  }
+  Estimate larger = tried(moves).front().estimate;
+  larger.terms.back().omega_pinned = false;
+  settle(std::move(larger));
+  return estimate().terms.size() - 1;
+}
+
+void Search::remove(std::size_t index) {
+  adopt(state_of(removal(index).estimate));
+  settle(estimate());
+}
+
+void Search::pin(std::size_t index, double omega, std::optional<double> zeta) {
+  Estimate pinned = estimate();
+  Term& term = pinned.terms[index];
+  term = {omega, zeta.value_or(term.zeta), term.shape, true, zeta.has_value()};
+  settle(std::move(pinned));
+}
+
+void Search::free_delays() {
+  Estimate delayed = estimate();
+  delayed.delay_s.resize(set_->curves.size());
+  settle(std::move(delayed));
+}
+
+void Search::polish() {
+  constexpr int kMostRounds = 5;
+  const std::size_t modes = mode_count();
+  for (int round = 0; round < kMostRounds; ++round) {
+    const State before = state_;
+    State after = refined(state_, kFine, kFinalEffort);
+    const double gain = before.cost - after.cost;
+    adopt(std::move(after));
+    if (mode_count() != modes) {
+      adopt(before);
+      return;
+    }
+    if (gain < 0.05) {
+      return;
+    }
+  }
+}
+
+std::vector<double> Search::covariance() const {
+  Weights fair = weights_;
+  const double correlation = excess_correlation(*set_, weights_, residuals());
+  for (std::vector<double>& weights : fair.weight) {
+    std::ranges::for_each(weights, [&](double& weight) { weight /= correlation; });
+  }
+  return ModalProblem(*set_, binned(*set_, fair, residuals(), estimate().terms, kFine), estimate())
+      .covariance();
+}
+
+double Search::advantage_over(const Search& other) const {
+  const double extra_terms =
+      static_cast<double>(std::ssize(estimate().terms) - std::ssize(other.estimate().terms));
+  return (state_of(other.estimate()).cost - state_.cost) / least_gain() - extra_terms;
+}
+
+}  // namespace taplobe::fitting

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <optional>
+
+#include "acquisition/progress.h"
+#include "fitting/search/least_squares.h"
+#include "fitting/search/noise.h"
+
+namespace taplobe::fitting {
+
+/// The modes of one set of FRFs as they are found and edited.
+class Search {
+ public:
+  /// `set` must outlive the search.
+  Search(const FrfSet& set, Estimate start, Progress progress);
+
+  /// Adds and drops terms for as long as the data supports it. Each step tries new resonances,
+  /// terms outside the band and splitting a mode in two, and keeps the best if chi^2 falls by more
+  /// than noise or a general misfit would let it.
+  void find_modes();
+
+  /// Adds the best or drops the least missed until this many are not residual.
+  void set_mode_count(std::size_t count);
+
+  /// Starts a term here. Returns its index.
+  std::size_t add(double omega);
+  void remove(std::size_t index);
+  void pin(std::size_t index, double omega, std::optional<double> zeta);
+
+  /// Frees each curve's delay.
+  void free_delays();
+
+  /// Refines everything, weights included, to full precision.
+  void polish();
+
+  /// Of (ln frequency, ln damping ratio, ln stiffness, angle) for each term in turn, row by row.
+  std::vector<double> covariance() const;
+
+  /// By how much chi^2 is lower here than in `other`, a search of the same set, by this one's
+  /// weights, in units of what one more term must gain and less one for each extra term.
+  double advantage_over(const Search& other) const;
+
+  std::size_t mode_count() const;
+  const FrfSet& set() const { return *set_; }
+  const Estimate& estimate() const { return state_.estimate; }
+  const PerLine<Complex>& residuals() const { return state_.residuals; }
+  const Weights& weights() const { return weights_; }
+
+ private:
+  struct State {
+    Estimate estimate;
+    PerLine<Complex> residuals;
+    double cost = 0;  ///< Chi^2 and priors, by the present weights.
+  };
+
+  /// A changed estimate, and where it was changed.
+  struct Move {
+    Estimate estimate;
+    double omega = 0;
+  };
+
+  State state_of(Estimate estimate) const;
+  State refined(State state, double coarseness, const Effort& effort) const;
+  State refined_locally(const Move& move) const;
+  std::vector<State> tried(const std::vector<Move>& moves) const;
+  void adopt(State state);
+  void settle(Estimate estimate);
+
+  std::vector<Move> additions(std::size_t count) const;
+  std::vector<Move> outside_additions() const;
+  std::vector<Move> splits() const;
+  Move removal(std::size_t index) const;
+
+  double least_gain() const;
+  bool is_supported(const State& larger, const State& smaller, double least) const;
+  bool grow();
+  bool prune();
+
+  const FrfSet* set_;
+  Progress progress_;
+  State state_;
+  Weights weights_;
+};
+
+}  // namespace taplobe::fitting

@@ -1,0 +1,164 @@
+#include "fitting/search/steering.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include <fmt/core.h>
+
+#include "acquisition/parallel.h"
+
+namespace taplobe::fitting {
+namespace {
+
+bool spans(const FrfSet& set, const Direction& direction) {
+  const Vector parts = set.components(direction);
+  return inner(parts, parts) > 0.5;
+}
+
+Estimate start_of(const FrfSet& set, const std::vector<Mode>& modes) {
+  Estimate start;
+  for (const Mode& mode : modes) {
+    if (mode.body == set.body && spans(set, mode.direction)) {
+      start.terms.push_back(term_of(mode, set));
+    }
+  }
+  return start;
+}
+
+Search searched(const FrfSet& set, const FitOptions& options, const Progress& progress) {
+  // Modes that stand in for a delay make it look small, so a hint of one earns a second search.
+  // It is kept only if it is worth as much as this many modes.
+  constexpr double kDecisive = 25;
+
+  const Estimate start = start_of(set, options.start);
+  const bool searching = start.terms.empty();
+  Search plain(set, start, progress);
+  if (searching) {
+    plain.find_modes();
+  }
+  if (options.fit_delay == false || plain.estimate().terms.empty()) {
+    return plain;
+  }
+  Search delayed = plain;
+  delayed.free_delays();
+  if (searching && (options.fit_delay || delayed.advantage_over(plain) > 1)) {
+    Search afresh(set, {{}, delayed.estimate().delay_s}, progress.silent());
+    afresh.find_modes();
+    if (afresh.advantage_over(delayed) > 0) {
+      delayed = std::move(afresh);
+    }
+  }
+  return options.fit_delay || delayed.advantage_over(plain) > kDecisive ? delayed : plain;
+}
+
+/// The searches that an edit may be meant for.
+std::vector<Search*> addressed(std::vector<Search>& searches, const ModePlace& place) {
+  const double omega = kTwoPi * place.frequency_hz;
+  std::vector<Search*> found;
+  for (Search& search : searches) {
+    const FrfSet& set = search.set();
+    if ((!place.direction || spans(set, *place.direction)) && set.low_omega <= omega &&
+        omega <= set.high_omega) {
+      found.push_back(&search);
+    }
+  }
+  if (found.empty()) {
+    throw InputError(fmt::format(
+        "No FRF{} has {:g} Hz in its fitted band, so no mode can be added, removed or pinned "
+        "there. "
+        "Choose a frequency inside the band, or widen the band.",
+        place.direction ? " along " + to_string(*place.direction) : "", place.frequency_hz));
+  }
+  return found;
+}
+
+struct Located {
+  Search* search = nullptr;
+  std::size_t index = 0;
+};
+
+/// The nearest mode that is not pinned, if one lies within 5% or its own bandwidth.
+std::optional<Located> nearest(std::vector<Search>& searches, const ModePlace& place) {
+  constexpr double kNear = 0.05;
+  std::optional<Located> best;
+  double least = std::numeric_limits<double>::infinity();
+  for (Search* search : addressed(searches, place)) {
+    const std::vector<Term>& terms = search->estimate().terms;
+    for (std::size_t i = 0; i < terms.size(); ++i) {
+      const double distance = std::abs(std::log(terms[i].omega / (kTwoPi * place.frequency_hz)));
+      if (!terms[i].omega_pinned &&
+          distance < std::min(least, std::max(kNear, 2 * terms[i].zeta))) {
+        least = distance;
+        best = {search, i};
+      }
+    }
+  }
+  return best;
+}
+
+Located add(std::vector<Search>& searches, const ModePlace& place) {
+  Located best;
+  std::optional<Search> best_result;
+  for (Search* search : addressed(searches, place)) {
+    Search larger = *search;
+    const std::size_t index = larger.add(kTwoPi * place.frequency_hz);
+    if (!best_result ||
+        larger.advantage_over(*search) > best_result->advantage_over(*best.search)) {
+      best = {search, index};
+      best_result = std::move(larger);
+    }
+  }
+  *best.search = *std::move(best_result);
+  return best;
+}
+
+void remove(std::vector<Search>& searches, const ModePlace& place) {
+  const std::optional<Located> mode = nearest(searches, place);
+  if (!mode) {
+    throw InputError(fmt::format(
+        "The fit has no mode near {:g} Hz to remove. Give a frequency from its table of modes.",
+        place.frequency_hz));
+  }
+  if (mode->search->mode_count() == 1) {
+    throw InputError(fmt::format(
+        "The mode near {:g} Hz is the only one in its direction, which would be rigid without it. "
+        "Keep it, or leave out that source.",
+        place.frequency_hz));
+  }
+  mode->search->remove(mode->index);
+}
+
+}  // namespace
+
+std::vector<Search> search_sets(std::span<const FrfSet> sets, const FitOptions& options,
+                                const Progress& progress) {
+  std::vector<std::optional<Search>> found(sets.size());
+  parallel_for(sets.size(), [&](std::size_t i) {
+    found[i] = searched(sets[i], options, i == 0 ? progress : progress.silent());
+  });
+  std::vector<Search> searches;
+  for (std::optional<Search>& search : found) {
+    searches.push_back(*std::move(search));
+  }
+  for (const PinnedMode& pinned : options.pinned) {
+    const std::optional<Located> near = nearest(searches, pinned.place);
+    const Located mode = near ? *near : add(searches, pinned.place);
+    mode.search->pin(mode.index, kTwoPi * pinned.place.frequency_hz, pinned.damping_ratio);
+  }
+  if (options.mode_count) {
+    for (Search& search : searches) {
+      search.set_mode_count(static_cast<std::size_t>(*options.mode_count));
+    }
+  }
+  for (const ModePlace& place : options.removed) {
+    remove(searches, place);
+  }
+  for (const ModePlace& place : options.added) {
+    add(searches, place);
+  }
+  parallel_for(searches.size(), [&](std::size_t i) { searches[i].polish(); });
+  return searches;
+}
+
+}  // namespace taplobe::fitting

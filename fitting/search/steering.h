@@ -1,0 +1,16 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "fitting/fit.h"
+#include "fitting/search/search.h"
+
+namespace taplobe::fitting {
+
+/// A finished search of each set, with the count, the edits and the delay that `options` ask for.
+/// Throws InputError for an edit that cannot be made.
+std::vector<Search> search_sets(std::span<const FrfSet> sets, const FitOptions& options,
+                                const Progress& progress);
+
+}  // namespace taplobe::fitting
