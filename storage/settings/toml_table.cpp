@@ -144,6 +144,16 @@ std::optional<std::string> TomlTable::text(std::string_view key) const {
   return (*node_->table)[key].value_exact<std::string>();
 }
 
+std::optional<std::string> TomlTable::as_written(std::string_view key) const {
+  if (const auto whole = (*node_->table)[key].value_exact<std::int64_t>()) {
+    return std::to_string(*whole);
+  }
+  if (const auto date = (*node_->table)[key].value_exact<toml::date>()) {
+    return fmt::format("{:04}-{:02}-{:02}", date->year, date->month, date->day);
+  }
+  return text(key);
+}
+
 std::optional<bool> TomlTable::flag(std::string_view key) const {
   const std::optional<bool> value = (*node_->table)[key].value_exact<bool>();
   if (has(key) && !value) {

@@ -27,6 +27,10 @@ class TomlTable {
   bool holds_text(std::string_view key) const;
 
   std::optional<std::string> text(std::string_view key) const;
+
+  /// Text, or a whole number or a date that was written without quotes.
+  std::optional<std::string> as_written(std::string_view key) const;
+
   std::optional<bool> flag(std::string_view key) const;
   std::optional<std::int64_t> integer(std::string_view key) const;
 

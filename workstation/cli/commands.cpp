@@ -19,6 +19,9 @@ std::string group_summary(const std::string& group) {
   if (group == "db") {
     return "The modal database";
   }
+  if (group == "calibrate") {
+    return "Check the measuring chain: channel delay, or gain against a known mass";
+  }
   return group == "study" ? "Remedies: what to change when no speed is good enough"
                           : "Trial cuts: log them and learn from them";
 }

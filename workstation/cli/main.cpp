@@ -50,7 +50,15 @@ void print(const std::string& text) {
 
 void tell(const std::string& line) { std::fputs((printable(line) + "\n").c_str(), stderr); }
 
-void run(const Command& command, const Arguments& arguments, const std::stop_token& stop) {
+int fail(int status, const std::string& message, bool as_json) {
+  tell("taplobe: " + message);
+  if (as_json) {
+    std::puts(Json::object({{"error", message}, {"warnings", Json::array()}}).dump().c_str());
+  }
+  return status;
+}
+
+int run(const Command& command, const Arguments& arguments, const std::stop_token& stop) {
   arguments.display();  // A mistyped --units is refused before the work, not after it.
   const std::vector<std::string> outputs = arguments.texts("-o");
   for (const std::string& path : outputs) {
@@ -64,6 +72,9 @@ void run(const Command& command, const Arguments& arguments, const std::stop_tok
   for (const std::string& path : outputs) {
     write_bytes(path, file_contents(outcome, extension_of(path)));
   }
+  if (!outcome.failure.empty()) {
+    outcome.json.set("error", outcome.failure);
+  }
   if (arguments.has("--json")) {
     print(outcome.json.set("warnings", outcome.warnings).dump() + "\n");
   } else {
@@ -75,14 +86,7 @@ void run(const Command& command, const Arguments& arguments, const std::stop_tok
   for (const std::string& path : outputs) {
     tell("Wrote " + path);
   }
-}
-
-int fail(int status, const std::string& message, bool as_json) {
-  tell("taplobe: " + message);
-  if (as_json) {
-    std::puts(Json::object({{"error", message}, {"warnings", Json::array()}}).dump().c_str());
-  }
-  return status;
+  return outcome.failure.empty() ? 0 : fail(kFailed, outcome.failure, false);
 }
 
 int run_command_line(const std::vector<std::string>& words) {
@@ -92,10 +96,9 @@ int run_command_line(const std::vector<std::string>& words) {
     const std::vector<Command> commands = all_commands();
     const auto request = parse_command_line(commands, words);
     if (const auto* invocation = std::get_if<Invocation>(&request)) {
-      run(*invocation->command, invocation->arguments, interrupts.token());
-    } else {
-      print(std::get<std::string>(request));
+      return run(*invocation->command, invocation->arguments, interrupts.token());
     }
+    print(std::get<std::string>(request));
     return 0;
   } catch (const Cancelled& error) {
     return fail(kInterrupted, error.what(), as_json);

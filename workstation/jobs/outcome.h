@@ -19,6 +19,9 @@ struct Outcome {
   /// Makers of a file's contents, by extension with its dot. `.html` (the document) and `.svg`
   /// (its first plot) need no entry.
   std::map<std::string, std::function<std::string()>> files;
+
+  /// Set where a device failed part of the way: the result is handed over, and then this error.
+  std::string failure;
 };
 
 /// The contents of the result as a file of that extension. Throws InputError if it has no such
