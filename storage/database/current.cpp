@@ -40,6 +40,16 @@ std::vector<Supply> supplies_of(const Model& model) {
   return supplies;
 }
 
+std::vector<Supply> supplies_of(const StoredTest& test) {
+  std::vector<Supply> supplies = supplies_of(test.model.value_or(Model{}));
+  for (const Measurement& measurement : test.measurements) {
+    for (const Frf& frf : measurement.frfs) {
+      supplies.push_back({frf.axes, frf.body});
+    }
+  }
+  return supplies;
+}
+
 Measurement from_raw_hits(Measurement stored, FrfOptions options, const TestInfo& info,
                           const Progress& progress) {
   std::vector<Recording> records;
@@ -78,6 +88,9 @@ class Gatherer {
     std::vector<Supply> added;
     std::vector<Measurement> kept;
     for (Measurement& measurement : test.measurements) {
+      if (!measurement.frfs.empty() && superseded(measurement.frfs.front())) {
+        measurement.force_level.clear();  // It is on the first FRF's lines.
+      }
       std::erase_if(measurement.frfs, [&](const Frf& frf) { return superseded(frf); });
       for (const Frf& frf : measurement.frfs) {
         added.push_back({frf.axes, frf.body});
@@ -179,6 +192,28 @@ CurrentState current_state(const Configuration& configuration, const CurrentOpti
     }
   }
   return state;
+}
+
+std::vector<Visit> visits(const Configuration& configuration, Warnings& warnings) {
+  configuration.require();
+  std::vector<StoredTest> tests = chosen_tests(configuration, {}, warnings);
+  std::erase_if(tests, [](const StoredTest& test) { return !test.finished; });
+  std::ranges::reverse(tests);
+  std::vector<Visit> all;
+  std::vector<Supply> so_far;
+  for (const StoredTest& test : tests) {
+    const std::vector<Supply> offered = supplies_of(test);
+    if (all.empty() || std::ranges::any_of(offered, [&](const Supply& supply) {
+          return supplied(so_far, supply);
+        })) {
+      all.emplace_back();
+      so_far.clear();
+    }
+    all.back().date = test.info.date;
+    all.back().tests.push_back(test.id);
+    so_far.insert(so_far.end(), offered.begin(), offered.end());
+  }
+  return all;
 }
 
 }  // namespace taplobe

@@ -12,8 +12,8 @@ namespace taplobe {
 struct CurrentState {
   std::vector<std::string> tests;  ///< Ids of the tests in use, oldest first.
   std::vector<Measurement> measurements;
-  std::optional<Model> model;        ///< Of the tests that hold a model.
-  std::optional<StoredFit> fit;      ///< The newest made from exactly those tests; includes `model`.
+  std::optional<Model> model;    ///< Of the tests that hold a model.
+  std::optional<StoredFit> fit;  ///< The newest made from exactly those tests; includes `model`.
   std::optional<StoredFit> updated;  ///< The same, learnt from trial cuts.
   Warnings warnings;
 };
@@ -29,5 +29,14 @@ struct CurrentOptions {
 /// The hits of an interrupted test count, with a warning, where no finished test has its axes.
 CurrentState current_state(const Configuration& configuration, const CurrentOptions& options = {},
                            const Progress& progress = {});
+
+/// Tests in a row of which none repeats a direction of another: tap x, tap y.
+struct Visit {
+  std::string date;  ///< Of its last test.
+  std::vector<std::string> tests;
+};
+
+/// The finished tests as visits, oldest first.
+std::vector<Visit> visits(const Configuration& configuration, Warnings& warnings);
 
 }  // namespace taplobe

@@ -47,15 +47,7 @@ Tree result_tree(const std::vector<Measurement>& measurements,
   Tree result;
   set_lines(result, "record_files", files);
   for (const Measurement& measurement : measurements) {
-    Tree entry;
-    set_lines(entry, "warnings", measurement.warnings);
-    for (const Frf& frf : measurement.frfs) {
-      entry.append("frfs", to_tree(frf));
-    }
-    for (const Hit& hit : measurement.hits) {
-      entry.append("hits", verdict_tree(hit));
-    }
-    result.append("measurements", std::move(entry));
+    result.append("measurements", to_tree(measurement));
   }
   return result;
 }
@@ -73,18 +65,6 @@ std::vector<std::string> store_records(Journal& journal, const std::string& test
     return {};
   }
   return {journal.add("records", test, std::move(records))};
-}
-
-Measurement measurement_from(const Tree& tree) {
-  Measurement measurement;
-  measurement.warnings = lines_of(tree, "warnings");
-  for (const Tree* frf : tree.items("frfs")) {
-    measurement.frfs.push_back(frf_from(*frf));
-  }
-  for (const Tree* hit : tree.items("hits")) {
-    measurement.hits.push_back(verdict_from(*hit));
-  }
-  return measurement;
 }
 
 std::vector<Hit> hits_in(const Journal& journal, const Entry& entry, Warnings& warnings) {

@@ -171,6 +171,8 @@ Tree to_tree(const Frf& frf) {
   tree.set("window_decay_per_s", frf.window_decay_per_s);
   tree.set("pickup_mass_kg", frf.pickup_mass_kg);
   tree.set("measured_as", to_string(frf.measured_as));
+  tree.set("correlated_lines", frf.correlated_lines);
+  tree.set("gain_sigma", frf.gain_sigma);
   tree.arrays["frequency"] = {frf.frequency_hz, "Hz"};
   tree.arrays["compliance"] = {frf.compliance, "m/N"};
   tree.arrays["coherence"] = {frf.coherence, "1"};
@@ -188,6 +190,8 @@ Frf frf_from(const Tree& tree) {
   frf.window_decay_per_s = tree.number("window_decay_per_s");
   frf.pickup_mass_kg = tree.number("pickup_mass_kg");
   frf.measured_as = quantity_in(tree, "measured_as");
+  frf.correlated_lines = positive(tree, "correlated_lines");
+  frf.gain_sigma = tree.number("gain_sigma");
   frf.frequency_hz = tree.reals("frequency");
   frf.compliance = tree.complexes("compliance");
   frf.coherence = tree.reals("coherence");
@@ -402,6 +406,41 @@ Hit verdict_from(const Tree& tree) {
   return {.time_s = tree.number("time_s"),
           .peak_force_n = tree.number("peak_force_n"),
           .rejection = tree.text("rejection")};
+}
+
+Tree to_tree(const Measurement& measurement) {
+  Tree tree;
+  set_lines(tree, "warnings", measurement.warnings);
+  if (measurement.excitation) {
+    set_name(tree, "excitation", kExcitations, *measurement.excitation);
+  }
+  tree.arrays["force_level"] = {measurement.force_level, "1"};
+  for (const Frf& frf : measurement.frfs) {
+    tree.append("frfs", to_tree(frf));
+  }
+  for (const Hit& hit : measurement.hits) {
+    tree.append("hits", verdict_tree(hit));
+  }
+  return tree;
+}
+
+Measurement measurement_from(const Tree& tree) {
+  Measurement measurement{.warnings = lines_of(tree, "warnings"),
+                          .force_level = tree.reals("force_level")};
+  if (tree.has("excitation")) {
+    measurement.excitation = named<Excitation>(tree, "excitation", kExcitations);
+  }
+  for (const Tree* frf : tree.items("frfs")) {
+    measurement.frfs.push_back(frf_from(*frf));
+  }
+  for (const Tree* hit : tree.items("hits")) {
+    measurement.hits.push_back(verdict_from(*hit));
+  }
+  require(measurement.force_level.empty() ||
+              (!measurement.frfs.empty() &&
+               measurement.force_level.size() == measurement.frfs.front().frequency_hz.size()),
+          "the force spectrum does not match the FRF");
+  return measurement;
 }
 
 void set_lines(Tree& tree, const std::string& key, const std::vector<std::string>& lines) {

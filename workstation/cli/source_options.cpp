@@ -2,6 +2,8 @@
 
 #include <cstdlib>
 
+#include "storage/settings/rig_file.h"
+
 namespace taplobe {
 
 std::vector<Option> reading_options() {
@@ -15,6 +17,9 @@ ReadOptions read_options_from(const Arguments& arguments) {
   ReadOptions options{.columns = arguments.text("--columns").value_or(""),
                       .rate_hz = arguments.positive("--rate", dimension::kFrequency),
                       .functions = arguments.text("--function").value_or("")};
+  if (const std::optional<std::string> rig = arguments.text("--rig")) {
+    options.sensors = read_rig(*rig).sensors;
+  }
   return options;
 }
 
@@ -65,11 +70,17 @@ std::filesystem::path database_from(const Arguments& arguments) {
 }
 
 std::vector<Option> source_options() {
-  return joined({reading_options(), estimation_options(), {database_option()}});
+  return joined(
+      {reading_options(),
+       estimation_options(),
+       {database_option(), {"--from-hits", "", "Measure a db: source again from its raw hits"}}});
 }
 
 SourceOptions source_options_from(const Arguments& arguments) {
-  return {read_options_from(arguments), frf_options_from(arguments), database_from(arguments)};
+  return {.read = read_options_from(arguments),
+          .frf = frf_options_from(arguments),
+          .database = database_from(arguments),
+          .from_raw_hits = arguments.has("--from-hits")};
 }
 
 Option source_argument() {

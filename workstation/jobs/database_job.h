@@ -18,13 +18,21 @@ namespace taplobe {
 Outcome add_job(const Configuration& configuration, const Sources& sources, TestInfo info,
                 const Attributes& attributes, const Progress& progress = {});
 
+/// Fits the configuration as it stands and stores the fit, unless that is stored already or there
+/// is nothing to fit. A fit that fails stores nothing. Returns what the fit had to say.
+Warnings store_current_fit(const Configuration& configuration, const Progress& progress = {});
+
 /// `db list`: {configurations[{name, tests, attributes{KEY: text}}]}
 Outcome list_job(const std::filesystem::path& database, const std::vector<std::string>& filters,
                  bool removed = false);
 
-/// `db show`: {name, attributes, tests[], fits[], trials[], modes[]}; also `db export`'s files.
+/// `db show`: {name, attributes, tests[], fits[], trials[], modes[]}. Its files are the model and
+/// the compliances in use.
 Outcome show_job(const Configuration& configuration, const Display& display,
                  const Progress& progress = {});
+
+/// `db export --hits`: its files hold the raw hits of the tests in use, rejected ones too.
+Outcome hits_job(const Configuration& configuration, const Progress& progress = {});
 
 Outcome verify_job(const std::filesystem::path& database, const Progress& progress = {});
 

@@ -6,7 +6,6 @@
 #include <map>
 
 #include "acquisition/text.h"
-#include "storage/database/current.h"
 
 namespace taplobe {
 namespace {
@@ -49,8 +48,9 @@ FileSource parse_file_source(const std::string& text) {
     }
     source.path = source.axes ? rest : source.path;
   }
-  if (const std::size_t hash = source.path.rfind('#');
-      hash != std::string::npos && !is_there(source.path) && is_there(source.path.substr(0, hash))) {
+  if (const std::size_t hash = source.path.rfind('#'); hash != std::string::npos &&
+                                                       !is_there(source.path) &&
+                                                       is_there(source.path.substr(0, hash))) {
     source.functions = source.path.substr(hash + 1);
     source.path.erase(hash);
   }
@@ -66,9 +66,10 @@ Model placed(Model model, const FileSource& source) {
     return parallel(mode.direction, model.modes.front().direction);
   });
   if (source.axes && (!one_line || !source.axes->is_driving_point())) {
-    throw InputError(fmt::format("{}: a model can be put along one axis only, and only if all its "
-                                 "modes lie on one line. Leave out {}= to use its own directions.",
-                                 source.path, to_string(*source.axes)));
+    throw InputError(
+        fmt::format("{}: a model can be put along one axis only, and only if all its "
+                    "modes lie on one line. Leave out {}= to use its own directions.",
+                    source.path, to_string(*source.axes)));
   }
   for (Mode& mode : model.modes) {
     mode.direction = source.axes ? source.axes->force : mode.direction;
@@ -107,9 +108,10 @@ std::vector<Frf> placed(std::vector<Frf> frfs, const FileSource& source, bool ch
     if (std::any_of(frfs.begin(), frf, [&](const Frf& other) {
           return other.body == frf->body && same_lines(other.axes, frf->axes);
         })) {
-      throw InputError(fmt::format("{0} holds several FRFs that would all count as {1}. List them "
-                                   "with taplobe info, and choose with --function N or {0}#N.",
-                                   source.path, to_string(frf->axes)));
+      throw InputError(
+          fmt::format("{0} holds several FRFs that would all count as {1}. List them "
+                      "with taplobe info, and choose with --function N or {0}#N.",
+                      source.path, to_string(frf->axes)));
     }
   }
   return frfs;
@@ -146,6 +148,80 @@ std::string set_up_of(const Recording& recording, const Axes& unstated) {
   return word_list(inputs, "and");
 }
 
+/// Adds files to `sources`, holding back recordings and FRFs until repeats can be averaged.
+class FileGatherer {
+ public:
+  FileGatherer(const FrfOptions& options, Sources& sources)
+      : options_(options), sources_(sources) {}
+
+  /// A file with several stages of one measurement gives the earliest that has a compliance.
+  void add(FileContents contents, const FileSource& source, bool functions_chosen) {
+    add_warnings(sources_.warnings, contents.warnings);
+    if (!contents.model && contents.frfs.empty() && contents.recordings.empty()) {
+      throw InputError(fmt::format("{} holds no model, FRF or recording. {}", source.path,
+                                   contents.skipped.empty() ? "" : contents.skipped.front()));
+    }
+    const bool has_hits = std::ranges::any_of(contents.recordings, has_force);
+    if (!has_hits && !contents.frfs.empty()) {
+      std::ranges::move(
+          placed(std::move(contents.frfs), source, functions_chosen, sources_.warnings),
+          std::back_inserter(imported_));
+    } else if (!has_hits && contents.model) {
+      add_model(sources_.model, placed(*contents.model, source));
+    } else {
+      for (Recording& recording : contents.recordings) {
+        if (has_force(recording)) {
+          add_hits(placed(std::move(recording), source));
+        } else if (!has_hits) {
+          sources_.ring_downs.push_back(placed(std::move(recording), source));
+        }
+      }
+    }
+  }
+
+  void measure(const Progress& progress) {
+    for (const std::vector<Recording>& recordings : tests_) {
+      sources_.measurements.push_back(measure_compliance(recordings, options_, progress));
+    }
+    if (!imported_.empty()) {
+      sources_.measurements.push_back(review_frfs(std::move(imported_)));
+    }
+    for (const Measurement& measurement : sources_.measurements) {
+      add_warnings(sources_.warnings, measurement.warnings);
+    }
+  }
+
+ private:
+  void add_hits(Recording recording) {
+    const auto [entry, is_new] = test_of_set_up_.try_emplace(
+        set_up_of(recording, options_.axes.value_or(Axes{})), tests_.size());
+    tests_.resize(tests_.size() + (is_new ? 1 : 0));
+    tests_[entry->second].push_back(std::move(recording));
+  }
+
+  const FrfOptions& options_;
+  Sources& sources_;
+  std::vector<Frf> imported_;
+  std::vector<std::vector<Recording>> tests_;
+  std::map<std::string, std::size_t> test_of_set_up_;
+};
+
+void add_state(CurrentState state, bool use_stored_fit, Sources& sources) {
+  add_warnings(sources.warnings, state.warnings);
+  if (state.fit && use_stored_fit) {
+    add_model(sources.model, state.fit->model);
+    for (const Measurement& measurement : state.measurements) {
+      std::ranges::copy(measurement.frfs, std::back_inserter(sources.model_frfs));
+      add_warnings(sources.warnings, measurement.warnings);
+    }
+    return;
+  }
+  std::ranges::move(state.measurements, std::back_inserter(sources.measurements));
+  if (state.model) {
+    add_model(sources.model, *state.model);
+  }
+}
+
 struct StoredSource {
   std::string name;
   std::string version;  ///< What follows the @.
@@ -175,32 +251,23 @@ void load_stored(const std::string& text, const SourceOptions& options, Sources&
     choice.remeasure = frf;
   }
   CurrentState state = current_state(Configuration(options.database, name), choice, progress);
-  add_warnings(sources.warnings, state.warnings);
   if (state.tests.empty()) {
     throw InputError(fmt::format("{} holds no usable test. {}", in_quotes(name),
-                                 state.warnings.empty() ? "Add one with taplobe measure --save or taplobe db add."
-                                                        : state.warnings.front()));
+                                 state.warnings.empty()
+                                     ? "Add one with taplobe measure --save or taplobe db add."
+                                     : state.warnings.front()));
   }
-  if (updated) {
-    if (!state.updated) {
-      throw InputError(in_quotes(name) + " has no model updated from trial cuts since its last "
-                                         "tap. Make one with taplobe trial learn.");
-    }
-    add_model(sources.model, state.updated->model);
+  if (!updated) {
+    add_state(std::move(state), options.use_stored_fit, sources);
     return;
   }
-  if (state.fit && options.use_stored_fit) {
-    add_model(sources.model, state.fit->model);
-    for (const Measurement& measurement : state.measurements) {
-      std::ranges::copy(measurement.frfs, std::back_inserter(sources.model_frfs));
-      add_warnings(sources.warnings, measurement.warnings);
-    }
-    return;
+  if (!state.updated) {
+    throw InputError(in_quotes(name) +
+                     " has no model updated from trial cuts since its last "
+                     "tap. Make one with taplobe trial learn.");
   }
-  std::ranges::move(state.measurements, std::back_inserter(sources.measurements));
-  if (state.model) {
-    add_model(sources.model, *state.model);
-  }
+  add_warnings(sources.warnings, state.warnings);
+  add_model(sources.model, state.updated->model);
 }
 
 }  // namespace
@@ -223,11 +290,8 @@ std::optional<std::string> configuration_name(const std::string& source,
 
 Sources load_sources(const std::vector<std::string>& names, const SourceOptions& options,
                      const Progress& progress) {
-  Sources sources;
-  sources.names = names;
-  std::vector<Frf> imported;
-  std::vector<std::vector<Recording>> tests;
-  std::map<std::string, std::size_t> test_of_set_up;
+  Sources sources{.names = names};
+  FileGatherer files(options.frf, sources);
   for (const std::string& name : names) {
     progress.check();
     if (name.starts_with(kDatabasePrefix)) {
@@ -237,39 +301,28 @@ Sources load_sources(const std::vector<std::string>& names, const SourceOptions&
     const FileSource source = parse_file_source(name);
     ReadOptions read = options.read;
     read.functions = source.functions.empty() ? read.functions : source.functions;
-    FileContents contents = read_file(source.path, read);
-    add_warnings(sources.warnings, contents.warnings);
-    if (!contents.model && contents.frfs.empty() && contents.recordings.empty()) {
-      throw InputError(fmt::format("{} holds no model, FRF or recording. {}", source.path,
-                                   contents.skipped.empty() ? "" : contents.skipped.front()));
-    }
-    // A file with several stages of one measurement gives the earliest that has a compliance.
-    const bool has_hits = std::ranges::any_of(contents.recordings, has_force);
-    if (!has_hits && !contents.frfs.empty()) {
-      std::ranges::move(placed(std::move(contents.frfs), source, !read.functions.empty(), sources.warnings),
-                        std::back_inserter(imported));
-    } else if (!has_hits && contents.model) {
-      add_model(sources.model, placed(*contents.model, source));
-    } else {
-      for (Recording& original : contents.recordings) {
-        Recording recording = placed(std::move(original), source);
-        if (has_force(recording)) {
-          const auto [entry, is_new] = test_of_set_up.try_emplace(
-              set_up_of(recording, options.frf.axes.value_or(Axes{})), tests.size());
-          tests.resize(tests.size() + (is_new ? 1 : 0));
-          tests[entry->second].push_back(std::move(recording));
-        } else if (!has_hits) {
-          sources.ring_downs.push_back(std::move(recording));
-        }
-      }
-    }
+    files.add(read_file(source.path, read), source, !read.functions.empty());
   }
-  for (const std::vector<Recording>& recordings : tests) {
-    sources.measurements.push_back(measure_compliance(recordings, options.frf, progress));
+  files.measure(progress);
+  return sources;
+}
+
+Sources load_contents(std::span<const FileBytes> files, const std::optional<Axes>& axes, Body body,
+                      const SourceOptions& options, const Progress& progress) {
+  Sources sources;
+  FileGatherer gatherer(options.frf, sources);
+  for (const FileBytes& file : files) {
+    sources.names.push_back(file.name);
+    gatherer.add(read_contents(file.bytes, file.name, options.read),
+                 {file.name, axes, body == Body::workpiece}, !options.read.functions.empty());
   }
-  if (!imported.empty()) {
-    sources.measurements.push_back(review_frfs(std::move(imported)));
-  }
+  gatherer.measure(progress);
+  return sources;
+}
+
+Sources sources_of(CurrentState state, const std::string& name, bool use_stored_fit) {
+  Sources sources{.names = {name}};
+  add_state(std::move(state), use_stored_fit, sources);
   for (const Measurement& measurement : sources.measurements) {
     add_warnings(sources.warnings, measurement.warnings);
   }

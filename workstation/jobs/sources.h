@@ -2,11 +2,13 @@
 
 #include <filesystem>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "acquisition/measurement.h"
 #include "fitting/model.h"
+#include "storage/database/current.h"
 #include "storage/formats/read_file.h"
 
 namespace taplobe {
@@ -16,7 +18,7 @@ struct SourceOptions {
   FrfOptions frf;
   std::filesystem::path database;  ///< Where `db:` sources are looked up.
   bool use_stored_fit = true;      ///< False: a `db:` source gives its measurements instead.
-  bool from_raw_hits = false;  ///< A `db:` source is measured again even with default options.
+  bool from_raw_hits = false;      ///< A `db:` source is measured again even with default options.
 };
 
 /// Everything that the user's sources hold, taken as far as compliances.
@@ -36,6 +38,18 @@ struct Sources {
 /// raw hits if `options.frf` asks for anything but the defaults.
 Sources load_sources(const std::vector<std::string>& names, const SourceOptions& options,
                      const Progress& progress = {});
+
+struct FileBytes {
+  std::string name;
+  std::string_view bytes;
+};
+
+/// The same for files that are already in memory. No path is touched.
+Sources load_contents(std::span<const FileBytes> files, const std::optional<Axes>& axes, Body body,
+                      const SourceOptions& options, const Progress& progress = {});
+
+/// The same for what a configuration holds.
+Sources sources_of(CurrentState state, const std::string& name, bool use_stored_fit = true);
 
 /// The configuration that a `db:` source names; empty for any other source.
 std::optional<std::string> configuration_name(const std::string& source,

@@ -1,0 +1,60 @@
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <limits>
+
+#include "workstation/report/display.h"
+#include "workstation/report/document.h"
+
+namespace taplobe {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+TEST(Json, WhatIsNotFiniteBecomesNull) {
+  const std::vector values{1.5, std::nan(""), std::numeric_limits<double>::infinity()};
+  EXPECT_EQ(Json::object({{"b", values}, {"a", std::optional<int>()}}).dump(),
+            R"({"b":[1.5,null,null],"a":null})");
+}
+
+TEST(Json, TextThatIsNotUtf8IsStillWritten) {
+  EXPECT_THAT(Json::parse(Json("caf\xE9.csv").dump()).text(), testing::EndsWith(".csv"));
+}
+
+TEST(Json, DeepNestingIsRefused) {
+  EXPECT_THROW(Json::parse(std::string(1000, '[') + std::string(1000, ']')), InputError);
+}
+
+TEST(Report, UsersTextStaysTextEverywhere) {
+  const std::string name = "<script>\"a\"&\x1b[2J</script>";
+  const Plot plot{name, {name}, {name}, {{name, {0, 1}, {0, 1}}}, {{true, 0.5, name}}};
+  const Document document{
+      name, {Heading{name}, Paragraph{name}, Table{{name}, {{name}}}, Verbatim{name}}, {plot}};
+  const std::string html = to_html(document, {name});
+  EXPECT_THAT(html, Not(HasSubstr("<script")));
+  EXPECT_THAT(html, HasSubstr("&lt;script&gt;"));
+  EXPECT_THAT(to_text(document), Not(HasSubstr("\x1b")));
+}
+
+TEST(Report, APlotOfAwkwardValuesHoldsOnlyNumbers) {
+  const double infinity = std::numeric_limits<double>::infinity();
+  for (const std::vector<double>& values : std::vector<std::vector<double>>{
+           {}, {0}, {5, 5}, {1, std::nan(""), infinity}, {-1e300, 1e300}}) {
+    for (const bool logarithmic : {false, true}) {
+      const std::string svg =
+          to_svg({.y = {.logarithmic = logarithmic}, .series = {{"", values, values}}});
+      EXPECT_THAT(svg, Not(testing::ContainsRegex("[^a-z](nan|inf)[^a-z]"))) << values.size();
+      EXPECT_THAT(svg, HasSubstr("</svg>"));
+    }
+  }
+}
+
+TEST(Display, InchesChangeTheNumberAndTheUnit) {
+  EXPECT_EQ(Display().length.text(0.0127), "12.7 mm");
+  EXPECT_EQ(Display(UnitSystem::inch).length.text(0.0127), "0.500 in");
+}
+
+}  // namespace
+}  // namespace taplobe

@@ -1,0 +1,66 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "acquisition/text.h"
+#include "workstation/jobs/database_job.h"
+#include "workstation/jobs/fit_job.h"
+
+namespace taplobe {
+namespace {
+
+/// A stored fit among the sources brings the FRFs that it came from, which must not count twice.
+StoredTest test_of(const Sources& sources, TestInfo info) {
+  if (sources.measurements.empty() && !sources.model) {
+    throw InputError(fmt::format(
+        "{} holds no force, so it gives no compliance to store. Record the hammer's force too.",
+        word_list(sources.names, "and")));
+  }
+  if (info.origin.empty()) {
+    info.origin = word_list(sources.names, "and");
+  }
+  return {.info = std::move(info), .measurements = sources.measurements, .model = sources.model};
+}
+
+}  // namespace
+
+Warnings store_current_fit(const Configuration& configuration, const Progress& progress) {
+  CurrentState state = current_state(configuration, {}, progress);
+  if (state.fit || state.measurements.empty()) {
+    return state.warnings;
+  }
+  StoredFit stored{.tests = state.tests};
+  FittedSources fitted;
+  try {
+    fitted = fit_sources(sources_of(std::move(state), configuration.name()), {}, progress);
+  } catch (const InputError& error) {
+    return {std::string("The test is stored, but no modes could be fitted to it: ") + error.what()};
+  }
+  stored.model = fitted.model;
+  stored.relative_error = fitted.fit->relative_error;
+  configuration.add_fit(stored);
+  return fitted.warnings;
+}
+
+Outcome add_job(const Configuration& configuration, const Sources& sources, TestInfo info,
+                const Attributes& attributes, const Progress& progress) {
+  const std::optional<StoredTest> test =
+      sources.names.empty() ? std::nullopt : std::optional(test_of(sources, std::move(info)));
+  Outcome outcome{.warnings = sources.warnings};
+  const bool existed = configuration.exists();
+  configuration.set_attributes(attributes);
+  std::optional<std::string> id;
+  if (test) {
+    id = configuration.add_test(*test);
+    add_warnings(outcome.warnings, store_current_fit(configuration, progress));
+  }
+  outcome.json =
+      Json::object({{"name", configuration.name()}, {"test", id}, {"created", !existed}});
+  outcome.document.answer.emplace_back(
+      Paragraph{id ? fmt::format("Stored test {} in {}. Use it as db:{}.", *id,
+                                 configuration.name(), configuration.name())
+                   : fmt::format("{} {}.", existed ? "Updated" : "Created", configuration.name())});
+  return outcome;
+}
+
+}  // namespace taplobe

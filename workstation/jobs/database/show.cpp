@@ -1,0 +1,204 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "acquisition/text.h"
+#include "storage/formats/write_file.h"
+#include "storage/text/csv_writer.h"
+#include "workstation/jobs/database/attributes_view.h"
+#include "workstation/jobs/database_job.h"
+#include "workstation/jobs/fit_job.h"
+#include "workstation/report/fit_view.h"
+#include "workstation/report/lobes_view.h"
+
+namespace taplobe {
+namespace {
+
+Json sensors_json(const std::vector<Sensor>& sensors) {
+  Json list = Json::array();
+  for (const Sensor& sensor : sensors) {
+    list.push(Json::object({{"name", sensor.name},
+                            {"quantity", to_string(sensor.quantity)},
+                            {"sensitivity_v_per_si", sensor.volts_per_si},
+                            {"serial", sensor.serial},
+                            {"calibrated", sensor.calibrated}}));
+  }
+  return list;
+}
+
+void show_tests(const std::vector<StoredTest>& tests, const std::vector<std::string>& in_use,
+                Outcome& outcome) {
+  Json list = Json::array();
+  Table table{{"Test", "Date", "Holds", "Hits", "State", "Operator", "Notes"}};
+  for (const StoredTest& test : tests) {
+    std::vector<std::string> axes;
+    std::size_t hits = 0;
+    int used = 0;
+    for (const Measurement& measurement : test.measurements) {
+      for (const Frf& frf : measurement.frfs) {
+        axes.push_back((frf.body == Body::workpiece ? "workpiece:" : "") + to_string(frf.axes));
+      }
+      hits += measurement.hits.size();
+      used += measurement.hits_used();
+    }
+    const bool current = std::ranges::count(in_use, test.id) > 0;
+    list.push(Json::object({{"id", test.id},
+                            {"date", test.info.date},
+                            {"operator", test.info.operator_name},
+                            {"notes", test.info.notes},
+                            {"origin", test.info.origin},
+                            {"axes", axes},
+                            {"has_model", test.model.has_value()},
+                            {"hits", hits},
+                            {"hits_used", used},
+                            {"finished", test.finished},
+                            {"in_use", current},
+                            {"sensors", sensors_json(test.info.sensors)}}));
+    if (test.model) {
+      axes.emplace_back("a model");
+    }
+    table.rows.push_back({test.id, test.info.date.substr(0, 10), word_list(axes, "and"),
+                          hits > 0 ? fmt::format("{} of {}", used, hits) : "",
+                          !test.finished ? "interrupted"
+                          : current      ? "in use"
+                                         : "replaced",
+                          test.info.operator_name, test.info.notes});
+  }
+  outcome.json.set("tests", std::move(list));
+  outcome.document.answer.push_back(tests.empty() ? Block(Paragraph{"It has no test yet."})
+                                                  : Block(std::move(table)));
+}
+
+Json fits_json(const std::vector<StoredFit>& fits) {
+  Json list = Json::array();
+  for (const StoredFit& fit : fits) {
+    list.push(Json::object({{"id", fit.id},
+                            {"date", fit.date},
+                            {"tests", fit.tests},
+                            {"relative_error", fit.relative_error},
+                            {"updated", fit.updated}}));
+  }
+  return list;
+}
+
+void show_trials(const std::vector<StoredTrials>& batches, const Display& display,
+                 Outcome& outcome) {
+  Json list = Json::array();
+  Table table{{"Batch", "Date", display.spindle_speed.label("Speed"), display.length.label("Depth"),
+               "Result", "Note"}};
+  for (const StoredTrials& batch : batches) {
+    for (const TrialCut& cut : batch.cuts) {
+      list.push(Json::object({{"id", batch.id},
+                              {"date", cut.date},
+                              {"rpm", to_rpm(cut.rev_per_s)},
+                              {"depth_mm", cut.depth_m * 1e3},
+                              {"chatter", cut.chatter},
+                              {"chatter_hz", cut.chatter_hz},
+                              {"note", cut.note}}));
+      table.rows.push_back({batch.id, cut.date, fmt::format("{:.7g}", to_rpm(cut.rev_per_s)),
+                            display.length.number(cut.depth_m), cut.chatter ? "chatter" : "stable",
+                            cut.note});
+    }
+  }
+  outcome.json.set("trials", std::move(list));
+  if (!table.rows.empty()) {
+    append(outcome.document.answer, {Heading{"Trial cuts"}, std::move(table)});
+  }
+}
+
+std::string modes_csv(const std::string& name, const Model& model) {
+  CsvWriter csv({"name", "frequency_hz", "damping_ratio", "stiffness_n_per_m", "angle_deg"});
+  for (const Mode& mode : model.modes) {
+    csv.text(name)
+        .number(mode.frequency_hz)
+        .number(mode.damping_ratio)
+        .number(mode.stiffness_n_per_m);
+    csv.number(mode.direction.angle_rad() / kDegree).end_row();
+  }
+  return csv.take();
+}
+
+void offer(const FileContents& contents, const std::vector<std::string>& extensions,
+           Outcome& outcome) {
+  const auto shared = std::make_shared<const FileContents>(contents);
+  for (const std::string& extension : extensions) {
+    outcome.files[extension] = [shared, extension] { return write_contents(*shared, extension); };
+  }
+}
+
+void show_modes(const Sources& sources, const Display& display, Outcome& outcome,
+                const Progress& progress) {
+  FileContents contents{.frfs = sources.model_frfs.empty() ? sources.frfs() : sources.model_frfs};
+  try {
+    const FittedSources fitted = fit_sources(sources, {}, progress);
+    add_warnings(outcome.warnings, fitted.warnings);
+    outcome.json.merge(to_json(fitted.model));
+    append(outcome.document.answer, {Heading{"Modes"}, mode_table(fitted.model, display)});
+    outcome.document.evidence = fit_evidence(fitted.curves, display);
+    offer({.model = fitted.model}, model_extensions(), outcome);
+    outcome.files[".csv"] = [name = sources.names.front(), model = fitted.model] {
+      return modes_csv(name, model);
+    };
+  } catch (const InputError& error) {
+    outcome.warnings.emplace_back(error.what());
+  }
+  if (!contents.frfs.empty()) {
+    offer(contents, frf_extensions(), outcome);
+  }
+}
+
+}  // namespace
+
+Outcome show_job(const Configuration& configuration, const Display& display,
+                 const Progress& progress) {
+  CurrentState state = current_state(configuration, {}, progress);
+  Outcome outcome{.document = {configuration.name()}, .warnings = state.warnings};
+  Warnings warnings;
+  const Attributes attributes = configuration.attributes(warnings);
+  outcome.json = Json::object({{"name", configuration.name()},
+                               {"attributes", to_json(attributes)},
+                               {"modes", Json::array()}});
+  outcome.document.answer.emplace_back(Paragraph{
+      configuration.name() + (attributes.empty() ? "" : ": " + describe(attributes)), true});
+  show_tests(configuration.tests(Configuration::Samples::leave, warnings), state.tests, outcome);
+  outcome.json.set("fits", fits_json(configuration.fits(warnings)));
+  if (!state.tests.empty()) {
+    show_modes(sources_of(std::move(state), configuration.name()), display, outcome, progress);
+  }
+  show_trials(configuration.trial_batches(warnings), display, outcome);
+  add_warnings(outcome.warnings, warnings);
+  return outcome;
+}
+
+Outcome hits_job(const Configuration& configuration, const Progress& progress) {
+  Outcome outcome;
+  FileContents contents;
+  for (const std::string& id : current_state(configuration, {}, progress).tests) {
+    StoredTest test = configuration.test(id, outcome.warnings);
+    for (Measurement& measurement : test.measurements) {
+      const Axes axes = test.info.settings.axes.value_or(
+          measurement.frfs.empty() ? Axes{} : measurement.frfs.front().axes);
+      for (Hit& hit : measurement.hits) {
+        for (Channel& channel : hit.record.channels) {
+          channel.direction = channel.direction.value_or(
+              channel.quantity == Quantity::force ? axes.force : axes.response);
+        }
+        if (hit.record.length() > 0) {
+          contents.recordings.push_back(std::move(hit.record));
+        }
+      }
+    }
+  }
+  if (contents.recordings.empty()) {
+    throw InputError(in_quotes(configuration.name()) +
+                     " holds no raw hits. Export it without --hits.");
+  }
+  outcome.json =
+      Json::object({{"name", configuration.name()}, {"hits", contents.recordings.size()}});
+  outcome.document.answer.emplace_back(Paragraph{
+      fmt::format("{} raw hits of {}.", contents.recordings.size(), configuration.name())});
+  offer(contents, recording_extensions(), outcome);
+  return outcome;
+}
+
+}  // namespace taplobe

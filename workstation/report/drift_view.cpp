@@ -1,0 +1,178 @@
+#include "workstation/report/drift_view.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "acquisition/text.h"
+#include "workstation/report/display.h"
+
+namespace taplobe {
+namespace {
+
+struct Property {
+  const char* name;
+  Change ModeDrift::*change;
+};
+
+constexpr std::array kProperties{Property{"frequency", &ModeDrift::frequency},
+                                 Property{"stiffness", &ModeDrift::stiffness},
+                                 Property{"damping", &ModeDrift::damping}};
+
+/// A mode that was seen at least twice.
+struct Followed {
+  const ModeTrack* track;
+  std::size_t first;
+  std::size_t last;
+
+  const Mode& mode() const { return *(*track)[first]; }
+  ModeDrift change(std::size_t visit) const { return drift(mode(), *(*track)[visit]); }
+  std::string name() const {
+    return fmt::format(
+        "{} Hz along {}", significant(mode().frequency_hz),
+        std::abs(mode().direction.z) > 0.9
+            ? "z"
+            : fmt::format("{} deg", std::lround(mode().direction.angle_rad() / kDegree)));
+  }
+};
+
+/// The highest peak, 1 / (2 k zeta), first.
+std::vector<Followed> followed(const std::vector<ModeTrack>& tracks) {
+  std::vector<Followed> all;
+  for (const ModeTrack& track : tracks) {
+    std::vector<std::size_t> seen;
+    for (std::size_t visit = 0; visit < track.size(); ++visit) {
+      if (track[visit]) {
+        seen.push_back(visit);
+      }
+    }
+    if (seen.size() > 1) {
+      all.push_back({&track, seen.front(), seen.back()});
+    }
+  }
+  std::ranges::stable_sort(all, {}, [](const Followed& one) {
+    return one.mode().stiffness_n_per_m * one.mode().damping_ratio;
+  });
+  return all;
+}
+
+std::string change_text(const Change& change) {
+  return fmt::format("{:+.1f}{}{}", 100 * change.ratio,
+                     change.sigma ? fmt::format(" ± {:.1f}", 100 * *change.sigma) : "",
+                     change.significant ? " !" : "");
+}
+
+}  // namespace
+
+Json drift_json(const std::vector<ModeTrack>& tracks, const std::vector<std::string>& labels) {
+  Json list = Json::array();
+  for (const Followed& one : followed(tracks)) {
+    const ModeDrift whole = one.change(one.last);
+    Json entry = Json::object({{"frequency_hz", one.mode().frequency_hz},
+                               {"angle_deg", one.mode().direction.angle_rad() / kDegree},
+                               {"from", labels[one.first]},
+                               {"to", labels[one.last]},
+                               {"significant", whole.significant()}});
+    for (const Property& property : kProperties) {
+      const Change& change = whole.*property.change;
+      entry.set(property.name, Json::object({{"change", change.ratio},
+                                             {"sigma", change.sigma},
+                                             {"significant", change.significant}}));
+    }
+    list.push(entry);
+  }
+  return list;
+}
+
+Warnings drift_warnings(const std::vector<ModeTrack>& tracks,
+                        const std::vector<std::string>& labels) {
+  constexpr std::size_t kMostNamed = 3;
+  Warnings warnings;
+  for (const Followed& one : followed(tracks)) {
+    std::vector<std::string> changes;
+    for (const Property& property : kProperties) {
+      if (const Change change = one.change(one.last).*property.change; change.significant) {
+        changes.push_back(fmt::format("{} {:+.1f}%", property.name, 100 * change.ratio));
+      }
+    }
+    if (!changes.empty() && warnings.size() < kMostNamed) {
+      warnings.push_back(fmt::format("The mode at {} has drifted from {} to {}: {}.", one.name(),
+                                     labels[one.first], labels[one.last],
+                                     word_list(changes, "and")));
+    }
+  }
+  return warnings;
+}
+
+std::vector<Block> drift_answer(const std::vector<ModeTrack>& tracks) {
+  const std::vector<Followed> all = followed(tracks);
+  if (all.empty()) {
+    return {
+        Paragraph{"No mode of one visit is found again in another: they measured different "
+                  "directions, or a different set-up.",
+                  true}};
+  }
+  Table table{{"Mode", "Frequency (%)", "Stiffness (%)", "Damping (%)"}};
+  std::size_t drifted = 0;
+  bool softer = false;
+  for (const Followed& one : all) {
+    const ModeDrift whole = one.change(one.last);
+    table.rows.push_back({one.name(), change_text(whole.frequency), change_text(whole.stiffness),
+                          change_text(whole.damping)});
+    drifted += whole.significant() ? 1 : 0;
+    softer = softer || (whole.frequency.significant && whole.frequency.ratio < 0);
+  }
+  std::string verdict =
+      drifted == 0 ? "No mode has changed beyond its uncertainty."
+                   : fmt::format("{} of {} modes have changed beyond their uncertainty (marked !).",
+                                 drifted, all.size());
+  if (softer) {
+    verdict +=
+        " A falling frequency means lost stiffness or added mass: check the overhang, the "
+        "holder's seat, the drawbar force and the spindle's bearings.";
+  }
+  std::vector<Block> blocks{Paragraph{verdict, true}, std::move(table)};
+  if (all.size() < tracks.size()) {
+    blocks.emplace_back(Paragraph{fmt::format("Modes seen in one visit only, and not compared: {}.",
+                                              tracks.size() - all.size())});
+  }
+  return blocks;
+}
+
+std::vector<Block> drift_plots(const std::vector<ModeTrack>& tracks) {
+  constexpr std::size_t kMostPlotted = 4;
+  std::vector<Followed> all = followed(tracks);
+  all.resize(std::min(all.size(), kMostPlotted));
+  std::vector<Block> blocks;
+  for (const Property& property : kProperties) {
+    Plot plot{.title = std::string("Drift of ") + property.name,
+              .x = {"Visit"},
+              .y = {"Change (%)"},
+              .rules = {{false, 0}},
+              .shape = PlotShape::strip,
+              .caption = "From each mode's first visit. Bars span two sigma each way."};
+    for (const Followed& one : all) {
+      Series& series = plot.series.emplace_back(Series{.label = one.name(), .mark = Mark::circles});
+      for (std::size_t visit = one.first; visit <= one.last; ++visit) {
+        if ((*one.track)[visit]) {
+          const Change change = one.change(visit).*property.change;
+          const double bar = visit == one.first ? 0 : 2 * change.sigma.value_or(0);
+          series.x.push_back(static_cast<double>(visit + 1));
+          series.y.push_back(100 * change.ratio);
+          series.y_low.push_back(100 * (change.ratio - bar));
+          series.y_high.push_back(100 * (change.ratio + bar));
+        }
+      }
+    }
+    if (!all.empty()) {
+      plot.x.min = 0.5;
+      plot.x.max = static_cast<double>(tracks.front().size()) + 0.5;
+      blocks.emplace_back(std::move(plot));
+    }
+  }
+  return blocks;
+}
+
+}  // namespace taplobe
