@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
 #include <stop_token>
 #include <string>
@@ -34,7 +35,10 @@ struct DeviceList {
   Warnings warnings;
 };
 
-/// USB serial ports and sound devices. Nothing is sent to a port or to the network.
+/// USB serial ports, and DATAQ units that lack one, as sys/ and dev/ under `root` show them.
+std::vector<AttachedDevice> list_usb_devices(const std::filesystem::path& root);
+
+/// Those and the sound devices. Nothing is sent to a port or to the network.
 DeviceList list_devices();
 
 /// Asks one address, which may be a broadcast address, for Ethernet DATAQ units.

@@ -121,11 +121,9 @@ std::vector<double> numbers_of(const Frame& frame, const FrameFormat& format) {
   const double zero = format.zero_count();
   const bool counts = holds_counts(format);
   const double highest = format.full_scale_volts - (counts ? step : 0);
-  const double lowest = counts && zero > 0 ? std::max(-format.full_scale_volts, -zero * step)
-                                           : -format.full_scale_volts;
   std::vector<double> numbers = frame.volts;
   for (double& value : numbers) {
-    value = std::clamp(value, lowest, highest);
+    value = std::clamp(value, -format.full_scale_volts, highest);
     value = counts ? std::nearbyint(value / step + zero) : value;
   }
   return numbers;

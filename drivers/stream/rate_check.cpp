@@ -6,7 +6,7 @@
 namespace taplobe {
 namespace {
 
-constexpr double kToConfirmS = 0.3;
+constexpr double kToConfirmS = 0.25;
 constexpr double kToRefuteS = 2.5;
 constexpr double kToRefuteConfirmedS = 10;
 
@@ -27,12 +27,12 @@ void RateCheck::add(double time_s, double scans) {
   hull_.push_back({scans, time_s});
 
   const double span_s = time_s - hull_.front().time_s;
-  if (span_s < (confirmed_ ? kToRefuteConfirmedS : kToConfirmS)) {
+  if (span_s < (confirmed() ? kToRefuteConfirmedS : kToConfirmS)) {
     return;
   }
   const double rate_hz = measured_hz();
   if (std::abs(rate_hz / expected_hz_ - 1) <= kTolerance) {
-    confirmed_ = true;
+    agreements_ += confirmed() ? 0 : 1;
     restart();
   } else if (span_s >= kToRefuteS) {
     mismatch_hz_ = rate_hz;

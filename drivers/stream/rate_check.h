@@ -22,8 +22,8 @@ class RateCheck {
   /// Forgets the points so far, after a gap of unknown length.
   void restart() { hull_.clear(); }
 
-  /// The rate has been seen to agree with the expected one.
-  bool confirmed() const { return confirmed_; }
+  /// Two spans of time have each shown the expected rate; one might by chance, after a hold-up.
+  bool confirmed() const { return agreements_ == 2; }
 
   /// The rate that was seen, once it has disagreed for long enough to be sure.
   std::optional<double> mismatch_hz() const { return mismatch_hz_; }
@@ -38,7 +38,7 @@ class RateCheck {
 
   double expected_hz_;
   std::vector<Point> hull_;
-  bool confirmed_ = false;
+  int agreements_ = 0;
   std::optional<double> mismatch_hz_;
 };
 

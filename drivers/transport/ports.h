@@ -56,6 +56,8 @@ std::unique_ptr<UdpPort> open_udp(const UdpLink& local);
 /// The IPv4 address, in numbers, of a host. Throws IoError for an unknown name.
 std::string numeric_host(const std::string& host);
 
+inline bool is_loopback(std::string_view numeric) { return numeric.starts_with("127."); }
+
 /// This computer's address on the route to `remote`. Nothing is sent.
 std::string local_host_toward(const UdpLink& remote);
 

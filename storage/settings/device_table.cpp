@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "acquisition/text.h"
 
@@ -105,6 +106,11 @@ void read_text_layout(const TomlTable& table, FrameFormat& format) {
   if (format.zero && !format.bits) {
     table.missing("bits", "12");
   }
+  if (format.bits && !format.zero) {
+    table.fail("zero", fmt::format("missing. Add zero = 0 for counts of either sign, or zero = {} "
+                                   "for counts that start at 0.",
+                                   std::int64_t{1} << (*format.bits - 1)));
+  }
   format.text = true;
   format.sync = table.text("sync").value_or("");
   format.checksum_from = integer_within(table, "checksum_from", 0, format.sync.size()).value_or(0);
@@ -119,7 +125,7 @@ FrameFormat format_from(const TomlTable& table, std::size_t channels, bool seria
   format.full_scale_volts = table.required(
       quantity_within(table, "full_scale", kVoltage, 1e-6, 1e4), "full_scale", "\"10 V\"");
   format.bits = integer_within(table, "bits", 4, 32);
-  format.zero = quantity_within(table, "zero", kRatio, -5e9, 5e9);
+  format.zero = integer_within(table, "zero", 0, std::int64_t{1} << 31);
   format.counter = wire_type_from(table, "counter");
   if (format.counter && format.counter->kind == WireType::Kind::floating) {
     table.fail("counter", "a counter is a whole number, such as \"uint32le\".");
@@ -138,6 +144,12 @@ FrameFormat format_from(const TomlTable& table, std::size_t channels, bool seria
     read_text_layout(table, format);
   } else {
     read_binary_layout(table, serial, format);
+  }
+  const double middle = format.full_scale_volts / format.volts_per_count();
+  if (format.zero && *format.zero != 0 && *format.zero != std::round(middle)) {
+    table.fail("zero", fmt::format("this is the count in the middle of the converter's range: 0 or "
+                                   "{:.0f}. An offset of the signal does no harm.",
+                                   middle));
   }
   return format;
 }
