@@ -47,7 +47,7 @@ int LineFrame::count_of(LineKind kind) const {
 }
 
 double LineFrame::synchronous_power() const {
-  return power_of(LineKind::tooth) + power_of(LineKind::half_tooth) + power_of(LineKind::spindle);
+  return power_of(LineKind::tooth) + power_of(LineKind::spindle);
 }
 
 double family_distance_hz(double frequency_hz, double member_hz, double tooth_hz) {
@@ -68,9 +68,7 @@ std::vector<CutLine> classify_lines(const std::vector<SpectralLine>& lines, cons
         std::min(slack_bins * bin_hz + speed.blur * line.frequency_hz, 0.15 * speed.rev_per_s);
     LineKind kind = LineKind::free;
     if (order > 0 && std::abs(line.frequency_hz - order * speed.rev_per_s) < slack_hz) {
-      kind = past_tooth == 0           ? LineKind::tooth
-             : 2 * past_tooth == teeth ? LineKind::half_tooth
-                                       : LineKind::spindle;
+      kind = past_tooth == 0 ? LineKind::tooth : LineKind::spindle;
     }
     named.push_back({line, kind});
   }

@@ -11,12 +11,11 @@ namespace taplobe {
 
 /// Where a line of a cut's spectrum comes from.
 enum class LineKind {
-  tooth,       ///< A harmonic of the tooth-passing frequency.
-  half_tooth,  ///< A spindle harmonic midway between two of those: runout, or flip chatter.
-  spindle,     ///< Any other harmonic of the spindle: runout or unbalance.
-  hum,         ///< The mains.
-  source,      ///< There without cutting too.
-  free         ///< None of these.
+  tooth,    ///< A harmonic of the tooth-passing frequency.
+  spindle,  ///< Any other harmonic of the spindle: runout, unbalance, or flip chatter.
+  hum,      ///< The mains.
+  source,   ///< There without cutting too.
+  free      ///< None of these.
 };
 
 struct CutLine : SpectralLine {

@@ -25,11 +25,16 @@ struct Evidence {
 struct Comb {
   double rev_per_s = 0;
   double score = 0;
-  int count = 0;           ///< Of tooth harmonics, as are the next four.
-  int lowest = 0;          ///< Order.
-  int divisor = 0;         ///< Greatest common one of the orders.
-  double filled = 0;       ///< The fraction of places taken, among the first eight found.
-  double first_share = 0;  ///< Of the power, in the lowest.
+  int count = 0;               ///< Of tooth harmonics, as are the next four.
+  int lowest = 0;              ///< Order.
+  int divisor = 0;             ///< Greatest common one of the orders.
+  double filled = 0;           ///< The fraction of places taken, among the first eight found.
+  double first_share = 0;      ///< Of the power, in the lowest.
+  int low_spindle_orders = 0;  ///< How many of the other harmonics are of order 1 or 2.
+  int spindle_orders = 0;
+  int near_misses = 0;  ///< Lines just beside a tooth harmonic.
+
+  bool found() const { return score > 0; }
 };
 
 /// Weights grow with the logarithm of prominence, so that one loud line cannot outvote a comb.
@@ -60,6 +65,10 @@ std::vector<Evidence> evidence_of(const std::vector<SpectralLine>& lines, double
   return evidence;
 }
 
+/// Round speeds put tooth harmonics on multiples of the mains, so those must count a little. On a
+/// lathe, hum would be the only comb.
+double hum_weight(const SpeedSearch& search) { return search.teeth > 1 ? 0.3 : 0; }
+
 /// The spindle order that a line falls on, or 0.
 int order_of(const Evidence& line, double rev_per_s, double bin_hz) {
   const int order = static_cast<int>(std::lrint(line.frequency_hz / rev_per_s));
@@ -74,10 +83,17 @@ Comb comb_at(const std::vector<Evidence>& lines, double rev_per_s, const SpeedSe
   for (const Evidence& line : lines) {
     const int order = order_of(line, rev_per_s, search.bin_hz);
     if (order == 0) {
+      const double tooth_hz = search.teeth * rev_per_s;
+      comb.near_misses +=
+          std::abs(std::remainder(line.frequency_hz, tooth_hz)) < kNear * tooth_hz ? 1 : 0;
       continue;
     }
+    // The higher its order, the more speeds a line would fit by chance.
+    const double weight = line.weight / std::sqrt(std::ceil(1.0 * order / search.teeth));
     if (order % search.teeth != 0) {
-      comb.score += 0.4 * line.weight;
+      comb.score += 0.4 * weight;
+      ++comb.spindle_orders;
+      comb.low_spindle_orders += order <= 2 ? 1 : 0;
       continue;
     }
     const int tooth_order = order / search.teeth;
@@ -89,7 +105,7 @@ Comb comb_at(const std::vector<Evidence>& lines, double rev_per_s, const SpeedSe
       comb.filled = comb.count / (tooth_order - comb.lowest + 1.0);
     }
     comb.divisor = std::gcd(comb.divisor, tooth_order);
-    comb.score += line.weight;
+    comb.score += weight;
     power += line.power;
   }
   comb.first_share /= comb.count > 0 ? power : 1;
@@ -108,14 +124,18 @@ bool convincing(const Comb& comb, const SpeedSearch& search) {
 template <typename Merit>
 Comb best_comb(const std::vector<Evidence>& lines, double low, double high,
                const SpeedSearch& search, const Merit& merit) {
-  constexpr double kHighestSeedOrder = 150;
+  constexpr int kHighestSeedOrder = 150;
   Comb best;
   double best_merit = 0;
   for (const Evidence& line : lines) {
-    const double per_tooth = line.frequency_hz / search.teeth;
-    const double last = std::min(kHighestSeedOrder, per_tooth / low);
-    for (double order = std::ceil(per_tooth / high); line.seed && order <= last; ++order) {
-      const Comb comb = comb_at(lines, per_tooth / order, search);
+    const auto first = static_cast<int>(std::ceil(line.frequency_hz / high));
+    const auto last =
+        std::min(kHighestSeedOrder * search.teeth, static_cast<int>(line.frequency_hz / low));
+    for (int order = first; line.seed && order <= last; ++order) {
+      if (order % search.teeth != 0 && order > 2) {
+        continue;
+      }
+      const Comb comb = comb_at(lines, line.frequency_hz / order, search);
       if (merit(comb) > best_merit) {
         best_merit = merit(comb);
         best = comb;
@@ -131,8 +151,10 @@ Comb comb_near(const std::vector<Evidence>& lines, double centre, double reach,
       lines, centre * (1 - reach), centre * (1 + reach), search, [&](const Comb& comb) {
         const double off = (comb.rev_per_s / centre - 1) / kNear;
         // A cutter's one audible harmonic will do, if it is of low order and nearly in its place.
-        const bool lone =
-            search.teeth > 1 && comb.count > 0 && comb.lowest <= 6 && std::abs(off) < 0.5;
+        // So will runout, which is all that a slot with four teeth makes.
+        const bool audible = (comb.count > 0 && comb.lowest <= 6 && comb.near_misses == 0) ||
+                             (comb.low_spindle_orders > 0 && comb.spindle_orders > 1);
+        const bool lone = search.teeth > 1 && audible && std::abs(off) < 0.5;
         return (convincing(comb, search) ? 1
                 : lone                   ? 0.3
                                          : 0) *
@@ -153,7 +175,9 @@ std::optional<double> other_speed(std::span<const std::vector<SpectralLine>> fra
   const double given = search.commanded_rev_per_s;
   const auto merit = [&](const Comb& comb) {
     const bool overtones = search.teeth == 1 && (comb.count < 5 || comb.first_share > 0.5);
-    const bool full = convincing(comb, search) && comb.count >= 3 && comb.filled > 0.6;
+    const bool full = convincing(comb, search) &&
+                      comb.count >= (comb.lowest == 1 && comb.first_share < 0.8 ? 3 : 5) &&
+                      comb.filled > 0.6;
     return full && !overtones ? comb.score * comb.filled *
                                     std::exp(-1.5 * std::abs(std::log(comb.rev_per_s / given)))
                               : 0;
@@ -162,10 +186,11 @@ std::optional<double> other_speed(std::span<const std::vector<SpectralLine>> fra
   const std::size_t tried = std::min(kFrames, by_weight.size());
   for (std::size_t i = 0; i < tried; ++i) {
     const std::vector<SpectralLine>& frame = frames[by_weight[i * by_weight.size() / tried].second];
-    const Comb near = comb_near(evidence_of(frame, search.bin_hz, 0.3), given, kNear, search);
+    const Comb near =
+        comb_near(evidence_of(frame, search.bin_hz, hum_weight(search)), given, kNear, search);
     const Comb far = best_comb(evidence_of(frame, search.bin_hz, 0), kSlowest * given,
                                kFastest * given, search, merit);
-    const bool fits_near = convincing(near, search) && near.score > 0.35 * far.score;
+    const bool fits_near = near.divisor == 1 && near.score > 0.25 * far.score;
     if (far.count > 0 && !fits_near) {
       speeds.push_back(far.rev_per_s);
     }
@@ -197,7 +222,7 @@ FrameSpeed refined(const std::vector<Evidence>& lines, const Comb& comb,
   std::vector<std::pair<double, double>> speeds;
   for (const Evidence& line : lines) {
     const int order = order_of(line, comb.rev_per_s, search.bin_hz);
-    if (order > 0 && order % search.teeth == 0) {
+    if (order > 0 && (order % search.teeth == 0 || comb.count == 0)) {
       speeds.emplace_back(line.frequency_hz / order, line.weight * std::sqrt(order));
     }
   }
@@ -212,7 +237,7 @@ FrameSpeed refined(const std::vector<Evidence>& lines, const Comb& comb,
 double heard_around(const std::vector<Comb>& combs, std::size_t at, std::size_t reach) {
   std::vector<std::pair<double, double>> speeds;
   for (std::size_t i = at - std::min(at, reach); i < std::min(combs.size(), at + reach + 1); ++i) {
-    if (combs[i].count > 0) {
+    if (combs[i].found()) {
       speeds.emplace_back(combs[i].rev_per_s, combs[i].score);
     }
   }
@@ -240,11 +265,12 @@ std::vector<FrameSpeed> track_speed(std::span<const std::vector<SpectralLine>> f
   const double centre = other_speed(frames, search).value_or(search.commanded_rev_per_s);
   std::vector<Comb> combs;
   for (const std::vector<SpectralLine>& frame : frames) {
-    combs.push_back(comb_near(evidence_of(frame, search.bin_hz, 0.3), centre, kNear, search));
+    combs.push_back(
+        comb_near(evidence_of(frame, search.bin_hz, hum_weight(search)), centre, kNear, search));
   }
   std::vector<FrameSpeed> speeds(frames.size(), {.rev_per_s = centre});
   const auto found = static_cast<std::size_t>(
-      std::ranges::count_if(combs, [](const Comb& comb) { return comb.count > 0; }));
+      std::ranges::count_if(combs, [](const Comb& comb) { return comb.found(); }));
   if (found == 0 || (found < kNeighbours && 4 * found < frames.size())) {
     return speeds;
   }
@@ -253,11 +279,14 @@ std::vector<FrameSpeed> track_speed(std::span<const std::vector<SpectralLine>> f
   const double overall = heard_around(combs, 0, combs.size());
   for (std::size_t i = 0; i < frames.size(); ++i) {
     const double local = heard_around(combs, i, kNeighbours);
-    speeds[i].rev_per_s = local > 0 ? local : overall;
-    const std::vector<Evidence> lines = evidence_of(frames[i], search.bin_hz, 0.3);
+    const std::vector<Evidence> lines = evidence_of(frames[i], search.bin_hz, hum_weight(search));
+    const bool moved =
+        local > 0 && (std::abs(local / overall - 1) < kTracking ||
+                      combs[i].score > 2 * comb_near(lines, overall, kTracking, search).score);
+    speeds[i].rev_per_s = moved ? local : overall;
     const bool agrees = std::abs(combs[i].rev_per_s / speeds[i].rev_per_s - 1) < kTracking;
     const Comb comb = agrees ? combs[i] : comb_near(lines, speeds[i].rev_per_s, kTracking, search);
-    if (comb.count > 0) {
+    if (comb.found()) {
       speeds[i] = refined(lines, comb, search);
     }
   }

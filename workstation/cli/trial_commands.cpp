@@ -1,7 +1,104 @@
+#include "acquisition/text.h"
+#include "storage/disk.h"
+#include "storage/formats/trial_log.h"
 #include "workstation/cli/commands.h"
+#include "workstation/cli/cut_options.h"
+#include "workstation/cli/source_options.h"
+#include "workstation/jobs/trial_job.h"
 
 namespace taplobe {
+namespace {
 
-std::vector<Command> trial_commands() { return {}; }
+Option name_argument() {
+  return {.name = "NAME", .help = "MACHINE/CONFIGURATION in the database", .required = true};
+}
+
+std::string name_from(const Arguments& arguments) {
+  const std::string name = arguments.required_text("NAME");
+  return name.starts_with("db:") ? name.substr(3) : name;
+}
+
+Configuration configuration_from(const Arguments& arguments) {
+  return {database_from(arguments), name_from(arguments)};
+}
+
+Outcome run_add(const Arguments& arguments, const Progress& /*progress*/) {
+  const std::string result = arguments.required_text("--result");
+  const std::optional<bool> chatter = means_chatter(result);
+  if (!chatter) {
+    throw InputError("--result: " + in_quotes(result) + " is no result. Write stable or chatter.");
+  }
+  const TrialCut trial{.rev_per_s = arguments.positive("--rpm", dimension::kSpindleSpeed).value(),
+                       .depth_m = arguments.positive("--depth", dimension::kLength).value(),
+                       .radial_depth_m = arguments.positive("--radial-depth", dimension::kLength),
+                       .chatter = *chatter,
+                       .chatter_hz = arguments.positive("--frequency", dimension::kFrequency),
+                       .date = arguments.text("--date").value_or(""),
+                       .note = arguments.text("--note").value_or("")};
+  return add_trials_job(configuration_from(arguments), {trial}, arguments.display());
+}
+
+Outcome run_import(const Arguments& arguments, const Progress& /*progress*/) {
+  const std::string path = arguments.required_text("FILE");
+  const TrialLog log = parse_trial_log(read_bytes(path, kMaxSettingsBytes), path);
+  Outcome outcome =
+      import_trials_job(configuration_from(arguments), log.trials, arguments.display());
+  add_warnings(outcome.warnings, log.warnings);
+  return outcome;
+}
+
+Outcome run_list(const Arguments& arguments, const Progress& /*progress*/) {
+  return list_trials_job(configuration_from(arguments), arguments.display());
+}
+
+Outcome run_learn(const Arguments& arguments, const Progress& progress) {
+  return learn_job({.database = database_from(arguments),
+                    .configuration = name_from(arguments),
+                    .cut = cut_from(arguments),
+                    .speeds = speeds_from(arguments),
+                    .display = arguments.display()},
+                   progress);
+}
+
+}  // namespace
+
+std::vector<Command> trial_commands() {
+  return {
+      {.name = "trial add",
+       .summary = "Store one trial cut with its configuration",
+       .example =
+           "taplobe trial add mill/12mm --rpm 12000 --depth 3mm --result chatter --frequency 940",
+       .options = {name_argument(),
+                   {"--rpm", "N", "Spindle speed", true},
+                   {"--depth", "D", "Axial depth in milling, width of cut in turning", true},
+                   {"--result", "stable|chatter", "What the cut did", true},
+                   {"--frequency", "F", "The chatter's frequency, if known"},
+                   {"--radial-depth", "D", "Where it differs from the cut file's"},
+                   {"--date", "DATE", "Default: today"},
+                   {"--note", "TEXT", "Kept with the cut"},
+                   database_option()},
+       .run = run_add},
+      {.name = "trial import",
+       .summary = "Store the trial cuts of a spreadsheet",
+       .example = "taplobe trial import mill/12mm cuts.xlsx",
+       .options = {name_argument(),
+                   {.name = "FILE",
+                    .help = "CSV or xlsx with the columns rpm, depth_mm and result",
+                    .required = true},
+                   database_option()},
+       .run = run_import},
+      {.name = "trial list",
+       .summary = "Show a configuration's trial cuts",
+       .example = "taplobe trial list mill/12mm -o cuts.csv",
+       .options = {name_argument(), database_option()},
+       .outputs = {".csv", ".html", ".svg"},
+       .run = run_list},
+      {.name = "trial learn",
+       .summary = "Update the model from the trial cuts, and propose the next cut",
+       .example = "taplobe trial learn mill/12mm --cut slot.toml -o learnt.toml -o report.html",
+       .options = {name_argument(), cut_option(), speeds_option(), database_option()},
+       .outputs = {".toml", ".html", ".svg", ".csv"},
+       .run = run_learn}};
+}
 
 }  // namespace taplobe

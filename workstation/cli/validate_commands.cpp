@@ -1,7 +1,210 @@
+#include <fmt/core.h>
+
+#include "acquisition/live/capture.h"
+#include "acquisition/text.h"
+#include "stability/simulation/record_cut.h"
+#include "stability/validation/listen.h"
+#include "storage/formats/write_file.h"
+#include "storage/settings/cut_file.h"
+#include "storage/settings/rig_file.h"
 #include "workstation/cli/commands.h"
+#include "workstation/cli/source_options.h"
+#include "workstation/jobs/lobes_job.h"
+#include "workstation/jobs/trial_job.h"
+#include "workstation/jobs/validate_job.h"
 
 namespace taplobe {
+namespace {
 
-std::vector<Command> validate_commands() { return {}; }
+/// The ends of a window may be bare numbers: a recording's clock runs in seconds.
+std::optional<double> time_from(const Arguments& arguments, const std::string& name) {
+  const std::optional<double> bare = parse_number(arguments.text(name).value_or(""));
+  return bare ? bare : arguments.quantity(name, dimension::kTime);
+}
+
+Recording read_recording(const std::string& path, const Arguments& arguments, Warnings& warnings) {
+  FileContents contents = read_file(path, read_options_from(arguments));
+  add_warnings(warnings, contents.warnings);
+  if (contents.recordings.empty()) {
+    throw InputError(fmt::format(
+        "{} holds {}. Name a recording of the sound or the vibration through time.", path,
+        contents.model || !contents.frfs.empty() ? "a model or an FRF, which goes after --model"
+                                                 : "no recording"));
+  }
+  if (contents.recordings.size() > 1) {
+    warnings.push_back(fmt::format(
+        "{} holds {} recordings, and the first is used. Choose another with --function.", path,
+        contents.recordings.size()));
+  }
+  return std::move(contents.recordings.front());
+}
+
+/// A simulated machine has no operator, so it makes the cut that the request describes.
+Recording simulated_recording(const Rig& rig, const ValidateRequest& request, double duration_s,
+                              const Progress& progress) {
+  if (!request.cut || !request.depth_m) {
+    throw InputError(
+        rig.name +
+        " is a simulated machine, which must be told what to cut. Add --cut and --depth.");
+  }
+  return record_cut(*rig.truth, *request.cut, request.rev_per_s, *request.depth_m,
+                    {.quantity = Quantity::acceleration,
+                     .directions = {kAxisX, kAxisY},
+                     .entry_s = 0.05,
+                     .cutting_s = duration_s,
+                     .force_noise = 0.03,
+                     .noise = 0.02},
+                    progress);
+}
+
+Recording live_recording(const Arguments& arguments, const ValidateRequest& request,
+                         Warnings& warnings, const Progress& progress) {
+  constexpr double kUsualS = 5;
+  constexpr double kUsualRevolutions = 40;
+  const double duration_s = arguments.positive("--duration", dimension::kTime)
+                                .value_or(std::max(kUsualS, kUsualRevolutions / request.rev_per_s));
+  const Rig rig = read_rig(arguments.required_text("--live"));
+  if (rig.simulated()) {
+    return simulated_recording(rig, request, duration_s, progress);
+  }
+  const std::unique_ptr<Device> device = open_rig(rig, {.stop = progress.stop});
+  add_warnings(warnings, device->info().warnings);
+  return record(*device, rig.sensors, duration_s, progress);
+}
+
+void require_consistent(const Arguments& arguments) {
+  const auto need = [&](const char* given, bool present, const char* message) {
+    if (arguments.has(given) && !present) {
+      throw InputError(message);
+    }
+  };
+  const bool recorded = arguments.has("RECORDING") || arguments.has("--live");
+  need("RECORDING", !arguments.has("--live"), "Both a recording and --live were given. Keep one.");
+  need("--duration", arguments.has("--live"),
+       "--duration is for --live. Choose a part of a file with --from and --to.");
+  need("--save", recorded && arguments.has("--depth"),
+       "--save stores a trial cut, which needs a recording and its --depth.");
+  need("--model", arguments.has("--cut") && (arguments.has("--depth") || !recorded),
+       "A prediction needs the cut and its depth as well as the model. Add --cut and --depth.");
+  need("--rpm", arguments.has("--teeth") || arguments.has("--cut"),
+       "The number of teeth is not known. Give it with --teeth (1 for a lathe), or give --cut.");
+}
+
+ValidateRequest request_from(const Arguments& arguments, Warnings& warnings,
+                             const Progress& progress) {
+  ValidateRequest request{
+      .rev_per_s = arguments.positive("--rpm", dimension::kSpindleSpeed).value(),
+      .teeth = arguments.integer("--teeth", 1, kMaxListenedTeeth),
+      .from_s = time_from(arguments, "--from"),
+      .to_s = time_from(arguments, "--to"),
+      .channel = arguments.text("--channel").value_or(""),
+      .depth_m = arguments.positive("--depth", dimension::kLength),
+      .display = arguments.display()};
+  require_usable_speed(request.rev_per_s);
+  if (const auto path = arguments.text("--cut")) {
+    request.cut = read_cut(*path);
+  }
+  if (const auto path = arguments.text("--idle")) {
+    request.idle = read_recording(*path, arguments, warnings);
+  }
+  if (arguments.has("--model")) {
+    PreparedStructure prepared = prepare_structure(
+        load_sources(arguments.texts("--model"), {.database = database_from(arguments)}, progress),
+        {}, progress);
+    add_warnings(warnings, prepared.warnings);
+    request.model = std::move(prepared.structure.model);
+    request.fitted_frfs = std::move(prepared.structure.fitted_frfs);
+  }
+  return request;
+}
+
+void save(const Configuration& configuration, ValidatedCut& validated, const Recording& recording,
+          const Display& display) {
+  Outcome& outcome = validated.outcome;
+  if (!validated.trial) {
+    outcome.warnings.emplace_back(
+        "The cut was not stored, since the recording does not show what it did.");
+    return;
+  }
+  const std::string file = std::filesystem::path(recording.name).filename().string();
+  validated.trial->note = is_plain_text(file) ? "heard in " + file : "";
+  const Outcome stored = add_trials_job(configuration, {*validated.trial}, display);
+  outcome.json.set("saved", stored.json["id"]);
+  outcome.document.answer.push_back(stored.document.answer.front());
+  std::get<Paragraph>(outcome.document.answer.back()).prominent = false;
+  add_warnings(outcome.warnings, stored.warnings);
+}
+
+Outcome run_validate(const Arguments& arguments, const Progress& progress) {
+  require_consistent(arguments);
+  std::optional<Configuration> configuration;
+  if (const auto name = arguments.text("--save")) {
+    configuration.emplace(database_from(arguments), *name);
+    configuration->require();
+  }
+  Warnings warnings;
+  const ValidateRequest request = request_from(arguments, warnings, progress);
+  const bool live = arguments.has("--live");
+  if (!live && !arguments.has("RECORDING")) {
+    Outcome outcome = forecast_job(request, progress);
+    add_warnings(outcome.warnings, warnings);
+    return outcome;
+  }
+  const auto recording = std::make_shared<const Recording>(
+      live ? live_recording(arguments, request, warnings, progress)
+           : read_recording(arguments.required_text("RECORDING"), arguments, warnings));
+
+  // Ctrl-C ends a live recording, and what has come is still judged.
+  const bool ended_early = live && progress.stop.stop_requested();
+  ValidatedCut validated = validate_job(
+      *recording, request, {progress.on_advance, ended_early ? std::stop_token() : progress.stop});
+  add_warnings(validated.outcome.warnings, warnings);
+  validated.outcome.json.set("saved", Json());
+  if (configuration) {
+    save(*configuration, validated, *recording, request.display);
+  }
+  for (const std::string& extension : recording_extensions()) {
+    validated.outcome.files[extension] = [recording, extension] {
+      return write_contents({.recordings = {*recording}}, extension);
+    };
+  }
+  return std::move(validated.outcome);
+}
+
+}  // namespace
+
+std::vector<Command> validate_commands() {
+  Command command{
+      .name = "validate",
+      .summary = "Tell from a recording whether a cut chattered, and compare with the prediction",
+      .example = "taplobe validate cut.wav --rpm 12000 --teeth 4 -o report.html",
+      .options =
+          joined({{{"RECORDING", "",
+                    "Sound or vibration of the cut; leave out with --live, or to foresee forced "
+                    "vibration from --idle"},
+                   {"--rpm", "N", "The commanded spindle speed", true},
+                   {"--teeth", "Z", "Teeth of the cutter; 1 for a lathe (default: from --cut)"},
+                   {"--from", "T", "Start of the part to judge, such as 1.5s"},
+                   {"--to", "T", "Its end"},
+                   {"--channel", "NAME|N", "Default: the channel that shows the most trouble"},
+                   {"--idle", "RECORDING",
+                    "The same sensor with the spindle turning and the tool in the air"},
+                   {.name = "--model",
+                    .value_name = "SOURCE",
+                    .help = "What predicts the cut: a model, FRF, tap or db: entry",
+                    .repeatable = true},
+                   {"--cut", "CUT", "The cut file"},
+                   {"--depth", "D", "The depth that was cut, such as 3mm"},
+                   {"--live", "RIG", "Record the cut now, from this rig's device"},
+                   {"--duration", "T",
+                    "Length of a live recording (5s, or 40 revolutions); Ctrl-C ends it early"},
+                   {"--save", "NAME", "Store the result as a trial cut of MACHINE/CONFIGURATION"}},
+                  reading_options(),
+                  {database_option()}}),
+      .outputs = recording_extensions(),
+      .run = run_validate};
+  command.outputs.insert(command.outputs.begin(), {".html", ".svg"});
+  return {command};
+}
 
 }  // namespace taplobe

@@ -19,6 +19,10 @@ namespace taplobe {
 Outcome add_trials_job(const Configuration& configuration, std::vector<TrialCut> trials,
                        const Display& display = Display());
 
+/// The same, less the cuts that are stored already, so that a growing log can be imported again.
+Outcome import_trials_job(const Configuration& configuration, std::vector<TrialCut> trials,
+                          const Display& display = Display());
+
 /// The stored cuts, and those that contradict each other. JSON: {configuration, trials[]}.
 Outcome list_trials_job(const Configuration& configuration, const Display& display = Display());
 

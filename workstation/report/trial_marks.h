@@ -13,4 +13,7 @@ namespace taplobe {
 /// chattered.
 std::vector<Series> trial_marks(std::span<const TrialCut> trials, const Display& display);
 
+/// Draws marks on a chart, whose depth axis grows to hold those within its speeds.
+void add_trial_marks(Plot& plot, const std::vector<Series>& marks);
+
 }  // namespace taplobe

@@ -1,0 +1,225 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "stability/trials/learn.h"
+#include "storage/database/current.h"
+#include "storage/settings/cut_file.h"
+#include "workstation/jobs/lobes_job.h"
+#include "workstation/jobs/trial_job.h"
+#include "workstation/report/lobes_view.h"
+#include "workstation/report/trial_marks.h"
+#include "workstation/report/trial_view.h"
+
+namespace taplobe {
+namespace {
+
+Json depth_json(const std::optional<Limit>& limit) {
+  return limit ? Json(1e3 * limit->depth_m) : Json();
+}
+
+Json coefficients_json(const Cut& cut) {
+  if (const auto* milling = std::get_if<MillingCut>(&cut)) {
+    return Json::object({{"kt_mpa", milling->kt_pa / 1e6}, {"kr_mpa", milling->kr_pa / 1e6}});
+  }
+  const auto& turning = std::get<TurningCut>(cut);
+  return Json::object(
+      {{"ks_mpa", turning.ks_pa / 1e6}, {"force_angle_deg", turning.force_angle_rad / kDegree}});
+}
+
+std::string coefficients_text(const Cut& cut, const Display& display) {
+  if (const auto* milling = std::get_if<MillingCut>(&cut)) {
+    return fmt::format("kt {} and kr {}", display.pressure.text(milling->kt_pa),
+                       display.pressure.text(milling->kr_pa));
+  }
+  const auto& turning = std::get<TurningCut>(cut);
+  return fmt::format("ks {} at {}", display.pressure.text(turning.ks_pa),
+                     display.angle.text(turning.force_angle_rad));
+}
+
+Json lesson_json(const Lesson& lesson, const Model& tapped, std::span<const TrialCut> trials) {
+  Json modes = Json::array();
+  for (std::size_t i = 0; i < tapped.modes.size(); ++i) {
+    if (!tapped.modes[i].residual) {
+      modes.push(Json::object({{"tap_hz", tapped.modes[i].frequency_hz},
+                               {"frequency_hz", lesson.model.modes[i].frequency_hz},
+                               {"shift", lesson.shifts[i].value},
+                               {"shift_sigma", lesson.shifts[i].sigma}}));
+    }
+  }
+  Json list = Json::array();
+  for (std::size_t i = 0; Json & trial : trials_json(trials).items()) {
+    const TrialCheck& check = lesson.checks[i++];
+    list.push(trial.merge(Json::object({{"tap_limit_mm", depth_json(check.before)},
+                                        {"limit_mm", depth_json(check.after)},
+                                        {"explained", check.explained},
+                                        {"frequency_explained", check.frequency_explained}})));
+  }
+  const std::optional<NextCut>& next = lesson.next;
+  return Json::object({{"coefficient_factor", lesson.coefficient_factor.value},
+                       {"coefficient_factor_sigma", lesson.coefficient_factor.sigma},
+                       {"coefficients", coefficients_json(lesson.cut)},
+                       {"modes", modes},
+                       {"trials", list},
+                       {"best", to_json(lesson.best)},
+                       {"next_cut", next ? Json::object({{"rpm", to_rpm(next->rev_per_s)},
+                                                         {"depth_mm", 1e3 * next->depth_m},
+                                                         {"chatter_chance", next->chatter_chance}})
+                                         : Json()}})
+      .merge(to_json(lesson.chart));
+}
+
+Paragraph next_cut_text(const Lesson& lesson, const Display& display) {
+  if (!lesson.next) {
+    return {"No further trial cut within this cut's limits would teach much.", true};
+  }
+  const NextCut& next = *lesson.next;
+  return {fmt::format("Next, cut {} at {:g} rpm and record it. It is meant to probe the limit, and "
+                      "has a {:.0f}% "
+                      "chance of chatter: keep it short, and be ready to stop the feed.",
+                      display.length.text(next.depth_m), to_rpm(next.rev_per_s),
+                      100 * next.chatter_chance),
+          true};
+}
+
+Paragraph lesson_text(const Lesson& lesson, const Model& tapped, const Display& display) {
+  const Learnt& shift = lesson.shifts[lesson.leading_mode];
+  return {fmt::format(
+      "The cutting force is {:.2f} ± {:.2f} times the cut file's: {}. The mode at {} shifts by "
+      "{:+.1f} ± {:.1f}% "
+      "while cutting. The updated model explains {} of the {} cuts; the tap's own explains {}.",
+      lesson.coefficient_factor.value, lesson.coefficient_factor.sigma,
+      coefficients_text(lesson.cut, display),
+      display.frequency.text(tapped.modes[lesson.leading_mode].frequency_hz), 100 * shift.value,
+      100 * shift.sigma, std::ranges::count(lesson.checks, true, &TrialCheck::explained),
+      lesson.checks.size(),
+      std::ranges::count(lesson.checks, true, &TrialCheck::explained_before))};
+}
+
+Table checks_table(const Lesson& lesson, std::span<const TrialCut> trials, const Display& display) {
+  std::vector<TrialCut> bare(trials.begin(), trials.end());
+  for (TrialCut& trial : bare) {
+    trial.date = trial.note = "";
+  }
+  Table table = trials_table(bare, display);
+  table.columns.insert(table.columns.end(), {display.length.label("Tap's limit"),
+                                             display.length.label("Updated"), "Explained"});
+  const auto depth = [&](const std::optional<Limit>& limit) {
+    return limit ? display.length.number(limit->depth_m) : "none";
+  };
+  for (std::size_t i = 0; i < trials.size(); ++i) {
+    const TrialCheck& check = lesson.checks[i];
+    table.rows[i].insert(table.rows[i].end(), {depth(check.before), depth(check.after),
+                                               !check.explained            ? "NO"
+                                               : check.frequency_explained ? "yes"
+                                                                           : "not its frequency"});
+  }
+  return table;
+}
+
+Plot lesson_plot(const Lesson& lesson, const LobeChart& before, std::span<const TrialCut> trials,
+                 const Display& display) {
+  Plot plot = lobes_plot(lesson.chart, lesson.cut, display);
+  plot.title = "Lobes learnt from the trial cuts";
+  Series tapped = limit_series(before, lesson.cut, "From the tap alone", display);
+  tapped.mark = Mark::dashed_line;
+  tapped.ink = Ink::muted;
+  plot.series.push_back(std::move(tapped));
+
+  std::vector<TrialCut> shown;
+  Series unexplained{.label = "Not explained", .mark = Mark::diamonds, .ink = Ink::secondary};
+  for (std::size_t i = 0; i < trials.size(); ++i) {
+    if (belongs_on_chart(trials[i], lesson.cut)) {
+      shown.push_back(trials[i]);
+      if (!lesson.checks[i].explained) {
+        unexplained.x.push_back(to_rpm(trials[i].rev_per_s));
+        unexplained.y.push_back(display.length.value(trials[i].depth_m));
+        unexplained.notes.push_back(std::to_string(i + 1));
+      }
+    }
+  }
+  if (!unexplained.x.empty()) {
+    plot.series.push_back(std::move(unexplained));
+  }
+  add_trial_marks(plot, trial_marks(shown, display));
+  if (lesson.next) {
+    add_trial_marks(plot, {{.label = "Next cut",
+                            .x = {to_rpm(lesson.next->rev_per_s)},
+                            .y = {display.length.value(lesson.next->depth_m)},
+                            .mark = Mark::dots,
+                            .ink = Ink::secondary,
+                            .notes = {"next"}}});
+  }
+  if (shown.size() < trials.size()) {
+    plot.caption += " Cuts at other radial depths are in the table only.";
+  }
+  return plot;
+}
+
+/// Learning the same thing again leaves the database as it is.
+std::string store(const Configuration& configuration, const CurrentState& state,
+                  const Lesson& lesson, std::size_t trials) {
+  StoredFit fit{
+      .tests = state.tests, .model = lesson.model, .updated = true, .cut = to_toml(lesson.cut)};
+  if (state.updated && state.updated->cut == fit.cut) {
+    return state.updated->id;
+  }
+  fit.model.doubts.push_back(
+      fmt::format("This model was learnt from {} trial cut{} together with {}. In that material, "
+                  "use it with those "
+                  "coefficients (taplobe trial learn -o CUT.toml writes them).",
+                  trials, trials == 1 ? "" : "s", coefficients_text(lesson.cut, Display())));
+  return configuration.add_fit(fit);
+}
+
+}  // namespace
+
+Outcome learn_job(const LearnRequest& request, const Progress& progress) {
+  const Display& display = request.display;
+  const Configuration configuration(request.database, request.configuration);
+  const CurrentState state = current_state(configuration, {}, progress);
+  const PreparedStructure prepared = prepare_structure(
+      load_sources({"db:" + request.configuration}, {.database = request.database}, progress), {},
+      progress);
+  const Model& tapped = prepared.structure.model;
+  Outcome outcome{.warnings = prepared.warnings};
+  const std::vector<TrialCut> trials = configuration.trials(outcome.warnings);
+  const Lesson lesson = learn_from_trials(tapped, request.cut, trials, request.speeds, progress);
+  add_warnings(outcome.warnings, contradiction_warnings(trials, display));
+  add_warnings(outcome.warnings, lesson.warnings);
+
+  LobeChart before;
+  std::vector<double> speeds;
+  std::ranges::transform(lesson.chart.points, std::back_inserter(speeds), &LobePoint::rev_per_s);
+  before.points = lobe_points({tapped}, request.cut, speeds, {.band = false}, progress);
+
+  const Json id =
+      trials.empty() ? Json() : Json(store(configuration, state, lesson, trials.size()));
+  outcome.json = Json::object({{"configuration", configuration.name()}, {"id", id}})
+                     .merge(lesson_json(lesson, tapped, trials));
+  Document& document = outcome.document;
+  document.title = "What the trial cuts teach about " + configuration.name();
+  document.answer = {next_cut_text(lesson, display)};
+  if (trials.empty()) {
+    document.answer.emplace_back(
+        Paragraph{"No trial cuts are stored yet. The band shows what a tap cannot know: the "
+                  "true cutting force, and how the modes shift when the spindle turns."});
+  } else {
+    append(document.answer,
+           {lesson_text(lesson, tapped, display), checks_table(lesson, trials, display),
+            Paragraph{fmt::format("The updated model is db:{}@updated. The tap's own is unchanged.",
+                                  configuration.name())}});
+  }
+  if (!lesson.best.empty()) {
+    append(document.answer, {Heading{"Best cuts, as far as is known"},
+                             recommended_table(lesson.best, lesson.cut, display)});
+  }
+  document.answer.insert(document.answer.begin() + 1, lesson_plot(lesson, before, trials, display));
+  outcome.files[".toml"] = [cut = trials.empty() ? request.cut : lesson.cut] {
+    return to_toml(cut);
+  };
+  outcome.files[".csv"] = [chart = lesson.chart] { return to_csv(chart); };
+  return outcome;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,122 @@
+#include "workstation/jobs/trial_job.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "acquisition/text.h"
+#include "storage/database/journal.h"
+#include "storage/formats/trial_log.h"
+#include "workstation/report/trial_marks.h"
+#include "workstation/report/trial_view.h"
+
+namespace taplobe {
+namespace {
+
+std::string cuts_text(std::size_t count) {
+  return fmt::format("{} trial cut{}", count, count == 1 ? "" : "s");
+}
+
+/// A log that was exported has lost the last digits, and one without dates got them on import.
+bool same_cut(const TrialCut& stored, const TrialCut& given) {
+  const auto same = [](std::optional<double> a, std::optional<double> b) {
+    return std::abs(a.value_or(0) - b.value_or(0)) <= 1e-9 * a.value_or(0);
+  };
+  return stored.chatter == given.chatter && same(stored.rev_per_s, given.rev_per_s) &&
+         same(stored.depth_m, given.depth_m) && same(stored.radial_depth_m, given.radial_depth_m) &&
+         same(stored.chatter_hz, given.chatter_hz) &&
+         (given.date.empty() || given.date == stored.date);
+}
+
+}  // namespace
+
+Outcome add_trials_job(const Configuration& configuration, std::vector<TrialCut> trials,
+                       const Display& display) {
+  configuration.require();
+  Outcome outcome;
+  std::vector<TrialCut> all = configuration.trials(outcome.warnings);
+  if (all.size() + trials.size() > kMaxTrials) {
+    throw InputError(fmt::format(
+        "{} would hold more than {} trial cuts. Remove old ones with taplobe db remove.",
+        in_quotes(configuration.name()), kMaxTrials));
+  }
+  for (TrialCut& trial : trials) {
+    require_usable(trial);
+    trial.date = trial.date.empty() ? now_in_utc().substr(0, 10) : trial.date;
+  }
+  const Json id = trials.empty() ? Json() : Json(configuration.add_trials(trials));
+  all.insert(all.end(), trials.begin(), trials.end());
+  outcome.json = Json::object({{"configuration", configuration.name()},
+                               {"id", id},
+                               {"added", trials.size()},
+                               {"trials", trials_json(all)}});
+  outcome.document = {
+      .title = "Trial cuts of " + configuration.name(),
+      .answer = {Paragraph{trials.empty() ? "Nothing new to store."
+                                          : fmt::format("Stored {} as {} of {}, which now has {}.",
+                                                        cuts_text(trials.size()), id.text(),
+                                                        configuration.name(), all.size()),
+                           true}},
+      .evidence = {trials_table(all, display)}};
+  add_warnings(outcome.warnings, contradiction_warnings(all, display));
+  return outcome;
+}
+
+Outcome import_trials_job(const Configuration& configuration, std::vector<TrialCut> trials,
+                          const Display& display) {
+  Warnings warnings;
+  const std::size_t given = trials.size();
+  configuration.require();
+  for (const TrialCut& stored : configuration.trials(warnings)) {
+    const auto twin = std::ranges::find_if(
+        trials, [&](const TrialCut& trial) { return same_cut(stored, trial); });
+    if (twin != trials.end()) {
+      trials.erase(twin);
+    }
+  }
+  const std::size_t known = given - trials.size();
+  Outcome outcome = add_trials_job(configuration, std::move(trials), display);
+  if (known > 0) {
+    outcome.warnings.push_back(fmt::format("Left out as stored already: {}.", cuts_text(known)));
+  }
+  return outcome;
+}
+
+Outcome list_trials_job(const Configuration& configuration, const Display& display) {
+  configuration.require();
+  Outcome outcome;
+  std::vector<TrialCut> trials;
+  std::vector<std::string> ids;
+  for (const StoredTrials& batch : configuration.trial_batches(outcome.warnings)) {
+    trials.insert(trials.end(), batch.cuts.begin(), batch.cuts.end());
+    ids.resize(trials.size(), batch.id);
+  }
+  Table table = trials_table(trials, display);
+  table.columns.emplace_back("Stored as");
+  Json list = Json::array();
+  for (std::size_t i = 0; Json & trial : trials_json(trials).items()) {
+    list.push(trial.set("id", ids[i]));
+    table.rows[i].push_back(ids[i]);
+    ++i;
+  }
+  outcome.json = Json::object({{"configuration", configuration.name()}, {"trials", list}});
+  Document& document = outcome.document;
+  document.title = "Trial cuts of " + configuration.name();
+  if (trials.empty()) {
+    document.answer = {
+        Paragraph{"No trial cuts are stored. Add them with taplobe trial add, trial import or "
+                  "validate --save."}};
+  } else {
+    document.answer = {std::move(table)};
+    document.evidence = {Plot{.title = "Trial cuts",
+                              .x = {display.spindle_speed.label("Spindle speed")},
+                              .y = {display.length.label("Depth"), 0},
+                              .series = trial_marks(trials, display)}};
+  }
+  add_warnings(outcome.warnings, contradiction_warnings(trials, display));
+  outcome.files[".csv"] = [trials] { return to_csv(trials); };
+  return outcome;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <span>
+
+#include "stability/trials/trial_cut.h"
+#include "workstation/report/display.h"
+#include "workstation/report/document.h"
+#include "workstation/report/json.h"
+
+namespace taplobe {
+
+/// [{rpm, depth_mm, radial_depth_mm, result, chatter_hz, date, note, contradicts}], where the last
+/// is another cut's number, from 1.
+Json trials_json(std::span<const TrialCut> trials);
+
+/// One numbered row for each cut, without the columns that would be empty.
+Table trials_table(std::span<const TrialCut> trials, const Display& display);
+
+/// Names the first few pairs of cuts that contradict each other.
+Warnings contradiction_warnings(std::span<const TrialCut> trials, const Display& display);
+
+}  // namespace taplobe
