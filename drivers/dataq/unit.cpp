@@ -83,7 +83,7 @@ void Unit::set_up() {
   if (!settings_.skew_known && info_.inputs.size() > 1) {
     info_.warnings.emplace_back(
         "The phase is uncorrected: a DATAQ unit may sample its inputs one after another. Measure "
-        "the delay between them with `taplobe calibrate`, and put it in the rig.");
+        "the delay between them with `taplobe calibrate delay`, and put it in the rig.");
   }
   try_command("encode 0", kSlowEchoS);  // Some units do not echo it.
   for (const std::string& setting : plan_.commands) {

@@ -120,7 +120,8 @@ std::vector<double> numbers_of(const Frame& frame, const FrameFormat& format) {
   const double step = format.volts_per_count();
   const double zero = format.zero_count();
   const bool counts = holds_counts(format);
-  const double highest = format.full_scale_volts - (counts ? step : 0);
+  const double highest =
+      format.full_scale_volts - (counts ? std::max(step, 1e-15 * format.full_scale_volts) : 0);
   std::vector<double> numbers = frame.volts;
   for (double& value : numbers) {
     value = std::clamp(value, -format.full_scale_volts, highest);
@@ -194,7 +195,8 @@ double read_number(std::string_view bytes, const WireType& type) {
 void append_number(std::string& bytes, double value, const WireType& type) {
   std::uint64_t bits = 0;
   if (type.kind != Kind::floating) {
-    bits = static_cast<std::uint64_t>(std::llrint(value));
+    bits = value < 0 ? static_cast<std::uint64_t>(std::llrint(value))
+                     : static_cast<std::uint64_t>(value);
   } else if (type.bytes == sizeof(float)) {
     bits = std::bit_cast<std::uint32_t>(static_cast<float>(value));
   } else {

@@ -6,9 +6,9 @@
 namespace taplobe {
 namespace {
 
-constexpr double kToConfirmS = 0.25;
+constexpr double kBetweenLooksS = 0.2;
+constexpr double kBetweenLaterLooksS = 10;
 constexpr double kToRefuteS = 2.5;
-constexpr double kToRefuteConfirmedS = 10;
 
 }  // namespace
 
@@ -26,17 +26,25 @@ void RateCheck::add(double time_s, double scans) {
   }
   hull_.push_back({scans, time_s});
 
-  const double span_s = time_s - hull_.front().time_s;
-  if (span_s < (confirmed() ? kToRefuteConfirmedS : kToConfirmS)) {
-    return;
+  if (hull_.size() == 1) {
+    looked_s_ = time_s;
   }
+  if (time_s - looked_s_ >= (confirmed() ? kBetweenLaterLooksS : kBetweenLooksS)) {
+    looked_s_ = time_s;
+    judge();
+  }
+}
+
+void RateCheck::judge() {
   const double rate_hz = measured_hz();
-  if (std::abs(rate_hz / expected_hz_ - 1) <= kTolerance) {
-    agreements_ += confirmed() ? 0 : 1;
-    restart();
-  } else if (span_s >= kToRefuteS) {
+  const bool agrees = std::abs(rate_hz / expected_hz_ - 1) <= kTolerance;
+  if (!agrees && hull_.back().time_s - hull_.front().time_s >= kToRefuteS) {
     mismatch_hz_ = rate_hz;
+  }
+  if (confirmed() || mismatch_hz_) {
     restart();
+  } else {
+    agreements_ = agrees ? agreements_ + 1 : 0;
   }
 }
 

@@ -22,8 +22,8 @@ class RateCheck {
   /// Forgets the points so far, after a gap of unknown length.
   void restart() { hull_.clear(); }
 
-  /// Two spans of time have each shown the expected rate; one might by chance, after a hold-up.
-  bool confirmed() const { return agreements_ == 2; }
+  /// Three looks in a row have shown the expected rate; one might by chance, after a hold-up.
+  bool confirmed() const { return agreements_ == 3; }
 
   /// The rate that was seen, once it has disagreed for long enough to be sure.
   std::optional<double> mismatch_hz() const { return mismatch_hz_; }
@@ -34,10 +34,12 @@ class RateCheck {
     double time_s;
   };
 
+  void judge();
   double measured_hz() const;
 
   double expected_hz_;
   std::vector<Point> hull_;
+  double looked_s_ = 0;
   int agreements_ = 0;
   std::optional<double> mismatch_hz_;
 };

@@ -96,8 +96,8 @@ Sensor sensor_from(const TomlTable& table, bool may_be_uncalibrated) {
   sensor.mass_kg = quantity_within(table, "mass", kMass, 0, 100).value_or(0);
   sensor.direction = table.direction("direction");
   sensor.body = static_cast<Body>(table.choice("body", {"tool", "workpiece"}).value_or(0));
-  sensor.serial = table.text("serial").value_or("");
-  sensor.calibrated = table.text("calibrated").value_or("");
+  sensor.serial = table.as_written("serial").value_or("");
+  sensor.calibrated = table.as_written("calibrated").value_or("");
   return sensor;
 }
 
