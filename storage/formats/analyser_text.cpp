@@ -1,0 +1,239 @@
+#include "storage/formats/analyser_text.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "acquisition/text.h"
+#include "storage/formats/sheet/frf_columns.h"
+#include "storage/text/cells.h"
+#include "storage/text/limits.h"
+
+namespace taplobe {
+namespace {
+
+/// One function of an analyser's export.
+struct Function {
+  std::string kind;  ///< In the analyser's words.
+  std::string abscissa_unit;
+  std::string unit;
+  std::string phase_unit;             ///< Set where the values are amplitude and phase.
+  std::vector<NumberColumn> columns;  ///< The abscissa, then one or two of values.
+};
+
+void add_function(Function function, Sheet sheet, RawFile& file) {
+  std::vector<NumberColumn>& stored = function.columns;
+  std::erase_if(stored, [](const NumberColumn& column) { return column.values.empty(); });
+  const auto take = [&](std::size_t index, Role role, const std::string& unit) {
+    Column column = column_of(role, unit, std::move(stored[index].values));
+    column.fault = stored[index].fault;
+    return column;
+  };
+  const std::string kind = lower_case(function.kind);
+  const bool is_frf = frf_unit(function.unit) || kind.find("frf") != std::string::npos ||
+                      kind.find("frequency response") != std::string::npos;
+  const bool follows_frf = !file.sheets.empty() && file.sheets.back().columns.size() == 3 &&
+                           stored.size() > 1 &&
+                           file.sheets.back().columns[0].values == stored[0].values;
+  if (stored.size() > 1 && unit_scale(function.abscissa_unit, dimension::kTime)) {
+    sheet.columns.push_back(take(0, Role::time, function.abscissa_unit));
+    sheet.columns.push_back(take(1, Role::signal, function.unit));
+    if (sheet.frf.axes_known) {
+      sheet.columns.back().direction = sheet.frf.axes.response;
+    }
+    if (!file.sheets.empty() && file.sheets.back().columns[0].values == sheet.columns[0].values) {
+      file.sheets.back().columns.push_back(std::move(sheet.columns[1]));
+    } else {
+      file.sheets.push_back(std::move(sheet));
+    }
+  } else if (follows_frf && kind.find("coher") != std::string::npos) {
+    file.sheets.back().columns.push_back(take(1, Role::coherence, ""));
+  } else if (is_frf && stored.size() > 2) {
+    const bool polar = !function.phase_unit.empty();
+    sheet.columns.push_back(take(0, Role::frequency, function.abscissa_unit));
+    sheet.columns.push_back(take(1, polar ? Role::magnitude : Role::real, function.unit));
+    sheet.columns.push_back(
+        take(2, polar ? Role::phase : Role::imag, polar ? function.phase_unit : function.unit));
+    file.sheets.push_back(std::move(sheet));
+  } else {
+    file.contents.skipped.push_back(
+        is_frf
+            ? sheet.name + ": an FRF without its phase. Export it as complex values."
+            : fmt::format(
+                  "{}: a function of the kind {} in {}, which is neither an FRF nor a time record.",
+                  sheet.name, in_quotes(function.kind), in_quotes(function.unit)));
+  }
+}
+
+using Rows = std::vector<std::vector<std::string_view>>;
+
+Rows preamble_rows(const NumberTable& table) {
+  Rows rows;
+  for (const std::string& line : table.preamble) {
+    rows.push_back(split_cells(line, table.separator));
+  }
+  return rows;
+}
+
+/// A property may carry its group in front, as in `Standard\Axis\X axis unit`.
+bool is_key(std::string_view cell, std::string_view key) {
+  return cell.size() >= key.size() && name_key(cell.substr(cell.rfind('\\') + 1)) == key;
+}
+
+/// The properties of the function whose keys stand in one column.
+struct Properties {
+  const Rows& rows;
+  std::size_t column;
+
+  std::string operator()(std::string_view key) const {
+    for (const std::vector<std::string_view>& row : rows) {
+      if (row.size() > column + 1 && is_key(row[column], key)) {
+        return std::string(row[column + 1]);
+      }
+    }
+    return "";
+  }
+
+  std::optional<double> quantity(std::string_view key, const Dimension& dimension) const {
+    const std::string text = (*this)(key);
+    const std::size_t space = std::min(text.find(' '), text.size());
+    const auto number = cell_number(text.substr(0, space), text.find(',') < space ? ',' : '.');
+    const auto scale = unit_scale(text.substr(space), dimension);
+    return number && scale && std::isfinite(*number) ? std::optional(*number * *scale)
+                                                     : std::nullopt;
+  }
+};
+
+/// The column of keys of each function.
+std::vector<std::size_t> key_columns(const Rows& rows) {
+  std::vector<std::size_t> columns;
+  for (std::size_t r = 0; r < rows.size() && columns.empty(); ++r) {
+    for (std::size_t i = 0; i < rows[r].size(); ++i) {
+      if (is_key(rows[r][i], "yaxisunit")) {
+        columns.push_back(i);
+      }
+    }
+  }
+  return columns;
+}
+
+Frf testlab_facts(const Properties& property, const std::string& name, Warnings& warnings) {
+  Frf frf;
+  // Testlab has already turned the values to the positive axes, whatever signs the points have.
+  const auto axis = [&](const std::string& key) {
+    const std::string text = property(key + "absolute") + property(key);
+    return parse_direction(
+        lower_case(text.substr(std::min(text.find_first_not_of("+-"), text.size()), 1)));
+  };
+  if (const std::optional<Direction> response = axis("pointdirection")) {
+    frf.axes = {*response, axis("referencepointdirection").value_or(*response)};
+    frf.axes_known = true;
+  }
+  frf.band.high_hz = property.quantity("span", dimension::kFrequency).value_or(0);
+  if (lower_case(property("windowtype")).find("exponential") != std::string::npos) {
+    // The exponent is what is left of the window at the end of the block, which lasts 1 / df.
+    const std::optional<double> left = property.quantity("windowexponent", dimension::kRatio);
+    std::optional<double> spacing = property.quantity("frequencyresolution", dimension::kFrequency);
+    spacing = spacing ? spacing : property.quantity("xaxisincrement", dimension::kFrequency);
+    if (left > 0 && left <= 1 && spacing > 0) {
+      frf.window_decay_per_s = std::log(1 / *left) * *spacing;
+    } else {
+      warnings.push_back(name +
+                         " was measured with an exponential window whose decay it does not give. "
+                         "Its damping reads too high, and limits from it too deep.");
+    }
+  }
+  if (property("overload") == "1") {
+    warnings.push_back(name + " is marked as overloaded. Measure again with a wider input range.");
+  }
+  return frf;
+}
+
+}  // namespace
+
+bool is_testlab(const NumberTable& table) {
+  const Rows rows = preamble_rows(table);
+  const std::vector<std::size_t> columns = key_columns(rows);
+  return !columns.empty() && !Properties{rows, columns[0]}("xaxisunit").empty();
+}
+
+void add_testlab(NumberTable table, const std::string& name, RawFile& file) {
+  const Rows rows = preamble_rows(table);
+  const std::vector<std::size_t> starts = key_columns(rows);
+  for (std::size_t k = 0; k < starts.size(); ++k) {
+    const Properties property{rows, starts[k]};
+    Function function{property("functionclass"), property("xaxisunit"), property("yaxisunit")};
+    const std::size_t end =
+        std::min(k + 1 < starts.size() ? starts[k + 1] : starts[k] + 3, table.columns.size());
+    for (std::size_t i = starts[k]; i < end; ++i) {
+      function.columns.push_back(std::move(table.columns[i]));
+    }
+    // Values copied from a display are in its format, which a row of units then shows.
+    if (function.columns.size() > 2) {
+      const Label& third = function.columns[2].label;
+      if (unit_scale(third.unit, dimension::kAngle) || name_key(third.name) == "phase") {
+        function.phase_unit = third.unit.empty() ? "?" : third.unit;
+        function.unit =
+            function.columns[1].label.unit.empty() ? function.unit : function.columns[1].label.unit;
+      }
+    }
+    Sheet sheet{
+        .name = starts.size() > 1 ? fmt::format("{}, column {}", name, starts[k] + 1) : name,
+        .lines = table.lines};
+    sheet.frf = testlab_facts(property, sheet.name, file.contents.warnings);
+    const std::size_t present = function.columns.empty() ? 0 : function.columns[0].values.size();
+    if (parse_number(property("numberoflines")) > static_cast<double>(present)) {
+      file.contents.warnings.push_back(
+          fmt::format("{} declares {} lines but holds {}: it may be cut short.", sheet.name,
+                      property("numberoflines"), present));
+    }
+    add_function(std::move(function), std::move(sheet), file);
+  }
+  add_warnings(file.contents.warnings, table.warnings);
+}
+
+bool is_pulse(std::string_view text) {
+  const std::string_view head = text.substr(0, 1 << 14);
+  return head.find("X-Axis size:") != std::string::npos &&
+         head.find("AmplitudeUnit:") != std::string::npos;
+}
+
+RawFile read_pulse(std::string_view text, const std::string& name) {
+  RawFile file{{.format = "PULSE text"}};
+  std::size_t lines_before = 0;
+  for (std::size_t count = 1; !text.empty(); ++count) {
+    if (count > kMaxFunctions) {
+      throw InputError(fmt::format(
+          "{}: it holds more than the limit of {} functions. Export fewer.", name, kMaxFunctions));
+    }
+    const std::string_view block =
+        text.substr(0, text.find("Header Size:", text.find("X-Axis size:")));
+    text.remove_prefix(block.size());
+    for (NumberTable& table :
+         read_number_tables(block.substr(0, block.find("TagsBegin:")), name, lines_before)) {
+      const auto setting = [&](std::string_view key) { return table.setting({key}).value_or(""); };
+      Function function{setting("function") + " " + setting("title"), setting("xaxisunit"),
+                        setting("amplitudeunit")};
+      function.kind = std::string(trimmed(function.kind));
+      std::move(table.columns.begin() + 1, table.columns.end(),
+                std::back_inserter(function.columns));
+      const std::size_t present = table.columns[0].values.size();
+      if (parse_number(setting("xaxissize")) > static_cast<double>(present)) {
+        file.contents.warnings.push_back(
+            fmt::format("{} declares {} points but holds {}: it may be cut short.", name,
+                        setting("xaxissize"), present));
+      }
+      const bool several = count > 1 || !text.empty();
+      add_function(
+          std::move(function),
+          {.name = several ? fmt::format("{}, block {}", name, count) : name, .lines = table.lines},
+          file);
+      add_warnings(file.contents.warnings, table.warnings);
+    }
+    lines_before += static_cast<std::size_t>(std::ranges::count(block, '\n'));
+  }
+  return file;
+}
+
+}  // namespace taplobe

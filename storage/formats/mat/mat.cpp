@@ -1,0 +1,263 @@
+#include "storage/formats/mat/mat.h"
+
+#include <fmt/core.h>
+#include <matio.h>
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <cstdio>
+#include <memory>
+#include <mutex>
+
+#include "acquisition/text.h"
+#include "storage/formats/mat/mat_sizes.h"
+#include "storage/text/limits.h"
+
+namespace taplobe {
+namespace {
+
+constexpr std::size_t kShortestSignal = 8;
+
+template <typename Stored>
+std::vector<double> widened(const void* data, std::size_t first, std::size_t count,
+                            std::size_t stride) {
+  std::vector<double> values(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    values[i] = static_cast<double>(static_cast<const Stored*>(data)[first + i * stride]);
+  }
+  return values;
+}
+
+/// Null for a class that holds no signal.
+decltype(&widened<double>) reader_for(matio_classes type) {
+  switch (type) {
+    case MAT_C_DOUBLE:
+      return widened<double>;
+    case MAT_C_SINGLE:
+      return widened<float>;
+    case MAT_C_INT8:
+      return widened<std::int8_t>;
+    case MAT_C_UINT8:
+      return widened<std::uint8_t>;
+    case MAT_C_INT16:
+      return widened<std::int16_t>;
+    case MAT_C_UINT16:
+      return widened<std::uint16_t>;
+    case MAT_C_INT32:
+      return widened<std::int32_t>;
+    case MAT_C_UINT32:
+      return widened<std::uint32_t>;
+    case MAT_C_INT64:
+      return widened<std::int64_t>;
+    case MAT_C_UINT64:
+      return widened<std::uint64_t>;
+    default:
+      return nullptr;
+  }
+}
+
+bool has_word(const std::string& name, std::initializer_list<std::string_view> stems) {
+  return std::ranges::any_of(words_of(name), [&](const std::string& word) {
+    return std::ranges::any_of(stems,
+                               [&](std::string_view stem) { return word.starts_with(stem); });
+  });
+}
+
+/// Stops at SIZE_MAX rather than overflow.
+std::size_t element_count(const matvar_t& variable) {
+  std::size_t count = variable.dims != nullptr ? 1 : 0;
+  for (int i = 0; i < variable.rank && count > 0; ++i) {
+    count = variable.dims[i] > SIZE_MAX / count ? SIZE_MAX : count * variable.dims[i];
+  }
+  return count;
+}
+
+class MatReader {
+ public:
+  MatReader(std::size_t file_bytes, std::string name)
+      : name_(std::move(name)),
+        values_left_(std::min(kMaxValues, max_unpacked_bytes(file_bytes) / sizeof(double))) {}
+
+  RawFile read(mat_t* mat) {
+    using Variable = std::unique_ptr<matvar_t, void (*)(matvar_t*)>;
+    while (const Variable variable{Mat_VarReadNextInfo(mat), Mat_VarFree}) {
+      const std::string label = variable->name != nullptr ? variable->name : "";
+      walk(*variable, label, 0, &MatReader::count);
+      if (Mat_VarReadDataAll(mat, variable.get()) == 0) {
+        walk(*variable, label, 0, &MatReader::take);
+      } else {
+        file_.contents.skipped.push_back(
+            fmt::format("The variable {}, which cannot be read.", in_quotes(label)));
+      }
+    }
+    for (Sheet& sheet : file_.sheets) {
+      finish(sheet);
+    }
+    if (!unused_.empty()) {
+      file_.contents.skipped.push_back(fmt::format(
+          "Variables that are neither time records nor FRFs: {}.", word_list(unused_, "and")));
+    }
+    return std::move(file_);
+  }
+
+ private:
+  using Visit = void (MatReader::*)(const matvar_t&, const std::string&);
+
+  void walk(matvar_t& variable, const std::string& label, int depth, Visit visit) {
+    const bool is_struct = variable.class_type == MAT_C_STRUCT;
+    if (depth > kMaxMatDepth || ++visits_ > 10 * kMaxFunctions) {
+      throw InputError(name_ +
+                       ": its variables are too many or too deeply nested. Save only the signals.");
+    }
+    if (!is_struct && variable.class_type != MAT_C_CELL) {
+      (this->*visit)(variable, label);
+      return;
+    }
+    const std::size_t elements = element_count(variable);
+    const std::size_t fields = is_struct ? Mat_VarGetNumberOfFields(&variable) : 1;
+    char* const* names = is_struct ? Mat_VarGetStructFieldnames(&variable) : nullptr;
+    for (std::size_t i = 0;
+         variable.data != nullptr && i < std::min(elements, kMaxFunctions) * fields; ++i) {
+      if (matvar_t* part = static_cast<matvar_t**>(variable.data)[i]) {
+        const char* field = names != nullptr ? names[i % fields] : nullptr;
+        walk(*part,
+             label + (elements > 1 ? std::to_string(i / fields + 1) : "") +
+                 (field != nullptr ? std::string(".") + field : ""),
+             depth + 1, visit);
+      }
+    }
+  }
+
+  void count(const matvar_t& variable, const std::string& label) {
+    if (element_count(variable) > values_left_) {
+      throw InputError(
+          fmt::format("{}: the variable {} declares more values than a file of this size may hold. "
+                      "Save it again, uncompressed (-v6).",
+                      name_, in_quotes(label)));
+    }
+    values_left_ -= element_count(variable);
+  }
+
+  void pass_over(const std::string& label) {
+    if (constexpr std::size_t kMostNamed = 30; unused_.size() < kMostNamed) {
+      unused_.push_back(in_quotes(label));
+    }
+  }
+
+  void take(const matvar_t& variable, const std::string& label) {
+    const auto values = reader_for(variable.class_type);
+    const std::size_t elements = element_count(variable);
+    if (values == nullptr || variable.data == nullptr || variable.rank != 2 || elements == 0 ||
+        !is_plain_text(label)) {
+      pass_over(label);
+      return;
+    }
+    const auto* parts =
+        variable.isComplex != 0 ? static_cast<const mat_complex_split_t*>(variable.data) : nullptr;
+    const std::size_t length = std::max(variable.dims[0], variable.dims[1]);
+    const std::size_t width = elements / length;
+    if (elements == 1 && parts == nullptr && take_rate(label, values(variable.data, 0, 1, 1)[0])) {
+      return;
+    }
+    if (length < kShortestSignal || width > kMaxColumns ||
+        has_word(label, {"spec", "psd", "correl", "fft"})) {
+      pass_over(label);
+      return;
+    }
+    const bool tall = variable.dims[0] == length;
+    Sheet& sheet = sheet_of_length(length);
+    const Label heading = split_label(label);
+    for (std::size_t k = 0; k < width; ++k) {
+      const auto add = [&](const void* data, std::optional<Role> role) {
+        if (sheet.columns.size() >= kMaxColumns) {
+          throw InputError(
+              fmt::format("{}: it has more than the limit of {} signals of one length. Save fewer.",
+                          name_, kMaxColumns));
+        }
+        // The name of a matrix says nothing of what each of its columns is.
+        sheet.columns.push_back(
+            {.label = width == 1 ? heading : Label{},
+             .values = values(data, tall ? k * length : k, length, tall ? 1 : width),
+             .role = role});
+      };
+      if (parts != nullptr) {
+        add(parts->Re, Role::real);
+        add(parts->Im, Role::imag);
+      } else {
+        add(variable.data, std::nullopt);
+      }
+    }
+  }
+
+  bool take_rate(const std::string& label, double value) {
+    const std::string key = name_key(label.substr(label.rfind('.') + 1));
+    const bool rate =
+        key == "fs" || key == "fshz" || key == "sr" || key == "rate" ||
+        (key.find("sampl") != std::string::npos &&
+         (key.find("rate") != std::string::npos || key.find("freq") != std::string::npos));
+    if (rate) {
+      rates_agree_ = rates_agree_ && rate_hz_.value_or(value) == value;
+      rate_hz_ = value;
+    }
+    return rate;
+  }
+
+  Sheet& sheet_of_length(std::size_t length) {
+    const auto [entry, is_new] = sheet_by_length_.try_emplace(length, file_.sheets.size());
+    file_.sheets.resize(file_.sheets.size() + (is_new ? 1 : 0));
+    return file_.sheets[entry->second];
+  }
+
+  void finish(Sheet& sheet) const {
+    sheet.name = file_.sheets.size() > 1 ? fmt::format("{}, vectors of {} points", name_,
+                                                       sheet.columns[0].values.size())
+                                         : name_;
+    const bool over_frequency = std::ranges::any_of(sheet.columns, [](const Column& column) {
+      return column.role == Role::real || name_key(column.label.name) == "f" ||
+             has_word(column.label.name, {"freq"});
+    });
+    if (!over_frequency && rates_agree_) {
+      sheet.rate_hz = rate_hz_;
+    }
+  }
+
+  std::string name_;
+  std::size_t values_left_;
+  std::size_t visits_ = 0;
+  RawFile file_{{.format = "MATLAB file"}};
+  std::map<std::size_t, std::size_t> sheet_by_length_;
+  std::vector<std::string> unused_;
+  std::optional<double> rate_hz_;
+  bool rates_agree_ = true;
+};
+
+}  // namespace
+
+bool is_mat(std::string_view bytes) {
+  return (bytes.starts_with("MATLAB ") &&
+          bytes.substr(0, 32).find("MAT-file") != std::string::npos) ||
+         is_level4_mat(bytes);
+}
+
+RawFile read_mat(std::string_view bytes, const std::string& name) {
+  check_mat_sizes(bytes, name);
+  // matio opens only named files, so it gets one that lives in memory.
+  const int descriptor = memfd_create("taplobe-mat", MFD_CLOEXEC);
+  const std::unique_ptr<FILE, int (*)(FILE*)> copy(fdopen(descriptor, "wb"), fclose);
+  if (!copy || fwrite(bytes.data(), 1, bytes.size(), copy.get()) != bytes.size() ||
+      fflush(copy.get()) != 0) {
+    throw IoError(name + ": there is not enough memory to open it. Close other programs.");
+  }
+  static std::mutex one_at_a_time;
+  const std::scoped_lock lock(one_at_a_time);
+  Mat_LogInitFunc("taplobe", [](int, char*) {});
+  const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(
+      Mat_Open(fmt::format("/proc/self/fd/{}", descriptor).c_str(), MAT_ACC_RDONLY), Mat_Close);
+  if (!mat) {
+    throw InputError(name + ": this MATLAB file is damaged. Save it again with -v7.");
+  }
+  return MatReader(bytes.size(), name).read(mat.get());
+}
+
+}  // namespace taplobe

@@ -1,0 +1,153 @@
+#include "storage/formats/mat/mat_sizes.h"
+
+#include <zlib.h>
+
+#include <cstdint>
+#include <memory>
+
+#include "drivers/error.h"
+#include "storage/formats/bytes.h"
+#include "storage/text/limits.h"
+
+namespace taplobe {
+namespace {
+
+constexpr std::size_t kHeaderBytes = 128;
+constexpr std::size_t kTagBytes = 8;
+constexpr std::uint32_t kMatrix = 14;
+constexpr std::uint32_t kCompressed = 15;
+
+struct Element {
+  std::uint32_t type = 0;
+  std::string_view body;
+};
+
+class SizeCheck {
+ public:
+  SizeCheck(std::string_view bytes, const std::string& name)
+      : name_(name),
+        order_(bytes.substr(kHeaderBytes - 2, 2) == "MI" ? std::endian::big : std::endian::little),
+        bytes_left_(max_unpacked_bytes(bytes.size())) {}
+
+  bool is_level5(std::string_view bytes) const {
+    return load<std::uint16_t>(bytes.substr(kHeaderBytes - 4), order_) == 0x0100;
+  }
+
+  void check_elements(std::string_view bytes, int depth) {
+    if (depth > kMaxMatDepth) {
+      fail("its variables are nested past the limit of 16 levels. Save only the signals.");
+    }
+    while (bytes.size() >= kTagBytes) {
+      const Element element = take(bytes);
+      if (element.type == kCompressed) {
+        check_elements(unpacked(element.body), depth + 1);
+      } else if (element.type == kMatrix && !element.body.empty()) {
+        check_matrix(element.body, depth);
+      }
+    }
+  }
+
+ private:
+  [[noreturn]] void fail(const std::string& cause) const { throw InputError(name_ + ": " + cause); }
+
+  void require(bool holds) const {
+    if (!holds) {
+      fail(
+          "a variable declares more than the file holds, so it is damaged or cut short. Copy or "
+          "save it again.");
+    }
+  }
+
+  Element take(std::string_view& bytes) const {
+    require(bytes.size() >= kTagBytes);
+    const auto tag = load<std::uint32_t>(bytes, order_);
+    const bool small = tag >> 16 != 0;  // Its size and its data share the tag's eight bytes.
+    const std::size_t size = small ? tag >> 16 : load<std::uint32_t>(bytes.substr(4), order_);
+    require(size <= (small ? 4 : bytes.size() - kTagBytes));
+    const Element element{tag & 0xFFFF, bytes.substr(small ? 4 : kTagBytes, size)};
+    const std::size_t padded = small ? 0 : element.type == kCompressed ? size : (size + 7) / 8 * 8;
+    bytes.remove_prefix(std::min(kTagBytes + padded, bytes.size()));
+    return element;
+  }
+
+  void check_matrix(std::string_view body, int depth) {
+    enum : std::uint32_t { kCell = 1, kStruct = 2, kSparse = 5, kLastNumeric = 15, kOpaque = 17 };
+    const std::string_view flags = take(body).body;
+    require(flags.size() >= 4);
+    const std::uint32_t kind = load<std::uint32_t>(flags, order_) & 0xFF;
+    double elements = 1;
+    for (std::string_view sizes = kind == kOpaque ? "" : take(body).body; sizes.size() >= 4;
+         sizes.remove_prefix(4)) {
+      elements *= load<std::uint32_t>(sizes, order_);
+    }
+    take(body);  // The name.
+    double least_bytes = kind == kCell ? kTagBytes : kind == kSparse || kind > kLastNumeric ? 0 : 1;
+    if (kind == kStruct) {
+      const std::string_view width = take(body).body;
+      require(width.size() >= 4);
+      const std::size_t fields =
+          take(body).body.size() / std::max(1U, load<std::uint32_t>(width, order_));
+      least_bytes = static_cast<double>(kTagBytes * fields);
+    } else if (kind > kSparse && kind <= kLastNumeric && elements > 0) {
+      constexpr std::string_view kBytesOfType{"\0\1\1\2\2\4\4\4\0\10\0\0\10\10", 14};
+      const Element values = take(body);
+      require(values.type < kBytesOfType.size() && kBytesOfType[values.type] > 0 &&
+              elements * kBytesOfType[values.type] <= static_cast<double>(values.body.size()));
+      least_bytes = 0;
+    }
+    require(elements * least_bytes <= static_cast<double>(body.size()) &&
+            ++matrices_ <= 10 * kMaxFunctions);
+    check_elements(body, depth + 1);
+  }
+
+  std::string unpacked(std::string_view packed) {
+    z_stream stream{.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data())),
+                    .avail_in = static_cast<uInt>(packed.size())};
+    require(inflateInit(&stream) == Z_OK);
+    const std::unique_ptr<z_stream, int (*)(z_stream*)> closer(&stream, inflateEnd);
+    std::string bytes;
+    std::array<char, 1 << 16> block;
+    for (int status = Z_OK; status != Z_STREAM_END;) {
+      stream.next_out = reinterpret_cast<Bytef*>(block.data());
+      stream.avail_out = block.size();
+      status = inflate(&stream, Z_NO_FLUSH);
+      require(status == Z_OK || status == Z_STREAM_END);
+      const std::size_t count = block.size() - stream.avail_out;
+      if (count > bytes_left_) {
+        fail(
+            "it unpacks to more than the limit of 50 times its size plus 64 MiB. Save it "
+            "uncompressed (-v6).");
+      }
+      bytes_left_ -= count;
+      bytes.append(block.data(), count);
+    }
+    return bytes;
+  }
+
+  const std::string& name_;
+  std::endian order_;
+  std::size_t bytes_left_;
+  std::size_t matrices_ = 0;
+};
+
+}  // namespace
+
+bool is_level4_mat(std::string_view bytes) {
+  constexpr std::size_t kHeader = 20;
+  const auto field = [&](std::size_t i) -> std::size_t {
+    return load<std::uint32_t>(bytes.substr(4 * i));
+  };
+  return bytes.size() > kHeader && field(0) <= 52 && field(0) % 10 <= 2 && field(1) > 0 &&
+         field(2) > 0 && field(1) * field(2) < bytes.size() && field(3) <= 1 && field(4) > 1 &&
+         field(4) <= 64 && bytes.find('\0', kHeader) == kHeader + field(4) - 1;
+}
+
+void check_mat_sizes(std::string_view bytes, const std::string& name) {
+  if (bytes.size() >= kHeaderBytes && !is_level4_mat(bytes)) {
+    if (SizeCheck check(bytes, name); check.is_level5(bytes)) {
+      check.check_elements(bytes.substr(kHeaderBytes), 0);
+    }
+  }
+}
+
+}  // namespace taplobe

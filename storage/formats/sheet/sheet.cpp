@@ -1,0 +1,100 @@
+#include "storage/formats/sheet/sheet.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "storage/formats/sheet/columns.h"
+#include "storage/formats/sheet/frf_columns.h"
+#include "storage/formats/sheet/signal_columns.h"
+#include "storage/text/number_table.h"
+
+namespace taplobe {
+namespace {
+
+struct Failure {
+  std::string message;
+  Domain domain;
+  bool described;  ///< The user's `--columns` was meant for this sheet.
+};
+
+void add_sheet(Sheet sheet, const ReadOptions& options, FileContents& contents) {
+  Warnings warnings;
+  for (const Column& column : sheet.columns) {
+    if (column.role != Role::skip && !column.fault.empty()) {
+      throw InputError(column.fault);
+    }
+    if (!column.doubt.empty()) {
+      warnings.push_back(column.doubt);
+    }
+  }
+  if (domain_of(sheet) == Domain::frequency) {
+    std::ranges::move(frfs_of(sheet, options.sensors, warnings), std::back_inserter(contents.frfs));
+  } else {
+    contents.recordings.push_back(recording_of(sheet, options, warnings));
+  }
+  std::ranges::move(warnings, std::back_inserter(contents.warnings));
+}
+
+/// A file of a thousand functions with one flaw should not give a thousand sentences.
+void shorten(std::vector<std::string>& sentences) {
+  constexpr std::size_t kMostSentences = 40;
+  if (sentences.size() > kMostSentences) {
+    const std::size_t more = sentences.size() - kMostSentences;
+    sentences.resize(kMostSentences);
+    sentences.push_back(fmt::format("There are {} more remarks on this file.", more));
+  }
+  const std::vector<std::string> all = std::exchange(sentences, {});
+  add_warnings(sentences, all);
+}
+
+}  // namespace
+
+std::string Sheet::place(std::size_t row) const {
+  return lines.empty() ? fmt::format("{}, point {}", name, row + 1)
+                       : fmt::format("{}, line {}", name, line_of(lines, row));
+}
+
+FileContents interpret(RawFile file, const ReadOptions& options) {
+  FileContents& contents = file.contents;
+  const std::vector<ColumnEntry> entries = parse_columns(options.columns);
+  std::vector<Failure> failures;
+  bool described_one = false;
+  for (Sheet& sheet : file.sheets) {
+    assign_roles(sheet);
+    const Domain domain = domain_of(sheet);
+    // One command may mix recordings and FRFs, and `--columns` describes only one of the kinds.
+    const bool described =
+        !entries.empty() && (domain == Domain::unknown || domain == domain_of(entries));
+    try {
+      if (described) {
+        apply_columns(entries, sheet);
+      }
+      add_sheet(std::move(sheet), options, contents);
+      described_one = described_one || described;
+    } catch (const InputError& error) {
+      failures.push_back({error.what(), domain, described});
+    }
+  }
+  // The failure that tells most is that of a sheet which the user described, or which has an axis.
+  std::ranges::stable_sort(failures, std::greater(), [](const Failure& failure) {
+    return std::pair(failure.described, failure.domain != Domain::unknown);
+  });
+  const bool nothing = contents.frfs.empty() && contents.recordings.empty() && !contents.model;
+  if (!failures.empty() && (nothing || (failures[0].described && !described_one))) {
+    throw InputError(failures[0].message);
+  }
+  for (const Failure& failure : failures) {
+    contents.skipped.push_back(failure.message);
+    if ((failure.domain == Domain::time && !contents.recordings.empty()) ||
+        (failure.domain == Domain::frequency && !contents.frfs.empty())) {
+      contents.warnings.push_back("Left out: " + failure.message);
+    }
+  }
+  shorten(contents.skipped);
+  shorten(contents.warnings);
+  return std::move(contents);
+}
+
+}  // namespace taplobe

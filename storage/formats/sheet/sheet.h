@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "storage/formats/read_file.h"
+#include "storage/text/label.h"
+
+namespace taplobe {
+
+/// What a column of numbers is for.
+enum class Role {
+  signal,
+  skip,
+  time,
+  frequency,
+  real,
+  imag,
+  magnitude,
+  phase,
+  coherence,
+  variance,
+  fact,  ///< One number about a whole FRF, such as its window; see frf_facts().
+};
+
+struct Column {
+  Label label;
+  std::vector<double> values;  ///< As stored; NaN where there is none.
+  std::optional<Role> role;    ///< Empty: to be told from the label.
+  Quantity quantity = Quantity::unknown;
+  double scale = 1;  ///< How many of the label's unit a stored 1 is.
+  std::optional<Direction> direction;
+  std::optional<double> clip_level;  ///< As stored.
+  std::string fault;                 ///< Why the column cannot be used, should it be needed.
+  std::string doubt;                 ///< A warning about its unit, unless the user states one.
+};
+
+/// Columns over one axis of time or frequency, as a file states them. Every format is read into
+/// sheets, so that units, `--columns` and a rig mean the same in all of them.
+struct Sheet {
+  std::string name;  ///< The file, and the part of it where there are several.
+  std::vector<Column> columns;
+  std::optional<double> rate_hz;  ///< Used where no time column has a unit.
+  double start_s = 0;
+  std::vector<Gap> gaps;
+  Frf frf;  ///< What the file says of its FRFs: axes, band, window.
+  std::map<std::size_t, std::size_t> lines;  ///< As NumberTable::lines; empty for a binary file.
+
+  /// `tap.csv, line 12`, or the point's number where there are no lines.
+  std::string place(std::size_t row) const;
+};
+
+/// A column whose role the format itself fixes.
+inline Column column_of(Role role, std::string unit, std::vector<double> values) {
+  return {.label = {"", std::move(unit)}, .values = std::move(values), .role = role};
+}
+
+/// A file taken apart, but not yet put into SI.
+struct RawFile {
+  FileContents contents;  ///< The format, a model, what was skipped and the warnings.
+  std::vector<Sheet> sheets;
+};
+
+/// The sheets as recordings and FRFs. A sheet that cannot be read is listed as skipped if another
+/// can; otherwise its InputError is thrown.
+FileContents interpret(RawFile file, const ReadOptions& options);
+
+}  // namespace taplobe

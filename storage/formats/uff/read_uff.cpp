@@ -1,0 +1,427 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <utility>
+
+#include "acquisition/text.h"
+#include "storage/formats/sheet/columns.h"
+#include "storage/formats/sheet/frf_columns.h"
+#include "storage/formats/sheet/sampling.h"
+#include "storage/formats/uff/function.h"
+#include "storage/formats/uff/modes.h"
+#include "storage/formats/uff/uff.h"
+#include "storage/text/limits.h"
+
+namespace taplobe {
+namespace {
+
+using namespace uff;
+
+Quantity quantity_of(const Axis& axis) {
+  switch (axis.type) {
+    case kDisplacement:
+      return Quantity::displacement;
+    case kVelocity:
+      return Quantity::velocity;
+    case kAcceleration:
+      return Quantity::acceleration;
+    case kReactionForce:
+    case kExcitationForce:
+      return Quantity::force;
+    case kPressure:
+    case kSoundPressure:
+      return Quantity::sound;
+    default:
+      return Quantity::unknown;
+  }
+}
+
+std::optional<Direction> direction_of(const Point& point) {
+  if (point.direction == 0 || std::abs(point.direction) > 3) {
+    return std::nullopt;
+  }
+  return parse_direction(
+      fmt::format("{}{}", point.direction < 0 ? "-" : "", "xyz"[std::abs(point.direction) - 1]));
+}
+
+/// What follows `taplobe KEY ` on one of the ID lines.
+std::optional<std::string> own_value(const Function& function, std::string_view key) {
+  const std::string opening = fmt::format("{}{} ", kOwnLine, key);
+  const auto found = std::ranges::find_if(
+      function.ids, [&](const std::string& id) { return id.starts_with(opening); });
+  return found == function.ids.end() ? std::nullopt : std::optional(found->substr(opening.size()));
+}
+
+/// The two numbers on such a line.
+std::optional<std::pair<double, double>> own_pair(const Function& function, std::string_view key) {
+  std::vector<double> numbers;
+  const bool valid = scan_numbers(own_value(function, key).value_or(""), numbers) &&
+                     numbers.size() == 2 && std::isfinite(numbers[0] + numbers[1]);
+  return valid ? std::optional(std::pair(numbers[0], numbers[1])) : std::nullopt;
+}
+
+std::vector<double> abscissa_of(Function& function) {
+  std::vector<double> values = std::move(function.uneven);
+  // The format's own field keeps only six digits of the step.
+  const auto [start, step] =
+      own_pair(function, "lines").value_or(std::pair(function.start, function.step));
+  for (std::size_t i = values.size(); i < function.real.size(); ++i) {
+    values.push_back(start + static_cast<double>(i) * step);
+  }
+  return values;
+}
+
+std::string kind_of(int type) {
+  constexpr std::string_view kKinds[] = {"a general function",
+                                         "a complex time record",
+                                         "an auto spectrum",
+                                         "a cross spectrum",
+                                         "an FRF without its phase",
+                                         "a transmissibility",
+                                         "a coherence without its FRF",
+                                         "an autocorrelation",
+                                         "a cross correlation",
+                                         "a power spectral density",
+                                         "an energy spectral density",
+                                         "a probability density",
+                                         "a spectrum"};
+  return type >= 0 && type < std::ssize(kKinds) ? std::string(kKinds[type])
+                                                : fmt::format("a function of type {}", type);
+}
+
+class UffReader {
+ public:
+  UffReader(std::string_view bytes, const std::string& name) : lines_(bytes, name), name_(name) {}
+
+  RawFile read(std::string_view node) {
+    std::size_t datasets = 0;
+    while (const std::optional<std::string_view> line = lines_.next()) {
+      if (trimmed(*line).empty() || is_delimiter(*line)) {
+        continue;
+      }
+      if (++datasets > kMaxFunctions) {
+        lines_.fail(fmt::format("the file has more than the limit of {} datasets. Export fewer.",
+                                kMaxFunctions));
+      }
+      read_dataset(trimmed(*line));
+    }
+    if (!shapes_.empty() && functions_.empty()) {
+      add_model(shapes_, name_, node, file_.contents);
+    } else if (!shapes_.empty()) {
+      file_.contents.skipped.emplace_back(
+          "Mode shapes, since the file also holds measured functions.");
+    }
+    // A coherence may come before its FRF.
+    for (const bool coherences : {false, true}) {
+      for (Stored& stored : functions_) {
+        if (coherences ==
+            (stored.function.type == kCoherence || stored.function.type == kMultipleCoherence)) {
+          add(stored);
+        }
+      }
+    }
+    if (!others_.empty()) {
+      file_.contents.skipped.push_back(
+          fmt::format("Datasets of type {}, which hold geometry, descriptions or other results, "
+                      "and no measured function.",
+                      fmt::join(others_, ", ")));
+    }
+    if (window_) {
+      file_.contents.skipped.emplace_back(
+          "Dataset 1858, which describes a function, with no function after it.");
+    }
+    return std::move(file_);
+  }
+
+ private:
+  struct Stored {
+    Function function;
+    std::optional<Units> units;
+    std::optional<double> window_decay_per_s;  ///< Empty: no exponential window.
+  };
+  using FrfKey = std::tuple<std::string, int, int, std::string, int, int, std::size_t>;
+
+  void read_dataset(std::string_view opening) {
+    const int number =
+        whole(parse_number(opening.substr(0, opening.find_first_not_of("0123456789"))));
+    if (number == 0) {
+      lines_.fail(in_quotes(opening) +
+                  " stands where a dataset's number should. Export the file again.");
+    }
+    if (number == 58) {
+      if (opening.find_first_of("bB") != std::string::npos) {
+        file_.contents.format = "UFF 58b";
+      }
+      functions_.push_back({read_function(lines_, opening), units_,
+                            std::exchange(window_, std::nullopt).value_or(std::nullopt)});
+    } else if (number == 55) {
+      if (std::optional<ModeShape> shape = read_mode_shape(lines_, units_.value_or(Units{}))) {
+        shapes_.push_back(std::move(*shape));
+      } else {
+        others_.insert(number);
+      }
+    } else {
+      if (number == 164 || number == 156) {
+        read_units();
+      } else if (number == 1858) {
+        read_qualifiers();
+      } else {
+        others_.insert(number);
+      }
+      skip_dataset(lines_);
+    }
+  }
+
+  /// A stored value divided by its factor is in SI.
+  void read_units() {
+    next_record(lines_);
+    const std::vector<double> factors = next_numbers(lines_, 2);
+    if (!(factors[0] > 1e-12 && factors[0] < 1e12 && factors[1] > 1e-12 && factors[1] < 1e12)) {
+      lines_.fail(
+          "the factors for length and force are not positive numbers. Export the file again.");
+    }
+    units_ = {1 / factors[0], 1 / factors[1]};
+  }
+
+  /// Describes the function that follows. The damping factor is sigma of exp(-sigma t), in 1/s.
+  void read_qualifiers() {
+    next_record(lines_);
+    const int type = whole(next_numbers(lines_, 2)[1]);
+    next_record(lines_);
+    const double decay = next_numbers(lines_, 5)[4];
+    window_.emplace();
+    if (type == kExponential || type == kImpactAndExponential) {
+      *window_ = std::isfinite(decay) ? std::max(decay, 0.0) : 0;
+    }
+  }
+
+  /// Settles a column's unit between the axis's label, whose SI value is `labelled`, and the file's
+  /// unit system, in which the unit is `system` times `si`.
+  static void settle_unit(Column& column, const std::string& place, const Stored& stored,
+                          std::optional<double> labelled, double system, const std::string& si) {
+    const std::string label = column.label.unit;
+    const std::vector<std::string> words = words_of(label);
+    if (labelled && (!stored.units || std::abs(*labelled / system - 1) < 1e-3)) {
+      return;
+    }
+    // No unit system has g, so that label is meant.
+    if (!labelled || std::ranges::count(words, "g") == 0) {
+      column.label.unit = si;
+      column.scale = system;
+    }
+    if (labelled) {
+      column.doubt = fmt::format(
+          "{} is labelled {}, which its dataset 164 contradicts; {} is believed. If that is wrong, "
+          "give the unit with --columns.",
+          place, in_quotes(label),
+          column.label.unit == label && column.scale == 1 && std::ranges::count(words, "g") > 0
+              ? "the label"
+              : "the dataset");
+    } else if (!stored.units) {
+      column.doubt = fmt::format(
+          "{} names no unit, so the format's default of SI ({}) is used. If that is wrong, give "
+          "the unit with --columns.",
+          place, si);
+    }
+  }
+
+  static double system_unit(Quantity quantity, const Stored& stored) {
+    const Units units = stored.units.value_or(Units{});
+    return quantity == Quantity::force   ? units.newtons
+           : quantity == Quantity::sound ? units.newtons / (units.metres * units.metres)
+                                         : units.metres;
+  }
+
+  static bool is_blank_unit(const std::string& unit) {
+    return unit.empty() || unit == "EU" || unit == "-" || unit == "1";
+  }
+
+  void add(Stored& stored) {
+    Function& function = stored.function;
+    const std::string title = function.ids[0].empty()
+                                  ? fmt::format("function {}", &stored - functions_.data() + 1)
+                                  : in_quotes(function.ids[0]);
+    const std::string place = functions_.size() > 1 ? fmt::format("{}, {}", name_, title) : name_;
+    if (function.real.size() < function.declared_points) {
+      file_.contents.warnings.push_back(
+          fmt::format("{} declares {} points but holds {}: it is cut short.", place,
+                      function.declared_points, function.real.size()));
+    }
+    const bool general = function.type == kGeneral;
+    const FrfKey key = key_of(function, function.type == kMultipleCoherence);
+    const auto frf = frfs_.lower_bound(key);
+    if (std::abs(function.response.direction) > 3 || std::abs(function.reference.direction) > 3) {
+      file_.contents.skipped.push_back(place + ": a function of a rotation.");
+    } else if ((function.type == kTimeResponse || (general && function.abscissa.type == kTime)) &&
+               function.imag.empty()) {
+      add_signal(stored, place);
+    } else if ((function.type == kFrf || (general && frf_unit(function.numerator.unit))) &&
+               !function.imag.empty()) {
+      add_frf(stored, place);
+    } else if ((function.type == kCoherence || function.type == kMultipleCoherence) &&
+               frf != frfs_.end() && frf->first == key) {
+      file_.sheets[frf->second].columns.push_back(
+          column_of(Role::coherence, "", std::move(function.real)));
+      frfs_.erase(frf);
+    } else {
+      file_.contents.skipped.push_back(fmt::format(
+          "{}: {}; only time records and complex FRFs are read.", place, kind_of(function.type)));
+    }
+  }
+
+  static FrfKey key_of(const Function& function, bool any_reference) {
+    const Point& response = function.response;
+    const Point reference = any_reference ? Point{} : function.reference;
+    return {response.entity, response.node,       response.direction,  reference.entity,
+            reference.node,  reference.direction, function.real.size()};
+  }
+
+  void add_frf(Stored& stored, const std::string& place) {
+    Function& function = stored.function;
+    const Axis& top = function.numerator;
+    const Axis& bottom = function.denominator;
+    Column real = column_of(Role::real,
+                            frf_unit(top.unit) || is_blank_unit(top.unit) || bottom.unit.empty()
+                                ? top.unit
+                                : fmt::format("({})/({})", top.unit, bottom.unit),
+                            {});
+    const std::optional<FrfUnit> labelled = frf_unit(real.label.unit);
+    const Quantity motion = quantity_of(top);
+    const bool typed = motion != Quantity::unknown && motion != Quantity::force &&
+                       motion != Quantity::sound && quantity_of(bottom) == Quantity::force;
+    if (typed && !labelled && is_unit(top.unit) && bottom.unit.empty()) {
+      real.label.unit = fmt::format("({})/N", top.unit);
+      real.scale = 1 / system_unit(Quantity::force, stored);
+    } else if (typed && (labelled ? labelled->motion == motion && !labelled->per_volt
+                                  : is_blank_unit(top.unit))) {
+      settle_unit(real, place, stored, labelled ? std::optional(labelled->scale) : std::nullopt,
+                  system_unit(motion, stored) / system_unit(Quantity::force, stored),
+                  fmt::format("({})/N", si_unit(dimension_of(motion))));
+    }
+    Sheet sheet{.name = place};
+    const bool hertz = !unit_scale(function.abscissa.unit, dimension::kFrequency);
+    sheet.columns = {
+        column_of(Role::frequency, hertz ? "Hz" : function.abscissa.unit, abscissa_of(function)),
+        real, real};
+    frfs_.emplace(key_of(function, false), file_.sheets.size());
+    if (function.reference != Point{}) {
+      frfs_.emplace(key_of(function, true), file_.sheets.size());
+    }
+    sheet.columns[1].values = std::move(function.real);
+    sheet.columns[2].values = std::move(function.imag);
+    sheet.columns[2].role = Role::imag;
+    sheet.columns[1].label.name = own_value(function, "of").value_or("");
+    if (const std::optional<Direction> response = direction_of(function.response)) {
+      sheet.frf.axes = {*response, direction_of(function.reference).value_or(*response)};
+      sheet.frf.axes_known = true;
+    }
+    std::tie(sheet.frf.band.low_hz, sheet.frf.band.high_hz) =
+        own_pair(function, "band").value_or(std::pair(0.0, 0.0));
+    sheet.frf.window_decay_per_s = stored.window_decay_per_s.value_or(0);
+    if (stored.window_decay_per_s == 0) {
+      file_.contents.warnings.push_back(
+          place +
+          " was measured with an exponential window whose decay it does not give. Its damping "
+          "reads too high, and limits from it too deep.");
+    }
+    if (function.response.node != function.reference.node && function.response.node != 0 &&
+        function.reference.node != 0) {
+      sheet.name +=
+          fmt::format(" (node {} over node {})", function.response.node, function.reference.node);
+    }
+    file_.sheets.push_back(std::move(sheet));
+  }
+
+  void add_signal(Stored& stored, const std::string& place) {
+    Function& function = stored.function;
+    const Quantity quantity = quantity_of(function.numerator);
+    Column column{.label = {own_value(function, "of")
+                                .value_or(function.ids[0].empty() ? function.response.entity
+                                                                  : function.ids[0]),
+                            function.numerator.unit},
+                  .role = Role::signal,
+                  .direction = direction_of(function.response)};
+    const std::optional<double> labelled = unit_scale(column.label.unit, dimension_of(quantity));
+    if (quantity != Quantity::unknown && (labelled || is_blank_unit(column.label.unit))) {
+      settle_unit(column, place, stored, labelled, system_unit(quantity, stored),
+                  si_unit(dimension_of(quantity)));
+    }
+    const Quantity measured = quantity_of_unit(column.label.unit);
+    column.quantity = measured != Quantity::unknown ? measured : quantity;
+
+    Sheet sheet{.name = name_};
+    const double seconds = unit_scale(function.abscissa.unit, dimension::kTime).value_or(1);
+    if (!function.uneven.empty()) {
+      sheet.columns.push_back(column_of(Role::time, "s", std::move(function.uneven)));
+      sheet.columns[0].scale = seconds;
+    } else if (const auto exact = own_pair(function, "sampling")) {
+      sheet.start_s = exact->first;
+      sheet.rate_hz = exact->second;
+    } else if (function.step > 0) {
+      sheet.start_s = function.start * seconds;
+      sheet.rate_hz = rate_of_step(function.step * seconds,
+                                   rounding_of(fmt::format("{:.5e}", function.step)) * seconds);
+    }
+    column.values = std::move(function.real);
+    // Channels of one record follow one another; a channel that comes again starts the next record.
+    const std::string channel = fmt::format(
+        "{} {} {} {} {} {}", function.response.entity, function.response.node,
+        function.response.direction, static_cast<int>(column.quantity), column.label.unit,
+        column.quantity == Quantity::force || function.response.node != 0 ? "" : function.ids[0]);
+    const Sheet* last = record_ ? &file_.sheets[*record_] : nullptr;
+    if (last == nullptr || last->rate_hz != sheet.rate_hz || last->start_s != sheet.start_s ||
+        last->columns.size() >= kMaxColumns ||
+        last->columns.back().values.size() != column.values.size() || channels_.contains(channel) ||
+        (!sheet.columns.empty() && sheet.columns[0].values != last->columns[0].values)) {
+      sheet.name += ++records_ > 1 ? fmt::format(", record {}", records_) : "";
+      record_ = file_.sheets.size();
+      channels_.clear();
+      file_.sheets.push_back(std::move(sheet));
+    }
+    channels_.insert(channel);
+    file_.sheets[*record_].columns.push_back(std::move(column));
+  }
+
+  Lines lines_;
+  std::string name_;
+  RawFile file_{{.format = "UFF"}};
+
+  std::optional<Units> units_;
+  std::optional<std::optional<double>> window_;  ///< Of a dataset 1858 that awaits its function.
+  std::vector<Stored> functions_;
+  std::vector<ModeShape> shapes_;
+  std::set<int> others_;
+
+  std::multimap<FrfKey, std::size_t> frfs_;  ///< The sheets that await a coherence.
+  std::optional<std::size_t> record_;        ///< The sheet that takes the next channel.
+  std::set<std::string> channels_;           ///< Those that it has.
+  std::size_t records_ = 0;
+};
+
+}  // namespace
+
+bool is_uff(std::string_view text) {
+  const std::vector<std::string_view> lines = split(trimmed(text.substr(0, 1024)), '\n');
+  if (lines.size() < 3 || trimmed(lines[0]) != "-1") {
+    return false;
+  }
+  const std::string_view opening = trimmed(lines[1]);
+  const bool numbered = !opening.empty() && opening.size() <= 4 &&
+                        opening.find_first_not_of("0123456789") == std::string::npos;
+  // A column of whole numbers may open with -1 too, but is not set in fields of six.
+  return opening.starts_with("58b") || opening.starts_with("58B") ||
+         (numbered && (lines[1].starts_with("  ") || !parse_number(lines[2])));
+}
+
+bool has_binary_uff(std::string_view bytes) {
+  return bytes.find("\n    58b") != std::string::npos ||
+         bytes.find("\n    58B") != std::string::npos;
+}
+
+RawFile read_uff(std::string_view bytes, const std::string& name, std::string_view node) {
+  return UffReader(bytes, name).read(node);
+}
+
+}  // namespace taplobe

@@ -1,0 +1,169 @@
+#include "storage/formats/write_file.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "acquisition/text.h"
+#include "storage/database/hdf5_file.h"
+#include "storage/formats/delimited.h"
+#include "storage/formats/uff/uff.h"
+#include "storage/formats/wav.h"
+#include "storage/settings/model_file.h"
+
+namespace taplobe {
+namespace {
+
+bool lists(const std::vector<std::string>& extensions, const std::string& extension) {
+  return std::ranges::count(extensions, extension) > 0;
+}
+
+/// For a format with no place for the pickup's mass: G = G' / (1 + m w^2 G').
+Frf without_pickup_mass(Frf frf) {
+  for (std::size_t i = 0; i < frf.compliance.size() && frf.pickup_mass_kg > 0; ++i) {
+    const Complex s(frf.window_decay_per_s, kTwoPi * frf.frequency_hz[i]);
+    frf.compliance[i] /= 1.0 - frf.pickup_mass_kg * s * s * frf.compliance[i];
+  }
+  frf.pickup_mass_kg = 0;
+  return frf;
+}
+
+std::string frf_file(const std::vector<Frf>& frfs, const std::string& extension,
+                     Warnings& warnings) {
+  if (extension == ".csv") {
+    return frf_csv(frfs);
+  }
+  FileContents unloaded;
+  std::ranges::transform(frfs, std::back_inserter(unloaded.frfs), without_pickup_mass);
+  if (extension != ".frf") {
+    return uff_bytes(unloaded, extension == ".bunv" ? UffEncoding::binary : UffEncoding::text);
+  }
+  if (frfs.size() > 1) {
+    throw InputError(
+        fmt::format("A .frf file holds one FRF, and there are {}. Write .uff or .csv, or choose "
+                    "one with --function.",
+                    frfs.size()));
+  }
+  if (frfs[0].axes_known && frfs[0].axes != Axes{}) {
+    warnings.push_back(
+        fmt::format("A .frf file does not keep the axes. Name it as {}=FILE when you use it.",
+                    to_string(frfs[0].axes)));
+  }
+  if (frfs[0].window_decay_per_s > 0) {
+    warnings.emplace_back(
+        "The FRF still holds an exponential window. taplobe will take it out, but other programs "
+        "will find too much damping.");
+  }
+  return cutpro_text(unloaded.frfs[0]);
+}
+
+/// Repeats of one measurement as one recording, with a gap between each and the next.
+Recording joined(const std::vector<Recording>& recordings, const std::string& extension) {
+  const auto alike = [](const Channel& a, const Channel& b) {
+    return a.quantity == b.quantity && a.calibrated == b.calibrated && a.direction == b.direction &&
+           a.body == b.body;
+  };
+  Recording whole = recordings[0];
+  for (auto next = recordings.begin() + 1; next != recordings.end(); ++next) {
+    if (next->rate_hz != whole.rate_hz ||
+        !std::ranges::equal(next->channels, whole.channels, alike)) {
+      throw InputError(
+          fmt::format("A {} file holds one recording, and these differ in rate or channels. Write "
+                      ".uff or .h5, or choose channels with --function.",
+                      extension));
+    }
+    const std::size_t length = whole.length();
+    whole.gaps.push_back({length});
+    for (const Gap& gap : next->gaps) {
+      whole.gaps.push_back({length + gap.sample});
+    }
+    for (std::size_t c = 0; c < whole.channels.size(); ++c) {
+      std::ranges::copy(next->channels[c].samples, std::back_inserter(whole.channels[c].samples));
+    }
+  }
+  return whole;
+}
+
+std::string recording_file(const FileContents& contents, const std::string& extension,
+                           Warnings& warnings) {
+  for (const Recording& recording : contents.recordings) {
+    if (std::ranges::any_of(recording.channels,
+                            [](const Channel& c) { return c.delay_s != 0 || c.mass_kg != 0; })) {
+      add_warnings(warnings, {fmt::format("A {} file does not keep a sensor's delay or mass. Give "
+                                          "the rig with --rig when you read it, or write .h5.",
+                                          extension)});
+    }
+  }
+  if (extension != ".csv" && extension != ".wav") {
+    return uff_bytes(contents, extension == ".bunv" ? UffEncoding::binary : UffEncoding::text);
+  }
+  const auto write = extension == ".csv" ? recording_csv : wav_bytes;
+  return contents.recordings.size() == 1 ? write(contents.recordings[0])
+                                         : write(joined(contents.recordings, extension));
+}
+
+}  // namespace
+
+std::vector<std::string> frf_extensions() {
+  return {".csv", ".uff", ".unv", ".bunv", ".frf", ".h5"};
+}
+std::vector<std::string> recording_extensions() {
+  return {".csv", ".wav", ".uff", ".unv", ".bunv", ".h5"};
+}
+std::vector<std::string> model_extensions() { return {".toml", ".uff", ".unv", ".h5"}; }
+
+std::string write_contents(const FileContents& contents, const std::string& extension,
+                           Warnings* warnings) {
+  const std::string kind = lower_case(extension);
+  if (kind == ".h5") {
+    return hdf5_bytes(contents);
+  }
+  Warnings unheard;
+  Warnings& said = warnings != nullptr ? *warnings : unheard;
+  const bool frfs = !contents.frfs.empty();
+  const bool recordings = !contents.recordings.empty();
+  const auto say_if_mixed = [&](std::string_view written) {
+    if (int{frfs} + int{recordings} + int{contents.model.has_value()} > 1) {
+      said.push_back(fmt::format(
+          "Only {} went into the {} file. Write .h5 to keep everything, or choose with --function.",
+          written, kind));
+    }
+  };
+  if (frfs && lists(frf_extensions(), kind)) {
+    say_if_mixed("the FRFs");
+    return frf_file(contents.frfs, kind, said);
+  }
+  if (recordings && lists(recording_extensions(), kind)) {
+    say_if_mixed("the recordings");
+    return contents.model ? recording_file({.recordings = contents.recordings}, kind, said)
+                          : recording_file(contents, kind, said);
+  }
+  if (contents.model && lists(model_extensions(), kind)) {
+    say_if_mixed("the model");
+    if (kind == ".toml") {
+      return to_toml(*contents.model);
+    }
+    if (std::ranges::any_of(contents.model->modes,
+                            [](const Mode& mode) { return mode.sigma.has_value(); }) ||
+        !contents.model->doubts.empty()) {
+      said.emplace_back(
+          "A Universal File does not keep the modes' uncertainty or the fit's warnings. Write "
+          ".toml to keep them.");
+    }
+    return uff_bytes(contents, UffEncoding::text);
+  }
+  throw InputError(fmt::format("{} cannot be written as {}. Use {}{}.",
+                               frfs         ? "An FRF"
+                               : recordings ? "A recording"
+                                            : "A model",
+                               in_quotes(kind),
+                               word_list(frfs         ? frf_extensions()
+                                         : recordings ? recording_extensions()
+                                                      : model_extensions(),
+                                         "or"),
+                               kind == ".toml"                ? "; taplobe fit makes a model of it"
+                               : recordings && kind == ".frf" ? "; taplobe frf makes an FRF of it"
+                                                              : ""));
+}
+
+}  // namespace taplobe

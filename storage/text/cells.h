@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace taplobe {
+
+/// Stands for runs of spaces and tabs.
+inline constexpr char kBlankSeparator = ' ';
+
+/// Walks decoded text line by line. Throws InputError at a line past the limit.
+class Lines {
+ public:
+  Lines(std::string_view text, std::string name, std::size_t lines_before = 0)
+      : rest_(text), name_(std::move(name)), number_(lines_before) {}
+
+  std::optional<std::string_view> next();
+
+  /// As next(), but a line end inside a quoted cell does not end the row.
+  std::optional<std::string_view> next_row(char separator);
+
+  std::size_t number() const { return number_; }  ///< Of the last line given, from 1.
+  std::string_view rest() const { return rest_; }
+  void skip(std::size_t bytes) { rest_.remove_prefix(bytes); }
+
+  /// Throws InputError, naming the file and the last line given.
+  [[noreturn]] void fail(std::string_view cause) const;
+
+ private:
+  std::string_view rest_;
+  std::string name_;
+  std::size_t number_ = 0;
+};
+
+/// Fills `cells` with the row's cells, trimmed and without their quotes. Stops one past the limit
+/// on columns.
+void split_cells(std::string_view row, char separator, std::vector<std::string_view>& cells);
+std::vector<std::string_view> split_cells(std::string_view row, char separator);
+
+/// Whether the line opens with `#`, `%`, `//` or `;` as a remark does.
+bool is_comment(std::string_view line);
+
+/// The number in a cell, with a decimal point or comma, grouped thousands, or a `D` exponent. NaN
+/// for the words that stand for no value (`NaN`, `n/a`, `#DIV/0!`, `1.#INF`); empty for other text.
+/// `decimal_mark` settles only what could be either, such as `1,234`.
+std::optional<double> cell_number(std::string_view cell, char decimal_mark);
+
+/// The decimal mark that a cell's number proves; zero where it proves none.
+char proven_decimal_mark(std::string_view cell);
+
+/// Seconds since midnight in `13:05:07.25`, which a date may precede and a zone follow.
+std::optional<double> clock_seconds(std::string_view cell);
+
+}  // namespace taplobe

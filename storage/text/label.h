@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace taplobe {
+
+/// A column's heading, or a setting's key, taken apart.
+struct Label {
+  std::string name;
+  std::string unit;  ///< As written; empty where there is none.
+};
+
+/// Reads `force (N)`, `force [N]`, `force / N`, `force, N`, `force in N`, `force_N`,
+/// `real_m_per_n`, and a unit alone. Brackets that hold no unit stay in the name unless they close
+/// the heading.
+Label split_label(std::string_view heading);
+
+/// Whether the text is a unit of something that machine tests record.
+bool is_unit(std::string_view text);
+
+/// The text without the brackets around it, if any.
+std::string_view unbracketed(std::string_view text);
+
+/// The words of a name in lower case: `Acc_X1` and `accX 1` give `acc`, `x`, `1`.
+std::vector<std::string> words_of(std::string_view name);
+
+/// The words run together, by which names are compared.
+std::string name_key(std::string_view name);
+
+}  // namespace taplobe

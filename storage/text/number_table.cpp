@@ -1,0 +1,235 @@
+#include "storage/text/number_table.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "acquisition/text.h"
+#include "storage/text/cells.h"
+#include "storage/text/layout.h"
+#include "storage/text/limits.h"
+
+namespace taplobe {
+namespace {
+
+constexpr double kNoValue = std::numeric_limits<double>::quiet_NaN();
+constexpr double kDay = 86400;
+
+/// Gathers the rows of a text whose layout is known.
+class TableReader {
+ public:
+  TableReader(std::string_view text, const std::string& name, Layout layout,
+              std::size_t lines_before)
+      : lines_(text, name, lines_before),
+        name_(name),
+        layout_(std::move(layout)),
+        key_column_(layout_.shape.find_first_of("nc")),
+        values_left_(std::min(kMaxValues, 2 * text.size() + kMaxColumns)),
+        ends_mid_line_(!text.ends_with('\n')) {
+    layout_.first_line += lines_before;
+    if (layout_.shape.size() > kMaxColumns) {
+      throw InputError(
+          fmt::format("{}: it has more than the limit of {} columns. Save each signal "
+                      "as a column, one sample a row.",
+                      name, kMaxColumns));
+    }
+  }
+
+  std::vector<NumberTable> read() {
+    while (const std::optional<std::string_view> row = lines_.next_row(layout_.separator)) {
+      split_cells(*row, layout_.separator, cells_);
+      if (lines_.number() < layout_.first_line) {
+        words_.emplace_back(*row);
+      } else if (!add_row() && !is_comment(*row) &&
+                 !std::ranges::all_of(cells_, &std::string_view::empty)) {
+        set_aside(*row);
+      }
+    }
+    if (!words_.empty() && !tables_.empty()) {
+      tables_.back().skipped.push_back(fmt::format("The text after the numbers, from line {}: {}.",
+                                                   words_line_, in_quotes(trimmed(words_[0]))));
+    }
+    return std::move(tables_);
+  }
+
+ private:
+  std::optional<double> value(std::size_t column) const {
+    if (column >= cells_.size()) {
+      return std::nullopt;
+    }
+    return layout_.shape[column] == 'c'
+               ? clock_seconds(cells_[column])
+               : cell_number(cells_[column], layout_.decimal_marks[column]);
+  }
+
+  bool is_empty(std::size_t column) const {
+    return column >= cells_.size() || cells_[column].empty();
+  }
+
+  /// A row of numbers has one in its first place, or an empty cell there and a number further on.
+  bool holds_numbers(bool keyed) const {
+    for (std::size_t i = 0; i < key_column_; ++i) {
+      if (layout_.shape[i] == '-' && !is_empty(i)) {
+        return false;
+      }
+    }
+    for (std::size_t i = key_column_; !keyed && is_empty(key_column_) && i < layout_.shape.size();
+         ++i) {
+      keyed = value(i).has_value();
+    }
+    return keyed;
+  }
+
+  void set_aside(std::string_view row) {
+    words_line_ = words_.empty() ? lines_.number() : words_line_;
+    if (words_.size() < kMaxHeaderLines) {
+      words_.emplace_back(row);
+    }
+  }
+
+  void start_table() {
+    const auto repeats = [&](const std::string& line) {
+      return std::ranges::find(tables_[0].preamble, line) != tables_[0].preamble.end();
+    };
+    if (!tables_.empty() && !std::ranges::any_of(words_, repeats)) {
+      throw InputError(
+          fmt::format("{}, line {}: {} stands among the rows of numbers. Mend or "
+                      "remove that line.",
+                      name_, words_line_, in_quotes(trimmed(words_[0]))));
+    }
+    if (tables_.size() * layout_.shape.size() >= kMaxFunctions) {
+      lines_.fail(
+          fmt::format("its tables hold more than the limit of {} columns in all. Split the file.",
+                      kMaxFunctions));
+    }
+    NumberTable table{.separator = layout_.separator, .preamble = std::exchange(words_, {})};
+    for (Label& label : find_labels(table.preamble, layout_)) {
+      table.columns.push_back({.label = std::move(label)});
+    }
+    for (std::size_t i = layout_.shape.size(); i < cells_.size(); ++i) {
+      table.first_row_words.append(cells_[i]).append(" ");
+    }
+    if (!layout_.doubtful_cell.empty()) {
+      table.warnings.push_back(
+          fmt::format("{}: the comma in numbers such as {} is read as a decimal "
+                      "comma. If it parts thousands, save the file without it.",
+                      name_, layout_.doubtful_cell));
+    }
+    tables_.push_back(std::move(table));
+    rows_ = 0;
+  }
+
+  bool add_row() {
+    const std::optional<double> key = value(key_column_);
+    if (!holds_numbers(key.has_value())) {
+      return false;
+    }
+    if (tables_.empty() || !words_.empty()) {
+      start_table();
+    }
+    NumberTable& table = tables_.back();
+    const std::size_t width = layout_.shape.size();
+    if (ends_mid_line_ && lines_.rest().empty() && rows_ > 0 && is_cut_short()) {
+      table.warnings.push_back(
+          fmt::format("{}, line {}: the file ends in mid-row, so that row is left out.", name_,
+                      lines_.number()));
+      return true;
+    }
+    if (values_left_ < width) {
+      lines_.fail(
+          fmt::format("the table is mostly empty cells, or past the limit of {} values. Save fewer "
+                      "columns or rows.",
+                      kMaxValues));
+    }
+    values_left_ -= width;
+    if (rows_ == 0 || lines_.number() != last_line_ + 1) {
+      table.lines[rows_] = lines_.number();
+    }
+    last_line_ = lines_.number();
+    for (std::size_t i = key_column_; i < width; ++i) {
+      if (layout_.shape[i] == 'n' || layout_.shape[i] == 'c') {
+        add_cell(table.columns[i], i, i == key_column_ ? key : value(i));
+      }
+    }
+    if (cells_.size() > width && cell_number(cells_[width], '.')) {
+      lines_.fail("this row has more numbers than the rows above it. Mend or remove it.");
+    }
+    ++rows_;
+    return true;
+  }
+
+  /// A logger that was stopped leaves a last row with cells missing, or with half a number.
+  bool is_cut_short() const {
+    const std::size_t last = layout_.shape.size() - 1;
+    return !value(last) && !tables_.back().columns[last].values.empty() &&
+           std::isfinite(tables_.back().columns[last].values.back());
+  }
+
+  void add_cell(NumberColumn& column, std::size_t index, std::optional<double> number) {
+    if (!number && !is_empty(index) && column.fault.empty()) {
+      column.fault =
+          fmt::format("{}, line {}, column {}: {} is not a number. Mend or remove that row.", name_,
+                      lines_.number(), index + 1, in_quotes(cells_[index]));
+    }
+    if (number && layout_.shape[index] == 'c' && rows_ > 0 && std::isfinite(column.values.back())) {
+      *number += kDay * std::round((column.values.back() - *number) / kDay);  // Past midnight.
+    }
+    column.values.push_back(number.value_or(kNoValue));
+  }
+
+  Lines lines_;
+  std::string name_;
+  Layout layout_;
+  std::size_t key_column_;  ///< The first that holds numbers.
+  std::size_t values_left_;
+  bool ends_mid_line_;
+
+  std::vector<NumberTable> tables_;
+  std::vector<std::string_view> cells_;
+  std::vector<std::string> words_;  ///< Lines of text since the last row of numbers.
+  std::size_t words_line_ = 0;
+  std::size_t rows_ = 0;
+  std::size_t last_line_ = 0;
+};
+
+}  // namespace
+
+std::optional<std::string> NumberTable::setting(const std::vector<std::string_view>& keys) const {
+  for (const std::string& line : preamble) {
+    std::string text = line;
+    std::erase(text, '"');
+    const std::size_t end =
+        text.find_first_of(std::string(":=\t") + (separator == ' ' ? ',' : separator));
+    const Label key = end == std::string::npos ? Label{} : split_label(text.substr(0, end));
+    if (std::ranges::find(keys, name_key(key.name)) == keys.end()) {
+      continue;
+    }
+    std::vector<std::string_view> cells =
+        split_cells(std::string_view(text).substr(end + 1), separator == ' ' ? '\t' : separator);
+    std::erase(cells, "");
+    if (cells.empty()) {
+      return "";
+    }
+    const std::string_view unit = cells.size() > 1 && is_unit(cells[1]) ? cells[1] : key.unit;
+    return std::string(cells[0]) +
+           (cell_number(cells[0], '.') && !unit.empty() ? " " + std::string(unit) : "");
+  }
+  return std::nullopt;
+}
+
+std::size_t line_of(const std::map<std::size_t, std::size_t>& lines, std::size_t row) {
+  const auto& [first_row, line] = *std::prev(lines.upper_bound(row));
+  return line + row - first_row;
+}
+
+std::vector<NumberTable> read_number_tables(std::string_view text, const std::string& name,
+                                            std::size_t lines_before) {
+  std::optional<Layout> layout = find_layout(text, name);
+  return layout ? TableReader(text, name, std::move(*layout), lines_before).read()
+                : std::vector<NumberTable>{};
+}
+
+}  // namespace taplobe
