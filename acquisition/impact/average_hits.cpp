@@ -61,8 +61,6 @@ class Jury {
   std::vector<Hit> verdicts_;
 };
 
-bool died_out(const Blow& blow) { return blow.ringing_left <= kNegligibleRinging; }
-
 void reject_weak(Jury& jury) {
   // The median by weight, so that any number of stray bumps cannot outvote the real hits.
   std::vector<double> peaks = jury.each([](const Blow& blow) { return blow.hit.peak_force_n; });
@@ -82,7 +80,7 @@ void reject_weak(Jury& jury) {
 /// the most hits times its square root, which weighs noise against resolution.
 void reject_short(Jury& jury) {
   const auto reach = [](const Blow& blow) {
-    return blow.samples_after_peak() * (died_out(blow) ? 4 : 1);
+    return blow.samples_after_peak() * (blow.died_out() ? 4 : 1);
   };
   std::vector<double> reaches = jury.each(reach);
   std::ranges::sort(reaches);
@@ -90,7 +88,7 @@ void reject_short(Jury& jury) {
   double shortest = 0;
   for (const Blow* blow : jury.kept()) {
     const double length =
-        static_cast<double>(blow->samples_after_peak()) / (died_out(*blow) ? 2 : 1);
+        static_cast<double>(blow->samples_after_peak()) / (blow->died_out() ? 2 : 1);
     const auto count =
         static_cast<double>(reaches.end() - std::ranges::lower_bound(reaches, length));
     if (count * std::sqrt(length) > best_score) {
@@ -108,7 +106,7 @@ HitFrame choose_frame(const Jury& jury, const FrfOptions& options) {
   auto size = static_cast<std::size_t>(
       statistics::median(jury.each([](const Blow& blow) { return blow.samples_after_peak(); })));
   for (const Blow* blow : jury.kept()) {
-    if (!died_out(*blow)) {
+    if (!blow->died_out()) {
       size = std::min(size, blow->samples_after_peak());
     }
   }
@@ -172,6 +170,12 @@ std::string name_of(const std::vector<const Blow*>& blows) {
   return names.size() == 1 ? first : fmt::format("{} and {} more", first, names.size() - 1);
 }
 
+/// How much of the ringing a hit typically inherits from the one before.
+double inherited_ringing(const Jury& jury) {
+  return statistics::median(jury.each(
+      [](const Blow& blow) { return blow.ending == RecordEnd::next_hit ? blow.ringing_left : 0; }));
+}
+
 Warnings doubts_about_hits(const Jury& jury, const std::vector<Agreement>& agreements,
                            const HitFrame& frame) {
   Warnings warnings;
@@ -194,6 +198,12 @@ Warnings doubts_about_hits(const Jury& jury, const std::vector<Agreement>& agree
         "{}: the hits differ from each other by {:.0f}%, so their average is doubtful. Strike the "
         "same spot in the same direction, and check that the pickup and the tool are tight.",
         name, 100 * spread));
+  }
+  if (const double inherited = inherited_ringing(jury); inherited > 0.03) {
+    warnings.push_back(
+        fmt::format("{}: {:.0f}% of the ringing was left when the next hit came, and the sharpest "
+                    "peak may be wrong by as much. Wait longer between hits.",
+                    name, 100 * inherited));
   }
   const double length_s = static_cast<double>(frame.size) / frame.rate_hz;
   const double left =

@@ -158,8 +158,7 @@ std::string response_fault(const Blow& blow) {
   const bool has_before = blow.frame_start >= std::max<std::size_t>(stretch, 16);
   const double before =
       has_before ? statistics::deviation(response.first(blow.frame_start).last(stretch)) : 0;
-  const bool rings = blow.ringing_left > kNegligibleRinging;
-  if (before > 0.08 * early && (before > 3 * late || (rings && before > 0.5 * late))) {
+  if (before > 0.04 * early && (before > 3 * late || (!blow.died_out() && before > 0.5 * late))) {
     return "The structure was still ringing from the hit before. Wait until it is quiet, or touch "
            "it to stop it, between hits.";
   }

@@ -6,6 +6,7 @@
 
 #include "acquisition/impact/baseline.h"
 #include "acquisition/impact/find_hits.h"
+#include "acquisition/impact/ring_down.h"
 
 namespace taplobe {
 
@@ -26,6 +27,7 @@ struct Blow {
   double ringing_left = 0;  ///< See RingDown::left; the worst of the pickups.
 
   std::size_t samples_after_peak() const { return hit.record.length() - peak; }
+  bool died_out() const { return ringing_left <= kNegligibleRinging; }
 
   /// Up to `count` samples from frame_start on, without their baseline. The force is faded to zero
   /// after force_end, where there is only noise.

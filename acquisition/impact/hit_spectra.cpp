@@ -31,23 +31,55 @@ double window_energy(std::size_t count, const HitFrame& frame) {
   return fall > 0 ? std::expm1(-fall * length) / std::expm1(-fall) : length;
 }
 
-std::vector<double> noise_of(std::span<const double> samples, const HitFrame& frame) {
+/// Adds the error that a steady tone of amplitude 2 `half_amplitude` near `line` leaves in the
+/// spectrum, unless the response there is far greater.
+void add_tone(PickupSpectrum& spectrum, std::size_t line, double half_amplitude,
+              const HitFrame& frame) {
+  constexpr std::size_t kReach = 300;
+  constexpr std::size_t kUnsure = 1;  // Of the tone's place, in lines.
+  const HitFrame unsquared{frame.size, frame.rate_hz, frame.decay_per_s / 2};
+  const double top = std::pow(half_amplitude * window_energy(frame.size, unsquared), 2);
+  if (line + kUnsure >= spectrum.lines.size() ||
+      10 * top <
+          std::max({std::norm(spectrum.lines[line - kUnsure]), std::norm(spectrum.lines[line]),
+                    std::norm(spectrum.lines[line + kUnsure])})) {
+    return;
+  }
+  for (std::size_t k = line - std::min(line, kReach);
+       k < std::min(spectrum.noise.size(), line + kReach); ++k) {
+    const std::size_t apart = std::max(k, line) - std::min(k, line);
+    const double offset = kTwoPi * static_cast<double>(apart - std::min(apart, kUnsure)) /
+                          static_cast<double>(frame.size);
+    spectrum.noise[k] += 1 / (1 / top + std::pow(offset / half_amplitude, 2) / 2);
+  }
+}
+
+/// The noise is that of the last half of the samples. Once the ringing has died, a peak there is a
+/// steady tone, as from a pump, which would otherwise pass for a sharp mode.
+PickupSpectrum spectrum_of(const std::vector<double>& samples, const HitFrame& frame,
+                           bool died_out) {
   const std::size_t count = std::max<std::size_t>(2, good_fft_size_below(samples.size() / 2));
   std::vector<double> tail = hann_window(count);
   for (std::size_t i = 0; i < count; ++i) {
-    tail[i] *= samples.last(count)[i];
+    tail[i] *= samples[samples.size() - count + i];
   }
-  const double scale = window_energy(samples.size(), frame) / (0.375 * static_cast<double>(count));
   std::vector<double> power;
   for (const Complex& line : real_fft(tail)) {
-    power.push_back(scale * std::norm(line));
+    power.push_back(std::norm(line));
   }
   const std::vector<double> floor = statistics::noise_floor(power);
-  std::vector<double> noise(frame.lines());
-  for (std::size_t k = 0; k < noise.size(); ++k) {
-    noise[k] = floor[k * count / frame.size];
+  const double scale = window_energy(samples.size(), frame) / (0.375 * static_cast<double>(count));
+  PickupSpectrum spectrum{transform(samples, frame), std::vector<double>(frame.lines())};
+  for (std::size_t k = 0; k < frame.lines(); ++k) {
+    spectrum.noise[k] = scale * floor[k * count / frame.size];
   }
-  return noise;
+  for (std::size_t k = 1; died_out && k + 1 < power.size(); ++k) {
+    if (power[k] > 15 * floor[k] && power[k] > power[k - 1] && power[k] >= power[k + 1]) {
+      add_tone(spectrum, k * frame.size / count,
+               2 * std::sqrt(power[k]) / static_cast<double>(count), frame);
+    }
+  }
+  return spectrum;
 }
 
 /// Sums over the hits, for one pickup.
@@ -96,11 +128,12 @@ std::vector<TransferLine> transfer_of(const Sums& sums, double force_noise, doub
   std::vector<TransferLine> lines(count);
   for (std::size_t k = 0; k < count; ++k) {
     const CrossPower& power = sums.power[k];
-    const double force = power.force + force_noise + 1e-200;
+    const double force = power.force + 1e-6 * force_noise + 1e-100;
     const double common = power.response * (force_noise / force + kLeastError * kLeastError);
     noise[k] = sums.noise[k] + common;
-    lines[k] = {power.ratio(estimator), (sums.weighted_noise[k] / force + common / hits) / force,
-                power.coherence()};
+    // The noise of one hit in the count is in step with the pulses, and biases nothing.
+    lines[k] = {power.ratio(estimator, (1 - 1 / hits) * force_noise),
+                (sums.weighted_noise[k] / force + common / hits) / force, power.coherence()};
   }
   if (hits > 1) {
     const std::vector<double> excess = excess_of(sums, noise, hits);
@@ -144,8 +177,8 @@ HitSpectra spectra_of(const Blow& blow, const HitFrame& frame) {
   HitSpectra spectra{transform(force, frame),
                      blow.force_noise_n * blow.force_noise_n * window_energy(force.size(), frame)};
   for (std::size_t i = 0; i < blow.layout.pickups.size(); ++i) {
-    const std::vector<double> response = blow.pickup_frame(i, frame.size);
-    spectra.pickups.push_back({transform(response, frame), noise_of(response, frame)});
+    spectra.pickups.push_back(
+        spectrum_of(blow.pickup_frame(i, frame.size), frame, blow.died_out()));
   }
   return spectra;
 }

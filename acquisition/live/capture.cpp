@@ -31,8 +31,14 @@ Inputs::Inputs(const DeviceInfo& device, const std::vector<Sensor>& sensors)
     const double si_per_volt = sensor.polarity / sensor.volts_per_si.value_or(1);
     wires_.push_back({i, si_per_volt, input.full_scale_volts});
     empty_.channels.push_back(channel_of(sensor));
-    if (input.clip_volts > 0) {
-      empty_.channels.back().clip_level = input.clip_volts * std::abs(si_per_volt);
+    // A sensor may saturate before the input does.
+    double clip_volts = input.clip_volts;
+    if (sensor.range_volts && (clip_volts == 0 || *sensor.range_volts < clip_volts)) {
+      clip_volts = 0.98 * *sensor.range_volts;
+      wires_.back().full_scale_volts = *sensor.range_volts;
+    }
+    if (clip_volts > 0) {
+      empty_.channels.back().clip_level = clip_volts * std::abs(si_per_volt);
     }
   }
 }
@@ -64,7 +70,9 @@ std::vector<InputLevel> Inputs::levels(const SampleBlock& block) const {
     }
     level.peak = std::max(highest - mean, mean - lowest) * std::abs(wire.si_per_volt);
     level.rms = statistics::deviation(volts) * std::abs(wire.si_per_volt);
-    level.clipped = wire.input < block.clipped.size() && block.clipped[wire.input];
+    const double extreme = std::max(-lowest, highest) * std::abs(wire.si_per_volt);
+    level.clipped = (wire.input < block.clipped.size() && block.clipped[wire.input]) ||
+                    extreme >= empty_.channels[i].clip_level.value_or(INFINITY);
   }
   return levels;
 }

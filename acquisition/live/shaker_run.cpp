@@ -162,7 +162,8 @@ class ShakerTest {
                       peak_n, options_.force_limit_n));
     }
     if (player_ && !block->gap_before.empty()) {
-      fault("samples were lost, so the force could not be watched. " + block->gap_before);
+      fault("samples were lost (" + block->gap_before +
+            "), so the force could not be watched. Check the cable, or lower the sample rate.");
     }
     double load = peak_n / options_.force_limit_n;
     const std::vector<InputLevel> levels = inputs_.levels(*block);
@@ -233,9 +234,11 @@ class ShakerTest {
       level_ = std::min(options_.level, level_ * std::min(room, 4.0));
     }
     if (statistics::deviation(force()) <= 1.5 * noise_n) {
-      fault(
-          "the force sensor shows no force. Check the amplifier, the stinger, and the sensor's "
-          "cable and power.");
+      fault(level_ < options_.level
+                ? "a pickup fills its range while the force is still lost in its noise. Check the "
+                  "force sensor, or give the pickup a wider range."
+                : "the force sensor shows no force. Check the amplifier, the stinger, and the "
+                  "sensor's cable and power.");
     }
     listen(kTailS);
   }

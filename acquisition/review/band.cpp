@@ -205,7 +205,7 @@ void judge_band(Frf& frf, Warnings& warnings) {
   }
   // Fainter lines still help a fit, as long as their noise is small beside the peak.
   set_band(frf, *lines);
-  const double harmless = std::norm(0.05 * frf.compliance[peak_line(frf)]);
+  const double harmless = std::norm(0.01 * frf.compliance[peak_line(frf)]);
   const auto helps = [&](std::size_t k) {
     return broad[k] > kFaintPower && line_scatter(frf, k) < harmless;
   };

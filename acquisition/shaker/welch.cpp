@@ -83,7 +83,8 @@ struct Source {
 
 struct LineSums {
   std::vector<CrossPower> pickups;
-  double moment = 0;  ///< Of the force's power about zero frequency, in Hz.
+  double moment = 0;         ///< Of the force's power about zero frequency, in Hz.
+  double force_squares = 0;  ///< sum |F|^4
 
   double force() const { return pickups.front().force; }
   double centroid_hz() const { return moment / force(); }
@@ -115,6 +116,7 @@ void add_frame(const Source& source, std::size_t end, std::size_t size, WelchSum
         // The window's derivative tells how far from the line's centre the force really lies.
         const double offset = ((force[k - 1] - force[k + 1]) * std::conj(f)).real() / 4;
         line.moment += (static_cast<double>(k) * std::norm(f) + offset) * sums.spacing_hz;
+        line.force_squares += std::norm(f) * std::norm(f);
       }
     }
   }
@@ -144,13 +146,67 @@ WelchSums sum_frames(const std::vector<Source>& sources, std::size_t size,
   return sums;
 }
 
-/// The lines that the force really excites, from the first to the last, with their frequencies.
-std::vector<std::pair<double, LineSums>> excited_lines(const WelchSums& sums) {
+/// Whether a line at a harmonic of the mains stands out from its neighbours, by a force that is the
+/// same in every frame or by a response that the force does not explain.
+bool is_hum(const WelchSums& sums, std::size_t k) {
+  const double frequency_hz = static_cast<double>(k + kFirstLine) * sums.spacing_hz;
+  const double slack_hz = 2.5 * sums.spacing_hz + 0.005 * frequency_hz;
+  const auto near_harmonic = [&](double mains_hz) {
+    return frequency_hz < 7.5 * mains_hz &&
+           std::abs(std::remainder(frequency_hz, mains_hz)) < slack_hz;
+  };
+  if (!near_harmonic(50) && !near_harmonic(60)) {
+    return false;
+  }
+  std::vector<double> forces;
+  std::vector<double> residuals;
+  for (std::size_t i = k - std::min<std::size_t>(k, 12); i < std::min(sums.lines.size(), k + 13);
+       ++i) {
+    forces.push_back(sums.lines[i].force());
+    residuals.push_back(sums.lines[i].pickups.front().residual());
+  }
+  const CrossPower& power = sums.lines[k].pickups.front();
+  const bool steady = sums.frames * sums.lines[k].force_squares < 2 * power.force * power.force;
+  return (steady && power.force > 3 * statistics::median(forces)) ||
+         (power.coherence() < 0.8 && power.residual() > 4 * statistics::median(residuals));
+}
+
+/// The force's power at each line; zero at hum, and where there is no more than the hum leaks from
+/// the frames that overhang the recording's ends.
+std::vector<double> force_without_hum(const WelchSums& sums) {
+  constexpr std::size_t kReach = 300;
   std::vector<double> power;
   for (const LineSums& line : sums.lines) {
     power.push_back(line.force());
   }
-  const double least = 1e-4 * std::ranges::max(power);
+  for (std::size_t hum = 0; hum < power.size(); ++hum) {
+    if (!is_hum(sums, hum)) {
+      continue;
+    }
+    for (std::size_t k = hum - std::min(hum, kReach); k < std::min(power.size(), hum + kReach);
+         ++k) {
+      const double apart = static_cast<double>(k) - static_cast<double>(hum);
+      power[k] = power[k] * apart * apart <= 0.2 * sums.lines[hum].force() ? 0 : power[k];
+    }
+  }
+  return power;
+}
+
+/// The force's power at the lines that the shaker does not reach; zero if it reaches them all.
+double force_noise_of(const WelchSums& sums) {
+  std::vector<double> idle;
+  std::vector<double> driven;
+  for (const LineSums& line : sums.lines) {
+    (line.pickups.front().coherence() < 0.5 ? idle : driven).push_back(line.force());
+  }
+  const double noise = 10 * idle.size() > driven.size() ? statistics::median(idle) : 0;
+  return noise < 0.2 * statistics::median(driven) ? noise : 0;
+}
+
+/// The lines that the force really excites, from the first to the last, with their frequencies.
+std::vector<std::pair<double, LineSums>> excited_lines(const WelchSums& sums) {
+  const std::vector<double> power = force_without_hum(sums);
+  const double least = std::max(1e-4 * std::ranges::max(power), 3 * force_noise_of(sums));
   const auto is_strong = [least](double value) { return value > least; };
   const auto first =
       static_cast<std::size_t>(std::ranges::find_if(power, is_strong) - power.begin());
@@ -165,6 +221,7 @@ std::vector<std::pair<double, LineSums>> excited_lines(const WelchSums& sums) {
     const auto near = std::span(power).subspan(k - std::min(k, reach));
     const double crest = std::ranges::max(near.first(std::min(near.size(), 2 * reach)));
     hollows += power[k] < 0.05 * crest ? 1 : 0;
+
     if (power[k] > 0.05 * crest ||
         (power[k] > 1e-4 * crest && sums.lines[k].pickups.front().coherence() > 0.995)) {
       kept.push_back(k);
@@ -197,6 +254,7 @@ Transfers transfers_of(const WelchSums& sums, const std::string& name, Estimator
                       .excited = {lines.front().first, lines.back().first},
                       .excitation = Excitation::shaker,
                       .correlated_lines = kHopsPerFrame / kCorrelatedFrames};
+  const double force_noise = force_noise_of(sums);
   transfers.pickups.resize(lines.front().second.pickups.size());
   for (const auto& [frequency_hz, line] : lines) {
     transfers.frequency_hz.push_back(frequency_hz);
@@ -208,10 +266,12 @@ Transfers transfers_of(const WelchSums& sums, const std::string& name, Estimator
       const CrossPower& power = entry.second.pickups[i];
       noise.push_back(power.residual() / (sums.frames - kCorrelatedFrames));
     }
-    noise = statistics::running_mean(noise, static_cast<std::size_t>(1 + 40 / sums.frames));
+    const std::vector<double> pooled =
+        statistics::running_mean(noise, static_cast<std::size_t>(1 + 40 / sums.frames));
     for (std::size_t k = 0; k < lines.size(); ++k) {
       const CrossPower& power = lines[k].second.pickups[i];
-      const Complex value = power.ratio(estimator);
+      const Complex value = power.ratio(estimator, force_noise);
+      noise[k] = noise[k] > 2 * pooled[k] ? noise[k] : pooled[k];  // A steady tone stands alone.
       transfers.pickups[i].push_back(
           {value, kCorrelatedFrames * noise[k] / power.force + 1e-7 * std::norm(value),
            power.coherence()});

@@ -84,14 +84,14 @@ void CrossPower::add(const Complex& f, const Complex& y) {
   cross += std::conj(f) * y;
 }
 
-Complex CrossPower::ratio(Estimator estimator) const {
+Complex CrossPower::ratio(Estimator estimator, double force_noise) const {
   const double gamma2 = coherence();
   if (gamma2 == 0) {
     return {};
   }
   const Complex h1 = cross / force;
   if (estimator == Estimator::h1) {
-    return h1;
+    return h1 / (1 - std::min({0.5, force_noise / force, 1 - gamma2}));
   }
   return h1 / (estimator == Estimator::h2 ? gamma2 : std::sqrt(gamma2));
 }

@@ -21,8 +21,10 @@ struct CrossPower {
 
   void add(const Complex& f, const Complex& y);
 
-  /// H1 = cross / force, H2 = response / conj(cross), and Hv, their geometric mean.
-  Complex ratio(Estimator estimator) const;
+  /// H1 = cross / force, H2 = response / conj(cross), and Hv, their geometric mean. Noise in the
+  /// force makes H1 read low, so `force_noise`, the part of `force` that is known to be noise, is
+  /// first taken out, as far as the lost coherence bears it out.
+  Complex ratio(Estimator estimator, double force_noise) const;
 
   double coherence() const;  ///< |cross|^2 / (force response)
   double residual() const;   ///< sum |Y - H1 F|^2

@@ -1,0 +1,103 @@
+#include <gmock/gmock.h>
+
+#include <random>
+
+#include "tests/support/taps.h"
+
+namespace taplobe::test {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+const std::vector<SimulatedMode> kTool = tapped_tool().modes;
+
+template <typename Change>
+Frf changed(Frf frf, const Change& change) {
+  for (std::size_t k = 0; k < frf.compliance.size(); ++k) {
+    frf.compliance[k] = change(frf.compliance[k], frf.frequency_hz[k]);
+  }
+  return frf;
+}
+
+/// With white noise in the accelerance, as from an accelerometer.
+Frf noisy_frf(unsigned seed) {
+  std::mt19937 random(seed);
+  std::normal_distribution<double> normal;
+  return changed(true_frf(kTool), [&](Complex g, double f) {
+    const double real = normal(random);
+    return g + Complex(real, normal(random)) * 1e-3 / (f * f);
+  });
+}
+
+TEST(Review, ASoundFrfIsLeftAlone) {
+  const Measurement result = review_frfs({true_frf(kTool)});
+  EXPECT_THAT(result.warnings, IsEmpty());
+  EXPECT_EQ(result.frfs.at(0).compliance, true_frf(kTool).compliance);
+  EXPECT_LT(result.frfs[0].band.low_hz, 10);
+  EXPECT_EQ(result.frfs[0].band.high_hz, 3000);
+}
+
+TEST(Review, ReversedAndConjugatedDrivingPointsAreToldApartAndMended) {
+  for (const auto& [real, imag] : {std::pair(-1, -1), std::pair(1, -1), std::pair(-1, 1)}) {
+    const Measurement result = review_frfs({changed(noisy_frf(1), [&](Complex g, double) {
+      return Complex(real * g.real(), imag * g.imag());
+    })});
+    EXPECT_EQ(result.frfs.at(0).compliance, noisy_frf(1).compliance);
+    EXPECT_THAT(result.warnings, Contains(HasSubstr("reversed")).Times(real < 0 ? 1 : 0));
+    EXPECT_THAT(result.warnings, Contains(HasSubstr("conjugated")).Times(real != imag ? 1 : 0));
+  }
+}
+
+TEST(Review, ACrossFrfKeepsItsSign) {
+  Frf cross = changed(true_frf(kTool), [](Complex g, double) { return -g; });
+  cross.axes = {kAxisY, kAxisX};
+  const Measurement result = review_frfs({cross});
+  EXPECT_EQ(result.frfs.at(0).compliance, cross.compliance);
+  EXPECT_THAT(result.warnings, IsEmpty());
+}
+
+TEST(Review, AnImportedFrfGetsItsVarianceAndABandAboveTheNoise) {
+  const Frf frf = review_frfs({noisy_frf(2)}).frfs.at(0);
+  EXPECT_NEAR(scatter_ratio(frf, kTool, {100, 500}), 1, 0.35);
+  EXPECT_GT(frf.band.low_hz, 120);  // Where the noise equals the static compliance: 75 Hz.
+  EXPECT_LT(frf.band.low_hz, 300);
+  EXPECT_LT(error_of(frf, kTool), 0.02);
+}
+
+TEST(Review, RepeatsAreAveragedAndStrangersWarn) {
+  const Measurement four = review_frfs({noisy_frf(1), noisy_frf(2), noisy_frf(3), noisy_frf(4)});
+  ASSERT_EQ(four.frfs.size(), 1U);
+  Frf one = noisy_frf(1);
+  one.band = four.frfs[0].band;
+  EXPECT_NEAR(error_of(four.frfs[0], kTool) / error_of(one, kTool), 0.5, 0.1);
+  EXPECT_THAT(four.warnings, IsEmpty());
+  EXPECT_THAT(review_frfs({true_frf(kTool), true_frf({{800, 0.02, 1e7}})}).warnings,
+              Contains(HasSubstr("x=FILE y=FILE")));
+}
+
+TEST(Review, AComplianceOffByAThousandNamesTheLikelyCause) {
+  for (const auto& [factor, cause] :
+       {std::pair(1e3, "mm or µm taken as m"), std::pair(1e-3, "m taken as mm")}) {
+    const Frf frf = changed(true_frf(kTool), [&](Complex g, double) { return factor * g; });
+    EXPECT_THAT(review_frfs({frf}).warnings, Contains(HasSubstr(cause)));
+  }
+}
+
+TEST(Review, AStatedPickupMassIsTakenOut) {
+  Frf loaded = changed(true_frf(kTool), [](Complex g, double f) {
+    return g / (1.0 - 0.01 * std::pow(kTwoPi * f, 2) * g);
+  });
+  loaded.pickup_mass_kg = 0.01;
+  EXPECT_LT(error_of(review_frfs({loaded}).frfs.at(0), kTool), 1e-12);
+}
+
+TEST(Review, TooFewLinesOrNoResponseAreRefused) {
+  EXPECT_THROW(review_frfs({{.frequency_hz = {1, 2}, .compliance = {1, 1}}}), InputError);
+  EXPECT_THROW(review_frfs({changed(true_frf(kTool), [](Complex, double) { return Complex(); })}),
+               InputError);
+}
+
+}  // namespace
+}  // namespace taplobe::test
