@@ -1,7 +1,5 @@
 #include "workstation/jobs/fit_job.h"
 
-#include <fmt/core.h>
-
 #include "fitting/plausibility.h"
 #include "storage/formats/write_file.h"
 #include "workstation/report/fit_view.h"
@@ -11,9 +9,85 @@ namespace {
 
 std::string no_force(const Recording& recording) {
   return recording.name +
-         " has no force channel. Its ring-down gives frequency and damping only (see taplobe fit), "
-         "and no stiffness, so no depth of cut can come from it. Tap with a hammer that measures "
-         "force, or name the force's column with --columns.";
+         " has no force channel, so its ring-down gives frequency and damping only (taplobe fit "
+         "shows them), but no stiffness and no depth of cut. For those, tap with a hammer that "
+         "measures force, or name the force's column with --columns.";
+}
+
+void add_hand_checks(Outcome& outcome, const Sources& sources, const FittedSources& fitted,
+                     const Display& display) {
+  std::vector<HandCheck> checks;
+  Json json = Json::array();
+  auto curve = fitted.curves.begin();
+  for (const Measurement& measurement : sources.measurements) {
+    for (std::size_t i = 0; i < measurement.frfs.size(); ++i, ++curve) {
+      if (const auto check = hand_check(fitted.fit->model, curve->measured, measurement.hits)) {
+        checks.push_back(*check);
+        json.push(to_json(*check));
+      }
+    }
+  }
+  outcome.json.set("hand_checks", json);
+  append(outcome.document.evidence, hand_evidence(checks, display));
+}
+
+/// Adds each channel's frequencies and damping. Returns all of them, as JSON.
+Json add_ring_downs(Outcome& outcome, const std::vector<Recording>& recordings,
+                    const std::optional<Band>& band, const Progress& progress) {
+  Json all = Json::array();
+  Json by_channel = Json::array();
+  for (const Recording& recording : recordings) {
+    for (const Channel& channel : recording.channels) {
+      progress.check();
+      std::vector<DecayingMode> modes = free_decay_modes(channel.samples, recording.rate_hz);
+      std::erase_if(modes, [&](const DecayingMode& mode) {
+        return band && !band->contains(mode.frequency_hz);
+      });
+      const std::string name =
+          recording.name + (recording.channels.size() > 1 ? ", " + channel.name : "");
+      if (modes.empty()) {
+        outcome.warnings.push_back(name + ": nothing in it rings down.");
+        continue;
+      }
+      Json json = Json::array();
+      for (const DecayingMode& mode : modes) {
+        json.push(to_json(mode));
+        all.push(to_json(mode));
+      }
+      by_channel.push(Json::object({{"name", name}, {"modes", json}}));
+      append(outcome.document.answer, {Heading{"Ring-down of " + name}, ring_down_table(modes)});
+    }
+  }
+  outcome.json.set("ring_downs", by_channel);
+  return all;
+}
+
+Outcome ring_down_outcome(const Sources& sources, const FitOptions& options,
+                          const Progress& progress) {
+  const std::string verdict =
+      "With no force measured, these are frequency and damping only: there is no stiffness.";
+  Outcome outcome{.document = {.title = "Ring-down", .answer = {Paragraph{verdict, true}}},
+                  .warnings = sources.warnings};
+  const Json modes = add_ring_downs(outcome, sources.ring_downs, options.band, progress);
+  if (modes.items().empty()) {
+    throw InputError(sources.ring_downs.front().name +
+                     " has no force channel, and no ring-down was found in it. Record a tap on the "
+                     "still machine, or name the force's column with --columns. For a recording of "
+                     "a cut, use taplobe validate.");
+  }
+  outcome.json.set("modes", modes)
+      .set("band_hz", Json())
+      .set("relative_error", Json())
+      .set("verdict", verdict);
+  for (const Recording& recording : sources.ring_downs) {
+    add_warnings(outcome.warnings, {no_force(recording)});
+  }
+  for (const std::string& extension : model_extensions()) {
+    outcome.files[extension] = [refusal = no_force(sources.ring_downs.front())]() -> std::string {
+      throw InputError("No model can be written. " + refusal);
+    };
+  }
+  return outcome;
 }
 
 }  // namespace
@@ -88,7 +162,14 @@ Outcome fit_outcome(const FittedSources& fitted, const Display& display) {
 
 Outcome fit_job(const Sources& sources, const FitOptions& options, const Display& display,
                 const Progress& progress) {
-  return fit_outcome(fit_sources(sources, options, progress), display);
+  if (!sources.ring_downs.empty() && sources.measurements.empty() && !sources.model) {
+    return ring_down_outcome(sources, options, progress);
+  }
+  const FittedSources fitted = fit_sources(sources, options, progress);
+  Outcome outcome = fit_outcome(fitted, display);
+  add_hand_checks(outcome, sources, fitted, display);
+  add_ring_downs(outcome, sources.ring_downs, options.band, progress);
+  return outcome;
 }
 
 }  // namespace taplobe

@@ -228,4 +228,67 @@ std::vector<Block> fit_evidence(std::span<const FittedCurve> curves, const Displ
   return blocks;
 }
 
+Json to_json(const HandCheck& check) {
+  return Json::object(
+      {{"axes", to_string(check.axes)},
+       {"frequency_hz", check.frequency_hz},
+       {"damping_ratio", check.damping_ratio},
+       {"stiffness_n_per_m", check.stiffness_n_per_m},
+       {"damping_from", check.from_ring_down ? "ring-down" : "half-power width"},
+       {"fitted", Json::object({{"frequency_hz", check.fitted.frequency_hz},
+                                {"damping_ratio", check.fitted.damping_ratio},
+                                {"stiffness_n_per_m", check.fitted.stiffness_n_per_m}})},
+       {"fitted_share", check.fitted_share}});
+}
+
+std::vector<Block> hand_evidence(std::span<const HandCheck> checks, const Display& display) {
+  if (checks.empty()) {
+    return {};
+  }
+  Table table{{"FRF", "Method", display.frequency.label("Frequency"), "Damping ζ (%)",
+               display.stiffness.label("Stiffness"), "Mode's part of the peak (%)"}};
+  for (const HandCheck& check : checks) {
+    const auto add_row = [&](const char* method, const auto& mode, double share) {
+      table.rows.push_back(
+          {to_string(check.axes), method, display.frequency.number(mode.frequency_hz, 4),
+           display.percent.number(mode.damping_ratio),
+           display.stiffness.number(mode.stiffness_n_per_m), fmt::format("{:.0f}", 100 * share)});
+    };
+    add_row(check.from_ring_down ? "By hand: ring-down" : "By hand: half-power width", check, 1);
+    add_row("Fit", check.fitted, check.fitted_share);
+  }
+  return {
+      Heading{"Cross-check by hand"}, std::move(table),
+      Paragraph{"By hand, the main mode's stiffness is 1 / (2ζ × the peak's height). That takes "
+                "the whole peak for one mode, so the two agree only where the mode stands "
+                "alone."}};
+}
+
+Json to_json(const DecayingMode& mode) {
+  return Json::object({{"frequency_hz", mode.frequency_hz},
+                       {"damping_ratio", mode.damping_ratio},
+                       {"stiffness_n_per_m", Json()},
+                       {"angle_deg", Json()},
+                       {"decay_rate_per_s", kTwoPi * mode.frequency_hz * mode.damping_ratio},
+                       {"logarithmic_decrement", mode.logarithmic_decrement()},
+                       {"energy_share", mode.energy_share},
+                       {"sigma", Json::object({{"frequency_hz", mode.frequency_sigma_hz},
+                                               {"damping_ratio", mode.damping_sigma},
+                                               {"stiffness_n_per_m", Json()},
+                                               {"angle_deg", Json()}})}});
+}
+
+Table ring_down_table(std::span<const DecayingMode> modes) {
+  Table table{{"Frequency (Hz)", "Damping ζ (%)", "Decay ζω (1/s)", "Logarithmic decrement",
+               "Share of the ringing (%)"}};
+  for (const DecayingMode& mode : modes) {
+    table.rows.push_back({with_sigma(mode.frequency_hz, mode.frequency_sigma_hz, 4),
+                          with_sigma(100 * mode.damping_ratio, 100 * mode.damping_sigma, 3),
+                          significant(kTwoPi * mode.frequency_hz * mode.damping_ratio),
+                          significant(mode.logarithmic_decrement()),
+                          fmt::format("{:.1f}", 100 * mode.energy_share)});
+  }
+  return table;
+}
+
 }  // namespace taplobe

@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "fitting/fit.h"
+#include "fitting/free_decay.h"
+#include "fitting/hand_method.h"
 #include "workstation/report/display.h"
 #include "workstation/report/document.h"
 #include "workstation/report/json.h"
@@ -40,5 +42,18 @@ Table curve_table(std::span<const FittedCurve> curves, const Display& display);
 
 /// For each curve: measured and fitted real and imaginary parts, and the coherence if known.
 std::vector<Block> fit_evidence(std::span<const FittedCurve> curves, const Display& display);
+
+/// {axes, frequency_hz, damping_ratio, stiffness_n_per_m, damping_from, fitted{the first three},
+/// fitted_share}
+Json to_json(const HandCheck& check);
+
+/// The hand method's figures beside the fit's.
+std::vector<Block> hand_evidence(std::span<const HandCheck> checks, const Display& display);
+
+/// The keys of a Mode, null where a ring-down cannot tell, and {logarithmic_decrement,
+/// energy_share}.
+Json to_json(const DecayingMode& mode);
+
+Table ring_down_table(std::span<const DecayingMode> modes);
 
 }  // namespace taplobe
