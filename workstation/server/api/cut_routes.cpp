@@ -1,0 +1,79 @@
+#include "storage/settings/materials.h"
+#include "workstation/jobs/check_job.h"
+#include "workstation/report/lobes_view.h"
+#include "workstation/server/api/routes.h"
+#include "workstation/server/responses.h"
+
+namespace taplobe {
+namespace {
+
+Method method_of(const Call& call) {
+  return static_cast<Method>(call.choice("method", {"auto", "exact", "average"}).value_or(0));
+}
+
+/// What a chart needs beside its points: the machine's limits, and the load of a unit cut, from
+/// which a pointer's read-out follows in proportion.
+Json surroundings(const Cut& cut, const Json& points) {
+  Json allowed_mm = Json::array();
+  for (const Json& point : points.items()) {
+    const std::optional<double> depth_m = allowed_depth_m(cut, point["rpm"].number() * kOneRpm);
+    allowed_mm.push(depth_m ? Json(*depth_m / kMillimetre) : Json());
+  }
+  const SpeedRange speeds = allowed_speeds(cut);
+  return Json::object({{"max_depth_mm", max_depth_m(cut) / kMillimetre},
+                       {"allowed_rpm", Json::array({speeds.low_rev_per_s / kOneRpm,
+                                                    speeds.high_rev_per_s / kOneRpm})},
+                       {"allowed_depth_mm", std::move(allowed_mm)},
+                       {"unit_load", to_json(cut_load(cut, kOneRpm, kMillimetre))}});
+}
+
+Response preview(const Call& call) {
+  const Cut cut = call.cut();
+  const LobesOptions quick{
+      .speeds = call.speeds(), .method = Method::average, .band = false, .sweep = false};
+  Json json =
+      to_json(stability_lobes(call.loaded()->prepared.structure, cut, quick, call.progress()));
+  return json_response(json.merge(surroundings(cut, json["points"])));
+}
+
+Response lobes(const Call& call) {
+  Warnings damage;
+  const LobesRequest request{.cut = call.cut(),
+                             .lobes = {.speeds = call.speeds(), .method = method_of(call)},
+                             .display = call.display(),
+                             .trials = call.configuration().trials(damage)};
+  Outcome outcome = lobes_job(call.loaded()->prepared, request, call.progress());
+  outcome.json.merge(surroundings(request.cut, outcome.json["points"]));
+  add_warnings(outcome.warnings, damage);
+  return call.answer(outcome, "lobes");
+}
+
+Response check(const Call& call) {
+  const CheckRequest request{.cut = call.cut(),
+                             .plan = {call.required_positive("rpm", kOneRpm),
+                                      call.required_positive("depth_mm", kMillimetre)},
+                             .method = method_of(call),
+                             .display = call.display()};
+  return call.answer(check_job(call.loaded()->prepared, request, call.progress()), "check");
+}
+
+Response list_materials(const Call& /*call*/) {
+  Json list = Json::array();
+  for (const Material& material : materials()) {
+    list.push(Json::object({{"name", material.name},
+                            {"description", material.description},
+                            {"kt_mpa", material.kt_pa / 1e6}}));
+  }
+  return json_response(Json::object({{"materials", std::move(list)}}));
+}
+
+}  // namespace
+
+std::vector<Route> cut_routes() {
+  return {{"materials", Carries::nothing, list_materials},
+          {"lobes/preview", Carries::json, preview},
+          {"lobes", Carries::json, lobes},
+          {"check", Carries::json, check}};
+}
+
+}  // namespace taplobe

@@ -1,0 +1,181 @@
+#include <algorithm>
+
+#include "acquisition/text.h"
+#include "stability/cut_properties.h"
+#include "storage/database/current.h"
+#include "storage/settings/cut_file.h"
+#include "storage/settings/machine_file.h"
+#include "workstation/jobs/database_job.h"
+#include "workstation/server/api/routes.h"
+#include "workstation/server/payloads.h"
+#include "workstation/server/responses.h"
+#include "workstation/version.h"
+
+namespace taplobe {
+namespace {
+
+Response about(const Call& call) {
+  const std::optional<NamedRig>& named = call.bench().rig;
+  return json_response(Json::object({{"version", version()},
+                                     {"database", call.bench().database.string()},
+                                     {"rig", named ? Json(named->rig.name) : Json()},
+                                     {"machines", built_in_machines()}}));
+}
+
+Json measured_json(const CurrentState& state) {
+  Json measured = Json::array();
+  for (const Measurement& measurement : state.measurements) {
+    for (const Frf& frf : measurement.frfs) {
+      measured.push(curve_json(thinned(frf)).set("hits_used", measurement.hits_used()));
+    }
+  }
+  return measured;
+}
+
+/// The axes whose latest live test was left unfinished, with its count of hits.
+Json interrupted_json(const std::vector<StoredTest>& tests) {
+  std::map<std::string, std::size_t> hits;
+  for (const StoredTest& test : tests) {
+    hits[to_string(test.info.settings.axes.value_or(Axes{}))] =
+        test.finished ? 0 : test.measurements.front().hits.size();
+  }
+  Json interrupted = Json::array();
+  for (const auto& [axes, count] : hits) {
+    if (count > 0) {
+      interrupted.push(Json::object({{"axes", axes}, {"hits", count}}));
+    }
+  }
+  return interrupted;
+}
+
+Json tests_json(const std::vector<StoredTest>& tests, const std::vector<std::string>& in_use) {
+  Json list = Json::array();
+  for (const StoredTest& test : tests) {
+    std::vector<std::string> axes;
+    int hits = 0;
+    for (const Measurement& measurement : test.measurements) {
+      hits += measurement.hits_used();
+      for (const Frf& frf : measurement.frfs) {
+        axes.push_back(to_string(frf.axes));
+      }
+    }
+    list.push(Json::object({{"id", test.id},
+                            {"date", test.info.date},
+                            {"origin", test.info.origin},
+                            {"axes", axes},
+                            {"hits_used", hits},
+                            {"finished", test.finished},
+                            {"in_use", std::ranges::count(in_use, test.id) > 0}}));
+  }
+  return list;
+}
+
+Json learnt_json(const StoredFit& updated) {
+  constexpr double kMegapascal = 1e6;
+  const Cut cut = parse_cut(updated.cut, "The learnt cut");
+  Json json = Json::object({{"coefficient_spread", coefficient_spread(cut)}});
+  if (const auto* milling = std::get_if<MillingCut>(&cut)) {
+    json.set("kt_mpa", milling->kt_pa / kMegapascal).set("kr_mpa", milling->kr_pa / kMegapascal);
+  } else {
+    json.set("ks_mpa", std::get<TurningCut>(cut).ks_pa / kMegapascal);
+  }
+  return json;
+}
+
+/// Where a configuration stands, without fitting it.
+Response summary(const Call& call) {
+  const Configuration configuration = call.configuration();
+  CurrentState state = current_state(configuration, {}, call.progress());
+  const std::vector<StoredTest> tests =
+      configuration.tests(Configuration::Samples::leave, state.warnings);
+  Json attributes = Json::object();
+  Json values = Json::object();
+  for (const auto& [key, attribute] : configuration.attributes(state.warnings)) {
+    attributes.set(key, attribute.text);
+    values.set(key, attribute.value);
+  }
+  Json trials = Json::array();
+  for (const StoredTrials& batch : configuration.trial_batches(state.warnings)) {
+    for (const TrialCut& cut : batch.cuts) {
+      trials.push(trial_json(cut).set("batch", batch.id));
+    }
+  }
+  return json_response(
+      Json::object({{"name", configuration.name()},
+                    {"attributes", std::move(attributes)},
+                    {"attributes_si", std::move(values)},
+                    {"tests", tests_json(tests, state.tests)},
+                    {"measured", measured_json(state)},
+                    {"interrupted", interrupted_json(tests)},
+                    {"trials", std::move(trials)},
+                    {"learnt", state.updated ? learnt_json(*state.updated) : Json()},
+                    {"warnings", state.warnings}}));
+}
+
+Response set_attributes(const Call& call) {
+  const Configuration configuration(call.bench().database, call.required_text("configuration"));
+  if (call.flag("new") && configuration.exists()) {
+    throw InputError(in_quotes(configuration.name()) +
+                     " is already in the database. Open it from the list, or choose another name.");
+  }
+  Attributes attributes;
+  for (const std::string& setting : call.texts("attributes")) {
+    attributes.insert(parse_attribute(setting));
+  }
+  configuration.set_attributes(attributes);
+  return summary(call);
+}
+
+Response add_files(const Call& call) {
+  const Configuration configuration = call.configuration();
+  const Body body = call.flag("workpiece") ? Body::workpiece : Body::tool;
+  const Sources sources = load_contents(call.files(), call.axes(), body,
+                                        {.read = call.read_options()}, call.progress());
+  const TestInfo info{.operator_name = call.text("operator").value_or(""),
+                      .origin = word_list(sources.names, "and")};
+  return call.answer(add_job(configuration, sources, info, {}, call.progress()), "import");
+}
+
+Response list(const Call& call) {
+  return call.answer(list_job(call.bench().database, call.texts("filters"), call.flag("removed")),
+                     "configurations");
+}
+
+Response show(const Call& call) {
+  return call.answer(show_job(call.configuration(), call.display(), call.progress()), "record");
+}
+
+Response compare(const Call& call) {
+  const CompareRequest request{.database = call.bench().database,
+                               .names = call.texts("configurations"),
+                               .cut = call.text("cut") ? std::optional(call.cut()) : std::nullopt,
+                               .speeds = call.speeds(),
+                               .display = call.display()};
+  if (request.names.empty()) {
+    throw InputError("The request needs configurations: one for its history, or several.");
+  }
+  return call.answer(compare_job(request, call.progress()), "comparison");
+}
+
+Response remove(const Call& call) {
+  call.configuration().remove(call.text("id"));
+  return json_response(Json::object());
+}
+
+Response restore(const Call& call) {
+  Configuration(call.bench().database, call.required_text("configuration"))
+      .restore(call.text("id"));
+  return json_response(Json::object());
+}
+
+}  // namespace
+
+std::vector<Route> database_routes() {
+  return {{"about", Carries::nothing, about},     {"db/list", Carries::json, list},
+          {"db/summary", Carries::json, summary}, {"db/set", Carries::json, set_attributes},
+          {"db/add", Carries::file, add_files},   {"db/show", Carries::json, show},
+          {"db/compare", Carries::json, compare}, {"db/remove", Carries::json, remove},
+          {"db/restore", Carries::json, restore}};
+}
+
+}  // namespace taplobe

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "workstation/jobs/validate_job.h"
+#include "workstation/server/api/call.h"
+
+// docs/routes.md describes every route.
+
+namespace taplobe {
+
+/// What a route's request carries.
+enum class Carries {
+  nothing,  ///< A GET.
+  json,
+  file,  ///< As the body, with the values in the query.
+};
+
+struct Route {
+  std::string path;  ///< After /api/.
+  Carries carries = Carries::json;
+  std::function<Response(const Call&)> respond;
+};
+
+std::vector<Route> database_routes();
+std::vector<Route> fit_routes();
+std::vector<Route> cut_routes();
+std::vector<Route> trial_routes();
+std::vector<Route> study_routes();
+std::vector<Route> live_routes();
+
+/// The cut that a request wants judged, with the configuration's model if it has a test.
+ValidateRequest validate_request(const Call& call);
+
+}  // namespace taplobe

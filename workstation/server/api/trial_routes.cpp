@@ -1,0 +1,73 @@
+#include <algorithm>
+
+#include "workstation/jobs/trial_job.h"
+#include "workstation/server/api/routes.h"
+#include "workstation/server/payloads.h"
+#include "workstation/server/responses.h"
+
+namespace taplobe {
+namespace {
+
+Response validate(const Call& call) {
+  const std::vector<FileBytes> files = call.files();
+  const FileBytes& file = files.front();
+  const FileContents contents = read_contents(file.bytes, file.name, call.read_options());
+  if (files.size() > 1 || contents.recordings.empty()) {
+    throw InputError(file.name + ": a cut is judged from one recording of its sound or vibration.");
+  }
+  ValidatedCut validated =
+      validate_job(contents.recordings.front(), validate_request(call), call.progress());
+  add_warnings(validated.outcome.warnings, contents.warnings);
+  return call.text("format") ? call.answer(validated.outcome, "cut")
+                             : json_response(verdict_json(validated));
+}
+
+Response add_trial(const Call& call) {
+  const TrialCut trial{.rev_per_s = call.required_positive("rpm", kOneRpm),
+                       .depth_m = call.required_positive("depth_mm", kMillimetre),
+                       .radial_depth_m = call.positive("radial_depth_mm", kMillimetre),
+                       .chatter = call.flag("chatter"),
+                       .chatter_hz = call.positive("chatter_hz"),
+                       .date = call.text("date").value_or(""),
+                       .note = call.text("note").value_or("")};
+  return call.answer(add_trials_job(call.configuration(), {trial}, call.display()), "trial");
+}
+
+Response learn(const Call& call) {
+  const LearnRequest request{.database = call.bench().database,
+                             .configuration = call.configuration().name(),
+                             .cut = call.cut(),
+                             .speeds = call.speeds(),
+                             .display = call.display()};
+  return call.answer(learn_job(request, call.progress()), "learnt");
+}
+
+bool has_test(const Configuration& configuration) {
+  Warnings ignored;  // Loading the model gives the same ones.
+  return std::ranges::any_of(configuration.tests(Configuration::Samples::leave, ignored),
+                             &StoredTest::finished);
+}
+
+}  // namespace
+
+ValidateRequest validate_request(const Call& call) {
+  ValidateRequest request{.rev_per_s = call.required_positive("rpm", kOneRpm),
+                          .cut = call.cut(),
+                          .depth_m = call.required_positive("depth_mm", kMillimetre),
+                          .display = call.display()};
+  require_usable_speed(request.rev_per_s);
+  if (has_test(call.configuration())) {
+    const std::shared_ptr<const Loaded> loaded = call.loaded();
+    request.model = loaded->prepared.structure.model;
+    request.fitted_frfs = loaded->prepared.structure.fitted_frfs;
+  }
+  return request;
+}
+
+std::vector<Route> trial_routes() {
+  return {{"validate", Carries::file, validate},
+          {"trial/add", Carries::json, add_trial},
+          {"trial/learn", Carries::json, learn}};
+}
+
+}  // namespace taplobe

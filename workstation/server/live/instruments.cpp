@@ -1,0 +1,57 @@
+#include "workstation/server/live/instruments.h"
+
+#include <algorithm>
+#include <random>
+
+#include "workstation/report/frf_view.h"
+
+namespace taplobe {
+
+std::unique_ptr<Device> open_live(const Rig& rig, RigUse use, Board& board) {
+  use.paced = true;
+  use.seed = std::random_device()();  // A resumed test must not meet the same simulated hits again.
+  std::unique_ptr<Device> device = open_rig(rig, use);
+  const DeviceInfo& info = device->info();
+  board.set(
+      Json::object({{"device", Json::object({{"name", info.name}, {"rate_hz", info.rate_hz}})},
+                    {"device_warnings", info.warnings}}));
+  return device;
+}
+
+void report_trouble(const SampleBlock& block, Warnings& warnings, Board& board) {
+  constexpr std::size_t kMostWarnings = 8;
+  const std::size_t known = warnings.size();
+  add_warnings(warnings, block.warnings);
+  if (warnings.size() == known) {
+    return;
+  }
+  if (warnings.size() > kMostWarnings) {
+    warnings.erase(warnings.begin(), warnings.end() - kMostWarnings);
+  }
+  board.set(Json::object({{"device_warnings", warnings}}));
+}
+
+void Meters::show(const std::vector<InputLevel>& levels, std::optional<double> drive_level) {
+  constexpr std::chrono::milliseconds kInterval{80};
+  if (held_.size() != levels.size()) {
+    held_ = levels;
+  }
+  for (std::size_t i = 0; i < levels.size(); ++i) {
+    held_[i].range_used = std::max(held_[i].range_used, levels[i].range_used);
+    held_[i].peak = std::max(held_[i].peak, levels[i].peak);
+    held_[i].clipped = held_[i].clipped || levels[i].clipped;
+  }
+  const auto now = std::chrono::steady_clock::now();
+  if (now < due_) {
+    return;
+  }
+  due_ = now + kInterval;
+  Json inputs = Json::array();
+  for (const InputLevel& level : held_) {
+    inputs.push(to_json(level));
+  }
+  held_.clear();
+  board_.show_levels(Json::object({{"inputs", std::move(inputs)}, {"drive_level", drive_level}}));
+}
+
+}  // namespace taplobe

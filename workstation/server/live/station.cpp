@@ -1,0 +1,82 @@
+#include "workstation/server/live/station.h"
+
+#include "drivers/error.h"
+
+namespace taplobe {
+namespace {
+
+[[noreturn]] void refuse_order() {
+  throw InputError("No tap test is under way. Start one; it takes up any hits that were left.");
+}
+
+}  // namespace
+
+void Board::begin(const Json& state) {
+  const std::scoped_lock lock(mutex_);
+  state_ = Json::object();
+  announce(Json(state).set("run", ++run_).set("running", true));
+}
+
+void Board::set(Json changes) {
+  const std::scoped_lock lock(mutex_);
+  announce(std::move(changes));
+}
+
+void Board::announce(Json changes) {
+  changes.set("serial", ++serial_);
+  publish_("live", changes);
+  state_.merge(changes);
+}
+
+Json Board::state() const {
+  const std::scoped_lock lock(mutex_);
+  return state_;
+}
+
+void Activity::obey(Order /*order*/, Board& /*board*/) { refuse_order(); }
+
+void Station::start(std::unique_ptr<Activity> activity, const Json& description) {
+  const std::scoped_lock turn(turn_);
+  finish();
+  const std::scoped_lock lock(stop_mutex_);
+  activity_ = std::move(activity);
+  board_.begin(description);
+  thread_ = std::jthread([this](const std::stop_token& stop) {
+    Json end = Json::object({{"running", false}});
+    try {
+      activity_->run(board_, stop);
+    } catch (const Cancelled&) {
+      end.set("cancelled", true);
+    } catch (const std::exception& failure) {
+      end.set("error", failure.what());
+    }
+    board_.set(std::move(end));
+  });
+  stop_ = thread_.get_stop_source();
+}
+
+void Station::stop() {
+  request_stop();
+  const std::scoped_lock turn(turn_);
+  finish();
+}
+
+void Station::obey(Order order) {
+  const std::scoped_lock turn(turn_);
+  if (!activity_) {
+    refuse_order();
+  }
+  activity_->obey(order, board_);
+}
+
+void Station::request_stop() {
+  const std::scoped_lock lock(stop_mutex_);
+  stop_.request_stop();
+}
+
+void Station::finish() {
+  thread_ = {};
+  activity_.reset();
+}
+
+}  // namespace taplobe

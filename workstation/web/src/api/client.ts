@@ -1,0 +1,64 @@
+/** A refusal or failure, with a message for the user. */
+export class ApiError extends Error {}
+
+export interface CallOptions {
+  signal?: AbortSignal;
+  /** Names the request in progress events. */
+  id?: string;
+}
+
+async function send(path: string, body: object | undefined, options: CallOptions) {
+  let response: Response;
+  try {
+    response = await fetch(`/api/${path}`, {
+      method: body ? "POST" : "GET",
+      body: body instanceof Blob ? body : body && JSON.stringify(body),
+      headers: options.id ? { "Request-Id": options.id } : {},
+      signal: options.signal,
+    });
+  } catch {
+    throw new ApiError("The workstation does not answer. Check that taplobe serve is running.");
+  }
+  if (!response.ok) {
+    throw new ApiError(((await response.json()) as { error: string }).error);
+  }
+  return response;
+}
+
+/** POSTs `body` as JSON, or as it is if it is a file; without a body, GETs. */
+export async function call<T>(path: string, body?: object, options: CallOptions = {}): Promise<T> {
+  return (await (await send(path, body, options)).json()) as T;
+}
+
+/** POSTs files one after another, with `values` in the query. */
+export function upload<T>(path: string, files: File[], values: object): Promise<T> {
+  const query = new URLSearchParams({
+    name: files.map((file) => file.name).join("/"),
+    sizes: files.map((file) => file.size).join("/"),
+  });
+  for (const [key, value] of Object.entries(values)) {
+    if (value) {
+      query.set(key, String(value));
+    }
+  }
+  return call<T>(`${path}?${query.toString()}`, new Blob(files));
+}
+
+export function saveFile(name: string, contents: Blob) {
+  const link = document.createElement("a");
+  link.download = name;
+  link.href = URL.createObjectURL(contents);
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+/** Has the browser save what a route returns, under the name that the server gives. */
+export async function download(path: string, body: object) {
+  const response = await send(path, body, {});
+  const name = response.headers.get("Content-Disposition")?.split("''")[1] ?? "";
+  saveFile(decodeURIComponent(name), await response.blob());
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,207 @@
+// What the routes send; docs/routes.md describes each.
+
+export type Block =
+  | { heading: string }
+  | { paragraph: string; prominent: boolean }
+  | { columns: string[]; rows: string[][] }
+  | { svg: string; title: string; caption: string }
+  | { verbatim: string };
+
+export interface Report {
+  document: { title: string; answer: Block[]; evidence: Block[] };
+  warnings: string[];
+}
+
+export interface About {
+  version: string;
+  database: string;
+  rig: string | null;
+  machines: string[];
+}
+
+export interface Parts {
+  real_m_per_n: number[];
+  imag_m_per_n: number[];
+}
+
+export interface Curve extends Parts {
+  axes: string;
+  body: "tool" | "workpiece";
+  frequency_hz: number[];
+  coherence: number[];
+}
+
+export interface Trial {
+  rpm: number;
+  depth_mm: number;
+  radial_depth_mm: number | null;
+  chatter: boolean;
+  chatter_hz: number | null;
+  date: string;
+  note: string;
+}
+
+export interface StoredTest {
+  id: string;
+  date: string;
+  origin: string;
+  axes: string[];
+  hits_used: number;
+  finished: boolean;
+  in_use: boolean;
+}
+
+export interface Summary {
+  name: string;
+  attributes: Partial<Record<string, string>>;
+  attributes_si: Partial<Record<string, number | null>>;
+  tests: StoredTest[];
+  measured: (Curve & { hits_used: number })[];
+  interrupted: { axes: string; hits: number }[];
+  trials: (Trial & { batch: string })[];
+  /** The coefficients that were learnt from trial cuts, if there is an updated model. */
+  learnt: { kt_mpa?: number; kr_mpa?: number; ks_mpa?: number; coefficient_spread: number } | null;
+  warnings: string[];
+}
+
+export interface Listing {
+  configurations: { name: string; tests: number; attributes: Record<string, string> }[];
+  warnings: string[];
+}
+
+interface ModeValues {
+  frequency_hz: number;
+  damping_ratio: number;
+  stiffness_n_per_m: number;
+  angle_deg: number;
+}
+
+export interface Mode extends ModeValues {
+  direction: [number, number, number];
+  body: "tool" | "workpiece";
+  sigma: ModeValues | null;
+}
+
+export type Trust = "good" | "fair" | "poor";
+
+export interface FittedCurve extends Curve {
+  fitted: Parts;
+  relative_error: number;
+  /** Indices of the modes that show in this curve. */
+  modes: number[];
+}
+
+export interface Fit extends Report {
+  modes: Mode[];
+  trust: Trust;
+  lines: FittedCurve[];
+}
+
+export interface Material {
+  name: string;
+  description: string;
+  kt_mpa: number;
+}
+
+export interface Limit {
+  depth_mm: number | null;
+  chatter_hz: number | null;
+  depth_low_mm: number | null;
+  depth_high_mm: number | null;
+}
+
+interface Load {
+  removal_cm3_per_min: number | null;
+  feed_mm_per_min: number | null;
+  power_w: number | null;
+}
+
+export interface BestCut extends Load {
+  rpm: number;
+  depth_mm: number;
+  limited_by: "chatter" | "power" | "torque" | "flute_length" | "max_depth";
+}
+
+export interface Preview {
+  method: "exact" | "average";
+  points: (Limit & { rpm: number })[];
+  any_speed: Limit;
+  trust: Trust;
+  max_depth_mm: number;
+  allowed_rpm: [number, number | null];
+  allowed_depth_mm: (number | null)[];
+  /** Of a cut 1 mm deep at 1 rpm. */
+  unit_load: Load;
+}
+
+export interface Lobes extends Preview, Report {
+  best: BestCut[];
+}
+
+export interface Check extends Report {
+  stable: boolean;
+  certain: boolean;
+  limit_mm: number | null;
+  chatter_hz: number | null;
+}
+
+export interface Verdict extends Report {
+  verdict: "stable" | "chatter" | "forced" | "idle";
+  chatter_hz: number | null;
+  rpm_measured: number | null;
+  suggested_rpm: number[];
+  trial: Trial | null;
+}
+
+export interface HitReport {
+  number: number;
+  accepted: boolean;
+  reason: string | null;
+  peak_force_n: number;
+  hits_used: number;
+  pulse: { time_s: number[]; force_n: number[] };
+}
+
+export interface Live {
+  serial: number;
+  run: number;
+  running: boolean;
+  activity?: "none" | "levels" | "tap" | "shaker" | "listen";
+  phase?: "opening" | "settling" | "armed" | "recording" | "judging" | "done";
+  simulated?: boolean;
+  configuration?: string;
+  axes?: string;
+  device?: { name: string; rate_hz: number };
+  device_warnings?: string[];
+  warnings?: string[];
+  error?: string;
+  cancelled?: boolean;
+
+  last_hit?: HitReport | null;
+  hits?: { accepted: boolean; reason: string }[];
+  hits_used?: number;
+  hits_wanted?: number | null;
+  frf?: Curve | null;
+
+  driven?: boolean;
+  step?: string;
+  fraction?: number;
+
+  rpm?: number;
+  depth_mm?: number;
+  heard_s?: number;
+  result?: Verdict | null;
+}
+
+export interface Level {
+  name: string;
+  quantity: string;
+  range_used: number;
+  clipped: boolean;
+}
+
+export interface Events {
+  live: Partial<Live> & { serial: number };
+  levels: { inputs: Level[]; drive_level: number | null };
+  progress: { request: string; step: string; fraction: number };
+}

@@ -1,0 +1,109 @@
+import type { ComponentChildren } from "preact";
+import { useEffect, useErrorBoundary } from "preact/hooks";
+import { messageOf } from "../api/client";
+import { go, route } from "../state/route";
+import { about, configuration, hasTest, summary, summaryError } from "../state/session";
+import { Button } from "../ui/Button";
+import { Empty, Working } from "../ui/surfaces";
+import { DatabaseView } from "../views/DatabaseView";
+import { ListenView } from "../views/listen/ListenView";
+import { LobesView } from "../views/lobes/LobesView";
+import { ModesView } from "../views/modes/ModesView";
+import { RemediesView } from "../views/RemediesView";
+import { ConfigurationView } from "../views/setup/ConfigurationView";
+import { DeviceView } from "../views/setup/DeviceView";
+import { TapView } from "../views/tap/TapView";
+import { DropTarget } from "./DropTarget";
+import { Navigation } from "./Navigation";
+import { StatusBar } from "./StatusBar";
+import "./shell.css";
+
+/** Shows its children once there is a configuration and, if `tested`, a test of it. */
+function Needs({ tested, children }: { tested?: boolean; children: ComponentChildren }) {
+  if (configuration.value === null || summaryError.value) {
+    return (
+      <Empty
+        icon="database"
+        title={summaryError.value ? "This configuration cannot be opened" : "No configuration yet"}
+        text={summaryError.value ?? "Say which machine and tool you are testing first."}
+      >
+        <Button kind="primary" icon="next" onClick={() => go("configuration")}>
+          Choose a configuration
+        </Button>
+      </Empty>
+    );
+  }
+  if (!summary.value) {
+    return <Working text="Opening the configuration" />;
+  }
+  if (tested && !hasTest.value) {
+    return (
+      <Empty
+        icon="hammer"
+        title="Nothing measured yet"
+        text="Tap the tool, or drop a recording, an FRF or a model file anywhere on this page."
+      >
+        <Button kind="primary" icon="next" onClick={() => go("tap/x")}>
+          Tap x
+        </Button>
+      </Empty>
+    );
+  }
+  return <>{children}</>;
+}
+
+const OF_A_TEST = new Map([
+  ["lobes", LobesView],
+  ["modes", ModesView],
+  ["remedies", RemediesView],
+]);
+
+function View() {
+  const [name = "", axes = "x"] = route.value.split("/");
+  const Tested = OF_A_TEST.get(name);
+  if (Tested) {
+    return (
+      <Needs tested>
+        <Tested />
+      </Needs>
+    );
+  }
+  if (name === "tap" || name === "listen") {
+    return <Needs>{name === "tap" ? <TapView axes={axes} /> : <ListenView />}</Needs>;
+  }
+  if (name === "device") {
+    return <DeviceView />;
+  }
+  return name === "database" ? <DatabaseView /> : <ConfigurationView />;
+}
+
+/** A fault in one view must leave the rest, and above all the stop button, standing. */
+function Guarded() {
+  const [fault, retry] = useErrorBoundary() as [unknown, () => void];
+  if (fault) {
+    return (
+      <Empty icon="warning" title="This view could not be drawn" text={messageOf(fault)}>
+        <Button onClick={retry}>Try again</Button>
+      </Empty>
+    );
+  }
+  return about.value ? <View /> : <Working text="Connecting" />;
+}
+
+export function App() {
+  useEffect(() => {
+    document.title = configuration.value ? `${configuration.value} · taplobe` : "taplobe";
+  });
+  return (
+    <div class="app">
+      <Navigation />
+      <div class="stage">
+        <main>
+          <Guarded key={route.value} />
+        </main>
+        <StatusBar />
+      </div>
+      <DropTarget />
+    </div>
+  );
+}

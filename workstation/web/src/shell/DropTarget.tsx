@@ -1,0 +1,38 @@
+import { useEffect, useState } from "preact/hooks";
+import { dropped } from "../state/dropped";
+import { go, route } from "../state/route";
+import { Icon } from "../ui/Icon";
+
+const PURPOSES = new Map([
+  ["listen", "Drop a recording of the cut"],
+  ["device", "Drop a rig file"],
+]);
+
+/** The whole window takes files. They are measurements, unless the open view has its own use. */
+export function DropTarget() {
+  const [over, setOver] = useState(false);
+  useEffect(() => {
+    const follow = (event: DragEvent) => {
+      if (!event.dataTransfer?.types.includes("Files")) {
+        return;
+      }
+      event.preventDefault();
+      setOver(event.type === "dragover" || (event.type === "dragleave" && !!event.relatedTarget));
+      if (event.type === "drop") {
+        dropped.value = [...event.dataTransfer.files];
+        if (!PURPOSES.has(route.value) && !route.value.startsWith("tap/")) {
+          go("tap/file");
+        }
+      }
+    };
+    const kinds = ["dragover", "dragleave", "drop"] as const;
+    kinds.forEach((kind) => addEventListener(kind, follow));
+    return () => kinds.forEach((kind) => removeEventListener(kind, follow));
+  }, []);
+  return over ? (
+    <div class="drop-target">
+      <Icon name="upload" size={48} />
+      {PURPOSES.get(route.value) ?? "Drop recordings, FRFs or a model"}
+    </div>
+  ) : null;
+}

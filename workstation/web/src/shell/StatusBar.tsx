@@ -1,0 +1,68 @@
+import { useEffect } from "preact/hooks";
+import { offline } from "../api/events";
+import { useAction } from "../api/hooks";
+import type { Live } from "../api/types";
+import { command, live } from "../state/live";
+import { go, route } from "../state/route";
+import { configuration } from "../state/session";
+import { Button } from "../ui/Button";
+import { Icon } from "../ui/Icon";
+
+function describe({ activity, axes = "x" }: Live): [view: string, words: string] {
+  switch (activity) {
+    case "tap":
+      return [`tap/${axes}`, `The tap test of ${axes} is listening`];
+    case "shaker":
+      return [`tap/${axes}`, "The shaker is running"];
+    case "listen":
+      return ["listen", "Listening to the cut"];
+    default:
+      return ["device", "Showing the device's levels"];
+  }
+}
+
+/** Stays in view: a lost connection, a running shaker, or live work that belongs to another view. */
+export function StatusBar() {
+  const state = live.value;
+  const action = useAction();
+  const stop = () => action.run(() => command("stop"));
+  const shaking = state.running && state.activity === "shaker";
+  useEffect(() => {
+    const stopOnEscape = ({ key }: KeyboardEvent) => key === "Escape" && shaking && stop();
+    addEventListener("keydown", stopOnEscape);
+    return () => removeEventListener("keydown", stopOnEscape);
+  }, [shaking]);
+
+  const [view, words] = describe(state);
+  const owner = state.configuration ?? configuration.value;
+  const elsewhere = route.value !== view || owner !== configuration.value;
+  const show = () => {
+    configuration.value = owner;
+    go(view);
+  };
+  return (
+    <div class="status">
+      {offline.value && (
+        <div class="status-bar lost" role="alert">
+          <Icon name="plug" />
+          <p>
+            <strong>The connection is lost.</strong> Trying again; hits are kept by the workstation,
+            not by this page.
+          </p>
+        </div>
+      )}
+      {state.running && (shaking || elsewhere) && (
+        <div class={shaking ? "status-bar shaking" : "status-bar"} role="status">
+          <span class="pulse" />
+          <p>
+            <strong>{words}.</strong> {action.error ?? (shaking && "Esc stops it too.")}
+          </p>
+          {elsewhere && <Button onClick={show}>Show</Button>}
+          <Button icon="stop" large={shaking} kind={shaking ? "primary" : undefined} onClick={stop}>
+            {shaking ? "Stop the shaker" : "Stop"}
+          </Button>
+        </div>
+      )}
+    </div>
+  );
+}

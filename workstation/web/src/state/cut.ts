@@ -1,0 +1,121 @@
+import { computed } from "@preact/signals";
+import type { Summary } from "../api/types";
+import { perConfiguration, subject, summary } from "./session";
+import { quantity, tomlLines } from "./toml";
+
+export type Operation = "milling" | "turning" | "boring" | "parting" | "threading";
+
+export interface CutForm {
+  operation: Operation;
+  material: string;
+  teeth: number;
+  diameterMm: number | null;
+  /** Radial depth over diameter. */
+  immersion: number;
+  direction: "down" | "up";
+  helixDeg: number | null;
+  /** Of the feed in milling, of the surface normal in turning. */
+  angleDeg: number | null;
+  feedMm: number | null;
+  maxRpm: number | null;
+  fromRpm: number | null;
+  maxPowerKw: number | null;
+  maxTorqueNm: number | null;
+  fluteMm: number | null;
+  /** kt in milling, ks in turning; null for the material's. */
+  coefficientMpa: number | null;
+  moreLines: string;
+  /** Whether to use the model that was learnt from trial cuts. */
+  updated: boolean;
+}
+
+function initialCut(): CutForm {
+  const { attributes, attributes_si: si } = summary.value ?? {};
+  const turning = attributes?.operation === "turning";
+  return {
+    operation: turning ? "turning" : "milling",
+    material: turning ? "1045" : "7075-T6",
+    teeth: si?.teeth ?? 4,
+    diameterMm: si?.diameter ? 1e3 * si.diameter : turning ? 50 : 12,
+    immersion: 0.3,
+    direction: "down",
+    helixDeg: null,
+    angleDeg: null,
+    feedMm: turning ? 0.2 : 0.08,
+    maxRpm: si?.max_rpm ?? null,
+    fromRpm: null,
+    maxPowerKw: null,
+    maxTorqueNm: null,
+    fluteMm: null,
+    coefficientMpa: null,
+    moreLines: "",
+    updated: false,
+  };
+}
+
+export const [cutForm, changeCut] = perConfiguration("cuts", initialCut);
+
+export const isMilling = computed(() => cutForm.value.operation === "milling");
+
+export const radialDepthMm = computed(() => {
+  const { diameterMm, immersion } = cutForm.value;
+  return isMilling.value && diameterMm !== null ? diameterMm * immersion : null;
+});
+
+/** Null unless it suits the operation. */
+export const learnt = computed(() => {
+  const found = summary.value?.learnt;
+  return (isMilling.value ? found?.kt_mpa : found?.ks_mpa) ? found : null;
+});
+
+/** The form as a cut file, with the `known` coefficients in the place of its own. */
+function textOf(cut: CutForm, known?: Summary["learnt"]): string {
+  const own = isMilling.value
+    ? {
+        teeth: cut.teeth,
+        radial_depth: quantity(radialDepthMm.value, "mm"),
+        direction: cut.direction,
+        helix: quantity(cut.helixDeg, "deg"),
+        feed_angle: quantity(cut.angleDeg, "deg"),
+        feed_per_tooth: quantity(cut.feedMm, "mm"),
+        kt: quantity(known?.kt_mpa ?? cut.coefficientMpa, "MPa"),
+        kr: quantity(known?.kr_mpa ?? null, "MPa"),
+      }
+    : {
+        normal_angle: quantity(cut.angleDeg, "deg"),
+        feed_per_rev: quantity(cut.feedMm, "mm"),
+        ks: quantity(known?.ks_mpa ?? cut.coefficientMpa, "MPa"),
+      };
+  const shared = {
+    operation: cut.operation,
+    material: cut.material,
+    coefficient_spread: known?.coefficient_spread,
+    diameter: quantity(cut.diameterMm, "mm"),
+    max_rpm: cut.maxRpm,
+    max_power: quantity(cut.maxPowerKw, "kW"),
+    max_torque: quantity(cut.maxTorqueNm, "N m"),
+    flute_length: quantity(cut.fluteMm, "mm"),
+  };
+  return tomlLines({ ...shared, ...own }) + cut.moreLines;
+}
+
+/** The cut as it was believed to be before any trial. */
+export const believedCut = computed(() => textOf(cutForm.value));
+
+/** What every request about the cut holds. */
+export const cutRequest = computed(() => {
+  const { fromRpm, maxRpm, updated } = cutForm.value;
+  const known = updated ? learnt.value : null;
+  return {
+    ...subject.value,
+    cut: textOf(cutForm.value, known),
+    speeds: fromRpm !== null && maxRpm !== null ? `${fromRpm}:${maxRpm}` : undefined,
+    updated: Boolean(known),
+  };
+});
+
+/** The speed and depth that are about to be tried. */
+export const [plan, changePlan] = perConfiguration("plans", () => ({
+  rpm: null as number | null,
+  depthMm: null as number | null,
+}));

@@ -1,0 +1,80 @@
+import { computed } from "@preact/signals";
+import { about } from "./session";
+import { stored } from "./stored";
+import { tomlLines } from "./toml";
+
+export type Driver = "simulated" | "dataq" | "frames" | "audio" | "file" | "given";
+export type Quantity = "force" | "acceleration" | "velocity" | "displacement" | "sound" | "unused";
+
+/** Quantities are kept as typed, with their units; the server reads them as it reads a rig file. */
+export interface Channel {
+  quantity: Quantity;
+  sensitivity: string;
+  range: string;
+  mass: string;
+  body: "tool" | "workpiece";
+}
+
+export function newChannel(quantity: Quantity): Channel {
+  return { quantity, sensitivity: "", range: "", mass: "", body: "tool" };
+}
+
+const INITIAL = {
+  /** Null until the user chooses. */
+  driver: null as Driver | null,
+  machine: "end-mill",
+  link: "",
+  rate: "",
+  sample: "int16le",
+  counter: "uint32le",
+  fullScale: "",
+  soundInput: "",
+  /** The sound output that feeds a shaker's amplifier. */
+  drive: "",
+  moreLines: "",
+  channels: [newChannel("force"), newChannel("acceleration")],
+  file: { name: "", text: "" },
+};
+
+export type RigForm = typeof INITIAL;
+
+const changed = stored<Partial<RigForm>>("rig", {});
+
+export const rigForm = computed(() => {
+  const form = { ...INITIAL, ...changed.value };
+  const usual: Driver = about.value?.rig ? "given" : "simulated";
+  return { ...form, driver: form.driver === null || form.driver === "given" ? usual : form.driver };
+});
+
+export function changeRig(changes: Partial<RigForm>) {
+  changed.value = { ...changed.value, ...changes };
+}
+
+function channelLines({ quantity, sensitivity, range, mass, body }: Channel): string {
+  const details = quantity === "unused" ? {} : { sensitivity, range, mass, body };
+  return `\n[[channel]]\n${tomlLines({ quantity, ...details })}`;
+}
+
+/** The form as a rig file; null for the rig that the server was started with. */
+export const rigText = computed(() => {
+  const form = rigForm.value;
+  const { driver, link, rate } = form;
+  if (driver === "given" || driver === "file") {
+    return driver === "file" ? form.file.text : null;
+  }
+  if (driver === "simulated") {
+    return `[device]\n${tomlLines({ driver, machine: form.machine, double_hits: "12 %" })}`;
+  }
+  const own = {
+    dataq: { link },
+    frames: { link, sample: form.sample, counter: form.counter, full_scale: form.fullScale },
+    audio: { name: form.soundInput, full_scale: form.fullScale },
+  }[driver];
+  return (
+    `[device]\n${tomlLines({ driver, rate, ...own })}${form.moreLines}\n` +
+    form.channels.map(channelLines).join("") +
+    (form.drive && `\n[drive]\n${tomlLines({ name: form.drive })}`)
+  );
+});
+
+export const MICROPHONE_RIG = '[device]\ndriver = "audio"\n\n[[channel]]\nquantity = "sound"\n';

@@ -1,0 +1,100 @@
+import { computed } from "@preact/signals";
+import { unitSystem } from "./preferences";
+
+/** `digits` significant digits, but never fewer than the whole number has. */
+export function significant(value: number, digits = 3): string {
+  const magnitude = value === 0 ? 0 : Math.floor(Math.log10(Math.abs(value)));
+  return fixed(value, Math.min(8, Math.max(0, digits - 1 - magnitude)));
+}
+
+/** With a true minus sign, and thousands set apart by a space that no country reads as a point. */
+export function fixed(value: number, decimals: number): string {
+  const text = Math.abs(value).toFixed(decimals);
+  const grouped = Math.abs(value) < 1e4 ? text : text.replace(/\B(?=(\d{3})+(?!\d))/g, "\u202f");
+  return value < 0 && Number(text) !== 0 ? `−${grouped}` : grouped;
+}
+
+/**
+ * Reads `3.2`, `3,2`, `12 000`, `1/2` or `1 1/4`. Null for anything else, including `12,000`,
+ * whose comma could be a point or a separator.
+ */
+export function parseNumber(text: string): number | null {
+  const fraction = /^\s*(?:(\d+)[ -])?(\d+)\/([1-9]\d*)\s*$/.exec(text);
+  if (fraction) {
+    return Number(fraction[1] ?? 0) + Number(fraction[2]) / Number(fraction[3]);
+  }
+  const bare = text.replace(/\s/g, "").replace("−", "-");
+  const number = Number(bare.replace(",", "."));
+  return bare === "" || /^[1-9]\d{0,2},\d{3}$/.test(bare) || !isFinite(number) ? null : number;
+}
+
+/** How values that the server sends are shown: `scale` shown units make one of the server's. */
+export class Unit {
+  constructor(
+    readonly symbol: string,
+    private readonly scale = 1,
+  ) {}
+
+  shown(value: number): number {
+    return value * this.scale;
+  }
+
+  stored(shown: number): number {
+    return shown / this.scale;
+  }
+
+  number(value: number, digits?: number): string {
+    return significant(this.shown(value), digits);
+  }
+
+  /** Rounded down, so that a depth is never shown deeper than it is. */
+  safeNumber(value: number): string {
+    const shown = this.shown(value);
+    const step = 10 ** (Math.floor(Math.log10(shown)) - 2);
+    return significant(shown > 0 ? Math.floor(shown / step + 1e-9) * step : 0);
+  }
+
+  text(value: number, digits?: number): string {
+    return `${this.number(value, digits)}\u00a0${this.symbol}`;
+  }
+}
+
+const MM_PER_INCH = 25.4;
+const NEWTONS_PER_LBF = 4.4482216152605;
+
+const COMMON = {
+  rpm: new Unit("rpm"),
+  frequency: new Unit("Hz"),
+  angle: new Unit("°"),
+  percent: new Unit("%", 100),
+  plain: new Unit(""),
+};
+
+// From mm, kg, N, N/m, m/N, cm³/min, MPa, kW and N m.
+const METRIC = {
+  ...COMMON,
+  length: new Unit("mm"),
+  mass: new Unit("g", 1e3),
+  force: new Unit("N"),
+  stiffness: new Unit("N/µm", 1e-6),
+  compliance: new Unit("µm/N", 1e6),
+  removal: new Unit("cm³/min"),
+  pressure: new Unit("MPa"),
+  power: new Unit("kW"),
+  torque: new Unit("N m"),
+};
+
+const INCH: typeof METRIC = {
+  ...COMMON,
+  length: new Unit("in", 1 / MM_PER_INCH),
+  mass: new Unit("oz", 16 / 0.45359237),
+  force: new Unit("lbf", 1 / NEWTONS_PER_LBF),
+  stiffness: new Unit("lbf/in", MM_PER_INCH / 1e3 / NEWTONS_PER_LBF),
+  compliance: new Unit("µin/lbf", (1e9 * NEWTONS_PER_LBF) / MM_PER_INCH),
+  removal: new Unit("in³/min", (10 / MM_PER_INCH) ** 3),
+  pressure: new Unit("ksi", MM_PER_INCH ** 2 / NEWTONS_PER_LBF / 1e3),
+  power: new Unit("hp", 1 / 0.74569987158227),
+  torque: new Unit("lbf ft", 1e3 / (12 * MM_PER_INCH * NEWTONS_PER_LBF)),
+};
+
+export const units = computed(() => (unitSystem.value === "inch" ? INCH : METRIC));

@@ -1,0 +1,73 @@
+import type { Block, Report } from "../api/types";
+import { Disclosure, Warnings } from "./surfaces";
+
+function TableView({ columns, rows }: { columns: string[]; rows: string[][] }) {
+  const classes = columns.map((_, column) =>
+    rows.every((row) => /^[-+−±<>\d\s.,%e]*$/.test(row[column] ?? "")) ? "number" : undefined,
+  );
+  return (
+    <div class="table">
+      <table>
+        <thead>
+          <tr>
+            {columns.map((title, column) => (
+              <th key={column} class={classes[column]}>
+                {title}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map((row, index) => (
+            <tr key={index}>
+              {row.map((cell, column) => (
+                <td key={column} class={classes[column]}>
+                  {cell}
+                </td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+function BlockView({ block }: { block: Block }) {
+  if ("heading" in block) {
+    return <h3>{block.heading}</h3>;
+  }
+  if ("paragraph" in block) {
+    return <p class={block.prominent ? "prominent" : undefined}>{block.paragraph}</p>;
+  }
+  if ("verbatim" in block) {
+    return <pre>{block.verbatim}</pre>;
+  }
+  if ("columns" in block) {
+    return <TableView {...block} />;
+  }
+  // The only markup that the page takes from the server, which escapes all the text in it.
+  return (
+    <figure>
+      <div dangerouslySetInnerHTML={{ __html: block.svg }} />
+      <figcaption class="quiet small">{block.caption}</figcaption>
+    </figure>
+  );
+}
+
+/** A job's result as its report has it: the answer, the warnings, then the evidence. */
+export function DocumentView({ report, folded }: { report: Report; folded?: boolean }) {
+  const blocks = (list: Block[]) => list.map((block, i) => <BlockView key={i} block={block} />);
+  const { answer, evidence } = report.document;
+  return (
+    <div class="document stack">
+      {blocks(answer)}
+      <Warnings list={report.warnings} />
+      {folded && evidence.length > 0 ? (
+        <Disclosure title="The evidence">{blocks(evidence)}</Disclosure>
+      ) : (
+        blocks(evidence)
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,121 @@
+import { useState } from "preact/hooks";
+import { call } from "../../api/client";
+import { useAction } from "../../api/hooks";
+import type { Report, Trial } from "../../api/types";
+import { believedCut, changeCut, cutRequest, plan, radialDepthMm } from "../../state/cut";
+import { databaseChanged, hasTest, subject, summary } from "../../state/session";
+import { fixed, units } from "../../state/units";
+import { Button } from "../../ui/Button";
+import { DocumentView } from "../../ui/DocumentView";
+import { Badge, Card, Failure } from "../../ui/surfaces";
+
+export async function logTrial(trial: Partial<Trial>) {
+  await call("trial/add", { ...subject.value, ...trial });
+  databaseChanged();
+}
+
+function TrialTable({ onRemove }: { onRemove: (batch: string) => unknown }) {
+  const { length, frequency } = units.value;
+  const trials = [...(summary.value?.trials ?? [])].reverse();
+  const alone = (batch: string) => trials.filter((cut) => cut.batch === batch).length === 1;
+  return (
+    <div class="table">
+      <table aria-label="Trial cuts">
+        <thead>
+          <tr>
+            <th>Date</th>
+            <th class="number">Speed, rpm</th>
+            <th class="number">Depth, {length.symbol}</th>
+            <th class="number">Radial, {length.symbol}</th>
+            <th>Outcome</th>
+            <th>Note</th>
+            <th />
+          </tr>
+        </thead>
+        <tbody>
+          {trials.map((cut, index) => (
+            <tr key={index}>
+              <td>{cut.date}</td>
+              <td class="number">{fixed(cut.rpm, 0)}</td>
+              <td class="number">{length.number(cut.depth_mm)}</td>
+              <td class="number">{cut.radial_depth_mm && length.number(cut.radial_depth_mm)}</td>
+              <td>
+                <Badge tone={cut.chatter ? "bad" : "good"}>
+                  {cut.chatter ? "Chatter" : "Stable"}
+                  {cut.chatter_hz && `, ${frequency.text(cut.chatter_hz)}`}
+                </Badge>
+              </td>
+              <td>{cut.note}</td>
+              <td>
+                {alone(cut.batch) && (
+                  <Button
+                    kind="plain"
+                    icon="cross"
+                    label="Remove this cut"
+                    onClick={() => onRemove(cut.batch)}
+                  />
+                )}
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+/** The cuts that were logged, a way to log one by ear, and what can be learnt from them. */
+export function Trials() {
+  const action = useAction();
+  const learning = useAction();
+  const [lesson, setLesson] = useState<Report | null>(null);
+  const { rpm, depthMm } = plan.value;
+  const any = Boolean(summary.value?.trials.length);
+  const byEar = (chatter: boolean) => () =>
+    action.run(() =>
+      logTrial({
+        rpm: rpm ?? undefined,
+        depth_mm: depthMm ?? undefined,
+        radial_depth_mm: radialDepthMm.value,
+        chatter,
+        note: "By ear",
+      }),
+    );
+  const remove = (id: string) =>
+    action.run(() => call("db/remove", { ...subject.value, id }).then(databaseChanged));
+  const learn = async () => {
+    setLesson(await call<Report>("trial/learn", { ...cutRequest.value, cut: believedCut.value }));
+    changeCut({ updated: true });
+    databaseChanged();
+  };
+  const unplanned = rpm === null || depthMm === null || action.busy;
+  const buttons = (
+    <div class="row">
+      <span class="quiet small">Judged by ear:</span>
+      <Button disabled={unplanned} onClick={byEar(false)}>
+        It ran quietly
+      </Button>
+      <Button disabled={unplanned} onClick={byEar(true)}>
+        It chattered
+      </Button>
+    </div>
+  );
+  return (
+    <Card title="Trial cuts" aside={buttons}>
+      <Failure error={action.error ?? learning.error} />
+      {any ? (
+        <TrialTable onRemove={remove} />
+      ) : (
+        <p class="quiet">None yet. Logged cuts show on the chart, and can narrow its band.</p>
+      )}
+      {any && hasTest.value && (
+        <div class="row">
+          <Button icon="lobes" busy={learning.busy} onClick={() => learning.run(learn)}>
+            Learn from these cuts
+          </Button>
+        </div>
+      )}
+      {lesson && <DocumentView report={lesson} folded />}
+    </Card>
+  );
+}

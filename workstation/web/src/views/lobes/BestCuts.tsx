@@ -1,0 +1,95 @@
+import type { BestCut, Lobes } from "../../api/types";
+import { changePlan, isMilling } from "../../state/cut";
+import { go } from "../../state/route";
+import { fixed, units } from "../../state/units";
+import { Button } from "../../ui/Button";
+import { Card, Figure } from "../../ui/surfaces";
+
+const LIMITS: Record<BestCut["limited_by"], string> = {
+  chatter: "Chatter",
+  power: "Spindle power",
+  torque: "Spindle torque",
+  flute_length: "Edge length",
+  max_depth: "Greatest depth",
+};
+
+export function tryCut({ rpm, depth_mm }: BestCut) {
+  const { length } = units.value;
+  changePlan({ rpm, depthMm: length.stored(Number(length.safeNumber(depth_mm))) });
+  go("listen");
+}
+
+/** The answer in four figures. */
+export function Headline({ lobes, stale }: { lobes: Lobes | null; stale: boolean }) {
+  const { length, removal } = units.value;
+  const best = lobes?.best[0];
+  const anySpeed = lobes?.any_speed.depth_low_mm ?? lobes?.any_speed.depth_mm;
+  const rate = best?.removal_cm3_per_min;
+  return (
+    <dl class={stale ? "headline stale" : "headline"} aria-label="Best cut" aria-busy={stale}>
+      <Figure label="Best speed" value={best ? fixed(best.rpm, 0) : "–"} unit="rpm" />
+      <Figure
+        label={isMilling.value ? "Axial depth" : "Width of cut"}
+        value={best ? length.safeNumber(best.depth_mm) : "–"}
+        unit={length.symbol}
+      />
+      <Figure label="Removal" value={rate ? removal.number(rate) : "–"} unit={removal.symbol} />
+      <Figure
+        label="Safe at any speed"
+        value={anySpeed ? length.safeNumber(anySpeed) : "–"}
+        unit={length.symbol}
+      />
+    </dl>
+  );
+}
+
+export function BestCuts({ best, stale }: { best: BestCut[]; stale: boolean }) {
+  const { length, removal, power } = units.value;
+  const columns: [string, (cut: BestCut) => string | 0 | null][] = [
+    ["Speed, rpm", (cut) => fixed(cut.rpm, 0)],
+    [`Depth, ${length.symbol}`, (cut) => length.safeNumber(cut.depth_mm)],
+    [`Feed, ${length.symbol}/min`, ({ feed_mm_per_min: feed }) => feed && length.number(feed)],
+    [`Removal, ${removal.symbol}`, ({ removal_cm3_per_min: rate }) => rate && removal.number(rate)],
+    [`Power, ${power.symbol}`, ({ power_w: watts }) => watts && power.number(watts / 1e3)],
+  ];
+  return (
+    <Card title="Recommended cuts">
+      <div class={stale ? "table stale" : "table"}>
+        <table>
+          <thead>
+            <tr>
+              <th>On the chart</th>
+              {columns.map(([title]) => (
+                <th key={title} class="number">
+                  {title}
+                </th>
+              ))}
+              <th>Held back by</th>
+              <th />
+            </tr>
+          </thead>
+          <tbody>
+            {best.map((cut, index) => (
+              <tr key={cut.rpm}>
+                <td>
+                  <span class="pin">{index + 1}</span>
+                </td>
+                {columns.map(([title, text]) => (
+                  <td key={title} class="number">
+                    {text(cut) ?? "–"}
+                  </td>
+                ))}
+                <td>{LIMITS[cut.limited_by]}</td>
+                <td>
+                  <Button kind="plain" icon="next" disabled={stale} onClick={() => tryCut(cut)}>
+                    Try
+                  </Button>
+                </td>
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </div>
+    </Card>
+  );
+}

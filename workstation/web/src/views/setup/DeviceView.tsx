@@ -1,0 +1,100 @@
+import { useEffect } from "preact/hooks";
+import { saveFile } from "../../api/client";
+import { useAction } from "../../api/hooks";
+import { dropped } from "../../state/dropped";
+import { command, live } from "../../state/live";
+import { changeRig, rigForm, rigText } from "../../state/rig";
+import { go } from "../../state/route";
+import { significant } from "../../state/units";
+import { Button } from "../../ui/Button";
+import { Meters } from "../../ui/Meters";
+import { Badge, Card, Failure, ViewHead, Warnings } from "../../ui/surfaces";
+import { DeviceForm } from "./DeviceForm";
+import { Sensors } from "./Sensors";
+
+const LARGEST_RIG_FILE = 100_000;
+
+const showingLevels = () => live.value.running && live.value.activity === "levels";
+
+function Levels() {
+  const action = useAction();
+  const connect = () => action.run(() => command("levels", { rig: rigText.value }));
+  const state = live.value.activity === "levels" ? live.value : undefined;
+  const simulated = rigForm.value.driver === "simulated";
+
+  // The levels are those of the form as it stands, and the device is let go with the view.
+  useEffect(() => {
+    if (simulated && (!live.value.running || showingLevels())) {
+      connect();
+    } else if (showingLevels()) {
+      action.run(() => command("stop", { activity: "levels" }));
+    }
+  }, [rigText.value]);
+  useEffect(() => () => action.run(() => command("stop", { activity: "levels" })), []);
+
+  const device = state?.running ? state.device : undefined;
+  return (
+    <Card title="Live levels" aside={device && <Badge tone="good">Connected</Badge>}>
+      {device ? (
+        <>
+          <Meters />
+          <p class="quiet small">
+            {device.name}, {significant(device.rate_hz / 1e3)} kHz. Tap the tool: both bars should
+            jump, and neither should clip.
+          </p>
+          <Warnings list={state?.device_warnings} />
+        </>
+      ) : (
+        <>
+          <p class="quiet">Connect to see that each sensor is alive before you start.</p>
+          <Failure error={action.error ?? state?.error ?? null} />
+          <Button icon="plug" busy={action.busy || state?.running} onClick={connect}>
+            Connect
+          </Button>
+        </>
+      )}
+    </Card>
+  );
+}
+
+export function DeviceView() {
+  const action = useAction();
+  const [file] = dropped.value;
+  useEffect(() => {
+    if (file) {
+      dropped.value = [];
+      action.run(async () => {
+        if (file.size > LARGEST_RIG_FILE) {
+          throw new Error(`${file.name} is too large for a rig file. Drop measurements on a tap.`);
+        }
+        changeRig({ driver: "file", file: { name: file.name, text: await file.text() } });
+      });
+    }
+  }, [file]);
+  const hardware = ["audio", "dataq", "frames"].includes(rigForm.value.driver);
+  return (
+    <>
+      <ViewHead title="Device" lead="What the hammer and the pickup are plugged into.">
+        {hardware && (
+          <Button
+            icon="download"
+            onClick={() => saveFile("rig.toml", new Blob([rigText.value ?? ""]))}
+          >
+            Save as a rig file
+          </Button>
+        )}
+        <Button kind="primary" icon="next" onClick={() => go("tap/x")}>
+          Next: tap x
+        </Button>
+      </ViewHead>
+      <Failure error={action.error} />
+      <div class="split device">
+        <div class="stack">
+          <DeviceForm />
+          {hardware && <Sensors />}
+        </div>
+        <Levels />
+      </div>
+    </>
+  );
+}

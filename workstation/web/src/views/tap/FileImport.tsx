@@ -1,0 +1,94 @@
+import { useEffect, useState } from "preact/hooks";
+import { upload } from "../../api/client";
+import { useAction } from "../../api/hooks";
+import type { Report } from "../../api/types";
+import { dropped } from "../../state/dropped";
+import { rigText } from "../../state/rig";
+import { databaseChanged, subject, summary } from "../../state/session";
+import { Button } from "../../ui/Button";
+import { Form, Select } from "../../ui/fields";
+import { FileButton } from "../../ui/FileButton";
+import { NO_HINTS, ReadingFields } from "../../ui/ReadingFields";
+import { Card, Empty, Failure, Notice, Warnings, Working } from "../../ui/surfaces";
+import { Measured } from "./Measured";
+import { NextStep } from "./NextStep";
+
+const AXES = { "": "As the file says, else x", x: "x", y: "y", z: "z", xy: "Pickup x, force y" };
+
+/** Stores dropped files as one test: at once along known `axes`, else after asking. */
+export function FileImport({ axes }: { axes: string }) {
+  const files = dropped.value;
+  const names = files.map((file) => file.name).join(", ");
+  const [hints, setHints] = useState(NO_HINTS);
+  const [place, setPlace] = useState({ axes, body: "tool", volts: "file" });
+  const [added, setAdded] = useState<{ names: string; warnings: string[] } | null>(null);
+  const action = useAction();
+  const add = () =>
+    action.run(async () => {
+      const { warnings } = await upload<Report>("db/add", files, {
+        ...subject.value,
+        ...hints,
+        axes: place.axes,
+        workpiece: place.body === "workpiece",
+        use_rig: place.volts === "rig",
+        rig: place.volts === "rig" && rigText.value,
+      });
+      setAdded({ names, warnings });
+      dropped.value = [];
+      databaseChanged();
+    });
+  useEffect(() => {
+    if (files.length > 0 && axes) {
+      add();
+    }
+  }, [files]);
+
+  const field = (key: keyof typeof place) => ({
+    value: place[key],
+    onChange: (value: string) => setPlace({ ...place, [key]: value }),
+  });
+  if (action.busy) {
+    return <Working text={`Reading ${names}`} />;
+  }
+  if (files.length > 0) {
+    const bodies = { tool: "Tool", workpiece: "Workpiece" };
+    const volts = { file: "The file has its own units", rig: "Use the device's sensors" };
+    return (
+      <Card title={names}>
+        <Form onSubmit={add}>
+          <Failure error={action.error} />
+          <div class="fields" style={{ "--least": "190px" }}>
+            <Select<string>
+              label="Direction"
+              options={{ [axes]: axes, ...AXES }}
+              {...field("axes")}
+            />
+            <Select<string> label="Measured on the" options={bodies} {...field("body")} />
+            <Select<string> label="Sensitivities" options={volts} {...field("volts")} />
+            <ReadingFields hints={hints} onChange={setHints} />
+          </div>
+          <div class="row">
+            <Button kind="primary">Add to the configuration</Button>
+            <Button onClick={() => (dropped.value = [])}>Cancel</Button>
+          </div>
+        </Form>
+      </Card>
+    );
+  }
+  const charted = summary.value?.measured.some((curve) => curve.axes === axes);
+  return (
+    <>
+      {added && <Notice kind="done">Added {added.names}.</Notice>}
+      <Warnings list={added?.warnings} />
+      <Measured axes={axes} />
+      <Empty
+        icon="upload"
+        title="Drop files anywhere on the page"
+        text="Recordings of hits, FRFs or a model. Files that are dropped together are averaged."
+      >
+        <FileButton text="Choose files" multiple />
+        {added && !charted && <NextStep axes="" />}
+      </Empty>
+    </>
+  );
+}

@@ -1,0 +1,31 @@
+import { live } from "../../state/live";
+import { Meters } from "../../ui/Meters";
+import { Sign } from "../../ui/Sign";
+import { Card, ViewHead, Warnings } from "../../ui/surfaces";
+
+export function ShakerTest({ axes }: { axes: string }) {
+  const { device, device_warnings, driven, step, fraction = 0 } = live.value;
+  const outside = "No sound output is set, so the shaker's own generator must drive and stop it.";
+  return (
+    <>
+      <ViewHead title={`Shake ${axes}`} lead={device?.name ?? "Opening the device"} />
+      <Sign
+        label="Shaker"
+        tone="calm"
+        icon="wave"
+        title={step ?? "Starting"}
+        text={driven === false ? outside : "Keep your hands clear of the shaker."}
+      >
+        <div class="tally">
+          <div>
+            <strong>{Math.round(100 * fraction)}</strong>%
+          </div>
+        </div>
+      </Sign>
+      <Card title="Live levels">
+        <Meters />
+      </Card>
+      <Warnings list={device_warnings} />
+    </>
+  );
+}

@@ -1,0 +1,176 @@
+import type { ComponentChildren } from "preact";
+import { useAction } from "../../api/hooks";
+import type { Live } from "../../api/types";
+import { command } from "../../state/live";
+import { rigText } from "../../state/rig";
+import { go } from "../../state/route";
+import { subject, summary } from "../../state/session";
+import { stored } from "../../state/stored";
+import { Unit, units } from "../../state/units";
+import { Button } from "../../ui/Button";
+import { NumberField, Select, TextField } from "../../ui/fields";
+import { Card, Disclosure, Failure, Notice, Warnings } from "../../ui/surfaces";
+import { Diagram } from "./Diagram";
+import { Measured } from "./Measured";
+
+interface StartProps {
+  axes: string;
+  /** How the last run along these axes ended. */
+  last: Live | undefined;
+}
+
+const DIRECTIONS = { x: "x", y: "y", xy: "Cross: pickup x, force y", "45deg": "45°", z: "z" };
+const SIGNALS = {
+  "burst-random": "Burst random",
+  "swept-sine": "Swept sine",
+  "stepped-sine": "Stepped sine",
+};
+
+const operator = stored("operator", "");
+const hits = stored("hits", "5");
+const shaker = stored("shaker", {
+  signal: "burst-random" as keyof typeof SIGNALS,
+  fromHz: 20 as number | null,
+  toHz: 5000 as number | null,
+  durationS: 20 as number | null,
+  forceLimitN: 50 as number | null,
+});
+
+function start(activity: string, axes: string, more: object) {
+  const test = { ...subject.value, axes, rig: rigText.value, operator: operator.value };
+  return command(activity, { ...test, ...more });
+}
+
+function Options({ axes, children }: { axes: string; children?: ComponentChildren }) {
+  return (
+    <Disclosure title="Options">
+      <div class="fields">
+        {children}
+        <Select<string>
+          label="Direction"
+          value={axes}
+          options={{ ...DIRECTIONS, ...(!(axes in DIRECTIONS) && { [axes]: axes }) }}
+          onChange={(next) => go(`tap/${next}`)}
+        />
+        <TextField
+          label="Operator"
+          value={operator.value}
+          onChange={(name) => (operator.value = name)}
+        />
+      </div>
+    </Disclosure>
+  );
+}
+
+function Setup(props: Parameters<typeof Diagram>[0] & { children: ComponentChildren }) {
+  const measured = summary.value?.measured.some((curve) => curve.axes === props.axes);
+  return (
+    <>
+      <Card class={measured ? "start" : "start fill"}>
+        <Diagram axes={props.axes} exciter={props.exciter} />
+        <div class="stack">{props.children}</div>
+      </Card>
+      <Measured axes={props.axes} />
+    </>
+  );
+}
+
+export function HammerStart({ axes, last }: StartProps) {
+  const action = useAction();
+  const kept = summary.value?.interrupted.find((test) => test.axes === axes)?.hits;
+  const again = !kept && summary.value?.measured.some((curve) => curve.axes === axes);
+  const tap = (fresh: boolean) =>
+    action.run(() => start("tap", axes, { fresh, hits: Number(hits.value) || undefined }));
+  const [pickup, force] = axes === "xy" ? ["x", "y"] : [axes, axes];
+  return (
+    <Setup axes={axes} exciter="Hammer">
+      <ol class="instructions">
+        <li>Stop the spindle, with the tool where it will cut.</li>
+        <li>Wax the pickup to the tool's tip, along {pickup}.</li>
+        <li>Tap the tip along {force}, lightly, and let the hammer spring back.</li>
+      </ol>
+      <Failure error={action.error ?? last?.error ?? null} />
+      {kept && (
+        <Notice kind="done">
+          {kept === 1 ? "One hit is" : `${kept} hits are`} kept from a test that was not finished.
+        </Notice>
+      )}
+      <div class="row">
+        <Button
+          kind={again ? undefined : "primary"}
+          icon="hammer"
+          large
+          focused={!again}
+          busy={action.busy}
+          onClick={() => tap(false)}
+        >
+          {kept ? "Go on tapping" : again ? "Tap again" : "Start tapping"}
+        </Button>
+        {kept && (
+          <Button large onClick={() => tap(true)}>
+            Start afresh
+          </Button>
+        )}
+      </div>
+      <Options axes={axes}>
+        <Select<string>
+          label="Good hits wanted"
+          value={hits.value}
+          options={{ 0: "Until it settles", 3: "3", 5: "5", 8: "8", 12: "12" }}
+          onChange={(count) => (hits.value = count)}
+        />
+      </Options>
+    </Setup>
+  );
+}
+
+export function ShakerStart({ axes, last }: StartProps) {
+  const action = useAction();
+  const form = shaker.value;
+  const field = <K extends keyof typeof form>(key: K) => ({
+    value: form[key],
+    onChange: (value: (typeof form)[K]) => (shaker.value = { ...shaker.value, [key]: value }),
+  });
+  const shake = () => {
+    const { signal, fromHz, toHz, durationS, forceLimitN } = shaker.value;
+    return start("shaker", axes, {
+      signal,
+      band_hz: fromHz === null || toHz === null ? undefined : [fromHz, toHz],
+      duration_s: durationS,
+      force_limit_n: forceLimitN,
+    });
+  };
+  const { frequency, force } = units.value;
+  return (
+    <Setup axes={axes} exciter="Shaker">
+      <p>
+        The level rises slowly and stays well under the force limit. The stop button stays at the
+        foot of every view.
+      </p>
+      <div class="fields">
+        <Select label="Signal" options={SIGNALS} {...field("signal")} />
+        <NumberField label="Force limit" unit={force} {...field("forceLimitN")} />
+        <NumberField label="Duration" unit={new Unit("s")} {...field("durationS")} />
+        <NumberField label="From" unit={frequency} {...field("fromHz")} />
+        <NumberField label="To" unit={frequency} {...field("toHz")} />
+      </div>
+      <Failure error={action.error ?? last?.error ?? null} />
+      {last?.activity === "shaker" && last.cancelled && (
+        <Notice kind="caution">The shaker was stopped before the end. Nothing was stored.</Notice>
+      )}
+      {last?.activity === "shaker" && <Warnings list={last.warnings} />}
+      <div class="row">
+        <Button
+          kind="primary"
+          icon="play"
+          large
+          busy={action.busy}
+          onClick={() => action.run(shake)}
+        >
+          Start the shaker
+        </Button>
+      </div>
+      <Options axes={axes} />
+    </Setup>
+  );
+}
