@@ -166,7 +166,7 @@ std::string response_fault(const Blow& blow) {
       statistics::deviation(response.subspan(onset, blow.samples_after_peak() / 3));
   const bool is_driving =
       parallel(blow.layout.pickups.front().direction, blow.layout.force_direction);
-  if (is_driving && has_before && std::max(early, after) <= 1.2 * std::min(before, late)) {
+  if (is_driving && has_before && std::max(early, after) <= 1.6 * std::min(before, late)) {
     return "The pickup shows no response. Check its cable, power and mounting, or hit harder.";
   }
   if (blow.ringing_left > 0.05 && blow.ending != RecordEnd::complete &&

@@ -56,8 +56,14 @@ std::size_t above_drift(const Frf& frf, const LineRange& range) {
   }
   const double drift = statistics::median(accelerances);
   const std::vector<double> smooth = statistics::running_median(size, 3);
+  double peak = 0;  // Of the lines that are surely the structure's.
+  for (std::size_t k = range.first; k < range.end; ++k) {
+    peak = smooth[k] * f[k] * f[k] > 4 * drift ? std::max(peak, smooth[k]) : peak;
+  }
   for (std::size_t k = std::max<std::size_t>(range.first, 4); k + kFewestLines < range.end; ++k) {
-    if (smooth[k] * f[k] * f[k] > 1.5 * drift && smooth[k] < typical(0, 3) / 4) {
+    const double drift_here = drift / (f[k] * f[k]);
+    if (smooth[k] > 1.5 * drift_here && smooth[k] < typical(0, 3) / 4 &&
+        (peak == 0 || drift_here < peak / 2)) {
       return k;
     }
   }

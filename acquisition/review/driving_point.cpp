@@ -25,15 +25,17 @@ bool gives_out_energy(const Frf& frf) {
   const LineRange range = band_lines(frf);
   double signed_sum = 0;
   double unsigned_sum = 0;
+  double mobility_sum = 0;  // Keeps a few large lines of drift from deciding alone.
   double noise = 0;
   for (std::size_t k = range.first; k < range.end; ++k) {
     const Complex& value = frf.compliance[k];
     const double weight = std::abs(value) * std::abs(value.imag());
     signed_sum += weight * value.imag();
     unsigned_sum += weight * std::abs(value.imag());
+    mobility_sum += std::pow(frf.frequency_hz[k], 2) * std::abs(value) * value.imag();
     noise += weight * weight * line_scatter(frf, k);
   }
-  return signed_sum > std::max(0.5 * unsigned_sum, 3 * std::sqrt(noise));
+  return mobility_sum > 0 && signed_sum > std::max(0.5 * unsigned_sum, 3 * std::sqrt(noise));
 }
 
 void reverse(Frf& frf) {

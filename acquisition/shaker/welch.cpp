@@ -247,8 +247,9 @@ Transfers transfers_of(const WelchSums& sums, const std::string& name, Estimator
   const std::vector<std::pair<double, LineSums>> lines = excited_lines(sums);
   if (lines.size() < 8 || sums.frames < 2 * kCorrelatedFrames) {
     throw InputError(name +
-                     ": the force is not a hammer's, and as a shaker's it is too short or covers "
-                     "too few frequencies. Record a longer burst, sweep or series of steps.");
+                     ": no hit was found, and for a shaker test the force is too short or covers "
+                     "too few frequencies. Check the force sensor's cable and power, or record a "
+                     "longer burst, sweep or series of steps.");
   }
   Transfers transfers{.name = name,
                       .excited = {lines.front().first, lines.back().first},

@@ -23,22 +23,11 @@ std::string extension_of(const std::string& path) {
   return lower_case(std::filesystem::path(path).extension().string());
 }
 
-/// frf_job(), with a warning for whatever the files of `-o` have no place for.
-Outcome present(std::span<const Measurement> measurements, const Arguments& arguments) {
-  Outcome outcome = frf_job(measurements, arguments.display());
-  for (const std::string& path : arguments.texts("-o")) {
-    if (std::ranges::count(frf_extensions(), extension_of(path)) > 0) {
-      FileContents contents;
-      for (const Measurement& measurement : measurements) {
-        std::ranges::copy(measurement.frfs, std::back_inserter(contents.frfs));
-      }
-      outcome.files[extension_of(path)] =
-          [bytes = write_contents(contents, extension_of(path), &outcome.warnings)] {
-            return bytes;
-          };
-    }
-  }
-  return outcome;
+Outcome present(std::span<const Measurement> measurements, const Arguments& arguments,
+                const Progress& progress = {}) {
+  std::vector<std::string> extensions = arguments.texts("-o");
+  std::ranges::transform(extensions, extensions.begin(), extension_of);
+  return frf_job(measurements, arguments.display(), extensions, progress);
 }
 
 Outcome frf(const Arguments& arguments, const Progress& progress) {
@@ -55,7 +44,7 @@ Outcome frf(const Arguments& arguments, const Progress& progress) {
                      " holds a model, not a measurement. Give recordings or FRFs; a model goes "
                      "straight to taplobe lobes.");
   }
-  Outcome outcome = present(sources.measurements, arguments);
+  Outcome outcome = present(sources.measurements, arguments, progress);
   add_warnings(outcome.warnings, sources.warnings);
   for (const Recording& recording : sources.ring_downs) {
     outcome.warnings.push_back(recording.name + " has no force channel and was left out.");

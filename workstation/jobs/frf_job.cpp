@@ -6,19 +6,28 @@
 #include <cmath>
 
 #include "acquisition/review/band.h"
+#include "fitting/unwindow.h"
 #include "storage/formats/write_file.h"
 #include "workstation/report/frf_view.h"
 
 namespace taplobe {
 namespace {
 
-void warn_of_window(const Frf& frf, Warnings& warnings) {
-  if (const double loss = peak_of(frf).window_loss; loss > 0.02) {
-    warnings.push_back(fmt::format(
-        "{}: these lines hold an exponential window ({:.3g} 1/s), which lowers the highest peak by "
-        "about {:.0f}%. taplobe takes it out when it fits modes or draws lobes; another program "
-        "would give depths that are too deep. A longer record needs no window.",
-        frf.name, frf.window_decay_per_s, 100 * loss));
+/// Takes the window out of the lines, or warns that it is still there.
+void remove_window(Measurement& measurement, Warnings& warnings, const Progress& progress) {
+  const auto loss_of = [](const Frf& frf) { return peak_of(frf).window_loss; };
+  if (std::ranges::any_of(measurement.frfs, [&](const Frf& frf) { return loss_of(frf) > 0.002; })) {
+    measurement.frfs = without_window(measurement.frfs, progress);
+  }
+  for (const Frf& frf : measurement.frfs) {
+    if (loss_of(frf) > 0.02) {
+      warnings.push_back(fmt::format(
+          "{}: these lines hold an exponential window ({:.3g} 1/s), which lowers the highest peak "
+          "by about {:.0f}%. taplobe takes it out when it fits modes or draws lobes; another "
+          "program would give depths that are too deep. A longer record needs no window.",
+          frf.name, frf.window_decay_per_s, 100 * loss_of(frf)));
+      return;
+    }
   }
 }
 
@@ -82,29 +91,35 @@ std::vector<std::string> frf_outputs() {
   return extensions;
 }
 
-Outcome frf_job(std::span<const Measurement> measurements, const Display& display) {
+Outcome frf_job(std::span<const Measurement> measurements, const Display& display,
+                const std::vector<std::string>& wanted, const Progress& progress) {
   Outcome outcome{.document = {.title = "Measured compliance"}};
-  const auto contents = std::make_shared<FileContents>();
   Measurement all{.excitation = measurements.empty() ? std::nullopt : measurements[0].excitation};
-  for (const Measurement& measurement : measurements) {
+  for (Measurement measurement : measurements) {
+    add_warnings(outcome.warnings, measurement.warnings);
+    remove_window(measurement, outcome.warnings, progress);
     append(outcome.document.answer, measurement_answer(measurement, display));
     append(outcome.document.evidence, compliance_evidence(measurement, display));
     append(outcome.document.evidence, quality_evidence(measurement, display));
-    add_warnings(outcome.warnings, measurement.warnings);
-    if (!measurement.frfs.empty()) {
-      warn_of_window(measurement.frfs.front(), outcome.warnings);
-    }
-    std::ranges::copy(measurement.frfs, std::back_inserter(all.frfs));
-    for (const Hit& hit : measurement.hits) {
-      all.hits.push_back({hit.time_s, hit.peak_force_n, hit.rejection, {.name = hit.record.name}});
-    }
+    std::ranges::move(measurement.frfs, std::back_inserter(all.frfs));
+    std::ranges::move(measurement.hits, std::back_inserter(all.hits));
   }
   outcome.json = to_json(all);
-  contents->frfs = std::move(all.frfs);
+  if (!all.frfs.empty() && !measurements.front().frfs.empty()) {
+    outcome.json.set("window_removed_per_s", measurements.front().frfs.front().window_decay_per_s -
+                                                 all.frfs.front().window_decay_per_s);
+  }
+  const auto contents = std::make_shared<FileContents>(FileContents{.frfs = std::move(all.frfs)});
   for (const std::string& extension : frf_extensions()) {
-    outcome.files[extension] = [contents, extension] {
-      return write_contents(*contents, extension);
-    };
+    if (std::ranges::count(wanted, extension) > 0) {
+      outcome.files[extension] = [bytes = write_contents(*contents, extension, &outcome.warnings)] {
+        return bytes;
+      };
+    } else {
+      outcome.files[extension] = [contents, extension] {
+        return write_contents(*contents, extension);
+      };
+    }
   }
   return outcome;
 }
