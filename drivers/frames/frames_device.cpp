@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
+#include <utility>
 
 #include "drivers/clock.h"
 #include "drivers/frames/sender_filter.h"
@@ -40,7 +40,7 @@ class FramesConnection : public Connection {
     } else {
       deliver(frame.volts, queue);
     }
-    idle_polls_ = 0;
+    waited_s_ = 0;
   }
 
   /// Passes on the frames that are in order, or that have waited long enough for a missing one.
@@ -49,9 +49,9 @@ class FramesConnection : public Connection {
       if (next->restarted) {
         mark_gap("the device's counter began again", queue);
       } else if (next->lost > 0) {
-        const std::uint64_t frames = std::max<std::uint64_t>(1, next->lost / next->packet.step);
-        mark_gap(frames == 1 ? "a frame was lost" : fmt::format("{} frames were lost", frames),
-                 queue);
+        mark_loss(*next, queue);
+      } else {
+        equal_losses_ = 0;
       }
       deliver(next->packet.values, queue);
     }
@@ -62,11 +62,17 @@ class FramesConnection : public Connection {
     rate_.restart();
   }
 
-  /// Call after a wait in which nothing came. Returns true as the pause becomes a silence: that is
-  /// a gap even with a counter, which may have wrapped or paused meanwhile.
-  bool note_idle(SampleQueue& queue) {
-    release(queue);
-    if (++idle_polls_ != std::lround((kSilenceS + frame_s_) / kPollS)) {
+  /// Call after each wait for the port, which began at `start_s`. Returns true as a pause becomes a
+  /// silence: that is a gap even with a counter, which may have wrapped or paused meanwhile.
+  bool note_wait(double start_s, SampleQueue& queue) {
+    const double before_s = waited_s_;
+    // Any more than the wait itself is time in which this thread was kept from looking.
+    waited_s_ += std::min(steady_seconds() - start_s, kPollS);
+    if (waited_s_ >= kPollS) {
+      release(queue);
+    }
+    const double silence_s = kSilenceS + frame_s_;
+    if (before_s >= silence_s || waited_s_ < silence_s) {
       return false;
     }
     mark_gap("the device fell silent", queue);
@@ -79,6 +85,21 @@ class FramesConnection : public Connection {
   DeviceInfo info_;
 
  private:
+  void mark_loss(const OrderedPacket& next, SampleQueue& queue) {
+    const std::uint64_t frames = std::max<std::uint64_t>(1, next.lost / next.packet.step);
+    queue.mark_gap(frames == 1 ? "a frame was lost" : fmt::format("{} frames were lost", frames));
+    lost_scans_ += static_cast<double>(frames * next.packet.values.size()) / format_.channels;
+
+    constexpr int kTooRegular = 8;
+    equal_losses_ = std::exchange(last_loss_, next.lost) == next.lost ? equal_losses_ + 1 : 0;
+    if (equal_losses_ == kTooRegular) {
+      queue.warn(fmt::format(
+          "The counter from {} jumps with every frame. Check its type and byte order in the rig, "
+          "and set counts = \"scans\" if it counts samples.",
+          link_));
+    }
+  }
+
   void deliver(const std::vector<double>& volts, SampleQueue& queue) {
     const std::uint64_t before = queue.scans_added();
     queue.add(volts);
@@ -86,7 +107,7 @@ class FramesConnection : public Connection {
     if (rate_.mismatch_hz()) {
       return;
     }
-    rate_.add(steady_seconds(), static_cast<double>(queue.scans_added()));
+    rate_.add(steady_seconds(), static_cast<double>(queue.scans_added()) + lost_scans_);
     if (const std::optional<double> seen_hz = rate_.mismatch_hz()) {
       queue.warn(fmt::format(
           "{:.0f} samples a second come from each input of {}, but the rig says {:g}. Unless this "
@@ -99,7 +120,10 @@ class FramesConnection : public Connection {
   Sequencer sequencer_;
   RateCheck rate_;
   double frame_s_ = 0;
-  long idle_polls_ = 0;
+  double waited_s_ = 0;  ///< Since the last frame.
+  double lost_scans_ = 0;
+  std::uint64_t last_loss_ = 0;
+  int equal_losses_ = 0;
 };
 
 class UdpFrames : public FramesConnection {
@@ -116,12 +140,15 @@ class UdpFrames : public FramesConnection {
   }
 
   void pump(SampleQueue& queue) override {
+    const double start_s = steady_seconds();
     const std::optional<Datagram> datagram = port_->receive(kPollS);
+    if (note_wait(start_s, queue)) {
+      senders_.forget_port();
+    }
     if (!datagram) {
-      if (note_idle(queue)) {
-        senders_.forget_port();
-      }
-    } else if (senders_.is_stranger(datagram->sender)) {
+      return;
+    }
+    if (senders_.is_stranger(datagram->sender)) {
       queue.warn(fmt::format("Something else also sends to {}; it is ignored.", link_));
       stranger_ = datagram->sender;
     } else {
@@ -149,7 +176,8 @@ class UdpFrames : public FramesConnection {
     }
     if (frames_seen_ && !ever_heard_) {
       return fmt::format(
-          "Frames reach {}, but their counter does not count. Check its type and place in the rig.",
+          "Frames reach {}, but their counter does not rise by one. Check its type and place in "
+          "the rig, and set counts = \"scans\" if it counts samples.",
           link_);
     }
     return fmt::format(
@@ -200,8 +228,9 @@ class SerialFrames : public FramesConnection {
         splitter_(format_) {}
 
   void pump(SampleQueue& queue) override {
+    const double start_s = steady_seconds();
     const std::string_view bytes = port_->read(kPollS);
-    if (bytes.empty() && note_idle(queue)) {
+    if (note_wait(start_s, queue)) {
       splitter_ = FrameSplitter(format_);
       unused_bytes_ = 0;
     }

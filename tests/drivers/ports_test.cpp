@@ -11,7 +11,7 @@
 #include "drivers/emulator/emulator.h"
 #include "drivers/open_device.h"
 #include "drivers/transport/ports.h"
-#include "tests/support/files.h"
+#include "tests/support/background.h"
 #include "tests/support/streams.h"
 
 namespace taplobe {
@@ -187,9 +187,29 @@ TEST(Frames, LinesOfTextAndOtherLayoutsArriveWhole) {
   }
 }
 
+TEST(Frames, ADeviceThatComesBackAtOnceFromANewPortIsHeardAgain) {
+  Bench bench(frames_udp);
+  test::capture(bench.open(), 0.05);
+  bench.emulator = start_emulator(bench.emulated);
+  EXPECT_THAT(test::capture(*bench.device, 0.05, 1).gaps, Contains(HasSubstr("fell silent")));
+}
+
+TEST(Frames, ACounterOfScansThatTheRigTakesForFramesIsExplained) {
+  Bench bench(frames_udp);
+  bench.emulated.link = test::free_udp_link();
+  bench.format().scans = 16;
+  const auto device = open_device(bench.settings_for(bench.emulated.link));
+  bench.format().counts_scans = true;
+  const auto emulator = start_emulator(bench.emulated);
+  EXPECT_THAT(test::capture(*device, 0, 20).warnings, Contains(HasSubstr("counts = ")));
+}
+
 TEST(Frames, AWrongRateIsReported) {
-  Bench bench(frames_udp, {.clock_error = 0.25});
-  EXPECT_THAT(test::capture(bench.open(), 5).warnings, Contains(HasSubstr("correct the rate")));
+  Bench bench(frames_udp, {.mishaps = {{Mishap::lose, {.chance = 0.01}}}, .clock_error = 0.25});
+  Device& device = bench.open();
+  EXPECT_TRUE(test::eventually([&] {
+    return testing::Value(test::capture(device, 0.1).warnings, Contains(HasSubstr("the rate")));
+  }));
 }
 
 TEST(Frames, SilenceAndMisfitsEndInAnErrorThatNamesTheCause) {
