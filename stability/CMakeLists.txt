@@ -6,4 +6,5 @@ target_link_libraries(taplobe_stability PUBLIC taplobe::fitting PRIVATE Eigen3::
 file(GLOB exact_sources CONFIGURE_DEPENDS exact/*.cpp)
 set_source_files_properties(${exact_sources} PROPERTIES COMPILE_OPTIONS
   "-fno-math-errno;-ffp-contract=fast;-Wno-psabi;$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>")
-set_property(SOURCE exact/arnoldi.cpp exact/green.cpp APPEND PROPERTY COMPILE_OPTIONS -O3)
+set_property(SOURCE exact/arnoldi.cpp exact/green.cpp exact/hessenberg.cpp
+             APPEND PROPERTY COMPILE_OPTIONS -O3)

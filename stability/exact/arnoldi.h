@@ -5,9 +5,13 @@
 #include <functional>
 #include <vector>
 
-#include "stability/exact/lanes.h"
+#include "stability/exact/hessenberg.h"
 
 namespace taplobe::exact {
+
+/// A unit vector of fixed pseudo-random numbers: no eigenvector is missing from it, and runs
+/// repeat.
+std::vector<double> irregular_start(std::size_t size);
 
 /// The large eigenvalues of one linear map in each lane, by Arnoldi's method. Keeps its memory from
 /// one problem to the next.
@@ -20,23 +24,26 @@ class Arnoldi {
   /// False if that takes more steps or memory than allowed.
   bool solve(std::size_t size, const Map& map, const Lanes& probe);
 
-  const std::vector<Lanes>& eigenvalues() const { return eigenvalues_; }
+  const std::vector<Lanes>& eigenvalues() const { return projection_.eigenvalues(); }
 
   /// The one of a lane's eigenvalues that is closest to `value`.
-  std::complex<double> nearest(std::size_t lane, std::complex<double> value) const;
+  std::complex<double> nearest(std::size_t lane, std::complex<double> value) const {
+    return projection_.nearest(lane, value);
+  }
 
   /// The eigenvectors, of any length, for one of eigenvalues() in each lane.
   std::vector<Lanes> eigenvectors(const Lanes& eigenvalue) const;
+
+  /// Lends the memory to another solver; eigenvalues() and eigenvectors() then mean nothing.
+  Hessenberg& room() { return projection_; }
 
   /// Lane operations spent since construction, roughly.
   double work() const { return work_; }
 
  private:
-  std::size_t size_ = 0;
-  std::vector<Lanes> basis_;       ///< Vector after vector.
-  std::vector<Lanes> hessenberg_;  ///< Column after column; column k has k + 2 entries.
-  std::vector<Lanes> scratch_;
-  std::vector<Lanes> eigenvalues_;
+  std::vector<double> start_;
+  std::vector<Lanes> basis_;  ///< Vector after vector.
+  Hessenberg projection_;
   double work_ = 0;
 };
 

@@ -72,14 +72,16 @@ ExactLobes exact_lobes(const Model& model, const MillingCut& cut, std::span<cons
   return exact_lobes(poles_of(model), cut, rev_per_s, progress);
 }
 
-ExactLimit exact_limit(const Poles& poles, const MillingCut& cut, double rev_per_s) {
+ExactLimit exact_limit(const Poles& poles, const MillingCut& cut, double rev_per_s,
+                       const Progress& progress) {
   const Milling milling(poles, cut);
   exact::Arnoldi arnoldi;
-  return exact::first_limit(milling, rev_per_s, milling.first_guess_m(), arnoldi);
+  return exact::first_limit(milling, rev_per_s, milling.first_guess_m(), arnoldi, progress);
 }
 
-ExactLimit exact_limit(const Model& model, const MillingCut& cut, double rev_per_s) {
-  return exact_limit(poles_of(model), cut, rev_per_s);
+ExactLimit exact_limit(const Model& model, const MillingCut& cut, double rev_per_s,
+                       const Progress& progress) {
+  return exact_limit(poles_of(model), cut, rev_per_s, progress);
 }
 
 ExactEffort exact_effort(const Poles& poles, const MillingCut& cut, double rev_per_s) {

@@ -34,8 +34,10 @@ ExactLobes exact_lobes(const Model& model, const MillingCut& cut, std::span<cons
 ExactLobes exact_lobes(const Poles& poles, const MillingCut& cut, std::span<const double> rev_per_s,
                        const Progress& progress = {});
 
-ExactLimit exact_limit(const Model& model, const MillingCut& cut, double rev_per_s);
-ExactLimit exact_limit(const Poles& poles, const MillingCut& cut, double rev_per_s);
+ExactLimit exact_limit(const Model& model, const MillingCut& cut, double rev_per_s,
+                       const Progress& progress = {});
+ExactLimit exact_limit(const Poles& poles, const MillingCut& cut, double rev_per_s,
+                       const Progress& progress = {});
 
 /// How the slowest-dying, or fastest-growing, vibration behaves at one depth. A depth past the
 /// first limit can be stable again, above an island.
@@ -65,9 +67,10 @@ struct Onset {
   double by_ln_kr = 0;
 };
 
-/// For each speed, the limit and the next few onsets above it, shallowest first: those that a
-/// slightly different machine could meet first. Empty where there is none, or no convergence.
-/// Takes about three times as long as exact_lobes().
+/// For each speed, the limit, as exact_lobes() gives it, and the next few onsets above it,
+/// shallowest first: those that a slightly different machine could meet first. Empty where there is
+/// none, or where the sensitivities cannot be trusted, as with dozens of waves in a heavily damped
+/// interrupted cut. Takes about three times as long as exact_lobes().
 std::vector<std::vector<Onset>> exact_onsets(const Model& model, const MillingCut& cut,
                                              std::span<const double> rev_per_s,
                                              const Progress& progress = {});

@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "acquisition/parallel.h"
+#include "stability/exact/march.h"
+#include "stability/exact/monodromy.h"
 #include "stability/exact/sweep.h"
 
 namespace taplobe::exact {
@@ -15,6 +17,10 @@ constexpr double kReachGrowth = 2.5;
 constexpr double kDepthTolerance = 1e-4;
 constexpr double kMarchStep = 0.3;  // of the depth so far
 constexpr int kMaxProbes = 80;
+constexpr double kCheckedBelow = 0.999;
+
+/// Past this, an alternating helix changes the loop too fast for the steps between sweeps.
+constexpr double kMostWavesCrossed = 0.5;
 
 /// What a sweep with the helix lag frozen at one depth says of that depth, for which it is exact.
 struct Probe {
@@ -53,10 +59,11 @@ Probe read_probe(const Sweep& sweep, double depth_m) {
 
 class Search {
  public:
-  Search(const Milling& milling, double rev_per_s, Arnoldi& arnoldi)
+  Search(const Milling& milling, double rev_per_s, Arnoldi& arnoldi, const Progress& progress)
       : milling_(milling),
         rev_per_s_(rev_per_s),
         arnoldi_(arnoldi),
+        progress_(progress),
         work_limit_(arnoldi.work() + kWorkForOneSpeed),
         stable_m_(milling.safe_depth_m) {}
 
@@ -67,13 +74,13 @@ class Search {
       reach_m = std::min(reach_m, max_m);
       if (!sweep({.frozen_m = reach_m, .reach_m = reach_m})) {
         stable_m_ = std::max(stable_m_, sweep_.sure_up_to_m);
-        return give_up();
+        return march_on();
       }
       if (!sweep_.borders.empty()) {
         return found(sweep_.borders.front(), sweep_.borders.front().depth_m);
       }
       if (reach_m == max_m) {
-        return {};
+        return none();
       }
       stable_m_ = std::max(stable_m_, reach_m);
     }
@@ -89,8 +96,9 @@ class Search {
     for (int count = 0; count < kMaxProbes; ++count) {
       depth_m = std::min(depth_m, milling_.max_depth_m);
       const double reach_m = high ? kReachOverGuess * depth_m : kReachOverGuess * stride(depth_m);
-      if (!sweep({.frozen_m = depth_m, .reach_m = reach_m, .all_up_to_m = depth_m})) {
-        return give_up();
+      if (milling_.waves_crossed(rev_per_s_, depth_m) > kMostWavesCrossed ||
+          !sweep({.frozen_m = depth_m, .reach_m = reach_m, .all_up_to_m = depth_m})) {
+        return march_on();
       }
       const Probe probe = read_probe(sweep_, depth_m);
       if (probe.island_m > stable_m_ && probe.stable && !in_island) {
@@ -102,7 +110,7 @@ class Search {
       high = probe.stable ? high : probe;
       stable_m_ = probe.stable ? depth_m : stable_m_;
       if (stable_m_ >= milling_.max_depth_m) {
-        return {};
+        return none();
       }
       const std::optional<double> root_m = secant(previous, probe);
       const double tolerance_m = kDepthTolerance * depth_m;
@@ -111,12 +119,14 @@ class Search {
         return found(*probe.border, *root_m);
       }
       if (high && high->depth_m - stable_m_ < tolerance_m && !probe.stable) {
-        return found(*probe.border, stable_m_);
+        // The band of chatter may have grown past this depth with its upper end.
+        const auto distance = [&](const Border& any) { return std::abs(any.depth_m - depth_m); };
+        return found(std::ranges::min(sweep_.borders, {}, distance), stable_m_);
       }
       depth_m = high ? inside_bracket(root_m, high->depth_m, count) : onward(probe, root_m);
       previous = probe;
     }
-    return give_up();
+    return march_on();
   }
 
  private:
@@ -170,18 +180,32 @@ class Search {
 
   ExactLimit found(const Border& border, double depth_m) {
     if (depth_m > milling_.max_depth_m) {
-      return {};
+      return none();
     }
-    return {Limit{depth_m, chatter_hz(milling_, sweep_, border, arnoldi_), border.kind()}};
+    const Limit limit{depth_m, chatter_hz(milling_, sweep_, border, arnoldi_), border.kind()};
+    return confirmed(kCheckedBelow * border.depth_m) ? ExactLimit{limit} : march_afresh();
   }
 
-  ExactLimit give_up() const {
-    return {.limit = Limit{stable_m_, milling_.most_flexible_hz()}, .converged = false};
+  ExactLimit none() const {
+    return confirmed(kCheckedBelow * milling_.max_depth_m) ? ExactLimit{} : march_afresh();
   }
+
+  /// A sweep can lose a curve among many, and then overstates the limit. So the multipliers
+  /// themselves must show that the last sweep's loop is stable at this depth.
+  bool confirmed(double depth_m) const {
+    return Monodromy(milling_.plane, *sweep_.loop, depth_m, arnoldi_.room()).surely_stable();
+  }
+
+  ExactLimit march_afresh() const {
+    return march(milling_, rev_per_s_, milling_.safe_depth_m, progress_);
+  }
+
+  ExactLimit march_on() const { return march(milling_, rev_per_s_, stable_m_, progress_); }
 
   const Milling& milling_;
   double rev_per_s_;
   Arnoldi& arnoldi_;
+  const Progress& progress_;
   double work_limit_;
   double stable_m_;  ///< Nothing chatters up to here.
   double last_step_m_ = 0;
@@ -190,11 +214,12 @@ class Search {
 
 }  // namespace
 
-ExactLimit first_limit(const Milling& milling, double rev_per_s, double guess_m, Arnoldi& arnoldi) {
+ExactLimit first_limit(const Milling& milling, double rev_per_s, double guess_m, Arnoldi& arnoldi,
+                       const Progress& progress) {
   check_speed(rev_per_s);
   ExactLimit result;
   if (milling.safe_depth_m < milling.max_depth_m) {
-    Search search(milling, rev_per_s, arnoldi);
+    Search search(milling, rev_per_s, arnoldi, progress);
     result = milling.teeth.twist_rad_per_m() == 0 ? search.straight(guess_m) : search.helical();
   }
   if (!result.limit && milling.max_depth_m < milling.cut.max_depth_m) {
@@ -214,7 +239,7 @@ void for_each_limit(
     double guess_m = milling.first_guess_m();
     for (std::size_t i = index * run; i < std::min((index + 1) * run, rev_per_s.size()); ++i) {
       progress.check();
-      const ExactLimit result = first_limit(milling, rev_per_s[i], guess_m, arnoldi);
+      const ExactLimit result = first_limit(milling, rev_per_s[i], guess_m, arnoldi, progress);
       guess_m = result.limit ? result.limit->depth_m : milling.max_depth_m;
       take(i, result, arnoldi);
       progress.advance("Exact lobes",

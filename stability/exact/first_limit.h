@@ -10,12 +10,13 @@
 
 namespace taplobe::exact {
 
-/// The work, as Arnoldi counts it, after which one speed is given up: a second or two.
-inline constexpr double kWorkForOneSpeed = 6e8;
+/// The work, as Arnoldi counts it, after which the sweeps at one speed give way to a march.
+inline constexpr double kWorkForOneSpeed = 8e6;
 
 /// The first depth that chatters. `guess_m`, such as the limit at a speed nearby, saves time but
 /// does not steer the answer.
-ExactLimit first_limit(const Milling& milling, double rev_per_s, double guess_m, Arnoldi& arnoldi);
+ExactLimit first_limit(const Milling& milling, double rev_per_s, double guess_m, Arnoldi& arnoldi,
+                       const Progress& progress);
 
 /// Finds the limit at every speed, on all cores, and hands each to `take` on the thread that found
 /// it. The results do not depend on the number of cores.

@@ -7,9 +7,7 @@ namespace taplobe::exact {
 namespace {
 
 /// exp(z), but zero where it would be small enough to slow the arithmetic down.
-Complex decayed(Complex z) {
-  return z.real() < -100 ? 0 : std::exp(z);
-}
+Complex decayed(Complex z) { return z.real() < -100 ? 0 : std::exp(z); }
 
 using KernelMoments = std::array<double, 2 * kMaxOrder>;
 
@@ -153,7 +151,7 @@ TAPLOBE_VECTORISED void respond(const Green& green, const std::vector<Complex>& 
     const double turn = period_decay[p].imag();
     const Lanes gap = {multiplier.re - period_decay[p].real(), multiplier.im};
     const Lanes determinant = add_product(in_all_lanes(turn * turn), gap, gap);
-    const Lanes inverse = (1 / norm(determinant)) * conj(determinant);
+    const Lanes inverse = reciprocal(determinant);
     const Lanes a = add_product(-turn * state[2 * p + 1], gap, state[2 * p]);
     const Lanes b = add_product(turn * state[2 * p], gap, state[2 * p + 1]);
     state[2 * p] = inverse * a;

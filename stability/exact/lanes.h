@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cmath>
 #include <complex>
 #include <cstddef>
+#include <vector>
 
 /// Compiles a function once for each instruction set; the loader picks the best the processor has.
 /// (It picks before ThreadSanitizer has started, which that does not survive.)
@@ -32,6 +34,15 @@ struct alignas(sizeof(RealLanes)) Lanes {
   }
 };
 
+inline constexpr double kTiny = 1e-140;  // keeps an exact zero from dividing
+
+/// Makes room without ever shrinking, so that the memory serves the next problem too.
+inline void grow(std::vector<Lanes>& store, std::size_t size) {
+  if (store.size() < size) {
+    store.resize(size);
+  }
+}
+
 // These must be inlined, to take on the instruction set of their caller.
 
 [[gnu::always_inline]] inline Lanes in_all_lanes(std::complex<double> value) {
@@ -58,14 +69,20 @@ struct alignas(sizeof(RealLanes)) Lanes {
   return {a * b.re, a * b.im};
 }
 
-[[gnu::always_inline]] inline Lanes conj(const Lanes& a) {
-  return {a.re, -a.im};
-}
+[[gnu::always_inline]] inline Lanes conj(const Lanes& a) { return {a.re, -a.im}; }
 
 /// The squared magnitude.
-[[gnu::always_inline]] inline RealLanes norm(const Lanes& a) {
-  return a.re * a.re + a.im * a.im;
+[[gnu::always_inline]] inline RealLanes norm(const Lanes& a) { return a.re * a.re + a.im * a.im; }
+
+[[gnu::always_inline]] inline RealLanes root(const RealLanes& x) {
+  RealLanes result{};
+  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+    result[lane] = std::sqrt(x[lane]);
+  }
+  return result;
 }
+
+[[gnu::always_inline]] inline Lanes reciprocal(const Lanes& a) { return (1 / norm(a)) * conj(a); }
 
 /// sum + a b, in four fused operations.
 [[gnu::always_inline]] inline Lanes add_product(const Lanes& sum, const Lanes& a, const Lanes& b) {

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "drivers/direction.h"
 
@@ -17,11 +18,10 @@ constexpr double kIgnored = 0.03;    // smaller gains stand for zero
 constexpr double kRelevant = 0.4;
 constexpr double kReal = 1e-6;      // relative imaginary part that is rounding, at the two ends
 constexpr double kEndInset = 1e-3;  // of an interval: where a curve's side is read, next to an end
+constexpr double kFar = std::numeric_limits<double>::infinity();
 constexpr std::size_t kChords = 4;  // into which a piece is cut
 
-double magnitude(Complex z) {
-  return std::sqrt(std::norm(z));
-}
+double magnitude(Complex z) { return std::sqrt(std::norm(z)); }
 
 /// The cubic through four samples of a curve at t = before, 0, 1 and after, or through their
 /// reciprocals, which are nearly straight at a resonance.
@@ -87,9 +87,15 @@ Cubic better_cubic(const std::array<Complex, 4>& z, double before, double after)
 
 }  // namespace
 
+Locus::Point Locus::Point::at(Complex place) {
+  return {.place = place, .weight = 1 / (kRelevant + magnitude(place))};
+}
+
 void Locus::add_sample(double phase_rad, const std::vector<Complex>& gains) {
   Sample sample{.phase_rad = phase_rad};
   sample.points.reserve(gains.size());
+  // 2 / (1 - exp(-j phase))
+  const Complex to_place(1, regenerative_ && phase_rad > 0 ? -1 / std::tan(phase_rad / 2) : 0);
   for (Complex gain : gains) {
     if (std::norm(gain) < kIgnored * kIgnored) {
       continue;
@@ -98,7 +104,9 @@ void Locus::add_sample(double phase_rad, const std::vector<Complex>& gains) {
     if ((phase_rad == 0 || phase_rad == kPi) && std::abs(gain.imag()) < kReal * size) {
       gain = gain.real();
     }
-    sample.points.push_back({gain, gain / (1 + size), size > kRelevant && gain.real() > -size / 5});
+    Point& point = sample.points.emplace_back(Point::at(gain * to_place));
+    point.gain = gain;
+    point.relevant = size > kRelevant && gain.real() > -size / 5;
   }
   const auto place = std::ranges::lower_bound(samples_, phase_rad, {}, &Sample::phase_rad);
   if (place != samples_.end() && place->phase_rad == phase_rad) {
@@ -116,35 +124,49 @@ void Locus::add_sample(double phase_rad, const std::vector<Complex>& gains) {
 void Locus::trace(std::size_t interval) {
   samples_[interval].pieces.clear();
   samples_[interval].traced = true;
-  const std::vector<Point>& from = samples_[interval].points;
-  const std::vector<Point>& to = samples_[interval + 1].points;
 
-  // Joins the closest two points that are left, again and again. A curve may also end in zero.
-  struct Link {
-    double distance;
-    std::size_t from;
-    std::size_t to;
-  };
-  const Point zero;
-  const auto point = [&zero](const std::vector<Point>& points, std::size_t i) -> const Point& {
-    return i < points.size() ? points[i] : zero;
-  };
-  std::vector<Link> links;
-  links.reserve((from.size() + 1) * (to.size() + 1));
-  for (std::size_t i = 0; i <= from.size(); ++i) {
-    for (std::size_t j = 0; j <= to.size(); ++j) {
-      if (point(from, i).relevant || point(to, j).relevant) {
-        links.push_back({std::norm(point(from, i).squashed - point(to, j).squashed), i, j});
-      }
+  // Joins the closest two points that are left, again and again, which comes to joining any two
+  // that are each other's closest. A curve may also end in zero.
+  const Point zero = Point::at(0);
+  std::array<std::vector<const Point*>, 2>& left = unjoined_;
+  for (std::size_t side = 0; side < 2; ++side) {
+    left[side].clear();
+    for (const Point& point : samples_[interval + side].points) {
+      left[side].push_back(&point);
     }
   }
-  while (!links.empty()) {
-    const Link best = *std::ranges::min_element(links, {}, &Link::distance);
-    trace_piece(interval, point(from, best.from), point(to, best.to));
-    std::erase_if(links, [&](const Link& link) {
-      return (link.from == best.from && link.from < from.size()) ||
-             (link.to == best.to && link.to < to.size());
-    });
+  const auto closest = [&](const Point* point, std::size_t side) {
+    const Point* best = &zero;
+    double least = point->relevant ? point->distance(zero) : kFar;
+    for (const Point* other : left[side]) {
+      const double distance = point->distance(*other);
+      if (distance < least && (point->relevant || other->relevant)) {
+        least = distance;
+        best = other;
+      }
+    }
+    return best;
+  };
+  for (std::size_t start = 0; start < 2;) {
+    const auto open = std::ranges::find_if(left[start], &Point::relevant);
+    if (open == left[start].end()) {
+      ++start;
+      continue;
+    }
+    std::size_t side = start;
+    const Point* point = *open;
+    const Point* partner = closest(point, 1 - side);
+    while (partner != &zero) {
+      const Point* rival = closest(partner, side);
+      if (rival == point) {
+        break;
+      }
+      point = std::exchange(partner, rival);
+      side = 1 - side;
+    }
+    std::erase(left[side], point);
+    std::erase(left[1 - side], partner);
+    trace_piece(interval, side == 0 ? *point : *partner, side == 0 ? *partner : *point);
   }
 }
 
@@ -160,15 +182,18 @@ void Locus::trace_piece(std::size_t interval, const Point& from, const Point& to
   const double before = first ? -1 : (earlier.phase_rad - start) / width;
   const double after = last ? 2 : (later.phase_rad - start) / width;
   const auto continued = [&](const Sample& sample, double t, bool mirrored) {
-    const Complex ahead = from.squashed + t * (to.squashed - from.squashed);
-    const Complex expected = mirrored ? std::conj(ahead) : ahead;
-    Point closest;
+    const Complex ahead =
+        first && regenerative_ ? to.place : from.place + t * (to.place - from.place);
+    const Point expected{.place = mirrored ? std::conj(ahead) : ahead, .weight = 1};
+    Complex closest = 0;
+    double least = expected.distance(Point::at(0));
     for (const Point& candidate : sample.points) {
-      if (std::norm(candidate.squashed - expected) < std::norm(closest.squashed - expected)) {
-        closest = candidate;
+      if (const double distance = expected.distance(candidate); distance < least) {
+        least = distance;
+        closest = candidate.gain;
       }
     }
-    return mirrored ? std::conj(closest.gain) : closest.gain;
+    return mirrored ? std::conj(closest) : closest;
   };
   const Cubic cubic = better_cubic(
       {continued(earlier, before, first), from.gain, to.gain, continued(later, after, last)},

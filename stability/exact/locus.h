@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <complex>
 #include <cstddef>
 #include <vector>
@@ -21,6 +22,11 @@ struct Crossing {
 /// axis, and asks for more samples until that is certain.
 class Locus {
  public:
+  /// `regenerative`: every gain has the factor 1 - exp(-j phase). It is taken out to tell the
+  /// curves apart, for what is left moves little from sample to sample, however many curves there
+  /// are.
+  explicit Locus(bool regenerative) : regenerative_(regenerative) {}
+
   /// The first samples must include the phases 0 and pi, where the gains are symmetric about the
   /// real axis, and be close enough that no curve turns by a right angle between two.
   void add_sample(double phase_rad, const std::vector<std::complex<double>>& gains);
@@ -38,15 +44,21 @@ class Locus {
  private:
   struct Point {
     std::complex<double> gain;
-    std::complex<double> squashed;  ///< gain / (1 + |gain|): distances there are relative ones.
-    bool relevant = false;          ///< It might reach the axis above 1 before the next sample.
+    std::complex<double> place;  ///< The gain without the common factor.
+    double weight = 0;           ///< Makes the distances between places relative ones.
+    bool relevant = false;       ///< It might reach the axis above 1 before the next sample.
+
+    static Point at(std::complex<double> place);
+    double distance(const Point& other) const {
+      return std::norm(place - other.place) * (weight * other.weight);
+    }
   };
 
   /// A piece of one curve, between two samples, that comes near the axis.
   struct Piece {
     double top = 0;  ///< The highest gain at which it could meet the axis.
     bool settled = false;
-    double focus_rad = 0;  ///< Where further samples should gather,
+    double focus_rad = 0;    ///< Where further samples should gather,
     double spacing_rad = 0;  ///< and how closely.
     std::vector<Crossing> crossings;
   };
@@ -62,8 +74,10 @@ class Locus {
   void trace_piece(std::size_t interval, const Point& from, const Point& to);
   bool is_open(const Piece& piece) const { return !piece.settled && piece.top >= floor_; }
 
+  bool regenerative_;
   std::vector<Sample> samples_;
-  double floor_ = 1;  ///< Crossings below it are not wanted.
+  std::array<std::vector<const Point*>, 2> unjoined_;  ///< Room for trace().
+  double floor_ = 1;                                   ///< Crossings below it are not wanted.
 };
 
 }  // namespace taplobe::exact

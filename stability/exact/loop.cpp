@@ -40,14 +40,14 @@ bool Loop::find_gains(const Lanes& multiplier, double least_gain_per_m, Arnoldi&
 
 std::vector<Lanes> Loop::force_of(const Lanes& multiplier, const std::vector<Lanes>& motion) const {
   std::vector<Lanes> result(unknowns());
-  force.apply(conj(multiplier), motion.data(), result.data());
+  force.apply(reciprocal(multiplier), motion.data(), result.data());
   return result;
 }
 
 std::optional<Loop> make_loop(const Milling& milling, double rev_per_s, double depth_m,
-                              double reach_m) {
+                              double reach_m, std::size_t most_unknowns) {
   std::optional<Mesh> mesh = make_mesh(milling, rev_per_s, depth_m, reach_m);
-  if (!mesh) {
+  if (!mesh || mesh->times_s.size() * milling.plane.dimension > most_unknowns) {
     return std::nullopt;
   }
   CuttingForce force = cutting_force(milling, *mesh, rev_per_s, depth_m);

@@ -25,6 +25,7 @@ struct Loop {
   /// Finds the gains that are near the positive real axis and above `least_gain_per_m`.
   bool find_gains(const Lanes& multiplier, double least_gain_per_m, Arnoldi& arnoldi);
 
+  /// The multipliers need not lie on the unit circle here.
   std::vector<Lanes> force_of(const Lanes& multiplier, const std::vector<Lanes>& motion) const;
 
  private:
@@ -32,9 +33,9 @@ struct Loop {
 };
 
 /// The loop with the edges engaged as in a cut `depth_m` deep, resolved for depths up to `reach_m`.
-/// Empty if it is too large.
+/// Empty if it is too large, or has more than `most_unknowns`.
 std::optional<Loop> make_loop(const Milling& milling, double rev_per_s, double depth_m,
-                              double reach_m);
+                              double reach_m, std::size_t most_unknowns = kMaxUnknowns);
 
 /// exp(j phase) for up to kLanes phases, exactly real at 0 and pi. The last fills the spare lanes.
 Lanes multipliers_at(std::span<const double> phases_rad);

@@ -6,16 +6,12 @@
 namespace taplobe::exact {
 namespace {
 
-constexpr double kMaxUnknowns = 4096;
-
 /// The phase of a wave that a panel of the highest order holds.
 constexpr double kPanelPhaseRad = 20;
 
 void add_panel(Mesh& mesh, double start_s, double length_s, const GaussRule& rule) {
-  mesh.panels.push_back({.start_s = start_s,
-                         .length_s = length_s,
-                         .rule = &rule,
-                         .first_node = mesh.times_s.size()});
+  mesh.panels.push_back(
+      {.start_s = start_s, .length_s = length_s, .rule = &rule, .first_node = mesh.times_s.size()});
   for (std::size_t i = 0; i < rule.order; ++i) {
     mesh.times_s.push_back(start_s + length_s * rule.nodes[i]);
     mesh.weights_s.push_back(length_s * rule.weights[i]);
@@ -47,7 +43,8 @@ Division divide(double phase_rad) {
 std::optional<Mesh> make_mesh(const Milling& milling, double rev_per_s, double depth_m,
                               double reach_m) {
   const double spin = kTwoPi * rev_per_s;
-  const double max_nodes = kMaxUnknowns / static_cast<double>(milling.plane.dimension);
+  const double max_nodes =
+      static_cast<double>(kMaxUnknowns) / static_cast<double>(milling.plane.dimension);
   Mesh mesh{.period_s = milling.period_s(rev_per_s),
             .top_rad_per_s = milling.top_frequency(rev_per_s, reach_m)};
   const std::vector<double> angles = milling.teeth.breakpoints(depth_m);

@@ -9,6 +9,8 @@
 
 namespace taplobe::exact {
 
+inline constexpr std::size_t kMaxUnknowns = 16384;
+
 /// A stretch of time in which the force is smooth, and motion and force are polynomials.
 struct Panel {
   double start_s = 0;

@@ -29,6 +29,12 @@ struct Milling {
   /// their ringing need not be resolved.
   bool matters(const PlanePole& pole, double depth_m) const;
 
+  /// The highest resonance that could chatter in a cut this deep, in rad/s.
+  double top_chatter(double depth_m) const;
+
+  /// How many of its waves, left by one tooth, the next tooth's edge crosses at most.
+  double waves_crossed(double rev_per_s, double depth_m) const;
+
   /// The fastest vibration to be resolved in cuts up to this depth, in rad/s.
   double top_frequency(double rev_per_s, double depth_m) const;
 

@@ -3,6 +3,7 @@
 
 #include "stability/exact/exact.h"
 #include "stability/exact/first_limit.h"
+#include "stability/exact/monodromy.h"
 #include "stability/exact/sweep.h"
 
 namespace taplobe {
@@ -17,36 +18,116 @@ using Changes = std::array<Complex, kLanes>;
 
 constexpr double kOnsetReach = 1.6;  // over the limit
 constexpr double kNudge = 1e-7;      // for differences
+
+/// Larger, since a delay that changes with the depth can step from one panel's polynomial to the
+/// next.
+constexpr double kDepthNudge = 3e-4;
+
 constexpr std::size_t kParameters = 4;
 
-/// First-order changes of ln(gain) at up to kLanes borders at once. With the loop's right and left
+/// Up to kLanes vibrations that sustain themselves, each with its multiplier at its depth.
+struct Vibrations {
+  std::vector<double> depths_m;
+  std::vector<Instability> kinds;
+  Lanes multiplier;
+  std::vector<Lanes> motion;
+
+  /// In the same cut with time running backward, whose force is the loop's left eigenvector.
+  std::vector<Lanes> backward_motion;
+
+  double least_cosine = 0;  ///< Between left and right eigenvectors, that their accuracy allows.
+};
+
+/// Those at the borders that a sweep found from the limit up.
+std::optional<Vibrations> at_borders(std::vector<Border> borders, double limit_m, Loop& loop,
+                                     Loop& backward, exact::Arnoldi& arnoldi) {
+  std::erase_if(borders, [&](const Border& border) {
+    return border.leaving < 0 || border.depth_m < 0.99 * limit_m;
+  });
+  if (borders.empty() || borders.front().depth_m > 1.01 * limit_m) {
+    return std::nullopt;
+  }
+  Vibrations found{.least_cosine = 1e-3};
+  std::vector<double> phases;
+  for (const Border& border : std::span(borders).first(std::min(borders.size(), kLanes))) {
+    found.depths_m.push_back(border.depth_m);
+    found.kinds.push_back(border.kind());
+    phases.push_back(border.phase_rad);
+  }
+  found.multiplier = exact::multipliers_at(phases);
+  const auto solve = [&](Loop& either, std::vector<Lanes>& motion) {
+    if (!either.find_gains(found.multiplier, 1 / found.depths_m.back(), arnoldi)) {
+      return false;
+    }
+    Lanes gains;
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      gains.set(lane, arnoldi.nearest(lane, 1 / found.depths_m[std::min(lane, phases.size() - 1)]));
+    }
+    motion = arnoldi.eigenvectors(gains);
+    return true;
+  };
+  return solve(loop, found.motion) && solve(backward, found.backward_motion) ? std::optional(found)
+                                                                             : std::nullopt;
+}
+
+/// Where a sweep costs too much: those whose multipliers are nearest the unit circle at the limit.
+std::optional<Vibrations> at_limit(const exact::Plane& plane, double limit_m, const Loop& loop,
+                                   const Loop& backward) {
+  constexpr double kNearCircle = 0.85;
+  using exact::Monodromy;
+  std::array<exact::Hessenberg, 2> rooms;
+  Monodromy forth(plane, loop, limit_m, rooms[0]);
+  Monodromy back(plane, backward, limit_m, rooms[1]);
+  if (!forth.find_multipliers(Monodromy::Wanted::shapes) ||
+      !back.find_multipliers(Monodromy::Wanted::shapes)) {
+    return std::nullopt;
+  }
+  Vibrations found{.multiplier = exact::in_all_lanes(forth.multipliers().front()),
+                   .least_cosine = 1e-8};
+  for (const Complex multiplier : forth.multipliers()) {
+    if (found.kinds.size() < kLanes && std::abs(multiplier) > kNearCircle) {
+      found.multiplier.set(found.kinds.size(), multiplier);
+      found.depths_m.push_back(limit_m);
+      found.kinds.push_back(exact::kind_of(multiplier));
+    }
+  }
+  found.motion = forth.motion(found.multiplier);
+  found.backward_motion = back.motion(found.multiplier);
+  return found;
+}
+
+/// First-order changes of ln(gain) for all the vibrations at once. With the loop's right and left
 /// eigenvectors x and y, a change dL of the loop changes the gain by y' dL x / y' x.
 class Perturbation {
  public:
-  Perturbation(const Milling& milling, Loop& loop, std::span<const Border> borders)
-      : milling_(milling), loop_(loop), borders_(borders) {
-    for (const Border& border : borders) {
-      phases_.push_back(border.phase_rad);
-    }
-    multiplier_ = exact::multipliers_at(phases_);
-  }
-
-  bool find_eigenvectors(exact::Arnoldi& arnoldi) {
-    // The left eigenvector is the force in the same cut with time running backward.
-    Loop backward(milling_.plane, reversed(loop_.mesh), adjoint(loop_.force, loop_.mesh));
-    motion_ = eigenvectors(loop_, arnoldi);
-    const std::vector<Lanes> backward_motion = eigenvectors(backward, arnoldi);
-    if (motion_.empty() || backward_motion.empty()) {
-      return false;
-    }
-    force_ = loop_.force_of(multiplier_, motion_);
-    const std::vector<Lanes> left = backward.force_of(multiplier_, backward_motion);
+  Perturbation(const Milling& milling, Loop& loop, const Loop& backward,
+               const Vibrations& vibrations)
+      : milling_(milling),
+        loop_(loop),
+        multiplier_(vibrations.multiplier),
+        least_cosine_(vibrations.least_cosine),
+        motion_(vibrations.motion),
+        force_(loop.force_of(multiplier_, motion_)) {
+    const std::vector<Lanes> left = backward.force_of(multiplier_, vibrations.backward_motion);
     const std::size_t nodes = loop_.mesh.weights_s.size();
     for (std::size_t i = 0; i < left.size(); ++i) {
       left_.push_back(loop_.mesh.weights_s[i / 2] * left[2 * (nodes - 1 - i / 2) + i % 2]);
     }
     whole_ = project(loop_.green, multiplier_, force_);
-    return true;
+  }
+
+  /// Many waves into an interrupted cut, x can be large only where y is tiny. The error of each
+  /// then swamps y' x.
+  bool reliable(std::size_t lane) const {
+    double left = 0;
+    double right = 0;
+    Complex product;
+    for (std::size_t i = 0; i < motion_.size(); ++i) {
+      left += std::norm(left_[i].at(lane));
+      right += std::norm(motion_[i].at(lane));
+      product += left_[i].at(lane) * motion_[i].at(lane);
+    }
+    return std::abs(product) > least_cosine_ * std::sqrt(left * right);
   }
 
   Changes by_phase() {
@@ -55,10 +136,10 @@ class Perturbation {
   }
 
   /// For a cutting force that differs from the loop's by a nudge of something.
-  Changes by_force(const exact::CuttingForce& nudged) {
+  Changes by_force(const exact::CuttingForce& nudged, double nudge) {
     std::vector<Lanes> force(force_.size());
-    nudged.apply(conj(multiplier_), motion_.data(), force.data());
-    return slope(project(loop_.green, multiplier_, force), whole_);
+    nudged.apply(reciprocal(multiplier_), motion_.data(), force.data());
+    return slope(project(loop_.green, multiplier_, force), whole_, nudge);
   }
 
   std::array<Changes, kParameters> by_mode(const Mode& mode) {
@@ -74,24 +155,13 @@ class Perturbation {
 
   double chatter_hz(std::size_t lane) const {
     const double period_s = loop_.mesh.period_s;
-    const int place = strongest_line(milling_.plane, loop_.mesh, lane_of(force_, lane),
-                                     {0, phases_[lane] / period_s});
-    return exact::line_hz(phases_[lane], place, period_s);
+    const Complex exponent = std::log(multiplier_.at(lane));
+    const int place =
+        strongest_line(milling_.plane, loop_.mesh, lane_of(force_, lane), exponent / period_s);
+    return exact::line_hz(exponent.imag(), place, period_s);
   }
 
  private:
-  std::vector<Lanes> eigenvectors(Loop& loop, exact::Arnoldi& arnoldi) const {
-    if (!loop.find_gains(multiplier_, 1 / borders_.back().depth_m, arnoldi)) {
-      return {};
-    }
-    Lanes gains;
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      const Border& border = borders_[std::min(lane, borders_.size() - 1)];
-      gains.set(lane, arnoldi.nearest(lane, 1 / border.depth_m));
-    }
-    return arnoldi.eigenvectors(gains);
-  }
-
   Lanes project(exact::Green& green, const Lanes& multiplier,
                 const std::vector<Lanes>& force) const {
     std::vector<Lanes> motion(force.size());
@@ -110,20 +180,19 @@ class Perturbation {
     return project(green, multiplier_, force_);
   }
 
-  Changes slope(const Lanes& nudged, const Lanes& plain) const {
+  Changes slope(const Lanes& nudged, const Lanes& plain, double nudge = kNudge) const {
     Changes changes;
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      changes[lane] = (nudged.at(lane) - plain.at(lane)) / (kNudge * whole_.at(lane));
+      changes[lane] = (nudged.at(lane) - plain.at(lane)) / (nudge * whole_.at(lane));
     }
     return changes;
   }
 
   const Milling& milling_;
   Loop& loop_;
-  std::span<const Border> borders_;
-  std::vector<double> phases_;
   Lanes multiplier_;
   Lanes whole_;  ///< y' L x.
+  double least_cosine_;
   std::vector<Lanes> motion_;
   std::vector<Lanes> force_;
   std::vector<Lanes> left_;  ///< With the mesh's weights.
@@ -146,31 +215,39 @@ std::vector<Onset> onsets_near(const Model& model, const Variants& variants, dou
                                       .all_up_to_m = reach_m,
                                       .work_limit = arnoldi.work() + exact::kWorkForOneSpeed},
                                      arnoldi);
-  std::erase_if(sweep.borders, [&](const Border& border) {
-    return border.leaving < 0 || border.depth_m < 0.99 * limit_m;
-  });
-  sweep.borders.resize(std::min(sweep.borders.size(), kLanes));
-  if (sweep.borders.empty()) {
+  if (!sweep.converged) {
+    sweep = {.loop = make_loop(milling, rev_per_s, limit_m, limit_m)};
+  }
+  if (!sweep.loop) {
     return {};
   }
-  Perturbation change(milling, *sweep.loop, sweep.borders);
-  if (!change.find_eigenvectors(arnoldi)) {
+  Loop& loop = *sweep.loop;
+  Loop backward(milling.plane, reversed(loop.mesh), adjoint(loop.force, loop.mesh));
+  std::optional<Vibrations> found = at_borders(sweep.borders, limit_m, loop, backward, arnoldi);
+  if (!found || !Perturbation(milling, loop, backward, *found).reliable(0)) {
+    found = at_limit(milling.plane, limit_m, loop, backward);
+  }
+  if (!found) {
     return {};
   }
-  const auto by_cut = [&](const Milling& variant, double depth_m) {
-    return change.by_force(cutting_force(variant, sweep.loop->mesh, rev_per_s, depth_m));
+  Perturbation change(milling, loop, backward, *found);
+  if (!change.reliable(0)) {
+    return {};
+  }
+  const auto by_cut = [&](const Milling& variant, double depth_m, double nudge) {
+    return change.by_force(cutting_force(variant, loop.mesh, rev_per_s, depth_m), nudge);
   };
   const Changes by_phase = change.by_phase();
-  const Changes by_depth = by_cut(milling, (1 + kNudge) * limit_m);
-  const Changes by_kt = by_cut(variants.more_kt, limit_m);
-  const Changes by_kr = by_cut(variants.more_kr, limit_m);
+  const Changes by_depth = by_cut(milling, (1 + kDepthNudge) * limit_m, kDepthNudge);
+  const Changes by_kt = by_cut(variants.more_kt, limit_m, kNudge);
+  const Changes by_kr = by_cut(variants.more_kr, limit_m, kNudge);
   std::vector<Changes> by_mode;
   for (const Mode& mode : model.modes) {
     std::ranges::copy(change.by_mode(mode), std::back_inserter(by_mode));
   }
 
   std::vector<Onset> onsets;
-  for (std::size_t lane = 0; lane < sweep.borders.size(); ++lane) {
+  for (std::size_t lane = 0; lane < found->kinds.size(); ++lane) {
     // Depth times gain stays 1: (1 + by_depth) d ln(depth) + by_phase d phase + change = 0.
     const auto ln_depth = [&](Complex gain_change) {
       const Complex across = std::conj(by_phase[lane]);
@@ -178,12 +255,18 @@ std::vector<Onset> onsets_near(const Model& model, const Variants& variants, dou
     };
     // The loop was frozen at the limit, so a deeper border moves once the helix lag follows it.
     const double thaw = -ln_depth(1);
-    if (!(thaw > 0) || !std::isfinite(thaw)) {
+    if (lane == 0 && !std::isfinite(thaw)) {
+      return {};  // the deeper ones alone would overstate the limit
+    }
+    if (lane > 0 && !(thaw > 0 && std::isfinite(thaw) && change.reliable(lane))) {
       continue;
     }
-    const Border& border = sweep.borders[lane];
-    const double depth_m = limit_m * std::pow(std::max(1.0, border.depth_m / limit_m), thaw);
-    Onset onset{.limit = {depth_m, change.chatter_hz(lane), border.kind()},
+    // Raising ln |multiplier| to zero is an imaginary change of its phase.
+    const double inside = -std::log(std::abs(found->multiplier.at(lane)));
+    const double ln_deeper = thaw * std::log(found->depths_m[lane] / limit_m) +
+                             ln_depth(by_phase[lane] * Complex(0, -inside));
+    const double depth_m = limit_m * std::exp(lane == 0 ? 0 : std::max(0.0, ln_deeper));
+    Onset onset{.limit = {depth_m, change.chatter_hz(lane), found->kinds[lane]},
                 .by_ln_kt = ln_depth(by_kt[lane]),
                 .by_ln_kr = ln_depth(by_kr[lane])};
     for (const Changes& changes : by_mode) {
@@ -191,7 +274,7 @@ std::vector<Onset> onsets_near(const Model& model, const Variants& variants, dou
     }
     onsets.push_back(std::move(onset));
   }
-  std::ranges::sort(onsets, {}, [](const Onset& onset) { return onset.limit.depth_m; });
+  std::ranges::stable_sort(onsets, {}, [](const Onset& onset) { return onset.limit.depth_m; });
   return onsets;
 }
 
@@ -212,6 +295,9 @@ std::vector<std::vector<Onset>> exact_onsets(const Model& model, const MillingCu
   const auto take = [&](std::size_t i, const ExactLimit& found, exact::Arnoldi& arnoldi) {
     if (found.limit && found.converged) {
       onsets[i] = onsets_near(model, variants, rev_per_s[i], found.limit->depth_m, arnoldi);
+      if (!onsets[i].empty()) {
+        onsets[i].front().limit = *found.limit;
+      }
     }
   };
   exact::for_each_limit(Milling(poles, deeper), rev_per_s, progress, take);

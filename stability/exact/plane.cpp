@@ -18,9 +18,7 @@ Pair turned(Complex x, Complex y, double angle_rad) {
   return {c * x + s * y, c * y - s * x};
 }
 
-double length(const Pair& pair) {
-  return std::sqrt(std::norm(pair[0]) + std::norm(pair[1]));
-}
+double length(const Pair& pair) { return std::sqrt(std::norm(pair[0]) + std::norm(pair[1])); }
 
 /// The larger singular value of the compliance.
 double gain(const Plane& plane, double omega_rad_per_s) {
@@ -66,6 +64,9 @@ Plane feed_plane(const Poles& poles, double feed_angle_rad) {
     }
     plane.poles.push_back({pole.pole_per_s, response, force, peak});
   }
+  for (PlanePole& pole : plane.poles) {
+    pole.whole_m_per_n = gain(plane, std::abs(pole.pole_per_s));
+  }
   return plane;
 }
 
@@ -91,8 +92,8 @@ Plane reduced(Plane plane) {
 }
 
 double peak_compliance(const Plane& plane) {
-  constexpr int kSteps = 12;       // to each side of a resonance
-  constexpr double kStep = 0.25;   // of its half width
+  constexpr int kSteps = 12;        // to each side of a resonance
+  constexpr double kStep = 0.25;    // of its half width
   constexpr double kMargin = 1.02;  // for a peak between two steps
   double peak = gain(plane, 0);
   for (const PlanePole& pole : plane.poles) {

@@ -12,7 +12,8 @@ struct PlanePole {
   Complex pole_per_s;
   std::array<Complex, 2> response{};
   std::array<Complex, 2> force{};
-  double peak_m_per_n = 0;  ///< The compliance of this term alone, at its resonance.
+  double peak_m_per_n = 0;   ///< The compliance of this term alone, at its resonance.
+  double whole_m_per_n = 0;  ///< That of the whole structure there.
 };
 
 /// What the cut sees of a structure: neither chip nor force has a part along the spindle. Where all

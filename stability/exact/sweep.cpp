@@ -14,6 +14,7 @@ constexpr double kWidestStepRad = kPi / 7;
 constexpr double kStepOverPoleDistance = 0.7;
 constexpr double kNarrowestResonanceRad = 1e-9;
 constexpr int kMaxRounds = 60;
+constexpr std::size_t kMostUnknowns = 800;  // past this, marching in depth is much faster
 
 /// Phases from 0 to pi, closer together near the multipliers of the free structure, around which
 /// the gains swing in circles. Those after 0 fill whole sets of lanes, less `spare`.
@@ -53,11 +54,13 @@ std::vector<double> first_phases(const Milling& milling, double period_s, double
 Sweep sweep_borders(const Milling& milling, double rev_per_s, const SweepOptions& options,
                     Arnoldi& arnoldi) {
   const double reach_m = options.reach_m;
-  Sweep sweep{.loop = make_loop(milling, rev_per_s, options.frozen_m, reach_m)};
+  Sweep sweep{.loop = make_loop(milling, rev_per_s, options.frozen_m, reach_m, kMostUnknowns)};
   if (!sweep.loop) {
     return sweep;
   }
-  Locus locus;
+  // Motion that repeats from tooth to tooth leaves the chip as it was, so every gain is zero.
+  const bool nothing_at_zero = milling.teeth.even() && milling.cut.process_damping_n_per_m == 0;
+  Locus locus(nothing_at_zero);
   std::vector<Complex> gains;
   const auto sample = [&](std::span<const double> phases) {
     if (arnoldi.work() > options.work_limit ||
@@ -76,8 +79,6 @@ Sweep sweep_borders(const Milling& milling, double rev_per_s, const SweepOptions
     return true;
   };
 
-  // Motion that repeats from tooth to tooth leaves the chip as it was, so every gain is zero.
-  const bool nothing_at_zero = milling.teeth.even() && milling.cut.process_damping_n_per_m == 0;
   const std::vector<double> phases =
       first_phases(milling, sweep.loop->mesh.period_s, reach_m, nothing_at_zero ? 0 : 1);
   if (nothing_at_zero) {
@@ -112,8 +113,8 @@ double chatter_hz(const Milling& milling, Sweep& sweep, const Border& border, Ar
   std::vector<double>& phases = sweep.last_phases_rad;
   const double gain = 1 / border.depth_m;
   const auto distance = [&](double phase) { return std::abs(phase - border.phase_rad); };
-  auto lane = static_cast<std::size_t>(std::ranges::min_element(phases, {}, distance) -
-                                       phases.begin());
+  auto lane =
+      static_cast<std::size_t>(std::ranges::min_element(phases, {}, distance) - phases.begin());
   if (phases.empty() || distance(phases[lane]) > kCloseRad ||
       std::abs(arnoldi.nearest(lane, gain) - gain) > kCloseGain * gain) {
     phases = {border.phase_rad};

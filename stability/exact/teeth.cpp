@@ -75,6 +75,14 @@ double Teeth::twist_rad_per_m() const {
   return twist;
 }
 
+double Teeth::spread_rad_per_m() const {
+  double spread = 0;
+  for (const Tooth& tooth : teeth_) {
+    spread = std::max(spread, std::abs(tooth.spread_rad_per_m));
+  }
+  return spread;
+}
+
 double Teeth::meeting_height_m() const {
   double height = std::numeric_limits<double>::infinity();
   for (const Tooth& tooth : teeth_) {

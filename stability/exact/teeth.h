@@ -33,10 +33,14 @@ class Teeth {
   /// The turn after which the cutter looks the same again.
   double period_rad() const { return period_rad_; }
 
+  std::size_t period_teeth() const { return period_teeth_; }
   bool even() const { return period_teeth_ == 1; }
 
   /// The largest twist of a tooth; zero for straight teeth.
   double twist_rad_per_m() const;
+
+  /// The largest difference in twist between neighbours.
+  double spread_rad_per_m() const;
 
   /// The height at which two flutes of different helix would run into each other, or infinity.
   double meeting_height_m() const;

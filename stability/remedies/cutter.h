@@ -36,12 +36,12 @@ struct CutterDesign {
 };
 
 struct CutterStudy {
-  MillingCut even;  ///< The same cut with even pitch and the mean helix.
-
   /// The best of each kind, and the given cutter if it is uneven; deepest first, and never empty.
+  /// The best of a kind is the even cutter where no other beats it.
   std::vector<CutterDesign> designs;
 
-  /// Of `even` and of the first design. Their `any_speed` is the least limit at these speeds only.
+  /// Of the even cutter and of the first design. Their `any_speed` is the least limit at these
+  /// speeds only.
   LobeChart before;
   LobeChart after;
 
@@ -50,7 +50,13 @@ struct CutterStudy {
   Warnings warnings;
 };
 
-/// Seeks the cutter whose least limit over the speeds is deepest, by the exact method.
+bool has_even_cutter(const MillingCut& cut);
+
+/// The same cut with even pitch and the mean helix.
+MillingCut with_even_cutter(MillingCut cut);
+
+/// Seeks the cutter whose least limit over the speeds is deepest, by the exact method. Throws
+/// InputError for a single tooth or options out of range.
 CutterStudy study_cutter(const Model& model, const MillingCut& cut,
                          const std::vector<double>& rev_per_s, const CutterOptions& options = {},
                          const Progress& progress = {});

@@ -58,11 +58,63 @@ void shape_cutter(Draw& draw, CutterFamily family, MillingCut& cut) {
     for (int tooth = 0; tooth < cut.teeth; ++tooth) {
       cut.helix_rad.push_back(helix[tooth % 2]);
     }
-    cut.max_depth_m = 0.8 * cut.diameter_m;  // below where the flutes meet
+    cut.max_depth_m =
+        std::min(0.8, 5.0 / cut.teeth) * cut.diameter_m;  // below where the flutes meet
   }
 }
 
+void harden(Draw& draw, Hardship hardship, double centre_hz, Model& model) {
+  const std::vector<Mode> usual = model.modes;
+  for (Mode& mode : model.modes) {
+    if (hardship == Hardship::light_damping) {
+      mode.damping_ratio = draw.log_between(3e-4, 3e-3);
+    } else if (hardship == Hardship::heavy_damping) {
+      mode.damping_ratio = draw.log_between(0.1, 1.5);
+      mode.stiffness_n_per_m /= 10;
+    } else if (hardship == Hardship::one_line) {
+      mode.direction = usual.front().direction;
+    } else if (hardship == Hardship::stiff) {
+      mode.stiffness_n_per_m *= 10;
+    }
+  }
+  if (hardship == Hardship::twins) {
+    const bool same = draw.chance(0.5);
+    for (Mode twin : usual) {
+      twin.direction = {-twin.direction.y, twin.direction.x, twin.direction.z};
+      twin.frequency_hz *= same ? 1 : 1 + draw.log_between(1e-5, 1e-2);
+      model.modes.push_back(twin);
+    }
+  } else if (hardship == Hardship::residuals) {
+    const auto add = [&](double ratio, double stiffness_n_per_m, Direction direction) {
+      model.modes.push_back({.frequency_hz = centre_hz * ratio,
+                             .damping_ratio = draw.log_between(0.05, 0.7),
+                             .stiffness_n_per_m = stiffness_n_per_m,
+                             .direction = direction,
+                             .residual = true});
+    };
+    for (const Direction& axis : {kAxisX, kAxisY}) {
+      const double ratio = draw.log_between(6, 60);
+      add(ratio, draw.log_between(3e6, 1e8), axis);
+    }
+    add(0.05, draw.log_between(3e6, 1e8), kAxisX);
+  }
+}
+
+double waves_between_teeth(Draw& draw, Hardship hardship) {
+  if (hardship == Hardship::slow) {
+    return draw.log_between(15, 80);
+  }
+  return hardship == Hardship::fast ? draw.log_between(0.033, 0.33) : draw.log_between(0.33, 12);
+}
+
 }  // namespace
+
+std::string to_string(Hardship hardship) {
+  constexpr std::array kNames = {"none",       "slow",          "fast",          "grazing",
+                                 "many_teeth", "light_damping", "heavy_damping", "twins",
+                                 "residuals",  "one_line",      "stiff"};
+  return kNames.at(static_cast<std::size_t>(hardship));
+}
 
 std::string to_string(CutterFamily family) {
   constexpr std::array kNames = {"straight", "helical", "damped", "uneven_pitch",
@@ -70,13 +122,14 @@ std::string to_string(CutterFamily family) {
   return kNames.at(static_cast<std::size_t>(family));
 }
 
-MillingSetup random_milling_setup(CutterFamily family, unsigned seed) {
-  Draw draw(seed * 8 + static_cast<unsigned>(family));
+MillingSetup random_milling_setup(CutterFamily family, unsigned seed, Hardship hardship) {
+  Draw draw((seed * 16 + static_cast<unsigned>(hardship)) * 8 + static_cast<unsigned>(family));
   const double centre_hz = draw.log_between(300, 2500);
   const bool uneven =
       family == CutterFamily::uneven_pitch || family == CutterFamily::alternating_helix;
   MillingSetup setup{.model = random_model(draw, centre_hz)};
   MillingCut& cut = setup.cut;
+  harden(draw, hardship, centre_hz, setup.model);
   cut.teeth = draw.whole(uneven ? 2 : 1, 6);
   cut.diameter_m = draw.between(0.008, 0.025);
   cut.radial_depth_m = cut.diameter_m * std::min(1.0, draw.log_between(0.01, 2));
@@ -85,8 +138,15 @@ MillingSetup random_milling_setup(CutterFamily family, unsigned seed) {
   cut.kr_pa = cut.kt_pa * draw.between(0.1, 0.6);
   cut.feed_angle_rad = draw.between(0, kTwoPi);
   cut.max_depth_m = 0.04;
+  if (hardship == Hardship::grazing) {
+    cut.radial_depth_m = cut.diameter_m * draw.log_between(2e-4, 0.01);
+  } else if (hardship == Hardship::many_teeth) {
+    cut.teeth = 2 * draw.whole(4, 20);
+    cut.diameter_m = cut.teeth * 0.005;
+    cut.radial_depth_m = cut.diameter_m * std::min(1.0, draw.between(0.3, 1.2));
+  }
   shape_cutter(draw, family, cut);
-  setup.rev_per_s = centre_hz / (cut.teeth * draw.log_between(0.33, 12));
+  setup.rev_per_s = centre_hz / (cut.teeth * waves_between_teeth(draw, hardship));
   return setup;
 }
 

@@ -1,0 +1,84 @@
+// The exact limits of seeded set-ups against the simulation, and against a scan of the multipliers.
+// Usage: exact_study [SEEDS], for each kind of cutter and each hardship.
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <cstdio>
+#include <string>
+
+#include "tests/support/limit_check.h"
+
+namespace taplobe::test {
+namespace {
+
+constexpr int kScanSteps = 12;
+constexpr double kFrequencyTolerance = 0.01;
+
+enum class Finding { agrees, no_limit, bound_only, thin_island, other_line, too_deep, disagrees };
+
+constexpr std::array kFindingNames{"Agrees",     "No limit", "Bound only", "Thin island",
+                                   "Other line", "Too deep", "Disagrees"};
+
+Finding examine(const MillingSetup& setup) {
+  const SimulatedLimit result = simulate_limit(setup);
+  const std::optional<Limit>& limit = result.exact.limit;
+  if (result.below.rate_per_s >= 0 ||
+      chatter_below(setup, limit ? limit->depth_m : setup.cut.max_depth_m, kScanSteps)) {
+    return Finding::too_deep;
+  }
+  if (!limit || !result.exact.converged) {
+    return limit ? Finding::bound_only : Finding::no_limit;
+  }
+  const bool grows = result.above->rate_per_s > 0;
+  if (grows && result.frequency_error() < kFrequencyTolerance) {
+    return Finding::agrees;
+  }
+  // Within the 3% an island may end, or another line take over. Then the multipliers must say so.
+  const ExactVerdict there =
+      exact_verdict(setup.model, setup.cut, setup.rev_per_s, 1.03 * limit->depth_m);
+  if (there.stable == grows ||
+      std::abs(result.above->frequency_hz / there.chatter_hz - 1) > kFrequencyTolerance) {
+    return Finding::disagrees;
+  }
+  return grows ? Finding::other_line : Finding::thin_island;
+}
+
+bool run(unsigned seeds) {
+  std::string exceptions;
+  bool sound = true;
+  fmt::print("| Hardship |");
+  for (const char* name : kFindingNames) {
+    fmt::print(" {} |", name);
+  }
+  fmt::print("\n|---|---|---|---|---|---|---|---|\n");
+  for (const Hardship hardship : kHardships) {
+    std::array<int, kFindingNames.size()> counts{};
+    for (const CutterFamily family : kCutterFamilies) {
+      for (unsigned seed = 0; seed < seeds; ++seed) {
+        const Finding finding = examine(random_milling_setup(family, seed, hardship));
+        ++counts.at(static_cast<std::size_t>(finding));
+        sound = sound && finding != Finding::too_deep;
+        if (finding > Finding::no_limit) {
+          exceptions += fmt::format("{}, {}, seed {}: {}\n", to_string(hardship), to_string(family),
+                                    seed, kFindingNames.at(static_cast<std::size_t>(finding)));
+        }
+      }
+    }
+    fmt::print("| {} |", to_string(hardship));
+    for (const int count : counts) {
+      fmt::print(" {} |", count);
+    }
+    fmt::print("\n");
+    std::fflush(stdout);
+  }
+  fmt::print("\n{}", exceptions);
+  return sound;
+}
+
+}  // namespace
+}  // namespace taplobe::test
+
+int main(int argc, char** argv) {
+  return taplobe::test::run(argc > 1 ? static_cast<unsigned>(std::stoul(argv[1])) : 10) ? 0 : 1;
+}
