@@ -19,14 +19,15 @@ std::size_t frame_length(std::size_t samples, double rate_hz, double rev_per_s) 
 
 /// Hum is its first or second harmonic, with whichever others are not far louder than those.
 void mark_hum(std::vector<CutLine>& lines, double mains_hz, double bin_hz) {
-  constexpr double kLoudestOvertone = 30;
+  const auto loudest_overtone = [](int order) { return order <= 6 ? 30 : 2; };
   double base_power = 0;
   for (CutLine& line : lines) {
     const std::optional<int> order = mains_order(line.frequency_hz, mains_hz, bin_hz);
     if (order && *order <= 2) {
       base_power += line.power;
     }
-    if (order && line.kind == LineKind::free && line.power <= kLoudestOvertone * base_power) {
+    if (order && line.kind == LineKind::free &&
+        line.power <= loudest_overtone(*order) * base_power) {
       line.kind = LineKind::hum;
     }
   }

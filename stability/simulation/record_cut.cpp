@@ -12,7 +12,7 @@ namespace {
 
 using simulation::Vector;
 
-constexpr double kMostSteps = 5e7;
+constexpr double kMostRecordedSteps = 5e7;
 constexpr double kWanderHz = 0.7;
 constexpr double kForceNoiseHz = 10000;
 constexpr std::size_t kStepsAtOneSpeed = 64;
@@ -53,9 +53,9 @@ SteppedSignal run_cut(const Model& model, const simulation::Cutter& cutter,
                       const CutRecordingOptions& options, std::mt19937_64& random,
                       const Progress& progress) {
   const double duration_s = options.idle_s + options.cutting_s;
-  if (!(duration_s / cutter.step_s() < kMostSteps)) {
+  if (!(duration_s / cutter.step_s() < kMostRecordedSteps)) {
     throw InputError(fmt::format("This cut can be simulated for {:.3g} s at most. Ask for less.",
-                                 kMostSteps * cutter.step_s()));
+                                 kMostRecordedSteps * cutter.step_s()));
   }
   const auto samples = static_cast<std::size_t>(std::llround(duration_s * options.rate_hz));
   SteppedSignal signal{.channels = std::vector<std::vector<float>>(options.directions.size()),

@@ -15,7 +15,6 @@ namespace {
 
 constexpr std::size_t kMachines = 800;
 constexpr std::size_t kTapDraws = 400;
-constexpr std::size_t kPerMode = 4;
 
 /// The likelihood of the trial cuts, by limits from tables about one machine.
 class Evidence {

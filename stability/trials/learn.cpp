@@ -13,8 +13,7 @@ namespace {
 
 using trials::Belief;
 using trials::Departure;
-
-constexpr std::size_t kPerMode = 4;
+using trials::kPerMode;
 
 void require_learnable(const Model& model, const Cut& cut, std::span<const TrialCut> trials) {
   if (model.modes.empty()) {

@@ -13,7 +13,6 @@
 namespace taplobe::trials {
 namespace {
 
-constexpr std::size_t kPerMode = 4;
 constexpr double kLnNoChatter = 5;
 
 /// From this many waves between teeth, the average method stands in for the exact one.

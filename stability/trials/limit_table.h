@@ -11,6 +11,8 @@
 
 namespace taplobe::trials {
 
+inline constexpr std::size_t kPerMode = 4;  ///< Entries of ModeChanges.
+
 /// How a running machine and its material might differ from the tap and the cut file.
 struct Departure {
   ModeChanges modes;

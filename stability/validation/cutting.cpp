@@ -18,11 +18,13 @@ constexpr std::size_t kFramesOfAKnock = 4;
 bool teeth_heard(const CutLines& cut, const LineFrame& frame) {
   const double tooth_hz = cut.tooth_hz(frame);
   double unbalance = 0;
+  bool high_orders = false;
   const CutLine* loudest = nullptr;
   for (const CutLine& line : frame.lines) {
     if (line.synchronous() && line.frequency_hz < 1.5 * frame.speed.rev_per_s) {
       unbalance = line.power;
     }
+    high_orders = high_orders || (line.kind == LineKind::spindle && line.frequency_hz > tooth_hz);
     if (line.kind == LineKind::free && (loudest == nullptr || line.power > loudest->power)) {
       loudest = &line;
     }
@@ -35,6 +37,14 @@ bool teeth_heard(const CutLines& cut, const LineFrame& frame) {
     if (harmonics > least_share * frame.power && (teeth > unbalance || harmonics > 4 * unbalance)) {
       return true;
     }
+  }
+
+  // In a slot the forces of four teeth add up to a steady one. Their runout is left, and its
+  // harmonics skip those of the teeth, as an idle spindle's never do.
+  if (can_cut_steadily(cut.teeth) && count == 0 && high_orders &&
+      frame.count_of(LineKind::spindle) >= 2 &&
+      frame.power_of(LineKind::spindle) > 0.05 * frame.power) {
+    return true;
   }
   if (loudest == nullptr || loudest->power < std::max(0.1 * frame.power, unbalance)) {
     return false;

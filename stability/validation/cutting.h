@@ -13,6 +13,9 @@ struct IdleLevels {
   double tooth_power = 0;
 };
 
+/// Whether the forces of so many teeth add up to a steady one in a slot.
+inline bool can_cut_steadily(int teeth) { return teeth >= 4 && teeth % 2 == 0; }
+
 /// For each frame, whether the tool is in the work. A cutter shows itself by its tooth harmonics;
 /// failing those, by being much louder than the quiet part of the recording or than `idle`. A lathe
 /// tool makes no harmonics, so it is taken to cut unless the levels say otherwise.

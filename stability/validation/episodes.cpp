@@ -23,6 +23,7 @@ constexpr double kLeastProminence = 40;
 constexpr double kLowestHz = 8;
 constexpr double kShortestS = 0.3;
 constexpr std::size_t kBridgedFrames = 3;
+constexpr std::size_t kLongRun = 30;
 
 /// One family in one frame.
 struct Sighting {
@@ -207,18 +208,23 @@ class Judge {
     for (std::size_t i = run_.first; i < run_.end; ++i) {
       const LineFrame& frame = cut_.frames[i];
       const double tooth_hz = cut_.tooth_hz(frame);
+      std::map<long, SpectralLine> loudest;  // A swelling line has faint ones close beside it.
       for (const CutLine& line : frame.lines) {
         for (const double sign : {1.0, -1.0}) {
           const double away = (sign * line.frequency_hz - track_[i].frequency_hz) / tooth_hz;
           if (line.kind == LineKind::free && track_[i].power >= 0.1 * typical &&
               std::abs(away - std::round(away)) * tooth_hz < drift_hz(frame)) {
-            Member& member = members[std::lround(away)];
-            member.frequencies_hz.push_back(line.frequency_hz);
-            member.line.power += line.power / static_cast<double>(run_.size());
-            member.line.prominence = std::max(member.line.prominence, line.prominence);
+            SpectralLine& kept = loudest[std::lround(away)];
+            kept = std::ranges::max(kept, SpectralLine(line), {}, &SpectralLine::power);
             break;
           }
         }
+      }
+      for (const auto& [order, line] : loudest) {
+        Member& member = members[order];
+        member.frequencies_hz.push_back(line.frequency_hz);
+        member.line.power += line.power / static_cast<double>(run_.size());
+        member.line.prominence = std::max(member.line.prominence, line.prominence);
       }
     }
     std::vector<SpectralLine> lines;
@@ -355,6 +361,17 @@ class Judge {
     return median(power, run_) / std::max(ranked(rest, 0.6), 1e-300);
   }
 
+  /// Whether the family is missing while the tool is in the air.
+  bool came_with_cut() const {
+    std::vector<double> in_air;
+    for (std::size_t i = around_.first; i < around_.end; ++i) {
+      if (!cutting_[i]) {
+        in_air.push_back(track_[i].power);
+      }
+    }
+    return in_air.size() >= 4 && ranked(in_air) == 0;
+  }
+
   Finding finding(const Episode& episode) const {
     // Nothing that a stable cut does rivals a full set of tooth harmonics.
     const FrameRun late{run_.end - (run_.size() + 1) / 2, run_.end};
@@ -380,11 +397,17 @@ class Judge {
       return Finding::chatter;
     }
     const bool lone = median(&Sighting::members, run_) < 2;
-    const bool could_be_a_fan = episode.share < kLoudShare && lone && !standing;
+    const bool could_be_a_fan = episode.share < kLoudShare && lone && !standing && !came_with_cut();
 
     const double loudness =
         std::clamp(std::log(episode.share / kFaintShare) / std::log(100), 0.0, 1.0);
-    const double allowed = 0.08 + 0.17 * loudness;
+
+    // Over many frames ringing shows its full roughness. Only edges that leave the work make
+    // overtones.
+    const bool watched_long = run_.size() >= kLongRun;
+    const double allowed = !watched_long                            ? 0.08 + 0.17 * loudness
+                           : median(&Sighting::overtones, run_) > 0 ? 0.35
+                                                                    : 0.22 + 0.08 * loudness;
     const bool steady = roughness_ < allowed && standing.value_or(100) > 12;
     return steady && !could_be_a_fan ? Finding::chatter : Finding::ringing;
   }

@@ -52,7 +52,12 @@ IdleSound idle_sound(const CutLines& idle, std::size_t count) {
       const bool known = std::ranges::any_of(sound.lines, [&](const CutLine& other) {
         return std::abs(other.frequency_hz - line.frequency_hz) < 2 * within_hz;
       });
-      if (!known && 3 * powers.size() >= 2 * count) {
+
+      // Chatter that grows out of a quiet cut is no source.
+      const auto third = static_cast<std::ptrdiff_t>((powers.size() + 2) / 3);
+      const bool steady = ranked({powers.end() - third, powers.end()}) <
+                          4 * ranked({powers.begin(), powers.begin() + third});
+      if (!known && steady && 3 * powers.size() >= 2 * count) {
         line.frequency_hz = ranked(frequencies_hz);
         line.power = ranked(powers);
         sound.lines.push_back(line);

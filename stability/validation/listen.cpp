@@ -104,6 +104,7 @@ class Hearing {
   Hearing(const Recording& recording, std::size_t channel, const Window& window,
           const ListenOptions& options, bool known_idle, const Progress& progress)
       : options_(options),
+        known_idle_(known_idle),
         quantity_(recording.channels[channel].quantity),
         samples_(
             std::span(recording.channels[channel].samples).subspan(window.first, window.count)),
@@ -111,7 +112,7 @@ class Hearing {
         cut_(find_cut_lines(samples_, recording.rate_hz, options.rev_per_s, options.teeth,
                             progress)),
         heard_{.channel = channel, .first_sample = window.first, .sample_count = window.count} {
-    const std::optional<IdleSound> idle = find_idle_and_cutting(recording, known_idle, progress);
+    const std::optional<IdleSound> idle = find_idle_and_cutting(recording, progress);
     for (const bool cutting : cutting_) {
       verdicts_.push_back(cutting ? Verdict::stable : Verdict::idle);
     }
@@ -130,9 +131,11 @@ class Hearing {
  private:
   double duration_s() const { return static_cast<double>(samples_.size()) / cut_.rate_hz; }
 
-  std::optional<IdleSound> find_idle_and_cutting(const Recording& recording, bool known_idle,
+  bool steady_force() const { return options_.slot && can_cut_steadily(cut_.teeth); }
+
+  std::optional<IdleSound> find_idle_and_cutting(const Recording& recording,
                                                  const Progress& progress) {
-    if (known_idle) {
+    if (known_idle_) {
       cutting_.assign(cut_.frames.size(), false);
       return idle_sound(cut_, cut_.frames.size());
     }
@@ -142,6 +145,11 @@ class Hearing {
       mark_sources(cut_, *idle);
     }
     cutting_ = find_cutting(cut_, idle ? std::optional(idle->levels) : std::nullopt);
+
+    if (steady_force() && !idle && std::ranges::count(cutting_, true) == 0) {
+      cutting_.flip();
+      cutting_assumed_ = true;
+    }
 
     // A cutter's way to the work is an idle recording too.
     const auto lead_in =
@@ -284,11 +292,20 @@ class Hearing {
     } else if (!episodes_.empty()) {
       state_what_was_passed_over();
     }
-    if (heard_.verdict == Verdict::stable && cut_.teeth == 1 && options_.idle == nullptr &&
-        heard_.stretches.size() == 1) {
+    if (heard_.verdict == Verdict::stable && (cut_.teeth == 1 || cutting_assumed_) &&
+        options_.idle == nullptr && heard_.stretches.size() == 1) {
       heard_.warnings.push_back(
-          "With one edge, a stable cut sounds much like an idle machine, so the tool is taken to "
-          "be cutting throughout. An idle recording would settle it.");
+          "This cut's force is steady, so when stable it sounds much like an idle machine. The "
+          "tool is "
+          "taken to be cutting throughout; an idle recording would settle it.");
+    }
+    if (heard_.verdict == Verdict::idle && can_cut_steadily(cut_.teeth) &&
+        options_.idle == nullptr && !known_idle_) {
+      heard_.warnings.push_back(
+          fmt::format("A stable full slot with {} teeth can sound like an idle machine. If that "
+                      "was the cut, it "
+                      "did not chatter.",
+                      cut_.teeth));
     }
   }
 
@@ -331,12 +348,14 @@ class Hearing {
   }
 
   const ListenOptions& options_;
+  bool known_idle_;
   Quantity quantity_;
   std::span<const double> samples_;
   double start_s_;
   CutLines cut_;
   HeardCut heard_;
   std::vector<bool> cutting_;
+  bool cutting_assumed_ = false;
   std::vector<Verdict> verdicts_;
   std::vector<Episode> episodes_;
   std::optional<Episode> worst_;

@@ -23,6 +23,7 @@ struct ListenOptions {
   double rev_per_s = 0;          ///< As commanded.
   int teeth = 1;                 ///< One: a lathe, or a cutter with one tooth.
   bool uneven = false;           ///< The teeth differ in pitch or helix.
+  bool slot = false;             ///< The cutter is in the work across its whole diameter.
   std::optional<double> from_s;  ///< From the first sample, as are all the times below.
   std::optional<double> to_s;
   std::optional<std::size_t> channel;  ///< Empty: the one that shows the most trouble.

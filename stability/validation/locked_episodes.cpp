@@ -118,10 +118,10 @@ Episode judge(const CutLines& cut, const std::vector<bool>& cutting, const Frame
 }  // namespace
 
 std::vector<Episode> find_locked_episodes(const CutLines& cut, const std::vector<bool>& cutting) {
-  constexpr double kLoudShare = 0.5;
+  constexpr double kLockedShare = 0.5;
   std::vector<bool> loud;
   for (std::size_t i = 0; i < cut.frames.size(); ++i) {
-    loud.push_back(cutting[i] && between_share(cut.frames[i]) > kLoudShare);
+    loud.push_back(cutting[i] && between_share(cut.frames[i]) > kLockedShare);
   }
   const auto cutting_frames = static_cast<std::size_t>(std::ranges::count(cutting, true));
   std::vector<Episode> episodes;

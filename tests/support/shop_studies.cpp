@@ -22,6 +22,7 @@ struct Case {
   double depth_m = 0;
   double over_limit = 0;
   Limit limit;
+  double chatter_hz = 0;  ///< The strongest line of the true motion, without the sensor's troubles.
   CutRecordingOptions recording;
 };
 
@@ -64,21 +65,13 @@ std::optional<Case> draw_case(std::uint64_t seed) {
       milling->runout_m.push_back(draw.between(-5e-6, 5e-6));
     }
   }
-  return drawn;
-}
-
-/// The strongest line of the true displacement, from a run without the sensor's troubles or runout.
-std::optional<double> true_chatter_hz(const Case& drawn) {
-  const double true_speed = drawn.rev_per_s * (1 + drawn.recording.speed_error);
-  const auto run = [&](const Cut& cut) {
-    return simulate_cut(drawn.shop.model, cut, true_speed, drawn.depth_m).chatter_hz;
-  };
-  const std::optional<double> with_runout = run(drawn.shop.cut);
-  Cut even = drawn.shop.cut;
-  if (auto* milling = std::get_if<MillingCut>(&even)) {
-    milling->runout_m.clear();
+  const Simulation clean =
+      simulate_cut(drawn.shop.model, drawn.shop.cut, true_speed, drawn.depth_m);
+  if (clean.stable != (drawn.over_limit < 1)) {
+    return std::nullopt;
   }
-  return with_runout ? with_runout : run(even);
+  drawn.chatter_hz = clean.chatter_hz.value_or(0);
+  return drawn;
 }
 
 /// In even shops all the errors of a kind go one way; in odd ones each goes its own.
@@ -121,7 +114,7 @@ std::optional<JudgedCut> judge_random_cut(std::uint64_t seed) {
   judged.verdict_right = heard.verdict == (judged.chatters ? Verdict::chatter : Verdict::stable);
   judged.speed_right = std::abs(heard.rev_per_s.value_or(true_speed) / true_speed - 1) < 0.002;
   if (judged.chatters && heard.chatter) {
-    const double true_hz = true_chatter_hz(*drawn).value_or(drawn->limit.chatter_hz);
+    const double true_hz = drawn->chatter_hz;
     const auto right = [&](double frequency_hz) {
       return std::abs(frequency_hz / true_hz - 1) < 0.005;
     };

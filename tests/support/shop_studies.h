@@ -20,7 +20,8 @@ struct JudgedCut {
 };
 
 /// Records and judges a cut 10 to 60% below or above its exact limit, with noise, hum, runout,
-/// speed error and echo. Empty for a shop that never chatters, or is stable again at that depth.
+/// speed error and echo. Empty for a shop that never chatters, or where an island or the runout
+/// moves the limit past that depth.
 std::optional<JudgedCut> judge_random_cut(std::uint64_t seed);
 
 struct TaughtShop {

@@ -59,6 +59,7 @@ ListenOptions listen_options(const Recording& recording, const ValidateRequest& 
     const auto differ = [](const std::vector<double>& values) {
       return std::ranges::adjacent_find(values, std::not_equal_to<>()) != values.end();
     };
+    options.slot = milling->radial_depth_m > 0.99 * milling->diameter_m;
     options.uneven = differ(milling->pitch_rad) || differ(milling->helix_rad);
   }
   return options;

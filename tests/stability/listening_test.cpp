@@ -1,0 +1,238 @@
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <fstream>
+#include <random>
+
+#include "stability/simulation/record_cut.h"
+#include "stability/validation/listen.h"
+#include "tests/support/files.h"
+#include "tests/support/shop_studies.h"
+
+namespace taplobe {
+namespace {
+
+using testing::Contains;
+using testing::DoubleNear;
+using testing::Field;
+using testing::HasSubstr;
+
+/// A signal put together from sinusoids and noise, so that its truth owes nothing to the
+/// simulation.
+class Sound {
+ public:
+  explicit Sound(double length_s, double rate_hz = 12000, double noise = 0.02, unsigned seed = 1)
+      : rate_hz_(rate_hz), random_(seed), samples_(static_cast<std::size_t>(length_s * rate_hz)) {
+    std::normal_distribution<double> normal;
+    for (double& sample : samples_) {
+      sample = noise * normal(random_);
+    }
+  }
+
+  Sound& tone(double frequency_hz, double amplitude, double from_s = 0, double decay_per_s = 0) {
+    const double phase = std::uniform_real_distribution<double>(0, kTwoPi)(random_);
+    for (auto i = static_cast<std::size_t>(from_s * rate_hz_); i < samples_.size(); ++i) {
+      const double time_s = static_cast<double>(i) / rate_hz_ - from_s;
+      samples_[i] += amplitude * std::exp(-decay_per_s * time_s) *
+                     std::sin(kTwoPi * frequency_hz * time_s + phase);
+    }
+    return *this;
+  }
+
+  Sound& harmonics(double base_hz, int count, double amplitude, double from_s = 0) {
+    for (int order = 1; order <= count; ++order) {
+      tone(order * base_hz, amplitude / order, from_s);
+    }
+    return *this;
+  }
+
+  Recording recording() const {
+    return {
+        .name = "made up", .rate_hz = rate_hz_, .channels = {{.name = "mic", .samples = samples_}}};
+  }
+
+  HeardCut heard(double rpm, int teeth, const Recording* idle = nullptr) const {
+    return listen_to_cut(recording(), {.rev_per_s = rpm / 60, .teeth = teeth, .idle = idle});
+  }
+
+ private:
+  double rate_hz_;
+  std::mt19937 random_;
+  std::vector<double> samples_;
+};
+
+auto a_line_at(double frequency_hz, double within_hz) {
+  return Field(&SpectralLine::frequency_hz, DoubleNear(frequency_hz, within_hz));
+}
+
+TEST(Listening, ALoudHarmonicRunoutHumAndASpeedErrorAreNotChatter) {
+  for (const double error : {-0.01, 0.0, 0.01}) {
+    const double spindle_hz = 130 * (1 + error);
+    const HeardCut heard = Sound(2)
+                               .harmonics(3 * spindle_hz, 8, 1)
+                               .tone(9 * spindle_hz, 20)
+                               .harmonics(spindle_hz, 10, 0.5)
+                               .harmonics(50, 5, 1)
+                               .heard(7800, 3);
+    EXPECT_EQ(heard.verdict, Verdict::stable) << error;
+    EXPECT_NEAR(heard.rev_per_s.value(), spindle_hz, 0.02);
+    EXPECT_THAT(heard.warnings, testing::IsEmpty());
+  }
+}
+
+TEST(Listening, TheRingingAfterEntryIsNotChatter) {
+  const HeardCut heard = Sound(3).harmonics(400, 6, 1, 1).tone(933, 8, 1, 15).heard(12000, 2);
+  EXPECT_EQ(heard.verdict, Verdict::stable);
+  ASSERT_EQ(heard.stretches.size(), 2U);
+  EXPECT_EQ(heard.stretches[0].verdict, Verdict::idle);
+  EXPECT_NEAR(heard.stretches[1].from_s, 1, 0.1);
+}
+
+TEST(Listening, FindsTheOnsetAndGroupsTheFamily) {
+  const HeardCut heard = Sound(3)
+                             .harmonics(402, 8, 1)
+                             .tone(933, 2, 1.5)
+                             .tone(531, 0.7, 1.5)
+                             .tone(1335, 0.9, 1.5)
+                             .heard(12000, 2);
+  ASSERT_EQ(heard.verdict, Verdict::chatter);
+  EXPECT_NEAR(heard.chatter->frequency_hz, 933, 0.2);
+  EXPECT_NEAR(heard.chatter->onset_s, 1.5, 0.03);
+  EXPECT_FALSE(heard.chatter->flip);
+  EXPECT_THAT(heard.chatter->family,
+              testing::ElementsAre(a_line_at(531, 0.5), a_line_at(933, 0.5), a_line_at(1335, 0.5)));
+}
+
+TEST(Listening, ChatterCloseBesideAHarmonicIsStillHeard) {
+  for (const double chatter_hz : {1212.0, 1185.0, 1013.0}) {
+    const HeardCut heard = Sound(2)
+                               .harmonics(400, 8, 1)
+                               .harmonics(200, 9, 0.1)
+                               .tone(chatter_hz, 1)
+                               .tone(chatter_hz - 400, 0.3)
+                               .heard(12000, 2);
+    ASSERT_EQ(heard.verdict, Verdict::chatter) << chatter_hz;
+    EXPECT_NEAR(heard.chatter->frequency_hz, chatter_hz, 1);
+  }
+}
+
+TEST(Listening, FlipChatterOfTwoTeethLiesOnSpindleHarmonicsAndIsStillHeard) {
+  const Model model{.modes = {{922, 0.011, 1.34e6}}};
+  const MillingCut light{
+      .teeth = 2, .diameter_m = 0.012, .radial_depth_m = 6e-4, .kt_pa = 6e8, .kr_pa = 2e8};
+  const auto hear = [&](double depth_m) {
+    return listen_to_cut(record_cut(model, light, 18200.0 / 60, depth_m,
+                                    {.rate_hz = 16000, .cutting_s = 1.5, .noise = 0.02}),
+                         {.rev_per_s = 18200.0 / 60, .teeth = 2});
+  };
+  const HeardCut heard = hear(2e-3);
+  ASSERT_EQ(heard.verdict, Verdict::chatter);
+  EXPECT_TRUE(heard.chatter->flip);
+  EXPECT_NEAR(heard.chatter->frequency_hz, 910, 1);
+  EXPECT_EQ(hear(0.7e-3).verdict, Verdict::stable);
+}
+
+TEST(Listening, SaysWhenTheLinesFitAnotherSpeed) {
+  for (const double ratio : {0.8, 0.9, 0.95, 1.03, 1.1, 1.25}) {
+    const HeardCut heard =
+        Sound(2).harmonics(400 * ratio, 8, 1).harmonics(100 * ratio, 3, 0.1).heard(6000, 4);
+    EXPECT_EQ(heard.verdict, Verdict::stable) << ratio;
+    EXPECT_NEAR(heard.rev_per_s.value_or(0), 100 * ratio, 0.05);
+    EXPECT_THAT(heard.warnings, Contains(HasSubstr("not the 6000 rpm given")));
+  }
+}
+
+TEST(Listening, NoiseHumAndATurningSpindleAreIdle) {
+  EXPECT_EQ(Sound(2).heard(9000, 3).verdict, Verdict::idle);
+  EXPECT_EQ(Sound(2).harmonics(60, 5, 0.3).heard(9000, 3).verdict, Verdict::idle);
+  EXPECT_EQ(Sound(2).harmonics(150, 3, 0.2).tone(731, 0.05).heard(9000, 3).verdict, Verdict::idle);
+}
+
+TEST(Listening, ASlowLatheNeedsALongRecording) {
+  const auto lathe = [](double length_s) {
+    return Sound(length_s, 1000).harmonics(80.0 / 60, 5, 0.3).tone(79, 2).heard(80, 1);
+  };
+  const HeardCut brief = lathe(1);
+  EXPECT_FALSE(brief.conclusive);
+  EXPECT_THAT(brief.warnings, Contains(HasSubstr("too short")));
+  const HeardCut whole = lathe(20);
+  EXPECT_TRUE(whole.conclusive);
+  EXPECT_NEAR(whole.chatter.value().frequency_hz, 79, 0.01);
+}
+
+TEST(Listening, AnIdleRecordingTellsForcedVibrationFromChatter) {
+  const Recording idle = Sound(2, 12000, 0.02, 2).tone(947, 0.3).tone(150, 0.1).recording();
+  const Sound cut = Sound(2).harmonics(450, 6, 0.5).tone(947, 1.5).tone(150, 0.1);
+  const HeardCut heard = cut.heard(9000, 3, &idle);
+  EXPECT_EQ(heard.verdict, Verdict::forced);
+  EXPECT_FALSE(heard.chatter);
+  const auto source = std::ranges::find(heard.idle_lines, true, &IdleLine::trouble);
+  ASSERT_NE(source, heard.idle_lines.end());
+  EXPECT_NEAR(source->line.frequency_hz, 947, 0.1);
+  EXPECT_NEAR(source->amplification.value(), 5, 0.05);
+
+  EXPECT_THAT(cut.heard(9000, 3).warnings, Contains(HasSubstr("An idle recording")));
+  EXPECT_EQ(Sound(2).harmonics(450, 6, 0.5).tone(947, 0.3).heard(9000, 3, &idle).verdict,
+            Verdict::stable);
+  EXPECT_NEAR(
+      Sound(cut).tone(1021, 2).tone(571, 0.5).heard(9000, 3, &idle).chatter.value().frequency_hz,
+      1021, 0.5);
+}
+
+TEST(Listening, TheChannelWithTheMostTroubleIsJudged) {
+  Recording recording = Sound(1).harmonics(400, 6, 1).recording();
+  recording.channels.push_back(Sound(1).harmonics(400, 6, 1).tone(933, 2).recording().channels[0]);
+  recording.channels.push_back({.samples = std::vector<double>(recording.length())});
+  EXPECT_EQ(listen_to_cut(recording, {.rev_per_s = 200, .teeth = 2}).channel, 1U);
+  EXPECT_EQ(listen_to_cut(recording, {.rev_per_s = 200, .teeth = 2, .channel = 0}).verdict,
+            Verdict::stable);
+  EXPECT_THROW(listen_to_cut(recording, {.rev_per_s = 200, .teeth = 2, .channel = 2}), InputError);
+}
+
+TEST(Listening, RefusesWhatCannotBeJudged) {
+  const Recording second = Sound(1).recording();
+  EXPECT_THROW(listen_to_cut(second, {.rev_per_s = 200, .teeth = 2, .from_s = 2}), InputError);
+  EXPECT_THROW(listen_to_cut(second, {.rev_per_s = 200, .teeth = 2, .from_s = 0.5, .to_s = 0.4}),
+               InputError);
+  EXPECT_THROW(listen_to_cut(second, {.rev_per_s = 200, .teeth = 40}), InputError);
+  EXPECT_THROW(Sound(0.01).heard(12000, 2), InputError);
+}
+
+TEST(Listening, TheThinWallCutIsIdleThenStableThenChatters) {
+  SKIP_WITHOUT_PUBLIC_DATA();
+  std::ifstream file(test::public_data("thin-wall-cut/Acc2.txt"));
+  const Recording recording{.rate_hz = 25600,
+                            .channels = {{.samples = {std::istream_iterator<double>(file), {}}}}};
+  const auto part = [&](double from_s, double to_s) {
+    return listen_to_cut(recording, {.rev_per_s = 200, .teeth = 2, .from_s = from_s, .to_s = to_s});
+  };
+  EXPECT_EQ(part(0, 0.5).verdict, Verdict::idle);
+  for (const auto& [from_s, to_s] : {std::pair{1.0, 3.0}, {1, 2}, {2, 3}, {1.5, 2}, {0, 2.9}}) {
+    EXPECT_EQ(part(from_s, to_s).verdict, Verdict::stable) << from_s << " to " << to_s;
+  }
+  for (const auto& [from_s, to_s] : {std::pair{0.0, 99.0}, {3.1, 4.2}, {3.3, 4}, {3.5, 3.9}}) {
+    const HeardCut heard = part(from_s, to_s);
+    ASSERT_EQ(heard.verdict, Verdict::chatter) << from_s << " to " << to_s;
+    for (const double line_hz : {1967, 2367, 2767, 3167}) {
+      EXPECT_THAT(heard.chatter->family, Contains(a_line_at(line_hz, 0.005 * line_hz))) << from_s;
+    }
+  }
+  const HeardCut whole = part(0, 99);
+  EXPECT_NEAR(whole.chatter->onset_s, 3.1, 0.15);
+  EXPECT_NEAR(whole.rev_per_s.value(), 200, 0.5);
+  EXPECT_EQ(whole.stretches.at(0).verdict, Verdict::idle);
+  EXPECT_EQ(whole.stretches.at(1).verdict, Verdict::stable);
+  EXPECT_NEAR(whole.stretches.at(2).to_s, 4.2, 0.15);
+}
+
+TEST(Listening, JudgesSeededSimulatedCuts) {
+  for (std::uint64_t seed = 1; seed <= 40; ++seed) {
+    if (const auto cut = test::judge_random_cut(seed)) {
+      EXPECT_TRUE(cut->verdict_right && cut->speed_right) << cut->story;
+      EXPECT_TRUE(!cut->chatters || cut->family_right) << cut->story;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace taplobe
