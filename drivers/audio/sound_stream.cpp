@@ -1,6 +1,7 @@
 #include "drivers/audio/sound_stream.h"
 
 #include <RtAudio.h>
+#include <alsa/asoundlib.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -22,6 +23,8 @@ std::mutex list_mutex;
 /// RtAudio reports a failed read or write through a callback with no argument of ours, on the
 /// stream's thread, and then carries on with the old buffer.
 thread_local bool transfer_failed = false;
+
+void say_nothing(const char*, int, const char*, int, const char*, ...) {}
 
 RtAudio::Api api_of(SoundSystem system) {
   return system == SoundSystem::alsa ? RtAudio::LINUX_ALSA : RtAudio::LINUX_PULSE;
@@ -49,6 +52,8 @@ std::vector<SoundDevice> matches(const SoundPort& port, SoundSystem system, Soun
 
 std::vector<SoundDevice> sound_devices(SoundSystem system) {
   const std::scoped_lock lock(list_mutex);
+  // ALSA would print several lines for every card that is not there.
+  snd_lib_error_set_handler(say_nothing);
   std::vector<SoundDevice> devices;
   try {
     RtAudio audio(api_of(system));

@@ -52,6 +52,23 @@ TEST(Audio, GivesVoltsByTheCalibrationInTheName) {
   }
 }
 
+TEST(Audio, ReadsThroughAlsaToo) {
+  SKIP_WITHOUT_SOUND_SERVER();
+  const test::SoundServer server("Loop");
+  const test::Scratch scratch;
+  const std::string config =
+      scratch.write("alsa.conf", "pcm.default { type pulse }\nctl.default { type pulse }\n");
+  setenv("ALSA_CONFIG_PATH", config.c_str(), 1);
+  const auto device = open_device(AudioSettings{
+      .port = {"default", SoundSystem::alsa}, .full_scale_volts = 2, .timeout_s = 30});
+  unsetenv("ALSA_CONFIG_PATH");
+  const auto player = server.play({std::vector(960000, 0.25), std::vector(960000, -0.5)});
+  ASSERT_TRUE(reaches(*device, true));
+  const test::Samples volts = test::capture(*device, 0.1).stretches.back();
+  EXPECT_EQ(volts[0].back(), 0.5);
+  EXPECT_EQ(volts[1].back(), -1);
+}
+
 TEST(Audio, AnAccelerometerKnowsItsOwnSensitivity) {
   SKIP_WITHOUT_SOUND_SERVER();
   const test::SoundServer server("333D01 10544543667971972140623");

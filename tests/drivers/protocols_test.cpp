@@ -272,6 +272,30 @@ TEST(FrameSplitter, NeverPassesAFrameThatLostAByte) {
   }
 }
 
+TEST(Decoders, TakeDamagedInputCalmly) {
+  const FrameFormat line{.channels = 2, .text = true, .sync = "$", .counter = wire_type("uint8")};
+  const FrameFormat binary{.channels = 2, .sample = wire_type("float32le"), .header_bytes = 3};
+  const std::vector<std::string> sound{"$7,a:1.5e1,b: -2", encode_frame({0, {1, 2, 3, 4}}, binary),
+                                       encode(dataq::Reply{1, "info 1"}),
+                                       encode(dataq::Data{1, 2, {3, 4, 5}}),
+                                       "192.0.2.10 02:00:00:00:00:01 140 4108 0 0 1 b 1 7 0 2"};
+  std::mt19937 random(1);
+  for (int trial = 0; trial < 20000; ++trial) {
+    std::string bytes = sound[trial % sound.size()];
+    bytes[random() % bytes.size()] = static_cast<char>(random());
+    bytes.erase(random() % bytes.size(), random() % 3);
+    for (const FrameFormat* format : {&line, &binary}) {
+      const Frame frame = decode_frame(bytes, *format).value_or(Frame());
+      ASSERT_EQ(frame.volts.size() % 2, 0);
+      ASSERT_TRUE(std::isfinite(std::accumulate(frame.volts.begin(), frame.volts.end(), 0.0)));
+    }
+    ASSERT_LE(2 * dataq::decode_data(bytes).value_or(dataq::Data()).words.size(), bytes.size());
+    ASSERT_LE(dataq::decode_reply(bytes).value_or(dataq::Reply()).text.size(), bytes.size());
+    const auto unit = dataq::decode_announcement(bytes).value_or(dataq::Announcement());
+    ASSERT_EQ(unit.description, dataq::shown(unit.description));
+  }
+}
+
 TEST(SenderFilter, AStrangerWhoSpeaksFirstIsNotTakenForTheDevice) {
   SenderFilter filter({.channels = 1, .counter = wire_type("uint32le")}, "");
   const UdpLink device{"127.0.0.1", 1000};

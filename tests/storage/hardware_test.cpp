@@ -188,6 +188,27 @@ INSTANTIATE_TEST_SUITE_P(Routes, Hardware,
                                          HardwareRoute::audio),
                          route_name);
 
+TEST(HardwareShaker, ARigsSoundOutputDrivesATestAndIsThenSilent) {
+  SKIP_WITHOUT_SOUND_SERVER();
+  const test::SoundServer server("Loop");
+  // Both inputs hear the drive itself, which these sensitivities make a free mass of 2 kg.
+  const Rig rig = parse_rig(
+      "[device]\ndriver = 'audio'\nname = 'Loop'\nsystem = 'pulse'\nfull_scale = '1 V'\n"
+      "[drive]\nname = 'Loop'\nsystem = 'pulse'\n"
+      "[[channel]]\nquantity = 'force'\nsensitivity = '20 mV/N'\n"
+      "[[channel]]\nquantity = 'acceleration'\nsensitivity = '40 mV/(m/s2)'\n",
+      "rig");
+  const auto device = open_rig(rig, {.exciter = SimulatedExciter::drive});
+  const Frf frf = run_shaker(*device, device->drive(), rig.sensors,
+                             {.frf = {.is_structure = false}, .duration_s = 3})
+                      .measurement.frfs.at(0);
+  const auto line = std::ranges::lower_bound(frf.frequency_hz, 1000) - frf.frequency_hz.begin();
+  EXPECT_NEAR(frf.compliance.at(line).real() * std::pow(kTwoPi * frf.frequency_hz.at(line), 2),
+              -1 / 2.0, 1e-3);
+  EXPECT_TRUE(test::eventually(
+      [&] { return std::ranges::max(test::capture(*device, 0.3).stretches.back()[0]) == 0; }));
+}
+
 // Blows land at 1.25 s and every half second after.
 TEST(HardwareFaults, AHitThatTouchesAGapIsRejectedAndTheOthersStand) {
   const Measurement measurement =
