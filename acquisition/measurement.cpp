@@ -32,6 +32,21 @@ void require_finite(const Recording& recording, const ChannelLayout& layout) {
   }
 }
 
+/// Throws InputError where the blow is in the pickup's channel and the ringing in the force's.
+bool looks_shaken(const Recording& recording, const ChannelLayout& layout) {
+  const Channel& force = recording.channels[layout.force];
+  const Channel& pickup = recording.channels[layout.pickups.front().channel];
+  const int swings = count_swings(force.samples, layout.rate_hz);
+  if (swings >= 4 && count_swings(pickup.samples, layout.rate_hz) == 1) {
+    throw InputError(fmt::format(
+        "{}: the force channel {} rings, while the pickup {} shows one pulse. They are probably "
+        "swapped: check the order in --columns or in the rig file. If they are right, state "
+        "--excitation.",
+        recording.name, in_quotes(force.name), in_quotes(pickup.name)));
+  }
+  return swings >= 20;
+}
+
 std::vector<Blow> blows_in(const Recording& recording, const ChannelLayout& layout,
                            const FrfOptions& options, const Progress& progress) {
   const std::vector<Strike> strikes =
@@ -104,7 +119,7 @@ Measurement measure_compliance(std::span<const Recording> recordings, const FrfO
     const ChannelLayout layout = layout_of(recording, options);
     require_same_layout(first, layout, recording.name);
     require_finite(recording, layout);
-    shaken += looks_like_shaker(recording.channels[layout.force].samples, layout.rate_hz) ? 1 : 0;
+    shaken += !options.excitation && looks_shaken(recording, layout) ? 1 : 0;
   }
   // Noise alone looks like a shaker, so one file with a hit in it makes this a hammer test.
   const Excitation seen = shaken == recordings.size() ? Excitation::shaker : Excitation::hammer;

@@ -169,7 +169,9 @@ std::string response_fault(const Blow& blow) {
   if (is_driving && has_before && std::max(early, after) <= 1.6 * std::min(before, late)) {
     return "The pickup shows no response. Check its cable, power and mounting, or hit harder.";
   }
-  if (blow.ringing_left > 0.05 && blow.ending != RecordEnd::complete &&
+  // A short record that was triggered by its blow is meant to be short, and a window will mend it.
+  const double most_left = blow.peak > blow.samples_after_peak() ? 0.05 : 0.5;
+  if (blow.ringing_left > most_left && blow.ending != RecordEnd::complete &&
       blow.samples_after_peak() < samples_in(0.03, record.rate_hz)) {
     return cut_short_reason(blow);
   }

@@ -89,7 +89,7 @@ Complex weighted_mean(const std::vector<ChainLine>& lines, double delay_s) {
   return sum / weights;
 }
 
-Warnings doubts_about(const ChainCalibration& result, const std::string& name) {
+Warnings doubts_about_chain(const ChainCalibration& result, const std::string& name) {
   Warnings warnings;
   if (result.flatness > 0.04) {
     warnings.push_back(fmt::format(
@@ -154,7 +154,7 @@ ChainCalibration calibrate_chain(const Measurement& measurement, std::optional<d
     result.gain = std::abs(level) * *mass_kg;
     result.gain_sigma = *result.gain * std::hypot(std::sqrt(variance / weights), frf.gain_sigma);
   }
-  result.warnings = doubts_about(result, frf.name);
+  result.warnings = doubts_about_chain(result, frf.name);
   return result;
 }
 

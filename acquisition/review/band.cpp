@@ -209,6 +209,8 @@ void judge_band(Frf& frf, Warnings& warnings) {
     set_band(frf, lines_above(broad, range, kFaintPower).value_or(range));
     return;
   }
+  // At either end the median looks one way only, so the end lines must be clear themselves.
+  lines = lines_above(power, *lines, kClearPower).value_or(*lines);
   // Fainter lines still help a fit, as long as their noise is small beside the peak.
   set_band(frf, *lines);
   const double harmless = std::norm(0.01 * frf.compliance[peak_line(frf)]);

@@ -31,7 +31,7 @@ std::optional<std::string> poor_coherence(const Frf& frf) {
   }
   const double peaks = statistics::median(at_peaks);
   const double band = statistics::median(overall);
-  if (peaks >= 0.85 && band >= 0.5) {
+  if (peaks >= 0.9 && band >= 0.5) {
     return std::nullopt;
   }
   return fmt::format(

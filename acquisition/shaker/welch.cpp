@@ -303,26 +303,26 @@ std::size_t frame_size(double samples) {
 
 }  // namespace
 
-bool looks_like_shaker(std::span<const double> force, double rate_hz) {
-  if (force.empty()) {
-    return false;
+int count_swings(std::span<const double> signal, double rate_hz) {
+  if (signal.empty()) {
+    return 0;
   }
-  const double centre = statistics::robust_noise(force).centre;
+  const double centre = statistics::robust_noise(signal).centre;
   const auto size = [centre](double value) { return std::abs(value - centre); };
   const auto peak =
-      static_cast<std::size_t>(std::ranges::max_element(force, {}, size) - force.begin());
+      static_cast<std::size_t>(std::ranges::max_element(signal, {}, size) - signal.begin());
   const std::size_t reach = samples_in(1, rate_hz);
-  const double level = 0.3 * size(force[peak]);
+  const double level = 0.3 * size(signal[peak]);
   int swings = 0;
   double side = 0;
-  for (std::size_t i = peak - std::min(peak, reach); i < std::min(force.size(), peak + reach);
+  for (std::size_t i = peak - std::min(peak, reach); i < std::min(signal.size(), peak + reach);
        ++i) {
-    if (size(force[i]) > level && (force[i] - centre) * side <= 0) {
-      side = force[i] - centre;
+    if (size(signal[i]) > level && (signal[i] - centre) * side <= 0) {
+      side = signal[i] - centre;
       ++swings;
     }
   }
-  return swings >= 20;
+  return swings;
 }
 
 Measurement measure_shaker(std::span<const Recording> recordings, const FrfOptions& options,

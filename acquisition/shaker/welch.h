@@ -6,8 +6,9 @@
 
 namespace taplobe {
 
-/// Whether the force swings both ways many times around its greatest value, as no hammer's does.
-bool looks_like_shaker(std::span<const double> force, double rate_hz);
+/// How often a signal passes 30% of its greatest size, on alternate sides, within a second of that
+/// peak: once for a hammer's force, and many times for a shaker's or for a ring-down.
+int count_swings(std::span<const double> signal, double rate_hz);
 
 /// Welch's average of Hann frames that overlap by three quarters, and so weigh every sample alike:
 /// it holds for noise, bursts, sweeps and steps. Frames are 80 decay times of the sharpest peak

@@ -234,6 +234,30 @@ TEST(Impact, AHitOneMillisecondAfterTheStartCounts) {
   EXPECT_LT(core_error(result, tapped_tool()), 0.015);
 }
 
+TEST(Impact, ATriggeredRecordOf512SamplesIsWindowedNotRejected) {
+  const Recording whole = recorded_hits(tapped_tool(), 1);
+  const Measurement result = measured(excerpt(whole, sample_at(whole, 0.499), 512));
+  EXPECT_GT(result.frfs.at(0).window_decay_per_s, 100);
+  EXPECT_LT(core_error(result, tapped_tool()), 0.015);
+}
+
+TEST(Impact, AcCouplingAndRingingFiltersOnBothChannelsCancel) {
+  Recording recording = recorded_hits(tapped_tool(), 3);
+  for (Channel& channel : recording.channels) {
+    channel.clip_level.reset();  // The filter has a gain.
+    double drift = channel.samples.front();
+    std::array<double, 2> past{};
+    for (double& sample : channel.samples) {
+      drift += (sample - drift) / (0.05 * recording.rate_hz);
+      sample = 0.5 * (sample - drift) + 1.15 * past[0] - 0.65 * past[1];
+      past = {sample, past[0]};
+    }
+  }
+  const Measurement result = measured(recording);
+  EXPECT_EQ(result.hits_used(), 3);
+  EXPECT_LT(core_error(result, tapped_tool()), 0.015);
+}
+
 TEST(Impact, TheHitsRecordsAloneGiveTheSameCompliance) {
   const Measurement whole = measured(recorded_hits(tapped_tool(), 3));
   std::vector<Recording> files;
@@ -277,6 +301,9 @@ TEST(Impact, RefusalsNameTheirCause) {
   Recording bad = good;
   bad.channels[0].calibrated = false;
   expect_refusal(bad, "sensitivity");
+  bad = good;
+  std::swap(bad.channels[0].samples, bad.channels[1].samples);
+  expect_refusal(bad, "swapped");
   bad = good;
   bad.channels.pop_back();
   expect_refusal(bad, "an acceleration");

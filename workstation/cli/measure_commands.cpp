@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "acquisition/live/shaker_run.h"
+#include "acquisition/spectra/layout.h"
 #include "acquisition/text.h"
 #include "storage/database/database.h"
 #include "storage/disk.h"
@@ -23,14 +24,14 @@ std::string extension_of(const std::string& path) {
   return lower_case(std::filesystem::path(path).extension().string());
 }
 
-Outcome present(std::span<const Measurement> measurements, const Arguments& arguments,
-                const Progress& progress = {}) {
+Outcome compliance_outcome(std::span<const Measurement> measurements, const Arguments& arguments,
+                           const Progress& progress = {}) {
   std::vector<std::string> extensions = arguments.texts("-o");
   std::ranges::transform(extensions, extensions.begin(), extension_of);
   return frf_job(measurements, arguments.display(), extensions, progress);
 }
 
-Outcome frf(const Arguments& arguments, const Progress& progress) {
+Outcome run_frf(const Arguments& arguments, const Progress& progress) {
   SourceOptions options = source_options_from(arguments);
   options.use_stored_fit = false;
   const Sources sources = load_sources(arguments.texts("FILE"), options, progress);
@@ -44,7 +45,7 @@ Outcome frf(const Arguments& arguments, const Progress& progress) {
                      " holds a model, not a measurement. Give recordings or FRFs; a model goes "
                      "straight to taplobe lobes.");
   }
-  Outcome outcome = present(sources.measurements, arguments, progress);
+  Outcome outcome = compliance_outcome(sources.measurements, arguments, progress);
   add_warnings(outcome.warnings, sources.warnings);
   for (const Recording& recording : sources.ring_downs) {
     outcome.warnings.push_back(recording.name + " has no force channel and was left out.");
@@ -147,8 +148,8 @@ void tell_saved(Outcome& outcome, const Destination& destination, const std::str
 }
 
 /// Loads the interrupted test's hits into the request, and returns its id.
-std::string resume(const Configuration& configuration, const Rig& rig, TapRequest& request,
-                   Warnings& warnings) {
+std::string resume_test(const Configuration& configuration, const Rig& rig, TapRequest& request,
+                        Warnings& warnings) {
   configuration.require();
   std::optional<StoredTest> test = configuration.interrupted_test(request.use.axes, warnings);
   if (!test) {
@@ -182,7 +183,7 @@ Outcome measure_with_hammer(const Arguments& arguments, const Rig& rig, const Ri
   if (destination) {
     const Configuration& configuration = destination->configuration;
     if (arguments.has("--resume")) {
-      test = resume(configuration, rig, request, warnings);
+      test = resume_test(configuration, rig, request, warnings);
       destination->store_attributes();
     }
     request.on_hit = [&](const Hit& hit) {
@@ -204,7 +205,7 @@ Outcome measure_with_hammer(const Arguments& arguments, const Rig& rig, const Ri
       result.failure = error.what();
     }
   }
-  Outcome outcome = present({&result.measurement, 1}, arguments);
+  Outcome outcome = compliance_outcome({&result.measurement, 1}, arguments);
   add_warnings(outcome.warnings, warnings);
   outcome.failure = result.failure;
   if (destination && !test.empty()) {
@@ -252,7 +253,7 @@ Outcome measure_with_shaker(const Arguments& arguments, const Rig& rig, RigUse u
   ShakerRun run =
       run_shaker(*device, signal ? device->drive() : nullptr, rig.sensors, options, progress);
   add_warnings(run.measurement.warnings, device->info().warnings);
-  Outcome outcome = present({&run.measurement, 1}, arguments);
+  Outcome outcome = compliance_outcome({&run.measurement, 1}, arguments);
   outcome.json.set("peak_force_n", run.peak_force_n);
   outcome.json.set("drive_level", signal ? Json(run.level) : Json());
   outcome.document.answer.emplace_back(
@@ -275,10 +276,27 @@ Outcome measure_with_shaker(const Arguments& arguments, const Rig& rig, RigUse u
   return outcome;
 }
 
-Outcome measure(const Arguments& arguments, const Progress& progress) {
+/// So that the operator does not learn of it only after the last hit.
+void check_room_in_outputs(const Arguments& arguments, const Rig& rig) {
+  for (const std::string& path : arguments.texts("-o")) {
+    const auto is_other_pickup =
+        [&, first = std::ranges::find_if(rig.sensors, is_motion, &Sensor::quantity)](
+            const Sensor& sensor) {
+          return is_motion(sensor.quantity) && sensor.direction != first->direction;
+        };
+    if (extension_of(path) == ".frf" && std::ranges::any_of(rig.sensors, is_other_pickup)) {
+      throw InputError("-o " + path +
+                       ": this format holds one FRF, and the rig's pickups give several. Write "
+                       ".csv, .uff or .h5.");
+    }
+  }
+}
+
+Outcome run_measure(const Arguments& arguments, const Progress& progress) {
   FrfOptions settings = frf_options_from(arguments);
   settings.axes = arguments.axes("--axes");
   const Rig rig = read_rig(arguments.required_text("RIG"));
+  check_room_in_outputs(arguments, rig);
   RigUse use{.axes = settings.axes.value_or(Axes{}), .stop = progress.stop};
   if (const auto seed = arguments.integer("--seed", 0, std::numeric_limits<int>::max())) {
     use.seed = *seed;
@@ -321,13 +339,13 @@ std::vector<Command> measure_commands() {
        .example = "taplobe measure end-mill --axes x --hits 5 -o tap-x.csv",
        .options = measure_options(),
        .outputs = frf_outputs(),
-       .run = measure},
+       .run = run_measure},
       {.name = "frf",
        .summary = "Turn recordings or FRFs into one compliance",
        .example = "taplobe frf hit1.csv hit2.csv hit3.csv -o compliance.csv -o compliance.html",
        .options = joined({{files}, source_options()}),
        .outputs = frf_outputs(),
-       .run = frf}};
+       .run = run_frf}};
   std::ranges::move(calibrate_commands(), std::back_inserter(commands));
   return commands;
 }
