@@ -43,8 +43,11 @@ std::optional<double> stated_rate(const NumberTable& table) {
 /// `Freq Hz Real m/N Imag m/N` after the first row's numbers. The last label is often wrong, so the
 /// unit of the real part stands for both.
 bool take_cutpro_labels(const NumberTable& table, Sheet& sheet) {
-  std::vector<std::string_view> words = split_cells(table.first_row_words, kBlankSeparator);
-  std::ranges::transform(words, words.begin(), unbracketed);
+  std::vector<std::string> words;
+  for (const std::string_view word : split_cells(table.first_row_words, kBlankSeparator)) {
+    const std::string unit = split_label(word).unit;
+    words.emplace_back(unit.empty() || word.starts_with(kWindowLabel) ? word : unit);
+  }
   const auto unit =
       std::ranges::find_if(words, [](std::string_view word) { return frf_unit(word).has_value(); });
   if (sheet.columns.size() != 3 || unit == words.end() ||
@@ -54,9 +57,9 @@ bool take_cutpro_labels(const NumberTable& table, Sheet& sheet) {
   const auto hertz = std::find_if(words.begin(), unit, [](std::string_view word) {
     return unit_scale(word, dimension::kFrequency).has_value();
   });
-  sheet.columns[0].label = {"frequency", std::string(hertz != unit ? *hertz : "Hz")};
-  sheet.columns[1].label = {"real", std::string(*unit)};
-  sheet.columns[2].label = {"imag", std::string(*unit)};
+  sheet.columns[0].label = {"frequency", hertz != unit ? *hertz : "Hz"};
+  sheet.columns[1].label = {"real", *unit};
+  sheet.columns[2].label = {"imag", *unit};
   if (words.back().starts_with(kWindowLabel)) {
     sheet.frf.window_decay_per_s =
         std::max(0.0, parse_number(words.back().substr(kWindowLabel.size())).value_or(0));

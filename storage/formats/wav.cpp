@@ -141,7 +141,7 @@ void apply_own_chunk(std::string_view body, Sheet& sheet) {
     } else if (cells[0] == "channel" && cells.size() > 3 && column != sheet.columns.end() &&
                is_plain_text(*line)) {
       column->scale = value;
-      column->label = {std::string(without_formula_guard(cells[3])), std::string(cells[2])};
+      column->label = {cell_text(without_formula_guard(cells[3])), std::string(cells[2])};
       ++column;
     }
   }

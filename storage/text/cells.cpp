@@ -17,14 +17,13 @@ namespace {
 
 constexpr std::size_t kLongestNumber = 96;
 constexpr std::string_view kDigits = "0123456789";
-constexpr auto kNowhere = std::string_view::npos;
 
 bool is_blank(char letter) { return letter == ' ' || letter == '\t'; }
 
 /// The index of the quote that closes the one at `open`; two quotes in a row stand for one.
 std::size_t closing_quote(std::string_view text, std::size_t open) {
   std::size_t at = text.find('"', open + 1);
-  while (at != kNowhere && at + 1 < text.size() && text[at + 1] == '"') {
+  while (at != std::string::npos && at + 1 < text.size() && text[at + 1] == '"') {
     at = text.find('"', at + 2);
   }
   return at;
@@ -54,7 +53,7 @@ bool is_grouped(std::string_view whole, char mark) {
   const std::string_view head = groups[0].substr(groups[0].find_first_of("+-") == 0 ? 1 : 0);
   return !head.empty() && head.size() <= 3 && head[0] != '0' &&
          std::all_of(groups.begin() + 1, groups.end(), [](std::string_view group) {
-           return group.size() == 3 && group.find_first_not_of(kDigits) == kNowhere;
+           return group.size() == 3 && group.find_first_not_of(kDigits) == std::string::npos;
          });
 }
 
@@ -63,7 +62,7 @@ std::optional<double> unusual_number(std::string_view cell, char decimal_mark) {
       {"−", "-"}, {"–", "-"}, {"\u00A0", " "}, {"\u202F", " "}, {"’", "'"}, {"D", "e"}, {"d", "e"}};
   std::string text(cell);
   for (const auto& [form, ascii] : kForms) {
-    for (std::size_t at = text.find(form); at != kNowhere; at = text.find(form, at)) {
+    for (std::size_t at = text.find(form); at != std::string::npos; at = text.find(form, at)) {
       text.replace(at, form.size(), ascii);
     }
   }
@@ -75,7 +74,7 @@ std::optional<double> unusual_number(std::string_view cell, char decimal_mark) {
   if (const std::size_t at = text.find_first_of(".,' "); at < whole) {
     const char group = text[at];
     if (!is_grouped(std::string_view(text).substr(0, whole), group) ||
-        text.find(group, whole) != kNowhere || cell.find(' ') != kNowhere) {
+        text.find(group, whole) != std::string::npos || cell.find(' ') != std::string::npos) {
       return std::nullopt;
     }
     std::erase(text, group);
@@ -107,12 +106,12 @@ std::optional<std::string_view> Lines::next_row(char separator) {
   constexpr std::size_t kLongestQuotedCell = 4096;
   const std::string_view text = rest_;
   std::optional<std::string_view> row = next();
-  for (std::size_t at = row ? row->find('"') : kNowhere; at != kNowhere;) {
+  for (std::size_t at = row ? row->find('"') : std::string::npos; at != std::string::npos;) {
     const bool opens = at == 0 || text[at - 1] == separator;
     const std::size_t close =
-        opens ? closing_quote(text.substr(0, at + kLongestQuotedCell), at) : kNowhere;
+        opens ? closing_quote(text.substr(0, at + kLongestQuotedCell), at) : std::string::npos;
     const bool closes =
-        close != kNowhere && text[close - 1] != separator &&
+        close != std::string::npos && text[close - 1] != separator &&
         (close + 1 == text.size() || text[close + 1] == separator || text[close + 1] == '\n');
     while (closes && row->size() <= close) {
       const std::size_t more = next().value_or("").size();
@@ -141,8 +140,9 @@ void split_cells(std::string_view row, char separator, std::vector<std::string_v
       return;
     }
     const std::size_t start = at;
-    const std::size_t close = at < row.size() && row[at] == '"' ? closing_quote(row, at) : kNowhere;
-    at = close == kNowhere ? at : close;
+    const std::size_t close =
+        at < row.size() && row[at] == '"' ? closing_quote(row, at) : std::string::npos;
+    at = close == std::string::npos ? at : close;
     while (at < row.size() && !parts(row[at])) {
       ++at;
     }
@@ -150,7 +150,7 @@ void split_cells(std::string_view row, char separator, std::vector<std::string_v
     while (end > start && is_blank(row[end - 1])) {
       --end;
     }
-    const bool quoted = close != kNowhere && close + 1 == end;
+    const bool quoted = close != std::string::npos && close + 1 == end;
     cells.push_back(quoted ? trimmed(row.substr(start + 1, close - start - 1))
                            : row.substr(start, end - start));
   }
@@ -162,13 +162,21 @@ std::vector<std::string_view> split_cells(std::string_view row, char separator) 
   return cells;
 }
 
+std::string cell_text(std::string_view cell) {
+  std::string text;
+  for (std::size_t i = 0; i < cell.size(); i += cell.substr(i).starts_with("\"\"") ? 2 : 1) {
+    text += cell[i];
+  }
+  return text;
+}
+
 bool is_comment(std::string_view line) {
   line = trimmed(line);
   if (line.starts_with('#')) {
     return !means_no_value(line.substr(0, line.find_first_of(",;\t ")));
   }
   return line.starts_with('%') || line.starts_with("//") ||
-         (line.starts_with("; ") && line.find(';', 1) == kNowhere);
+         (line.starts_with("; ") && line.find(';', 1) == std::string::npos);
 }
 
 std::optional<double> cell_number(std::string_view cell, char decimal_mark) {
@@ -178,7 +186,7 @@ std::optional<double> cell_number(std::string_view cell, char decimal_mark) {
   std::optional<double> value;
   if (decimal_mark != ',') {
     value = plain_number(cell.substr(cell[0] == '+' ? 1 : 0));
-  } else if (cell.find('.') == kNowhere && !cell.ends_with(',')) {
+  } else if (cell.find('.') == std::string::npos && !cell.ends_with(',')) {
     std::array<char, kLongestNumber> pointed;
     std::ranges::replace_copy(cell, pointed.begin(), ',', '.');
     value = plain_number({pointed.data(), cell.size()});
@@ -189,7 +197,7 @@ std::optional<double> cell_number(std::string_view cell, char decimal_mark) {
   if (means_no_value(cell)) {
     return std::numeric_limits<double>::quiet_NaN();
   }
-  return cell.find_first_of(kDigits) == kNowhere
+  return cell.find_first_of(kDigits) == std::string::npos
              ? std::nullopt
              : unusual_number(cell, decimal_mark == ',' ? ',' : '.');
 }
@@ -197,7 +205,7 @@ std::optional<double> cell_number(std::string_view cell, char decimal_mark) {
 char proven_decimal_mark(std::string_view cell) {
   const std::size_t first = cell.find_first_of(".,");
   const std::size_t last = cell.find_last_of(".,");
-  if (first == kNowhere) {
+  if (first == std::string::npos) {
     return 0;
   }
   if (first != last && cell[first] == cell[last]) {
@@ -208,11 +216,12 @@ char proven_decimal_mark(std::string_view cell) {
 
 std::optional<double> clock_seconds(std::string_view cell) {
   const std::size_t colon = cell.find(':');
-  if (colon == kNowhere || colon == 0 || cell.size() < colon + 6 || cell[colon + 3] != ':') {
+  if (colon == std::string::npos || colon == 0 || cell.size() < colon + 6 ||
+      cell[colon + 3] != ':') {
     return std::nullopt;
   }
   const std::size_t start = cell.find_last_not_of(kDigits, colon - 1) + 1;
-  if (start > 0 && (kDigits.find(cell[0]) == kNowhere || start < 6)) {
+  if (start > 0 && (kDigits.find(cell[0]) == std::string::npos || start < 6)) {
     return std::nullopt;
   }
   const std::string_view tail = cell.substr(colon + 4);
@@ -220,7 +229,7 @@ std::optional<double> clock_seconds(std::string_view cell) {
   const std::optional<double> hours = plain_number(cell.substr(start, colon - start));
   const std::optional<double> minutes = plain_number(cell.substr(colon + 1, 2));
   const std::optional<double> seconds =
-      cell_number(digits, digits.find(',') == kNowhere ? '.' : ',');
+      cell_number(digits, digits.find(',') == std::string::npos ? '.' : ',');
   if (!hours || !minutes || !seconds) {
     return std::nullopt;
   }

@@ -40,6 +40,9 @@ class Lines {
 void split_cells(std::string_view row, char separator, std::vector<std::string_view>& cells);
 std::vector<std::string_view> split_cells(std::string_view row, char separator);
 
+/// A cell's text with each doubled quote made single.
+std::string cell_text(std::string_view cell);
+
 /// Whether the line opens with `#`, `%`, `//` or `;` as a remark does.
 bool is_comment(std::string_view line);
 

@@ -10,11 +10,11 @@ namespace {
 
 using namespace dimension;
 
-constexpr auto kNowhere = std::string_view::npos;
 constexpr std::size_t kLongestLabel = 200;
 
 std::string replaced(std::string text, std::string_view from, std::string_view to) {
-  for (std::size_t at = text.find(from); at != kNowhere; at = text.find(from, at + to.size())) {
+  for (std::size_t at = text.find(from); at != std::string::npos;
+       at = text.find(from, at + to.size())) {
     text.replace(at, from.size(), to);
   }
   return text;
@@ -24,13 +24,13 @@ std::string replaced(std::string text, std::string_view from, std::string_view t
 std::size_t opening_bracket(std::string_view text) {
   int depth = 0;
   for (std::size_t i = text.size(); i-- > 0;) {
-    depth += std::string_view(")]}>").find(text[i]) != kNowhere ? 1 : 0;
-    depth -= std::string_view("([{<").find(text[i]) != kNowhere ? 1 : 0;
+    depth += std::string_view(")]}>").find(text[i]) != std::string::npos ? 1 : 0;
+    depth -= std::string_view("([{<").find(text[i]) != std::string::npos ? 1 : 0;
     if (depth <= 0) {
-      return i + 1 < text.size() ? i : kNowhere;
+      return i + 1 < text.size() ? i : std::string::npos;
     }
   }
-  return kNowhere;
+  return std::string::npos;
 }
 
 /// A unit spelt as in a variable's name, such as `m_per_s2`, `mps2` or `m_s2`, in its usual form.
@@ -88,21 +88,21 @@ Label split_label(std::string_view heading) {
   const std::string_view text =
       trimmed(std::string_view(plain).substr(0, plain.find_last_not_of(": ") + 1));
   const std::size_t open = opening_bracket(text);
-  if (open != kNowhere && is_unit(unbracketed(text.substr(open)))) {
+  if (open != std::string::npos && is_unit(unbracketed(text.substr(open)))) {
     return {bare_name(text.substr(0, open)), std::string(unbracketed(text.substr(open)))};
   }
   // A single letter is more often a name: `m`, `s`, `H`, `n`.
   if (text.size() > 1 && is_unit(text)) {
     return {"", std::string(text)};
   }
-  for (std::size_t at = text.find_first_of(" _/,"); at != kNowhere;
+  for (std::size_t at = text.find_first_of(" _/,"); at != std::string::npos;
        at = text.find_first_of(" _/,", at + 1)) {
     const std::string unit = spelt_out(trimmed(text.substr(at + 1)));
     if (!unit.starts_with("in ") && is_unit(unit)) {
       return {bare_name(text.substr(0, at)), std::string(unbracketed(unit))};
     }
   }
-  if (open == kNowhere) {
+  if (open == std::string::npos) {
     return {std::string(text), ""};
   }
   // `Force [N] (trigger)`, `Real (G)` and `Temperature (°C)`.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 
 #include "acquisition/text.h"
@@ -13,7 +14,6 @@
 namespace taplobe {
 namespace {
 
-constexpr auto kNowhere = std::string::npos;
 constexpr std::string_view kSeparators = "\t;,| ";
 constexpr std::size_t kSampleBytes = std::size_t{1} << 19;
 
@@ -21,10 +21,26 @@ struct SampleRow {
   std::size_t line = 0;
   std::vector<std::string_view> cells;
   std::string shape;  ///< As Layout::shape.
-  int text_cells = 0;
+  double weight = 0;  ///< How much it looks like a row of a table of numbers.
 };
 
 bool holds_number(char kind) { return kind == 'n' || kind == 'c'; }
+
+/// A row that opens with text counts little, since settings look like that. So does one whose
+/// text still holds a separator.
+double weight_of(const SampleRow& row) {
+  const auto numbers = static_cast<double>(std::ranges::count_if(row.shape, holds_number));
+  double weight = numbers / static_cast<double>(1 + std::ranges::count(row.shape, 't'));
+  for (std::size_t i = 0; i < row.shape.size(); ++i) {
+    if (row.shape[i] == 't') {
+      weight *= i == row.shape.find_first_not_of('-') ? 0.02 : 1;
+      weight *= std::ranges::count_if(row.cells[i], [](char c) { return c == ',' || c == ';'; }) > 1
+                    ? 0.02
+                    : 1;
+    }
+  }
+  return weight;
+}
 
 std::vector<SampleRow> sample_rows(std::string_view text, const std::string& name, char separator) {
   std::vector<SampleRow> rows;
@@ -43,8 +59,8 @@ std::vector<SampleRow> sample_rows(std::string_view text, const std::string& nam
                    : clock_seconds(cell)    ? 'c'
                                             : 't';
     }
-    row.text_cells = static_cast<int>(std::ranges::count(row.shape, 't'));
-    if (row.shape.find_first_not_of('-') != kNowhere) {
+    row.weight = weight_of(row);
+    if (row.shape.find_first_not_of('-') != std::string::npos) {
       row.shape.erase(row.shape.find_last_of("nc") + 1);
       rows.push_back(std::move(row));
     }
@@ -52,15 +68,11 @@ std::vector<SampleRow> sample_rows(std::string_view text, const std::string& nam
   return rows;
 }
 
-/// The shape that most rows share, and how well the rows look like a table of numbers. A row that
-/// opens with text counts little, since settings look like that.
+/// The shape with the greatest weight of rows, and that weight.
 std::pair<std::string, double> commonest_shape(const std::vector<SampleRow>& rows) {
   std::map<std::string, double> scores;
   for (const SampleRow& row : rows) {
-    if (const auto numbers = std::ranges::count_if(row.shape, holds_number); numbers > 0) {
-      const bool keyed = row.shape[row.shape.find_first_not_of('-')] == 't';
-      scores[row.shape] += static_cast<double>(numbers) * (keyed ? 0.02 : 1) / (1 + row.text_cells);
-    }
+    scores[row.shape] += row.weight;
   }
   const auto best = std::ranges::max_element(scores, {}, [](const auto& s) { return s.second; });
   return best == scores.end() ? std::pair<std::string, double>{}
@@ -84,7 +96,7 @@ bool is_one_column_with_commas(const std::vector<SampleRow>& rows, std::size_t f
   for (std::size_t i = first; i < rows.size(); ++i) {
     const std::vector<std::string_view>& cells = rows[i].cells;
     if (rows[i].shape == "nn") {
-      if (cells[0].find('.') != kNowhere || cells[1].find('.') != kNowhere ||
+      if (cells[0].find('.') != std::string::npos || cells[1].find('.') != std::string::npos ||
           cells[1].starts_with('-') || cells[0].end() + 1 != cells[1].begin()) {
         return false;
       }
@@ -102,7 +114,8 @@ void survey_columns(const std::vector<SampleRow>& rows, std::size_t first, Layou
   for (std::size_t r = first; r < rows.size(); ++r) {
     const SampleRow& row = rows[r];
     for (std::size_t i = 0; i < row.shape.size() && (i > 0 || resembles(row, usual)); ++i) {
-      if (row.shape[i] != 'n') {
+      if (row.shape[i] != 'n' ||
+          (r > first && i >= std::max(layout.shape.size(), layout.headed_columns))) {
         continue;
       }
       layout.shape.resize(std::max(layout.shape.size(), i + 1), '-');
@@ -110,7 +123,7 @@ void survey_columns(const std::vector<SampleRow>& rows, std::size_t first, Layou
       layout.shape[i] = layout.shape[i] == '-' ? 'n' : layout.shape[i];
       const char mark = proven_decimal_mark(row.cells[i]);
       commas[i] += mark == ',' ? 1 : mark == '.' ? -1 : 0;
-      if (mark == 0 && row.cells[i].find(',') != kNowhere) {
+      if (mark == 0 && row.cells[i].find(',') != std::string::npos) {
         layout.doubtful_cell = row.cells[i];
       }
     }
@@ -159,7 +172,8 @@ std::vector<std::string> heading_cells(std::string_view line, const Layout& layo
   std::vector<std::string> cells = cells_by(line, layout.separator);
   if (cells.size() < width || (layout.separator == kBlankSeparator && cells.size() > width)) {
     std::string aligned(trimmed(line));
-    for (std::size_t at = aligned.find("  "); at != kNowhere; at = aligned.find("  ", at)) {
+    for (std::size_t at = aligned.find("  "); at != std::string::npos;
+         at = aligned.find("  ", at)) {
       aligned.replace(at, aligned.find_first_not_of(' ', at) - at, "\t");
     }
     cells.clear();
@@ -200,12 +214,13 @@ std::optional<Layout> find_layout(std::string_view text, const std::string& name
   std::vector<SampleRow> rows;
   double best = 0;
   for (const char separator : kSeparators) {
-    if (best > 0 && text.substr(0, kSampleBytes).find(separator) == kNowhere) {
+    if (best > 0 && text.substr(0, kSampleBytes).find(separator) == std::string::npos) {
       continue;
     }
     std::vector<SampleRow> tried = sample_rows(text, name, separator);
     const auto [shape, score] = commonest_shape(tried);
-    if (score > best * 1.05) {
+    // Blanks also part labels that follow the last number of a row with tabs.
+    if (score > best * (shape == layout.shape ? 1 : 1.05)) {
       best = score;
       layout = {.separator = separator, .shape = shape};
       rows = std::move(tried);
@@ -229,6 +244,12 @@ std::optional<Layout> find_layout(std::string_view text, const std::string& name
   if (layout.separator == ',' && layout.shape == "nn" && is_one_column_with_commas(rows, first)) {
     return Layout{.separator = '\t', .first_line = start->line, .shape = "n", .decimal_marks = ","};
   }
+  if (first > 0 && layout.separator != kBlankSeparator) {
+    const std::vector<std::string_view>& above = rows[first - 1].cells;
+    layout.headed_columns = static_cast<std::size_t>(
+        above.rend() -
+        std::find_if_not(above.rbegin(), above.rend(), std::mem_fn(&std::string_view::empty)));
+  }
   survey_columns(rows, first, layout);
   return layout;
 }
@@ -239,7 +260,7 @@ std::vector<Label> find_labels(const std::vector<std::string>& preamble, const L
   std::vector<std::string> units;
   int seen = 0;
   for (auto line = preamble.rbegin(); line != preamble.rend(); ++line) {
-    if (line->find_first_not_of(" \t,;|-=#*_\"") == kNowhere) {
+    if (line->find_first_not_of(" \t,;|-=#*_\"") == std::string::npos) {
       continue;
     }
     const std::string key = name_key(line->substr(0, line->find(layout.separator)));

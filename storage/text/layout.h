@@ -19,7 +19,8 @@ struct Layout {
   /// `-` empty.
   std::string shape;
 
-  std::string decimal_marks;  ///< For each column.
+  std::size_t headed_columns = 0;  ///< The cells in the row above the numbers.
+  std::string decimal_marks;       ///< For each column.
   std::string doubtful_cell;  ///< A number whose comma no other cell explains, if there is one.
 };
 

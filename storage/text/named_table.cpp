@@ -21,11 +21,10 @@ constexpr std::size_t kHeadingSearchLines = 100;
 
 bool has_name(std::string_view heading, const std::vector<std::string>& names) {
   const std::string whole = name_key(heading);
-  const Label label = split_label(heading);
-  const std::string key = name_key(label.name);
   return !whole.empty() && std::ranges::any_of(names, [&](const std::string& name) {
     const std::string wanted = name_key(name);
-    return wanted == key || wanted == whole;
+    return wanted == whole ||
+           (whole.starts_with(wanted) && wanted == name_key(split_label(heading).name));
   });
 }
 
@@ -55,21 +54,13 @@ void find_headings(std::string_view text, const std::string& name,
 }
 
 std::string as_typed(std::string_view cell) {
-  std::string text(without_formula_guard(cell));
-  for (std::size_t at = text.find("\"\""); at != std::string::npos;
-       at = text.find("\"\"", at + 1)) {
-    text.erase(at, 1);
-  }
-  for (std::size_t at = text.find("\u00A0"); at != std::string::npos;
-       at = text.find("\u00A0", at + 2)) {
-    if (at == 0 || at + 2 == text.size()) {
-      text.replace(at, 2, "  ");
-    }
-  }
-  return std::string(trimmed(text));
+  constexpr std::string_view kNoBreakSpace = "\u00A0";
+  cell.remove_prefix(cell.starts_with(kNoBreakSpace) ? kNoBreakSpace.size() : 0);
+  cell.remove_suffix(cell.ends_with(kNoBreakSpace) ? kNoBreakSpace.size() : 0);
+  return cell_text(without_formula_guard(trimmed(cell)));
 }
 
-bool is_unit_row(const std::vector<std::string>& cells) {
+bool holds_only_units(const std::vector<std::string>& cells) {
   const auto unit = [](const std::string& cell) { return is_unit(unbracketed(cell)); };
   return std::ranges::all_of(cells, [&](const std::string& cell) {
     return cell.empty() || cell == "-" || unit(cell) || unbracketed(cell).size() < cell.size();
@@ -109,7 +100,7 @@ NamedTable::NamedTable(std::string_view bytes, std::string name,
     } else if (row.line < found.line || row.cells.empty() || is_comment(*line) ||
                row.cells == headings_) {
       continue;
-    } else if (rows_.empty() && is_unit_row(row.cells)) {
+    } else if (rows_.empty() && holds_only_units(row.cells)) {
       for (std::size_t i = 0; i < std::min(row.cells.size(), headings_.size()); ++i) {
         if (is_unit(unbracketed(row.cells[i])) && split_label(headings_[i]).unit.empty()) {
           headings_[i] += fmt::format(" ({})", unbracketed(row.cells[i]));

@@ -90,6 +90,32 @@ class TableReader {
     }
   }
 
+  /// Tells of columns of text, and of a row under the headings that is numbers but for one cell.
+  void note_what_is_left_out(NumberTable& table) const {
+    const std::size_t width = table.columns.size();
+    for (std::size_t i = 0; i < std::min(cells_.size(), std::max(width, layout_.headed_columns));
+         ++i) {
+      if (cells_[i].empty() || (i < width && layout_.shape[i] != 't')) {
+        continue;
+      }
+      if (i < width && is_unit(table.columns[i].label.unit) &&
+          cell_number(cells_[i].substr(0, cells_[i].find(' ')), '.')) {
+        lines_.fail(in_quotes(cells_[i]) +
+                    " is not a plain number. Keep the unit in the heading alone.");
+      }
+      table.skipped.push_back(
+          fmt::format("Column {}, which holds text such as {}.", i + 1, in_quotes(cells_[i])));
+    }
+    const std::string above = table.preamble.empty() ? "" : table.preamble.back();
+    const std::vector<std::string_view> cells = split_cells(above, layout_.separator);
+    if (width > key_column_ + 1 && cells.size() >= width && cell_number(cells[width - 1], '.') &&
+        !table.columns.back().label.name.empty()) {
+      table.warnings.push_back(
+          fmt::format("{}, line {}: {} is not a row of numbers, and is left out.", name_,
+                      lines_.number() - 1, in_quotes(above)));
+    }
+  }
+
   void start_table() {
     const auto repeats = [&](const std::string& line) {
       return std::ranges::find(tables_[0].preamble, line) != tables_[0].preamble.end();
@@ -117,6 +143,15 @@ class TableReader {
           fmt::format("{}: the comma in numbers such as {} is read as a decimal "
                       "comma. If it parts thousands, save the file without it.",
                       name_, layout_.doubtful_cell));
+    }
+    note_what_is_left_out(table);
+    if (tables_.empty()) {
+      const auto rows = static_cast<std::size_t>(1 + std::ranges::count(lines_.rest(), '\n'));
+      for (std::size_t i = 0; i < table.columns.size(); ++i) {
+        const bool numbers = layout_.shape[i] == 'n' || layout_.shape[i] == 'c';
+        table.columns[i].values.reserve(
+            numbers ? std::min(rows + 1, values_left_ / table.columns.size()) : 0);
+      }
     }
     tables_.push_back(std::move(table));
     rows_ = 0;
@@ -154,7 +189,8 @@ class TableReader {
         add_cell(table.columns[i], i, i == key_column_ ? key : value(i));
       }
     }
-    if (cells_.size() > width && cell_number(cells_[width], '.')) {
+    if (cells_.size() > width && layout_.headed_columns <= width &&
+        cell_number(cells_[width], '.')) {
       lines_.fail("this row has more numbers than the rows above it. Mend or remove it.");
     }
     ++rows_;
@@ -203,7 +239,13 @@ std::optional<std::string> NumberTable::setting(const std::vector<std::string_vi
     std::erase(text, '"');
     const std::size_t end =
         text.find_first_of(std::string(":=\t") + (separator == ' ' ? ',' : separator));
-    const Label key = end == std::string::npos ? Label{} : split_label(text.substr(0, end));
+    const std::string whole_key = name_key(text.substr(0, end));
+    if (end == std::string::npos || std::ranges::none_of(keys, [&](std::string_view key) {
+          return whole_key.starts_with(key);
+        })) {
+      continue;
+    }
+    const Label key = split_label(text.substr(0, end));
     if (std::ranges::find(keys, name_key(key.name)) == keys.end()) {
       continue;
     }

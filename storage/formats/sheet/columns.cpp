@@ -88,8 +88,9 @@ Role role_named(const Column& column) {
   }
   const bool named_time =
       is_called(words, "t time* zeit* temps tiempo tempo tijd czas время Время 时间* 時間*");
-  if (unit_scale(unit, dimension::kTime) ||
-      (named_time && !is_unit(unit) && is_rising(column.values))) {
+  const bool timed = unit_scale(unit, dimension::kTime).has_value();
+  if ((timed && named_time) ||
+      ((timed || (named_time && !is_unit(unit))) && is_rising(column.values))) {
     return Role::time;
   }
   if (unit_scale(unit, dimension::kFrequency) ||
@@ -297,7 +298,8 @@ std::string columns_advice(const Sheet& sheet) {
     }
     const bool bare_axis = entries.empty() && column.label.name.empty() &&
                            sheet.columns.size() > 1 && is_rising(values);
-    if (domain == Domain::unknown && (role == Role::signal || bare_axis) && is_rising(values)) {
+    if (domain == Domain::unknown &&
+        ((role == Role::signal && !is_unit(column.label.unit)) || bare_axis) && is_rising(values)) {
       const bool lines =
           values.back() - values.front() > kLongestTimeStep * static_cast<double>(values.size()) &&
           sheet.columns.size() > 2;

@@ -206,18 +206,20 @@ std::vector<Line> lines_of(const Parts& parts, const Sheet& sheet, const FrfUnit
   return lines;
 }
 
+/// Analysers let a coherence stray past 1 here and there; a column that mostly does is something
+/// else.
 void add_coherence(Frf& frf, const Column& column, const std::vector<Line>& lines,
                    const Sheet& sheet) {
-  constexpr double kRounding = 0.02;
+  std::size_t strays = 0;
   for (const Line& line : lines) {
     const double value = value_at(&column, line.row) * (column.label.unit == "%" ? 0.01 : 1);
-    if (std::abs(value - 0.5) > 0.5 + kRounding) {
-      throw InputError(
-          fmt::format("{}: a coherence lies between 0 and 1, not at {:g}. For percent, name the "
-                      "column coherence:% in --columns.",
-                      sheet.place(line.row), value));
-    }
+    strays += value < -0.1 || value > 1.1 ? 1 : 0;
     frf.coherence.push_back(std::isnan(value) ? 0 : std::clamp(value, 0.0, 1.0));
+  }
+  if (2 * strays > lines.size()) {
+    throw InputError(sheet.name +
+                     ": its coherence does not lie between 0 and 1. If it is in percent, name that "
+                     "column coherence:% in --columns.");
   }
 }
 

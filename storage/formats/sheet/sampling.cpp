@@ -41,6 +41,7 @@ Sampling sampling_of(std::span<const double> times, const Sheet& sheet, Warnings
   const double usual = median_step(times);
   Sampling sampling;
   std::size_t repeats = 0;
+  std::size_t slips = 0;  // Odd steps too small to be a pause or a new start.
   double longest = 0;
   for (std::size_t i = 1; i <= steps; ++i) {
     const double step = times[i] - times[i - 1];
@@ -48,6 +49,7 @@ Sampling sampling_of(std::span<const double> times, const Sheet& sheet, Warnings
     longest = std::max(longest, step);
     if (std::abs(step - usual) >= usual * 0.49) {
       sampling.gaps.push_back({i});
+      slips += std::abs(step) < 4 * usual ? 1 : 0;
     }
   }
   const double span = times.back() - times.front();
@@ -66,7 +68,8 @@ Sampling sampling_of(std::span<const double> times, const Sheet& sheet, Warnings
     }
     return {rate};
   }
-  if (frequent || !(usual > 0)) {
+  if (slips > 2 + steps / 100 || sampling.gaps.size() > 1 + steps / 8 ||
+      sampling.gaps.size() == steps || !(usual > 0)) {
     refuse(sheet, sampling.gaps.empty() ? 1 : sampling.gaps[0].sample);
   }
 

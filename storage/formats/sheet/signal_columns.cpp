@@ -65,7 +65,8 @@ void set_sampling(Recording& recording, const Sheet& sheet, Column* time,
       Warnings said;
       Sampling sampling = sampling_of(time->values, sheet, said);
       // A stated rate that agrees with the times has more digits than they do.
-      const bool agrees = rate && std::abs(*rate / sampling.rate_hz - 1) < 0.01;
+      const bool agrees = rate && std::abs(*rate / sampling.rate_hz - 1) <
+                                      0.01 + 1 / static_cast<double>(time->values.size());
       rate = agrees ? rate : sampling.rate_hz;
       recording.gaps = std::move(sampling.gaps);
       add_warnings(warnings, (agrees || given_hz) && recording.gaps.empty() ? Warnings{} : said);
@@ -80,11 +81,18 @@ void set_sampling(Recording& recording, const Sheet& sheet, Column* time,
         fmt::format("{} says that its rate is {:.6g} Hz; {:.6g} Hz is used, as --rate asks.",
                     sheet.name, *rate, *given_hz));
   }
+  if (!given_hz && !rate && time == nullptr &&
+      unit_scale(sheet.columns[0].label.unit, dimension::kSpindleSpeed)) {
+    throw InputError(sheet.name +
+                     ": this is a table of spindle speeds, with no time or frequency column. A log "
+                     "of trial cuts is read by taplobe trial.");
+  }
   if (!given_hz && !rate) {
     throw InputError(fmt::format(
         "{}: {}. {}", sheet.name,
-        time != nullptr ? "its time column has no unit"
-                        : "it does not say what its columns hold or how fast they were sampled",
+        time != nullptr
+            ? "its time column has no unit"
+            : "no heading names a time or a frequency, and no setting gives a sample rate",
         columns_advice(sheet)));
   }
   recording.rate_hz = given_hz ? *given_hz : *rate;

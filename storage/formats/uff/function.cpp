@@ -62,9 +62,10 @@ Axis read_axis(const std::string& record) {
 Storage read_storage(Lines& lines, Function& function) {
   constexpr std::size_t kIntegers = 30;
   std::string record = next_record(lines);
-  if (record.size() > kIntegers && record[kIntegers - 2] == ' ' && record[kIntegers - 11] != ' ' &&
-      record[kIntegers - 10] == ' ') {
-    record.insert(kIntegers, " ");
+  if (record.size() > kIntegers && parse_number(record.substr(0, 10)) &&
+      parse_number(record.substr(10, 10)) && record[kIntegers - 2] == ' ' &&
+      record[kIntegers - 1] != ' ') {
+    record.insert(kIntegers, " ").insert(10, " ");  // Full fields touch.
   }
   std::vector<double> numbers;
   const int type = scan_numbers(record, numbers) && numbers.size() >= 5 ? whole(numbers[0]) : 0;

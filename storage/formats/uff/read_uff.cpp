@@ -113,6 +113,7 @@ class UffReader {
       file_.contents.skipped.emplace_back(
           "Mode shapes, since the file also holds measured functions.");
     }
+    qualify_functions();
     // A coherence may come before its FRF.
     for (const bool coherences : {false, true}) {
       for (Stored& stored : functions_) {
@@ -128,10 +129,7 @@ class UffReader {
                       "and no measured function.",
                       fmt::join(others_, ", ")));
     }
-    if (window_) {
-      file_.contents.skipped.emplace_back(
-          "Dataset 1858, which describes a function, with no function after it.");
-    }
+
     return std::move(file_);
   }
 
@@ -154,8 +152,7 @@ class UffReader {
       if (opening.find_first_of("bB") != std::string::npos) {
         file_.contents.format = "UFF 58b";
       }
-      functions_.push_back({read_function(lines_, opening), units_,
-                            std::exchange(window_, std::nullopt).value_or(std::nullopt)});
+      functions_.push_back({read_function(lines_, opening), units_});
     } else if (number == 55) {
       if (std::optional<ModeShape> shape = read_mode_shape(lines_, units_.value_or(Units{}))) {
         shapes_.push_back(std::move(*shape));
@@ -191,9 +188,22 @@ class UffReader {
     const int type = whole(next_numbers(lines_, 2)[1]);
     next_record(lines_);
     const double decay = next_numbers(lines_, 5)[4];
-    window_.emplace();
+    std::optional<double>& window = windows_[functions_.size()];
     if (type == kExponential || type == kImpactAndExponential) {
-      *window_ = std::isfinite(decay) ? std::max(decay, 0.0) : 0;
+      window = decay > 0 && decay < 1e9 ? decay : 0;
+    }
+  }
+
+  /// Datasets 164 and 1858 belong before their functions, but some programs write them after.
+  void qualify_functions() {
+    const bool after = windows_.contains(functions_.size()) && !windows_.contains(0);
+    for (std::size_t i = 0; i < functions_.size(); ++i) {
+      functions_[i].units = functions_[i].units ? functions_[i].units : units_;
+      functions_[i].window_decay_per_s = windows_[after ? i + 1 : i];
+    }
+    if (functions_.empty() && !windows_.empty()) {
+      file_.contents.skipped.emplace_back(
+          "Dataset 1858, which describes a function, with no function after it.");
     }
   }
 
@@ -207,7 +217,8 @@ class UffReader {
       return;
     }
     // No unit system has g, so that label is meant.
-    if (!labelled || std::ranges::count(words, "g") == 0) {
+    const bool in_g = labelled && std::ranges::count(words, "g") > 0;
+    if (!in_g) {
       column.label.unit = si;
       column.scale = system;
     }
@@ -215,10 +226,7 @@ class UffReader {
       column.doubt = fmt::format(
           "{} is labelled {}, which its dataset 164 contradicts; {} is believed. If that is wrong, "
           "give the unit with --columns.",
-          place, in_quotes(label),
-          column.label.unit == label && column.scale == 1 && std::ranges::count(words, "g") > 0
-              ? "the label"
-              : "the dataset");
+          place, in_quotes(label), in_g ? "the label" : "the dataset");
     } else if (!stored.units) {
       column.doubt = fmt::format(
           "{} names no unit, so the format's default of SI ({}) is used. If that is wrong, give "
@@ -241,7 +249,7 @@ class UffReader {
   void add(Stored& stored) {
     Function& function = stored.function;
     const std::string title = function.ids[0].empty()
-                                  ? fmt::format("function {}", &stored - functions_.data() + 1)
+                                  ? fmt::format("no. {}", &stored - functions_.data() + 1)
                                   : in_quotes(function.ids[0]);
     const std::string place = functions_.size() > 1 ? fmt::format("{}, {}", name_, title) : name_;
     if (function.real.size() < function.declared_points) {
@@ -350,6 +358,12 @@ class UffReader {
     }
     const Quantity measured = quantity_of_unit(column.label.unit);
     column.quantity = measured != Quantity::unknown ? measured : quantity;
+    if (stored.window_decay_per_s > 0) {
+      file_.contents.warnings.push_back(
+          place +
+          " is a time record that names an exponential window. If the window is in its samples, "
+          "the damping reads too high and limits too deep.");
+    }
 
     Sheet sheet{.name = name_};
     const double seconds = unit_scale(function.abscissa.unit, dimension::kTime).value_or(1);
@@ -389,7 +403,7 @@ class UffReader {
   RawFile file_{{.format = "UFF"}};
 
   std::optional<Units> units_;
-  std::optional<std::optional<double>> window_;  ///< Of a dataset 1858 that awaits its function.
+  std::map<std::size_t, std::optional<double>> windows_;  ///< By the count of functions before.
   std::vector<Stored> functions_;
   std::vector<ModeShape> shapes_;
   std::set<int> others_;
