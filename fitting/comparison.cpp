@@ -27,8 +27,10 @@ std::vector<Term> terms_of(const Model& model, const FrfSet& set) {
 }
 
 bool is_mains(double frequency_hz, double line_step_hz) {
+  constexpr double kHighestHarmonic = 25;
   return std::ranges::any_of(std::array{50.0, 60.0}, [&](double mains_hz) {
-    return std::abs(std::remainder(frequency_hz, mains_hz)) < line_step_hz + 0.002 * frequency_hz;
+    return frequency_hz < kHighestHarmonic * mains_hz &&
+           std::abs(std::remainder(frequency_hz, mains_hz)) < line_step_hz + 0.001 * frequency_hz;
   });
 }
 

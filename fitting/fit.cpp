@@ -111,19 +111,29 @@ Comparison compare_without_delay(const Model& model, Frf frf, double delay_s) {
   return comparison;
 }
 
-Warnings option_warnings(const Search& search, const FitOptions& options,
+/// "NAME: the response seems to lag the force by 25 µs", of the curve with the longest delay.
+std::string delay_finding(const FrfSet& set, const std::vector<double>& delay_s,
+                          std::span<const Frf> frfs) {
+  const auto longest = std::ranges::max_element(delay_s, {}, [](double d) { return std::abs(d); });
+  const Curve& curve = set.curves[static_cast<std::size_t>(longest - delay_s.begin())];
+  return fmt::format("{}: the response seems to {} the force by {:.3g} µs", frfs[curve.source].name,
+                     *longest > 0 ? "lag" : "lead", 1e6 * std::abs(*longest));
+}
+
+Warnings search_warnings(const fitting::SearchedSet& searched, const FitOptions& options,
                          std::span<const Frf> frfs) {
-  Warnings warnings;
+  const Search& search = searched.search;
   const std::vector<Curve>& curves = search.set().curves;
-  const std::vector<double>& delay_s = search.estimate().delay_s;
-  if (!options.fit_delay && !delay_s.empty()) {
-    const auto longest =
-        std::ranges::max_element(delay_s, {}, [](double d) { return std::abs(d); });
-    warnings.push_back(fmt::format(
-        "{}: the response seems to {} the force by {:.3g} µs. That delay was fitted and taken out. "
-        "Measure it with taplobe calibrate delay, and enter it in the rig file.",
-        frfs[curves[static_cast<std::size_t>(longest - delay_s.begin())].source].name,
-        *longest > 0 ? "lag" : "lead", 1e6 * std::abs(*longest)));
+  Warnings warnings;
+  if (!options.fit_delay && !search.estimate().delay_s.empty()) {
+    warnings.push_back(delay_finding(search.set(), search.estimate().delay_s, frfs) +
+                       ". That delay was fitted and taken out. Measure it with taplobe calibrate "
+                       "delay, and enter it in the rig file.");
+  }
+  if (!searched.suspected_delay_s.empty()) {
+    warnings.push_back(delay_finding(search.set(), searched.suspected_delay_s, frfs) +
+                       ", but a pickup away from the blow looks the same, so this was left in. If "
+                       "the sensors do have such a delay, taplobe fit --delay fit takes it out.");
   }
   if (options.mode_count && options.added.empty() && options.removed.empty() &&
       std::cmp_not_equal(search.mode_count(), *options.mode_count)) {
@@ -142,7 +152,8 @@ Fit fit_modes(std::span<const Frf> given, const FitOptions& options, const Progr
   const std::vector<Frf> frfs = prepared(given, options, fit.warnings);
   const std::vector<FrfSet> sets = fitting::independent_sets(frfs);
   std::vector<Comparison> comparisons(frfs.size());
-  for (const Search& search : fitting::search_sets(sets, options, progress)) {
+  for (const fitting::SearchedSet& searched : fitting::search_sets(sets, options, progress)) {
+    const Search& search = searched.search;
     const FrfSet& set = search.set();
     if (search.estimate().terms.empty()) {
       throw InputError(frfs[set.curves.front().source].name +
@@ -157,7 +168,7 @@ Fit fit_modes(std::span<const Frf> given, const FitOptions& options, const Progr
           compare_without_delay(model, frfs[source], delay_s.empty() ? 0 : delay_s[c]);
     }
     fitting::judge(model, set, comparisons, options.excitation);
-    add_warnings(fit.warnings, option_warnings(search, options, frfs));
+    add_warnings(fit.warnings, search_warnings(searched, options, frfs));
     fit.model = combined(fit.model, model);
   }
 

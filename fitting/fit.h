@@ -43,8 +43,8 @@ struct FitOptions {
   std::vector<ModePlace> removed;  ///< After the search, the mode nearest to each is taken out.
   std::vector<PinnedMode> pinned;
 
-  /// Whether to find a delay between each FRF's force and response. Empty: only where the data is
-  /// far better explained with one, and then with a warning.
+  /// Whether to find a delay between each FRF's force and response. Empty: only where the data
+  /// leaves no doubt of one, and then with a warning.
   std::optional<bool> fit_delay;
 
   std::optional<Excitation> excitation;  ///< Chooses the wording of advice only.

@@ -6,14 +6,13 @@
 #include <numeric>
 
 #include "acquisition/fft.h"
+#include "acquisition/frf.h"
 #include "acquisition/spectra/statistics.h"
 #include "drivers/direction.h"
 #include "fitting/search/least_squares.h"
 
 namespace taplobe {
 namespace {
-
-using Complex = std::complex<double>;
 
 constexpr std::size_t kFewestSamples = 32;
 constexpr std::size_t kMostSamples = 16384;
@@ -39,7 +38,7 @@ std::size_t ringing_length(std::span<const double> x) {
     const double height =
         std::abs(std::ranges::max(x.subspan(at, block), {}, [](double v) { return std::abs(v); }));
     // Beats rise again too, but slowly.
-    if (envelope.size() > 1 && height > 0.05 * envelope.front() &&
+    if (envelope.size() >= 8 && height > 0.05 * envelope.front() &&
         height >
             2 * *std::max_element(envelope.begin() + std::ssize(envelope) / 2, envelope.end())) {
       envelope.pop_back();
@@ -50,9 +49,9 @@ std::size_t ringing_length(std::span<const double> x) {
   if (envelope.size() < 4) {
     return std::max<std::size_t>(envelope.size(), 1) * std::min(block, x.size());
   }
-  const double floor = std::max(
-      1e-3 * envelope.front(),
-      1.5 * statistics::median({envelope.end() - std::ssize(envelope) / 4, envelope.end()}));
+  const double tail =
+      statistics::median({envelope.end() - std::ssize(envelope) / 4, envelope.end()});
+  const double floor = std::clamp(1.5 * tail, 1e-3 * envelope.front(), 0.05 * envelope.front());
   const auto sunk = std::ranges::find_if(envelope, [&](double height) { return height < floor; });
   return block *
          std::min(envelope.size(), 3 * static_cast<std::size_t>(sunk - envelope.begin()) + 4);

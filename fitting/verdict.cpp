@@ -24,6 +24,7 @@ struct Marks {
 constexpr Marks kMisfit{0.06, 0.2};
 constexpr Marks kNoise{0.25, 0.45};
 constexpr Marks kTroughShortfall{0.12, 0.3};
+constexpr double kTroughExcess = 1.25;
 
 void doubt(Model& model, Trust trust, const std::string& sentence) {
   if (trust != Trust::good) {
@@ -50,7 +51,7 @@ void judge_errors(Model& model, const FittedCurve& curve, double weight) {
                         "and measure again.",
                         name, curve.relative_error)
           : fmt::format("{}: the modes follow this measurement only roughly (relative error "
-                        "{:.2f}), so expect limits to be off by about {:.0f}%.",
+                        "{:.2f}), so expect limits to be off by {:.0f}% or more.",
                         name, curve.relative_error, 100 * curve.misfit));
   doubt(model, kNoise.trust(weight * curve.noise_error),
         fmt::format("{}: noise makes up {:.0f}% of this measurement, so the modes are unsure and "
@@ -72,6 +73,39 @@ void judge_trough(Model& model, const Comparison& comparison) {
                   "only {:.3g} m/N as fitted, so limits from the modes may be too deep. Add a "
                   "mode there, or measure again.",
                   curve.measured.name, -measured, curve.measured_trough.frequency_hz, -fitted));
+  if (fitted > kTroughExcess * (measured + 2 * comparison.trough_sigma)) {
+    doubt(
+        model, Trust::fair,
+        fmt::format("{}: the most negative real part is {:.3g} m/N as fitted, near {:.0f} Hz, but "
+                    "only {:.3g} m/N as measured, so limits from the modes may be shallower than "
+                    "they need be.",
+                    curve.measured.name, -fitted, curve.fitted_trough.frequency_hz, -measured));
+  }
+}
+
+/// A fit can only guess the damping of a mode beyond the band, so a usual one is assumed at most.
+void judge_residuals(Model& model, const FittedCurve& curve) {
+  constexpr double kUsualDamping = 0.05;
+  const Frf& frf = curve.measured;
+  const auto trough_of = [&](const Mode& mode) {
+    if (!mode.residual || frf.band.contains(mode.frequency_hz)) {
+      return 0.0;
+    }
+    const double zeta = mode.frequency_hz > frf.band.high_hz
+                            ? std::min(mode.damping_ratio, kUsualDamping)
+                            : mode.damping_ratio;
+    return direction_factor(mode, frf.axes) / (4 * zeta * (1 + zeta) * mode.stiffness_n_per_m);
+  };
+  const Mode worst = std::ranges::max(model.modes, {}, trough_of);
+  if (trough_of(worst) > std::max(0.0, -1.2 * curve.fitted_trough.real_m_per_n)) {
+    const bool above = worst.frequency_hz > frf.band.high_hz;
+    doubt(
+        model, Trust::fair,
+        fmt::format("{}: a mode outside the band, {} {:.0f} Hz, may be flexible enough to set the "
+                    "limit, and the fit can only guess at it. Measure again with a {} hammer tip.",
+                    frf.name, above ? "above" : "below", above ? frf.band.high_hz : frf.band.low_hz,
+                    above ? "harder" : "softer"));
+  }
 }
 
 void judge_curve(Model& model, const Comparison& comparison, double weight,
@@ -82,6 +116,7 @@ void judge_curve(Model& model, const Comparison& comparison, double weight,
     return;
   }
   judge_trough(model, comparison);
+  judge_residuals(model, comparison.curve);
   for (const std::string& sentence : doubts_about(frf, excitation)) {
     doubt(model, Trust::fair, sentence);
   }
@@ -108,15 +143,8 @@ void judge_modes(Model& model, const std::string& name) {
     return;
   }
   for (const Mode& mode : model.modes) {
-    if (peak_of(mode) < seen_peak) {
-      continue;
-    }
-    if (mode.residual) {
-      doubt(model, Trust::fair,
-            fmt::format("{}: a mode outside the band, perhaps near {:.0f} Hz, seems more flexible "
-                        "than any inside it, so it may set the limit. Measure over a wider band.",
-                        name, mode.frequency_hz));
-    } else if (mode.sigma->damping_ratio > kUnsureDamping * mode.damping_ratio) {
+    if (!mode.residual && peak_of(mode) >= seen_peak &&
+        mode.sigma->damping_ratio > kUnsureDamping * mode.damping_ratio) {
       doubt(model, Trust::fair,
             fmt::format("{}: the damping of the main mode, at {:.0f} Hz, is unsure, and the limit "
                         "with it. Measure with a longer record and more hits.",

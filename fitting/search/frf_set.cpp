@@ -73,6 +73,23 @@ Curve curve_of(const Frf& frf, std::size_t source, const FrfSet& set) {
   return curve;
 }
 
+/// Raises the set's trough and ends to what three lines in a row agree on, in spite of their noise.
+void note_extremes(const Curve& curve, FrfSet& set) {
+  const auto sure = [&](std::size_t first, const Complex& part) {
+    double least = std::numeric_limits<double>::max();
+    for (std::size_t k = first; k < first + 3; ++k) {
+      least =
+          std::min(least, -(curve.value[k] * std::conj(part)).real() - std::sqrt(curve.scatter[k]));
+    }
+    return least;
+  };
+  for (std::size_t k = 0; k + 3 <= curve.value.size(); ++k) {
+    set.trough = std::max(set.trough, sure(k, 1));
+  }
+  set.at_low_end = std::max(set.at_low_end, sure(0, {0, 1}));
+  set.at_high_end = std::max(set.at_high_end, sure(curve.value.size() - 3, {0, 1}));
+}
+
 FrfSet set_of(std::span<const Frf> frfs, const std::vector<std::size_t>& members) {
   FrfSet set{.body = frfs[members.front()].body, .low_omega = std::numeric_limits<double>::max()};
   std::vector<Vector> basis;
@@ -91,6 +108,7 @@ FrfSet set_of(std::span<const Frf> frfs, const std::vector<std::size_t>& members
     const Curve& curve = set.curves.emplace_back(curve_of(frfs[member], member, set));
     const double step =
         (curve.omega.back() - curve.omega.front()) / static_cast<double>(curve.omega.size() - 1);
+    note_extremes(curve, set);
     set.low_omega = std::min(set.low_omega, curve.omega.front());
     set.high_omega = std::max(set.high_omega, curve.omega.back());
     set.blur_per_s = std::max(set.blur_per_s, curve.window_decay_per_s + step / 2);

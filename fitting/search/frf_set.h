@@ -40,6 +40,13 @@ struct FrfSet {
   std::vector<Curve> curves;
 
   double peak_m_per_n = 0;
+
+  /// Over the peak: the depth of the most negative real part, and the height of -Im G at the band's
+  /// ends, which tells of a resonance just beyond.
+  double trough = 0;
+  double at_low_end = 0;
+  double at_high_end = 0;
+
   double low_omega = 0;
   double high_omega = 0;
   double blur_per_s = 0;  ///< No peak looks narrower than this: the window plus a line's step.

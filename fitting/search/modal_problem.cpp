@@ -16,10 +16,12 @@ constexpr double kUsualDampingLogit = -3.1;  // 3%
 constexpr double kDampingLogitSigma = 1.5;
 constexpr double kDelaySigmaRad = 2;
 
-/// Ceilings on a term's own peak, over the set's. A mode askew to every pickup shows only part.
+/// The ceiling on a term's own peak, over the set's: a mode askew to every pickup shows only part.
+/// Outside the band it falls to about the measured trough's depth, since a peak is twice as high as
+/// its trough is deep, unless the band ends on the flank of something higher.
 constexpr double kPeakCeilingInside = 3;
-constexpr double kPeakCeilingOutside = 0.6;
-constexpr double kCeilingFallsOver = 0.15;  // In ln omega, from the band's end.
+constexpr double kLeastCeilingOutside = 0.2;
+constexpr double kCeilingFallsOver = 0.08;  // In ln omega, from the band's end.
 constexpr double kCeilingLogSigma = 0.3;
 
 constexpr double kGreatestLogit = 16;
@@ -62,7 +64,9 @@ std::pair<double, double> log_ceiling(const FrfSet& set, double omega) {
   const double above = std::log(omega / set.high_omega);
   const double outside = std::max(above, std::log(set.low_omega / omega));
   const double t = std::clamp(outside / kCeilingFallsOver, 0.0, 1.0);
-  const double fall = std::log(kPeakCeilingOutside / kPeakCeilingInside);
+  const double hinted = 2 * (above > 0 ? set.at_high_end : set.at_low_end);
+  const double fall =
+      std::log(std::max({kLeastCeilingOutside, set.trough, hinted}) / kPeakCeilingInside);
   return {std::log(kPeakCeilingInside) + fall * t * t * (3 - 2 * t),
           fall * 6 * t * (1 - t) / kCeilingFallsOver * (above > 0 ? 1 : -1)};
 }

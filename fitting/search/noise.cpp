@@ -101,6 +101,12 @@ double misfit_level(const std::vector<double>& power, const std::vector<double>&
 
 }  // namespace
 
+void Weights::divide_by(double factor) {
+  for (std::vector<double>& of_curve : weight) {
+    std::ranges::for_each(of_curve, [&](double& value) { value /= factor; });
+  }
+}
+
 Weights weigh(const FrfSet& set, const PerLine<Complex>& residuals) {
   Weights weights;
   double whole = 0;

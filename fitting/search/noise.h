@@ -19,6 +19,8 @@ struct Weights {
 
   std::vector<double> noise_scale;  ///< For each curve.
   double misfit_share = 0;          ///< Of chi^2: 0 where noise explains all, near 1 where none.
+
+  void divide_by(double factor);
 };
 
 Weights weigh(const FrfSet& set, const PerLine<Complex>& residuals);

@@ -22,11 +22,13 @@ constexpr std::size_t kNeighbours = 5;  ///< Terms that are free to move in a tr
 constexpr std::size_t kMostTerms = kMostFittedModes;
 constexpr double kUsualDamping = 0.03;
 
-/// Where the data is no sum of modes, every new term helps a little. It must take this much.
-constexpr double kLeastShareOfMisfit = 0.025;
-
-/// No real measurement is truer than this, so a term that changes no line by more means nothing.
-constexpr double kLeastChange = 0.004;
+/// What a term must achieve beyond beating the noise.
+struct Worth {
+  double share_of_misfit;  ///< Where the data is no sum of modes, every term takes a little.
+  double change;           ///< Of some line; no real measurement is truer than this.
+};
+constexpr Worth kWhileSearching{0.025, 0.004};
+constexpr Worth kOnceTempered{0.035, 0.02};
 
 /// The greatest change of a line, over its size plus a tenth of the peak.
 double greatest_change(const FrfSet& set, const PerLine<Complex>& a, const PerLine<Complex>& b) {
@@ -77,6 +79,7 @@ Search::State Search::state_of(Estimate estimate) const {
 void Search::adopt(State state) {
   state_ = std::move(state);
   weights_ = weigh(*set_, state_.residuals);
+  weights_.divide_by(tempering_);
   state_.cost = chi_squared(weights_, state_.residuals) + prior_cost(*set_, state_.estimate);
 }
 
@@ -198,14 +201,17 @@ double Search::least_gain() const {
   // Noise alone offers about 2 ln(lines) at its luckiest place, and more with each parameter.
   const double by_chance = 2 * std::log(static_cast<double>(set_->line_count())) + 2 +
                            2 * static_cast<double>(set_->basis.size());
-  return std::max(by_chance, kLeastShareOfMisfit * weights_.misfit_share * state_.cost);
+  const Worth& worth = tempering_ > 1 ? kOnceTempered : kWhileSearching;
+  return std::max(by_chance / tempering_,
+                  worth.share_of_misfit * weights_.misfit_share * state_.cost);
 }
 
 bool Search::is_supported(const State& larger, const State& smaller, double least) const {
   // A term that takes most of the misfit away is measured against what is left.
   const double left = std::max(1 - weights_.misfit_share, larger.cost / smaller.cost);
   return smaller.cost - larger.cost > least * std::min(1.0, left) &&
-         greatest_change(*set_, larger.residuals, smaller.residuals) > kLeastChange;
+         greatest_change(*set_, larger.residuals, smaller.residuals) >
+             (tempering_ > 1 ? kOnceTempered : kWhileSearching).change;
 }
 
 bool Search::grow() {
@@ -259,7 +265,7 @@ bool Search::prune() {
   return false;
 }
 
-void Search::find_modes() {
+void Search::grow_and_prune() {
   constexpr int kMostRounds = 4;
   // A quarter of the measured numbers, at most, go into parameters.
   const std::size_t most =
@@ -280,6 +286,27 @@ void Search::find_modes() {
       break;
     }
   }
+}
+
+void Search::find_modes() {
+  grow_and_prune();
+  if (temper()) {
+    while (prune()) {
+    }
+    grow_and_prune();
+  }
+}
+
+bool Search::temper() {
+  constexpr double kMostTempering = 12;
+  if (leaves_only_noise()) {
+    return false;
+  }
+  tempering_ =
+      std::min(kMostTempering, excess_correlation(*set_, weigh(*set_, residuals()), residuals()));
+  adopt(state_);
+  settle(estimate());
+  return tempering_ > 1;
 }
 
 void Search::set_mode_count(std::size_t count) {
@@ -370,11 +397,8 @@ void Search::polish() {
 }
 
 std::vector<double> Search::covariance() const {
-  Weights fair = weights_;
-  const double correlation = excess_correlation(*set_, weights_, residuals());
-  for (std::vector<double>& weights : fair.weight) {
-    std::ranges::for_each(weights, [&](double& weight) { weight /= correlation; });
-  }
+  Weights fair = weigh(*set_, residuals());
+  fair.divide_by(excess_correlation(*set_, fair, residuals()));
   return ModalProblem(*set_, binned(*set_, fair, residuals(), estimate().terms, kFine), estimate())
       .covariance();
 }

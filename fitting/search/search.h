@@ -19,6 +19,9 @@ class Search {
   /// than noise or a general misfit would let it.
   void find_modes();
 
+  /// Allows for a misfit that no mode will mend, if there is one. find_modes() does so itself.
+  bool temper();
+
   /// Adds the best or drops the least missed until this many are not residual.
   void set_mode_count(std::size_t count);
 
@@ -40,6 +43,7 @@ class Search {
   /// weights, in units of what one more term must gain and less one for each extra term.
   double advantage_over(const Search& other) const;
 
+  bool leaves_only_noise() const { return weights_.misfit_share < 0.3; }
   std::size_t mode_count() const;
   const FrfSet& set() const { return *set_; }
   const Estimate& estimate() const { return state_.estimate; }
@@ -75,11 +79,16 @@ class Search {
   bool is_supported(const State& larger, const State& smaller, double least) const;
   bool grow();
   bool prune();
+  void grow_and_prune();
 
   const FrfSet* set_;
   Progress progress_;
   State state_;
   Weights weights_;
+
+  /// Divides the weights once the data has proved to be no sum of modes. A smooth misfit counts on
+  /// many lines at once, and would otherwise outvote the priors.
+  double tempering_ = 1;
 };
 
 }  // namespace taplobe::fitting

@@ -26,41 +26,57 @@ Estimate start_of(const FrfSet& set, const std::vector<Mode>& modes) {
   return start;
 }
 
-Search searched(const FrfSet& set, const FitOptions& options, const Progress& progress) {
-  // Modes that stand in for a delay make it look small, so a hint of one earns a second search.
-  // It is kept only if it is worth as much as this many modes.
-  constexpr double kDecisive = 25;
+SearchedSet searched(const FrfSet& set, const FitOptions& options, const Progress& progress) {
+  // A delay counts only if it is worth as much as this many modes.
+  constexpr double kDecisive = 15;
 
   const Estimate start = start_of(set, options.start);
   const bool searching = start.terms.empty();
   Search plain(set, start, progress);
   if (searching) {
     plain.find_modes();
+  } else {
+    plain.temper();
   }
   if (options.fit_delay == false || plain.estimate().terms.empty()) {
-    return plain;
+    return {plain};
   }
   Search delayed = plain;
   delayed.free_delays();
-  if (searching && (options.fit_delay || delayed.advantage_over(plain) > 1)) {
+  // Modes that stand in for a delay make it look small, so a hint of one earns a second search.
+  if (searching && (options.fit_delay || delayed.advantage_over(plain) > 0.5)) {
     Search afresh(set, {{}, delayed.estimate().delay_s}, progress.silent());
     afresh.find_modes();
     if (afresh.advantage_over(delayed) > 0) {
       delayed = std::move(afresh);
     }
   }
-  return options.fit_delay || delayed.advantage_over(plain) > kDecisive ? delayed : plain;
+  if (options.fit_delay) {
+    return {delayed};
+  }
+  const double advantage = delayed.advantage_over(plain);
+  if (advantage < kDecisive) {
+    return {plain};
+  }
+  // A pickup away from the blow mimics a lag, and taking a lag out deepens the limits. So that is
+  // done only where nothing else is left to explain. Taking out a lead errs on the safe side.
+  const std::vector<double>& delay_s = delayed.estimate().delay_s;
+  const bool leads = std::ranges::max(delay_s, {}, [](double d) { return std::abs(d); }) < 0;
+  if (delayed.leaves_only_noise() || (leads && advantage > 5 * kDecisive)) {
+    return {delayed};
+  }
+  return {plain, delay_s};
 }
 
 /// The searches that an edit may be meant for.
-std::vector<Search*> addressed(std::vector<Search>& searches, const ModePlace& place) {
+std::vector<Search*> addressed(std::vector<SearchedSet>& searches, const ModePlace& place) {
   const double omega = kTwoPi * place.frequency_hz;
   std::vector<Search*> found;
-  for (Search& search : searches) {
-    const FrfSet& set = search.set();
+  for (SearchedSet& each : searches) {
+    const FrfSet& set = each.search.set();
     if ((!place.direction || spans(set, *place.direction)) && set.low_omega <= omega &&
         omega <= set.high_omega) {
-      found.push_back(&search);
+      found.push_back(&each.search);
     }
   }
   if (found.empty()) {
@@ -79,7 +95,7 @@ struct Located {
 };
 
 /// The nearest mode that is not pinned, if one lies within 5% or its own bandwidth.
-std::optional<Located> nearest(std::vector<Search>& searches, const ModePlace& place) {
+std::optional<Located> nearest(std::vector<SearchedSet>& searches, const ModePlace& place) {
   constexpr double kNear = 0.05;
   std::optional<Located> best;
   double least = std::numeric_limits<double>::infinity();
@@ -97,7 +113,7 @@ std::optional<Located> nearest(std::vector<Search>& searches, const ModePlace& p
   return best;
 }
 
-Located add(std::vector<Search>& searches, const ModePlace& place) {
+Located add(std::vector<SearchedSet>& searches, const ModePlace& place) {
   Located best;
   std::optional<Search> best_result;
   for (Search* search : addressed(searches, place)) {
@@ -113,7 +129,7 @@ Located add(std::vector<Search>& searches, const ModePlace& place) {
   return best;
 }
 
-void remove(std::vector<Search>& searches, const ModePlace& place) {
+void remove(std::vector<SearchedSet>& searches, const ModePlace& place) {
   const std::optional<Located> mode = nearest(searches, place);
   if (!mode) {
     throw InputError(fmt::format(
@@ -131,14 +147,14 @@ void remove(std::vector<Search>& searches, const ModePlace& place) {
 
 }  // namespace
 
-std::vector<Search> search_sets(std::span<const FrfSet> sets, const FitOptions& options,
-                                const Progress& progress) {
-  std::vector<std::optional<Search>> found(sets.size());
+std::vector<SearchedSet> search_sets(std::span<const FrfSet> sets, const FitOptions& options,
+                                     const Progress& progress) {
+  std::vector<std::optional<SearchedSet>> found(sets.size());
   parallel_for(sets.size(), [&](std::size_t i) {
     found[i] = searched(sets[i], options, i == 0 ? progress : progress.silent());
   });
-  std::vector<Search> searches;
-  for (std::optional<Search>& search : found) {
+  std::vector<SearchedSet> searches;
+  for (std::optional<SearchedSet>& search : found) {
     searches.push_back(*std::move(search));
   }
   for (const PinnedMode& pinned : options.pinned) {
@@ -147,8 +163,8 @@ std::vector<Search> search_sets(std::span<const FrfSet> sets, const FitOptions& 
     mode.search->pin(mode.index, kTwoPi * pinned.place.frequency_hz, pinned.damping_ratio);
   }
   if (options.mode_count) {
-    for (Search& search : searches) {
-      search.set_mode_count(static_cast<std::size_t>(*options.mode_count));
+    for (SearchedSet& each : searches) {
+      each.search.set_mode_count(static_cast<std::size_t>(*options.mode_count));
     }
   }
   for (const ModePlace& place : options.removed) {
@@ -157,7 +173,7 @@ std::vector<Search> search_sets(std::span<const FrfSet> sets, const FitOptions& 
   for (const ModePlace& place : options.added) {
     add(searches, place);
   }
-  parallel_for(searches.size(), [&](std::size_t i) { searches[i].polish(); });
+  parallel_for(searches.size(), [&](std::size_t i) { searches[i].search.polish(); });
   return searches;
 }
 

@@ -8,9 +8,16 @@
 
 namespace taplobe::fitting {
 
+struct SearchedSet {
+  Search search;
+
+  /// For each curve, delays that explain the data far better but were not taken out; else empty.
+  std::vector<double> suspected_delay_s;
+};
+
 /// A finished search of each set, with the count, the edits and the delay that `options` ask for.
 /// Throws InputError for an edit that cannot be made.
-std::vector<Search> search_sets(std::span<const FrfSet> sets, const FitOptions& options,
-                                const Progress& progress);
+std::vector<SearchedSet> search_sets(std::span<const FrfSet> sets, const FitOptions& options,
+                                     const Progress& progress);
 
 }  // namespace taplobe::fitting

@@ -75,7 +75,7 @@ ModeSigma sigma_from(const TomlTable& table) {
   const auto read = [&](std::string_view key, const Dimension& dimension) {
     const double value = table.quantity(key, dimension).value_or(0);
     if (value < 0 || value > 1e30) {
-      table.fail(key, "a standard deviation is zero or more, and smaller than the value it is of.");
+      table.fail(key, "a standard deviation is zero or more, and finite.");
     }
     return value;
   };
@@ -107,10 +107,11 @@ void read_correlation(const TomlTable& table, Model& model) {
   const std::vector<double> triangle = table.quantities("correlation", dimension::kRatio);
   const std::size_t size = kParametersPerMode * model.modes.size();
   if (triangle.size() != size * (size - 1) / 2) {
-    table.fail("correlation",
-               fmt::format("it has {} numbers, and {} modes need {}. After adding or deleting a "
-                           "mode, delete correlation too.",
-                           triangle.size(), model.modes.size(), size * (size - 1) / 2));
+    model.doubts.emplace_back(
+        "A mode was added or deleted since the fit, so the model's correlations no longer apply "
+        "and "
+        "its 90% band may be too wide. Delete correlation from the model file, or fit again.");
+    return;
   }
   std::vector<double> covariance = full_covariance(model);
   auto next = triangle.begin();

@@ -43,6 +43,7 @@ void score_modes(const RandomMachine& machine, const Model& fitted, FitScore& sc
     if (machine.frfs.size() > 1) {
       score.angle_errors_deg.push_back(
           std::remainder(found.direction.angle_rad() - truth.direction.angle_rad(), kPi) / kDegree);
+      score.angle_bounds_deg.push_back(bounds[i].angle_rad / kDegree);
     }
   }
 }
@@ -87,10 +88,16 @@ FitSummary summarise(const std::vector<FitScore>& scores) {
       summary.scatter_over_bound += std::pow(score.over_bound[i], 2);
       summary.scatter_over_sigma += std::pow(score.over_sigma[i], 2);
     }
-    for (const double angle_deg : score.angle_errors_deg) {
-      summary.worst_angle_deg = std::max(summary.worst_angle_deg, std::abs(angle_deg));
+    for (std::size_t i = 0; i < score.angle_errors_deg.size(); ++i, ++summary.angles) {
+      const double error_deg = std::abs(score.angle_errors_deg[i]);
+      summary.angles_within_2_deg += error_deg <= 2 ? 1 : 0;
+      if (error_deg > summary.worst_angle_deg) {
+        summary.worst_angle_deg = error_deg;
+        summary.bound_of_worst_angle_deg = score.angle_bounds_deg[i];
+      }
     }
   }
+  summary.angles_within_2_deg /= static_cast<double>(summary.angles);
   summary.scatter_over_bound = std::sqrt(summary.scatter_over_bound / errors);
   summary.scatter_over_sigma = std::sqrt(summary.scatter_over_sigma / errors);
   return summary;

@@ -24,7 +24,10 @@ struct FitScore {
   /// frequency, damping and stiffness over their Cramér-Rao bounds, and over the stated sigmas.
   std::vector<double> over_bound;
   std::vector<double> over_sigma;
-  std::vector<double> angle_errors_deg;  ///< Of the separable modes, where angles are fitted.
+
+  /// Of the separable modes, where angles are fitted: each error and its Cramér-Rao bound.
+  std::vector<double> angle_errors_deg;
+  std::vector<double> angle_bounds_deg;
 };
 
 FitScore score_fit(std::uint64_t seed);
@@ -37,7 +40,10 @@ struct FitSummary {
   std::size_t separable_modes = 0;
   double scatter_over_bound = 0;  ///< Root mean square.
   double scatter_over_sigma = 0;
+  std::size_t angles = 0;
+  double angles_within_2_deg = 0;  ///< Fraction.
   double worst_angle_deg = 0;
+  double bound_of_worst_angle_deg = 0;
 };
 
 FitSummary summarise(const std::vector<FitScore>& scores);
