@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "acquisition/impact/ring_down.h"
 #include "acquisition/spectra/statistics.h"
@@ -266,13 +265,11 @@ bool is_clipped(std::span<const double> samples, std::optional<double> clip_leve
   if (clip_level && std::max(-lowest, highest) >= *clip_level * (1 - 1e-9)) {
     return true;
   }
-  double step = std::numeric_limits<double>::infinity();  // The converter's, or finer.
-  for (std::size_t i = 1; i < samples.size(); ++i) {
-    if (samples[i] != samples[i - 1]) {
-      step = std::min(step, std::abs(samples[i] - samples[i - 1]));
-    }
+  if (highest == lowest) {
+    return false;
   }
-  step = std::max(step, 2e-6 * (highest - lowest));  // Text rounds large values most.
+  // Text rounds large values most.
+  const double step = std::max(statistics::finest_step(samples), 2e-6 * (highest - lowest));
   const statistics::Noise quiet = statistics::robust_noise(samples);
   for (const double extreme : {lowest, highest}) {
     if (std::abs(extreme - quiet.centre) < std::max(0.3 * (highest - lowest), 16 * step)) {

@@ -50,7 +50,9 @@ void add_tone(PickupSpectrum& spectrum, std::size_t line, double half_amplitude,
     const std::size_t apart = std::max(k, line) - std::min(k, line);
     const double offset = kTwoPi * static_cast<double>(apart - std::min(apart, kUnsure)) /
                           static_cast<double>(frame.size);
-    spectrum.noise[k] += 1 / (1 / top + std::pow(offset / half_amplitude, 2) / 2);
+    const double error = 1 / (1 / top + std::pow(offset / half_amplitude, 2) / 2);
+    spectrum.noise[k] += error;
+    spectrum.bias[k] += error / 2;  // Hits at a steady pace can meet it in the same phase.
   }
 }
 
@@ -69,7 +71,8 @@ PickupSpectrum spectrum_of(const std::vector<double>& samples, const HitFrame& f
   }
   const std::vector<double> floor = statistics::noise_floor(power);
   const double scale = window_energy(samples.size(), frame) / (0.375 * static_cast<double>(count));
-  PickupSpectrum spectrum{transform(samples, frame), std::vector<double>(frame.lines())};
+  PickupSpectrum spectrum{transform(samples, frame), std::vector<double>(frame.lines()),
+                          std::vector<double>(frame.lines())};
   for (std::size_t k = 0; k < frame.lines(); ++k) {
     spectrum.noise[k] = scale * floor[k * count / frame.size];
   }
@@ -82,11 +85,34 @@ PickupSpectrum spectrum_of(const std::vector<double>& samples, const HitFrame& f
   return spectrum;
 }
 
+/// Where the noise is finer than the converter's step q, the quiet end shows too little of it. The
+/// ringing is rounded by q^2 / 12 in each sample, and it swings about the true offset while the
+/// rest lies at a rounded one: a ledge of about q / pi, which in a compliance looks like a low
+/// mode.
+void add_rounding(PickupSpectrum& spectrum, std::span<const double> raw, const HitFrame& frame) {
+  const double step = statistics::finest_step(raw);
+  const std::span<const double> quiet = raw.last(raw.size() / 4);
+  if (statistics::deviation(quiet) >= 0.5 * step) {
+    return;
+  }
+  const double level = statistics::mean(quiet);
+  const auto ringing = static_cast<std::size_t>(
+      std::ranges::count_if(raw, [&](double sample) { return std::abs(sample - level) > step; }));
+  for (std::size_t k = 1; k < frame.lines(); ++k) {
+    const double rad_per_sample = kTwoPi * static_cast<double>(k) / static_cast<double>(frame.size);
+    const double reach = std::min(2 * static_cast<double>(ringing), 1.4 / rad_per_sample);
+    spectrum.noise[k] =
+        std::max(spectrum.noise[k], step * step / 12 * window_energy(ringing, frame));
+    spectrum.bias[k] += std::pow(step / kPi * reach, 2);
+  }
+}
+
 /// Sums over the hits, for one pickup.
 struct Sums {
   std::vector<CrossPower> power;
   std::vector<double> noise;           ///< sum E|error of Y|^2
   std::vector<double> weighted_noise;  ///< sum |F|^2 E|error of Y|^2
+  std::vector<double> bias;            ///< sum |repeated error of Y|^2
 };
 
 /// How many times the sum of squared residuals exceeds what noise explains, near each line.
@@ -147,6 +173,9 @@ std::vector<TransferLine> transfer_of(const Sums& sums, double force_noise, doub
       lines[k].coherence = response > noise[k] ? 1 - noise[k] / response : 0;
     }
   }
+  for (std::size_t k = 0; k < count; ++k) {
+    lines[k].scatter += sums.bias[k] / (sums.power[k].force + 1e-100);
+  }
   lines.erase(lines.begin());
   return lines;
 }
@@ -179,6 +208,8 @@ HitSpectra spectra_of(const Blow& blow, const HitFrame& frame) {
   for (std::size_t i = 0; i < blow.layout.pickups.size(); ++i) {
     spectra.pickups.push_back(
         spectrum_of(blow.pickup_frame(i, frame.size), frame, blow.died_out()));
+    add_rounding(spectra.pickups.back(),
+                 blow.hit.record.channels[blow.layout.pickups[i].channel].samples, frame);
   }
   return spectra;
 }
@@ -189,7 +220,7 @@ Transfers average_spectra(std::span<const Blow* const> blows, const HitFrame& fr
   const auto hits = static_cast<double>(blows.size());
   const std::vector<double> zeros(count);
   std::vector<Sums> sums(blows.front()->layout.pickups.size(),
-                         {std::vector<CrossPower>(count), zeros, zeros});
+                         {std::vector<CrossPower>(count), zeros, zeros, zeros});
   double force_noise = 0;
   for (std::size_t hit = 0; hit < blows.size(); ++hit) {
     progress.advance("Averaging the hits", static_cast<double>(hit) / hits);
@@ -199,6 +230,7 @@ Transfers average_spectra(std::span<const Blow* const> blows, const HitFrame& fr
       for (std::size_t k = 0; k < count; ++k) {
         sums[i].power[k].add(spectra.force[k], spectra.pickups[i].lines[k]);
         sums[i].noise[k] += spectra.pickups[i].noise[k];
+        sums[i].bias[k] += spectra.pickups[i].bias[k];
         sums[i].weighted_noise[k] += std::norm(spectra.force[k]) * spectra.pickups[i].noise[k];
       }
     }

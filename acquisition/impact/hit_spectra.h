@@ -22,6 +22,7 @@ struct HitFrame {
 struct PickupSpectrum {
   std::vector<Complex> lines;
   std::vector<double> noise;  ///< E|error|^2 of each line, from the record's last half.
+  std::vector<double> bias;   ///< The same for an error that every hit repeats.
 };
 
 struct HitSpectra {

@@ -60,6 +60,15 @@ Noise robust_noise(std::span<const double> samples) {
   return {centre, std::max(least, kSigmaPerMedianDeviation * median(std::move(picked)))};
 }
 
+double finest_step(std::span<const double> samples) {
+  double step = 0;
+  for (std::size_t i = 1; i < samples.size(); ++i) {
+    const double change = std::abs(samples[i] - samples[i - 1]);
+    step = change > 0 && (step == 0 || change < step) ? change : step;
+  }
+  return step;
+}
+
 std::vector<double> running_mean(std::span<const double> values, std::size_t reach) {
   // Summed afresh at each place: spectra span too many decades for a running total.
   std::vector<double> result(values.size());

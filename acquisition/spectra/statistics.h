@@ -22,6 +22,10 @@ struct Noise {
 };
 Noise robust_noise(std::span<const double> samples);
 
+/// The least change between neighbouring samples: the converter's step, or finer. Zero if there is
+/// no change.
+double finest_step(std::span<const double> samples);
+
 /// Over each value and `reach` neighbours on either side, as far as there are any.
 std::vector<double> running_mean(std::span<const double> values, std::size_t reach);
 std::vector<double> running_median(std::span<const double> values, std::size_t reach);

@@ -277,6 +277,16 @@ TEST(Impact, ASteadyToneHasTheVarianceOfAnErrorNotOfAMode) {
   EXPECT_LT(scatter_ratio(measured(recording).frfs.at(0), machine.modes, {420, 480}), 1.5);
 }
 
+TEST(Impact, ACoarseQuietConverterMakesNoLowMode) {
+  for (const double steps_of_offset : {0.1, 0.25, 0.4, 0.7}) {
+    SimulatedMachine machine = tapped_tool();
+    machine.flaws = {.noise_volts = 2e-4, .offset_volts = steps_of_offset * 10 / 4096, .bits = 12};
+    const Frf frf = measured(recorded_hits(machine, 5)).frfs.at(0);
+    EXPECT_LT(error_of(frf, machine.modes), 0.02) << steps_of_offset;
+    EXPECT_LT(scatter_ratio(frf, machine.modes, {8, 300}), 2) << steps_of_offset;
+  }
+}
+
 TEST(Impact, ASoftTipThatMissesAModeWarns) {
   SimulatedMachine machine = tapped_tool();
   machine.hammer.contact_s = tip_contact::kRubber;
