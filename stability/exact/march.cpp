@@ -12,7 +12,7 @@ namespace {
 // Steps and tolerances are in ln(depth).
 constexpr double kShortestStep = 0.04;
 constexpr double kLongestStep = 0.4;
-constexpr double kTolerance = 1e-4;
+constexpr double kRootTolerance = 1e-4;
 constexpr int kMaxRefinements = 40;
 
 /// From one tooth to the next, a wave grows by m = L / (1 + L) for a loop gain L in proportion to
@@ -105,8 +105,9 @@ class March {
     for (int count = 0; count < kMaxRefinements; ++count) {
       double root = newer.ln_depth - newer.ln_growth / slope(older, newer);
       const bool inside = root >= low.ln_depth && root <= high.ln_depth;
-      const bool narrow = high.ln_depth - low.ln_depth < kTolerance;
-      if ((inside && std::abs(root - newer.ln_depth) < kTolerance) || (narrow && !newer.stable())) {
+      const bool narrow = high.ln_depth - low.ln_depth < kRootTolerance;
+      if ((inside && std::abs(root - newer.ln_depth) < kRootTolerance) ||
+          (narrow && !newer.stable())) {
         return {std::exp(inside ? root : low.ln_depth), monodromy_->chatter_hz(),
                 kind_of(monodromy_->multipliers().front())};
       }

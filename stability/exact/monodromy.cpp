@@ -7,9 +7,9 @@
 namespace taplobe::exact {
 namespace {
 
-constexpr std::size_t kMaxSteps = 260;
+constexpr std::size_t kMaxRealSteps = 260;
 constexpr double kFineResidual = 1e-14;
-constexpr double kReal = 1e-6;  // relative imaginary part that is rounding
+constexpr double kRoundingShare = 1e-6;  // relative imaginary part that is rounding
 
 using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 using PanelVector = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 2 * kMaxOrder>;
@@ -43,7 +43,9 @@ std::vector<Complex> upper_half(const std::vector<Lanes>& eigenvalues) {
     value.imag(std::abs(value.imag()));
   }
   std::ranges::sort(values, std::greater(), [](Complex z) { return std::norm(z); });
-  const auto same = [](Complex a, Complex b) { return std::abs(a - b) < kReal * std::abs(a); };
+  const auto same = [](Complex a, Complex b) {
+    return std::abs(a - b) < kRoundingShare * std::abs(a);
+  };
   values.erase(std::unique(values.begin(), values.end(), same), values.end());
   return values;
 }
@@ -149,7 +151,7 @@ class Monodromy::Krylov {
     }
     projection_.set_probe(probe, residual);
     while (projection_.steps() < map_.size() && !projection_.solves_at_probe()) {
-      if (projection_.steps() == kMaxSteps) {
+      if (projection_.steps() == kMaxRealSteps) {
         return false;
       }
       step();
@@ -243,7 +245,7 @@ double Monodromy::chatter_hz() const {
 }
 
 Instability kind_of(Complex multiplier) {
-  if (std::abs(multiplier.imag()) > kReal * std::abs(multiplier)) {
+  if (std::abs(multiplier.imag()) > kRoundingShare * std::abs(multiplier)) {
     return Instability::hopf;
   }
   return multiplier.real() < 0 ? Instability::flip : Instability::fold;

@@ -9,7 +9,10 @@
 #include <numeric>
 #include <span>
 
+#include "acquisition/parallel.h"
+#include "acquisition/text.h"
 #include "stability/exact/exact.h"
+#include "stability/simulation/simulate.h"
 
 namespace taplobe {
 namespace {
@@ -224,8 +227,48 @@ double least_depth_m(const LobeChart& chart, const MillingCut& cut) {
   return chart.any_speed.limit ? chart.any_speed.limit->depth_m : cut.max_depth_m;
 }
 
-void check(const MillingCut& cut, const std::vector<double>& rev_per_s,
-           const CutterOptions& options) {
+void simulate_best(const Model& model, const std::vector<double>& rev_per_s, CutterStudy& study,
+                   const Progress& progress) {
+  constexpr std::size_t kSpreadSpeeds = 9;
+  constexpr double kShare = 0.95;
+  const CutterDesign& best = study.designs.front();
+  std::vector<double> speeds = coarse_to_fine(rev_per_s);
+  speeds.resize(std::min(speeds.size(), kSpreadSpeeds));
+  speeds.push_back(std::ranges::min(study.after.points, {}, &LobePoint::safe_depth_m).rev_per_s);
+  std::ranges::sort(speeds);
+  speeds.erase(std::unique(speeds.begin(), speeds.end()), speeds.end());
+
+  std::vector<Simulation> runs(speeds.size());
+  try {
+    parallel_for(speeds.size(), [&](std::size_t i) {
+      progress.advance("Simulating the cutter",
+                       static_cast<double>(i) / static_cast<double>(speeds.size()));
+      runs[i] = simulate_cut(model, best.cut, speeds[i], kShare * best.least_depth_m, {},
+                             progress.silent());
+    });
+  } catch (const InputError& error) {
+    study.warnings.push_back(std::string("The cutter was not simulated. ") + error.what());
+    return;
+  }
+  study.simulated_rev_per_s = speeds;
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < speeds.size(); ++i) {
+    if (!runs[i].stable) {
+      study.unsettled_rev_per_s.push_back(speeds[i]);
+      names.push_back(fmt::format("{:.0f}", 60 * speeds[i]));
+    }
+  }
+  if (!names.empty()) {
+    study.warnings.push_back(
+        fmt::format("Simulated at 95% of the least limit, this cutter still chatters at {} rpm: "
+                    "vibration lifts "
+                    "teeth out of the work there. Try each planned cut with taplobe check.",
+                    word_list(names, "and")));
+  }
+}
+
+void check_cutter_study(const MillingCut& cut, const std::vector<double>& rev_per_s,
+                        const CutterOptions& options) {
   if (cut.teeth < 2) {
     throw InputError(
         "Pitch and helix can differ only between two teeth or more; this cut has one.");
@@ -272,7 +315,7 @@ MillingCut with_even_cutter(MillingCut cut) {
 CutterStudy study_cutter(const Model& model, const MillingCut& cut,
                          const std::vector<double>& rev_per_s, const CutterOptions& options,
                          const Progress& progress) {
-  check(cut, rev_per_s, options);
+  check_cutter_study(cut, rev_per_s, options);
   const MillingCut even = with_even_cutter(cut);
   CutterStudy study{.before = exact_chart(model, even, rev_per_s, progress)};
   const CutterChange vary = options.vary.value_or(usual_change(cut));
@@ -295,6 +338,9 @@ CutterStudy study_cutter(const Model& model, const MillingCut& cut,
 
   study.warnings = study.before.warnings;
   add_warnings(study.warnings, study.after.warnings);
+  if (!has_even_cutter(best.cut)) {
+    simulate_best(model, rev_per_s, study, progress);
+  }
   if (study.before.any_speed.limit) {
     study.gain = best.least_depth_m / study.before.any_speed.limit->depth_m;
     if (!study.after.any_speed.limit) {

@@ -47,6 +47,13 @@ struct CutterStudy {
 
   /// The first design's least depth over the even cutter's; empty where that one never chatters.
   std::optional<double> gain;
+
+  /// The limits are those of small vibrations. But under uneven teeth the forced vibration changes
+  /// the chips too, and can lift a tooth out of the work. So the first design is simulated in full,
+  /// at 95% of its least depth and at these speeds.
+  std::vector<double> simulated_rev_per_s;
+  std::vector<double> unsettled_rev_per_s;  ///< Those of them at which it chatters.
+
   Warnings warnings;
 };
 

@@ -14,7 +14,7 @@ namespace taplobe {
 namespace {
 
 /// A four-flute end mill in a half-immersion cut.
-test::MillingSetup end_mill(double stiffness_n_per_m) {
+test::MillingSetup four_flutes(double stiffness_n_per_m) {
   return {.model = {.modes = {{900, 0.02, stiffness_n_per_m, kAxisX},
                               {950, 0.025, 1.2 * stiffness_n_per_m, kAxisY}}},
           .cut = {.teeth = 4,
@@ -26,7 +26,7 @@ test::MillingSetup end_mill(double stiffness_n_per_m) {
                   .helix_rad = {35 * kDegree}}};
 }
 
-std::vector<double> speeds(int low_rpm, int high_rpm, int step_rpm) {
+std::vector<double> rpm_steps(int low_rpm, int high_rpm, int step_rpm) {
   std::vector<double> rev_per_s;
   for (int rpm = low_rpm; rpm <= high_rpm; rpm += step_rpm) {
     rev_per_s.push_back(rpm / 60.0);
@@ -42,7 +42,8 @@ void expect_simulation_confirms(const Model& model, const CutterStudy& study) {
   const double limit_m = worst.limit.value().depth_m;
   EXPECT_LT(small_vibration_growth(model, cut, worst.rev_per_s, 0.97 * limit_m).rate_per_s, 0);
   EXPECT_GT(small_vibration_growth(model, cut, worst.rev_per_s, 1.03 * limit_m).rate_per_s, 0);
-  EXPECT_TRUE(simulate_cut(model, cut, worst.rev_per_s, 0.95 * limit_m).stable);
+  EXPECT_GE(study.simulated_rev_per_s.size(), 9U);
+  EXPECT_TRUE(study.unsettled_rev_per_s.empty());
 }
 
 TEST(Cutter, EdgeAcrossFiveThirdsOfAWaveFeelsStonesShare) {
@@ -81,8 +82,8 @@ TEST(Cutter, ExactMethodFeelsStonesShare) {
 }
 
 TEST(Cutter, EqualPitchAndHelixReproduceTheOrdinaryLobes) {
-  const auto [model, cut, unused] = end_mill(1e7);
-  const std::vector<double> rev_per_s = speeds(3000, 20000, 1000);
+  const auto [model, cut, unused] = four_flutes(1e7);
+  const std::vector<double> rev_per_s = rpm_steps(3000, 20000, 1000);
   const ExactLobes ordinary = exact_lobes(model, cut, rev_per_s);
 
   // The slightest difference takes the solver through its general case, over two teeth or four.
@@ -101,8 +102,8 @@ TEST(Cutter, EqualPitchAndHelixReproduceTheOrdinaryLobes) {
 }
 
 TEST(Cutter, BestPitchBeatsATrialOfEveryDegreeAndSimulationConfirmsIt) {
-  const auto [model, cut, unused] = end_mill(1e7);
-  const std::vector<double> rev_per_s = speeds(3000, 4000, 50);
+  const auto [model, cut, unused] = four_flutes(1e7);
+  const std::vector<double> rev_per_s = rpm_steps(3000, 4000, 50);
   const CutterStudy study = study_cutter(model, cut, rev_per_s, {.vary = CutterChange::pitch});
   const CutterDesign& best = study.designs.front();
   EXPECT_GT(study.gain.value(), 1.5);
@@ -120,9 +121,9 @@ TEST(Cutter, BestPitchBeatsATrialOfEveryDegreeAndSimulationConfirmsIt) {
 }
 
 TEST(Cutter, BestHelixPairGainsInADeepCutAndSimulationConfirmsIt) {
-  const auto [model, cut, unused] = end_mill(2e7);
+  const auto [model, cut, unused] = four_flutes(2e7);
   const CutterStudy study =
-      study_cutter(model, cut, speeds(2000, 2400, 50), {.vary = CutterChange::helix});
+      study_cutter(model, cut, rpm_steps(2000, 2400, 50), {.vary = CutterChange::helix});
   const std::vector<double>& helix_rad = study.designs.front().cut.helix_rad;
   ASSERT_EQ(helix_rad.size(), 4U);
   EXPECT_NEAR(helix_rad[0] + helix_rad[1], 70 * kDegree, 1e-12);
@@ -132,19 +133,19 @@ TEST(Cutter, BestHelixPairGainsInADeepCutAndSimulationConfirmsIt) {
 }
 
 TEST(Cutter, KeepsWithinTheChangeAllowedForAnOddNumberOfTeeth) {
-  auto [model, cut, unused] = end_mill(1e7);
+  auto [model, cut, unused] = four_flutes(1e7);
   cut.teeth = 3;
   cut.helix_rad.clear();
   const CutterStudy study =
-      study_cutter(model, cut, speeds(6000, 8000, 200), {.most_pitch_change = 0.05});
+      study_cutter(model, cut, rpm_steps(6000, 8000, 200), {.most_pitch_change = 0.05});
   ASSERT_EQ(study.designs.size(), 1U);
   EXPECT_GT(study.gain.value(), 1);
   EXPECT_LE(std::ranges::max(study.designs.front().cut.pitch_rad), 1.05001 * kTwoPi / 3);
 }
 
 TEST(Cutter, KeepsTheEvenCutterAtTheTopOfALobe) {
-  auto [model, cut, unused] = end_mill(1e7);
-  const std::vector<double> rev_per_s = speeds(12000, 16000, 50);
+  auto [model, cut, unused] = four_flutes(1e7);
+  const std::vector<double> rev_per_s = rpm_steps(12000, 16000, 50);
   const CutterStudy wide = study_cutter(model, cut, rev_per_s, {.vary = CutterChange::none});
   EXPECT_EQ(wide.gain, 1);
   const LobePoint top = std::ranges::max(wide.before.points, {}, &LobePoint::safe_depth_m);
@@ -155,18 +156,26 @@ TEST(Cutter, KeepsTheEvenCutterAtTheTopOfALobe) {
 }
 
 TEST(Cutter, JudgesAnUnevenCutterAsGiven) {
-  auto [model, cut, unused] = end_mill(1e7);
+  auto [model, cut, unused] = four_flutes(1e7);
   cut.pitch_rad = {85 * kDegree, 95 * kDegree, 85 * kDegree, 95 * kDegree};
   const CutterStudy study = study_cutter(model, cut, {60});
   ASSERT_EQ(study.designs.size(), 1U);
   EXPECT_EQ(study.designs.front().cut.pitch_rad, cut.pitch_rad);
   EXPECT_DOUBLE_EQ(study.gain.value(),
                    exact_limit(model, cut, 60).limit.value().depth_m /
-                       exact_limit(model, end_mill(1e7).cut, 60).limit.value().depth_m);
+                       exact_limit(model, four_flutes(1e7).cut, 60).limit.value().depth_m);
+}
+
+TEST(Cutter, WarnsWhereTeethLeaveTheWorkBelowTheLimit) {
+  const auto [model, cut, speed] = test::random_milling_setup(test::CutterFamily::uneven_pitch, 7);
+  const CutterStudy study = study_cutter(model, cut, {speed});
+  EXPECT_EQ(study.unsettled_rev_per_s, std::vector{speed});
+  ASSERT_EQ(study.warnings.size(), 1U);
+  EXPECT_NE(study.warnings.front().find("still chatters"), std::string::npos);
 }
 
 TEST(Cutter, RefusesASingleToothAndWildOptions) {
-  auto [model, cut, unused] = end_mill(1e7);
+  auto [model, cut, unused] = four_flutes(1e7);
   EXPECT_THROW(study_cutter(model, cut, {60}, {.most_pitch_change = 25}), InputError);
   EXPECT_THROW(study_cutter(model, cut, {}), InputError);
   cut.teeth = 1;

@@ -17,13 +17,13 @@ using test::MillingSetup;
 using test::one_mode_setup;
 using test::random_milling_setup;
 
-double limit_m(const MillingSetup& setup) {
+double solved_depth_m(const MillingSetup& setup) {
   const ExactLimit result = exact_limit(setup.model, setup.cut, setup.rev_per_s);
   EXPECT_TRUE(result.converged);
   return result.limit ? result.limit->depth_m : setup.cut.max_depth_m;
 }
 
-double rate_per_s(const MillingSetup& setup, double depth_m) {
+double simulated_rate(const MillingSetup& setup, double depth_m) {
   return small_vibration_growth(setup.model, setup.cut, setup.rev_per_s, depth_m).rate_per_s;
 }
 
@@ -66,7 +66,7 @@ TEST_P(ExactCutters, MultipliersLeaveTheCircleAtTheLimitAndNotBefore) {
 /// Changes every parameter a little, and holds the first-order limit against the one solved anew.
 void expect_sensitivities_hold(MillingSetup setup) {
   const auto onsets = exact_onsets(setup.model, setup.cut, std::vector{setup.rev_per_s}).front();
-  const double before_m = limit_m(setup);
+  const double before_m = solved_depth_m(setup);
   if (before_m == setup.cut.max_depth_m) {
     return;
   }
@@ -85,7 +85,7 @@ void expect_sensitivities_hold(MillingSetup setup) {
   setup.cut.kt_pa *= std::exp(-0.004);
   setup.cut.kr_pa *= std::exp(0.003);
   setup.cut.max_depth_m *= 2;
-  const double after_m = limit_m(setup);
+  const double after_m = solved_depth_m(setup);
   EXPECT_NEAR(perturbed_limit(onsets, changes, -0.004, 0.003)->depth_m, after_m,
               5e-4 * after_m + 0.1 * std::abs(after_m - before_m));
 }
@@ -103,7 +103,7 @@ INSTANTIATE_TEST_SUITE_P(Random, ExactCutters, testing::ValuesIn(test::kCutterFa
 class ExactHardships : public testing::TestWithParam<Hardship> {};
 
 TEST_P(ExactHardships, SimulationAgrees) {
-  expect_simulation_agrees(random_milling_setup(CutterFamily::straight, 1, GetParam()));
+  expect_simulation_agrees(random_milling_setup(CutterFamily::straight, 4, GetParam()));
   expect_simulation_agrees(random_milling_setup(CutterFamily::helical, 1, GetParam()));
 }
 
@@ -135,18 +135,18 @@ TEST(Exact, KeepsTrackOfCrowdedGains) {
   for (const MillingSetup& setup :
        {random_milling_setup(CutterFamily::helical, 506, Hardship::twins),
         random_milling_setup(CutterFamily::straight, 1047)}) {
-    const double depth_m = limit_m(setup);
-    EXPECT_LT(rate_per_s(setup, 0.992 * depth_m), 0);
-    EXPECT_GT(rate_per_s(setup, 1.008 * depth_m), 0);
+    const double depth_m = solved_depth_m(setup);
+    EXPECT_LT(simulated_rate(setup, 0.992 * depth_m), 0);
+    EXPECT_GT(simulated_rate(setup, 1.008 * depth_m), 0);
   }
 }
 
 TEST(Exact, StopsAtAnIslandBetweenTheRipplesOfAnAlternatingHelix) {
   const MillingSetup setup = random_milling_setup(CutterFamily::alternating_helix, 113);
-  const double depth_m = limit_m(setup);
-  EXPECT_LT(rate_per_s(setup, 0.97 * depth_m), 0);
-  EXPECT_GT(rate_per_s(setup, 1.03 * depth_m), 0);
-  EXPECT_LT(rate_per_s(setup, 1.2 * depth_m), 0);
+  const double depth_m = solved_depth_m(setup);
+  EXPECT_LT(simulated_rate(setup, 0.97 * depth_m), 0);
+  EXPECT_GT(simulated_rate(setup, 1.03 * depth_m), 0);
+  EXPECT_LT(simulated_rate(setup, 1.2 * depth_m), 0);
 }
 
 TEST(Exact, FindsEveryIslandOfALightCut) {
@@ -156,7 +156,7 @@ TEST(Exact, FindsEveryIslandOfALightCut) {
     int islands = 0;
     for (int rpm = 5000; rpm <= 25000; rpm += 100) {
       setup.rev_per_s = rpm / 60.0;
-      const double depth_m = limit_m(setup);
+      const double depth_m = solved_depth_m(setup);
       EXPECT_EQ(test::chatter_below(setup, depth_m, 40), std::nullopt) << rpm;
       for (const double above : {1.2, 1.5, 2.0, 3.0}) {
         const double deeper_m = above * depth_m;
@@ -172,9 +172,9 @@ TEST(Exact, FindsEveryIslandOfALightCut) {
 TEST(Exact, SolvesProcessDampingAtLowSpeeds) {
   MillingSetup setup = one_mode_setup(0.5);
   setup.rev_per_s = 600.0 / 60;
-  const double undamped_m = limit_m(setup);
+  const double undamped_m = solved_depth_m(setup);
   setup.cut.process_damping_n_per_m = 2e4;
-  EXPECT_GT(limit_m(setup), 1.5 * undamped_m);
+  EXPECT_GT(solved_depth_m(setup), 1.5 * undamped_m);
   expect_simulation_agrees(setup);
 
   // The vibration spans twelve orders of magnitude along the cut, which leaves no sensitivities.
@@ -189,32 +189,32 @@ TEST(Exact, SensitivitiesHoldAtHundredsOfWavesBetweenTeeth) {
 
 TEST(Exact, ComplianceFromFarAboveTheBandCountsWhereverItsModeIsPut) {
   MillingSetup setup = one_mode_setup(0.05);
-  const double without_m = limit_m(setup);
+  const double without_m = solved_depth_m(setup);
   setup.model.modes.push_back(
       {.frequency_hz = 3e4, .damping_ratio = 0.5, .stiffness_n_per_m = 1e7, .residual = true});
-  const double with_m = limit_m(setup);
+  const double with_m = solved_depth_m(setup);
   EXPECT_GT(std::abs(with_m / without_m - 1), 0.01);
   expect_simulation_agrees(setup);
   setup.model.modes.back().frequency_hz = 3e7;
-  EXPECT_NEAR(limit_m(setup), with_m, 0.003 * with_m);
+  EXPECT_NEAR(solved_depth_m(setup), with_m, 0.003 * with_m);
 }
 
 TEST(Exact, TurningTheFeedWithTheMachineChangesNothing) {
   MillingSetup setup = random_milling_setup(CutterFamily::helical, 3);
-  const double before_m = limit_m(setup);
+  const double before_m = solved_depth_m(setup);
   setup.cut.feed_angle_rad += kPi / 2;
   for (Mode& mode : setup.model.modes) {
     mode.direction = {-mode.direction.y, mode.direction.x, mode.direction.z};
   }
-  EXPECT_NEAR(limit_m(setup), before_m, 1e-4 * before_m);
+  EXPECT_NEAR(solved_depth_m(setup), before_m, 1e-4 * before_m);
 }
 
 TEST(Exact, ToolAndWorkpieceCompliancesAdd) {
   MillingSetup setup = one_mode_setup(0.3);
-  const double alone_m = limit_m(setup);
+  const double alone_m = solved_depth_m(setup);
   setup.model.modes.push_back(setup.model.modes.front());
   setup.model.modes.back().body = Body::workpiece;
-  EXPECT_NEAR(limit_m(setup), alone_m / 2, 1e-4 * alone_m);
+  EXPECT_NEAR(solved_depth_m(setup), alone_m / 2, 1e-4 * alone_m);
 }
 
 TEST(Exact, NothingChattersWhereNothingMovesInThePlane) {
@@ -232,9 +232,9 @@ TEST(Exact, ReportsNoLimitOnlyPastTheMaximumDepth) {
   for (const double helix_deg : {0, 40}) {
     MillingSetup setup = one_mode_setup(0.5);
     setup.cut.helix_rad = {helix_deg * kDegree};
-    const double depth_m = limit_m(setup);
+    const double depth_m = solved_depth_m(setup);
     setup.cut.max_depth_m = 1.002 * depth_m;
-    EXPECT_NEAR(limit_m(setup), depth_m, 3e-4 * depth_m);
+    EXPECT_NEAR(solved_depth_m(setup), depth_m, 3e-4 * depth_m);
     setup.cut.max_depth_m = 0.998 * depth_m;
     EXPECT_FALSE(exact_limit(setup.model, setup.cut, setup.rev_per_s).limit);
   }
@@ -267,10 +267,10 @@ TEST(Exact, RefusesWhatIsNoMachineOrNoCut) {
   EXPECT_THROW(exact_limit(setup.model, setup.cut, 0), InputError);
   EXPECT_THROW(exact_verdict(setup.model, setup.cut, 100, -1), InputError);
   setup.cut.pitch_rad = {1, 2, 3};
-  EXPECT_THROW(limit_m(setup), InputError);
+  EXPECT_THROW(solved_depth_m(setup), InputError);
   setup = one_mode_setup(1);
   setup.model.modes.front().damping_ratio = 0;
-  EXPECT_THROW(limit_m(setup), InputError);
+  EXPECT_THROW(solved_depth_m(setup), InputError);
 }
 
 }  // namespace

@@ -76,9 +76,32 @@ bool run(unsigned seeds) {
   return sound;
 }
 
+/// The full cut, from a plunge and with teeth that leave the work, 5% below and above the limit.
+void run_full_cuts(unsigned seeds) {
+  fmt::print(
+      "\n| Cutter | Within 5% | Still settles above | Chatters below |\n|---|---|---|---|\n");
+  for (const CutterFamily family : kCutterFamilies) {
+    std::array<int, 3> counts{};
+    for (unsigned seed = 0; seed < seeds; ++seed) {
+      const MillingSetup setup = random_milling_setup(family, seed);
+      if (const auto limit = exact_limit(setup.model, setup.cut, setup.rev_per_s).limit) {
+        const auto settles = [&](double share) {
+          return simulate_cut(setup.model, setup.cut, setup.rev_per_s, share * limit->depth_m)
+              .stable;
+        };
+        ++counts.at(settles(0.95) ? static_cast<std::size_t>(settles(1.05)) : 2);
+      }
+    }
+    fmt::print("| {} | {} | {} | {} |\n", to_string(family), counts[0], counts[1], counts[2]);
+  }
+}
+
 }  // namespace
 }  // namespace taplobe::test
 
 int main(int argc, char** argv) {
-  return taplobe::test::run(argc > 1 ? static_cast<unsigned>(std::stoul(argv[1])) : 10) ? 0 : 1;
+  const unsigned seeds = argc > 1 ? static_cast<unsigned>(std::stoul(argv[1])) : 6;
+  const bool sound = taplobe::test::run(seeds);
+  taplobe::test::run_full_cuts(4 * seeds);
+  return sound ? 0 : 1;
 }

@@ -6,6 +6,7 @@
 #include "workstation/cli/commands.h"
 #include "workstation/cli/cut_options.h"
 #include "workstation/cli/source_options.h"
+#include "workstation/cli/study_cutter_command.h"
 #include "workstation/jobs/study_job.h"
 
 namespace taplobe {
@@ -128,6 +129,7 @@ std::vector<Command> study_commands() {
             {"--direction", "AXIS",
              "The line it acts along (default: the surface normal; in milling, the whole plane)"}}),
        charts, run_flexible_tool},
+      study_cutter_command(),
       {"study scale", "Carry a scale model's modes over to the full-size machine",
        "taplobe study scale model.toml --ratio 4 --model-material 6061 --machine-material steel -o "
        "machine.toml",

@@ -7,7 +7,7 @@
 namespace taplobe {
 namespace {
 
-Outcome run(const Arguments& arguments, const Progress& progress) {
+Outcome run_cutter(const Arguments& arguments, const Progress& progress) {
   CutterOptions options;
   if (const auto vary = arguments.choice(
           "--vary", {to_string(CutterChange::pitch), to_string(CutterChange::helix),
@@ -41,7 +41,7 @@ Command study_cutter_command() {
           "taplobe study cutter tool.toml --cut side.toml --rpm 4000:7000 -o uneven.toml",
           options,
           {".html", ".svg", ".csv", ".toml"},
-          run};
+          run_cutter};
 }
 
 }  // namespace taplobe

@@ -14,8 +14,8 @@ namespace taplobe {
 namespace {
 
 /// One for each tooth, without the last digits that the trip through radians adds.
-std::vector<double> degrees(const std::vector<double>& angles_rad, int teeth,
-                            double otherwise_rad) {
+std::vector<double> tooth_degrees(const std::vector<double>& angles_rad, int teeth,
+                                  double otherwise_rad) {
   std::vector<double> result;
   for (std::size_t j = 0; j < static_cast<std::size_t>(teeth); ++j) {
     const double angle = angles_rad.empty() ? otherwise_rad : angles_rad[j % angles_rad.size()];
@@ -25,15 +25,15 @@ std::vector<double> degrees(const std::vector<double>& angles_rad, int teeth,
 }
 
 std::vector<double> pitch_deg(const MillingCut& cut) {
-  return degrees(cut.pitch_rad, cut.teeth, kTwoPi / cut.teeth);
+  return tooth_degrees(cut.pitch_rad, cut.teeth, kTwoPi / cut.teeth);
 }
 
 std::vector<double> helix_deg(const MillingCut& cut) {
-  return degrees(cut.helix_rad, cut.teeth, 0);
+  return tooth_degrees(cut.helix_rad, cut.teeth, 0);
 }
 
 /// `85/95`: the shortest stretch that repeats.
-std::string angles_text(const std::vector<double>& angles) {
+std::string pattern_text(const std::vector<double>& angles) {
   std::size_t period = 1;
   while (angles.size() % period != 0 ||
          !std::equal(angles.begin() + static_cast<std::ptrdiff_t>(period), angles.end(),
@@ -47,14 +47,19 @@ std::string angles_text(const std::vector<double>& angles) {
   return text;
 }
 
-Json design_json(const CutterDesign& design) {
+Json cutter_json(const CutterDesign& design) {
   return Json::object({{"varied", to_string(design.varied)},
                        {"pitch_deg", pitch_deg(design.cut)},
                        {"helix_deg", helix_deg(design.cut)},
                        {"least_depth_mm", depth_json(design.least_depth_m)}});
 }
 
-std::string range_text(const LobeChart& chart) {
+std::vector<double> rpm_list(std::vector<double> speeds) {
+  std::ranges::transform(speeds, speeds.begin(), to_rpm);
+  return speeds;
+}
+
+std::string speed_range_text(const LobeChart& chart) {
   const auto [low, high] = std::ranges::minmax_element(chart.points, {}, &LobePoint::rev_per_s);
   return low->rev_per_s == high->rev_per_s
              ? fmt::format("At {:.0f} rpm", to_rpm(low->rev_per_s))
@@ -62,7 +67,7 @@ std::string range_text(const LobeChart& chart) {
                            to_rpm(high->rev_per_s));
 }
 
-std::string effect(const CutterStudy& study, const Display& display) {
+std::string cutter_effect(const CutterStudy& study, const Display& display) {
   const CutterDesign& best = study.designs.front();
   if (!study.gain) {
     return "the even cutter does not chatter up to " + display.length.text(best.cut.max_depth_m);
@@ -77,9 +82,9 @@ std::string effect(const CutterStudy& study, const Display& display) {
   if (best.varied == CutterChange::none) {
     cutter = "this cutter";
   } else if (best.varied == CutterChange::pitch) {
-    cutter = "a pitch of " + angles_text(pitch_deg(best.cut)) + " deg";
+    cutter = "a pitch of " + pattern_text(pitch_deg(best.cut)) + " deg";
   } else {
-    cutter = "a helix of " + angles_text(helix_deg(best.cut)) + " deg";
+    cutter = "a helix of " + pattern_text(helix_deg(best.cut)) + " deg";
   }
   return fmt::format("{} {} the least limit from the even cutter's {} to {}{}: {} times", cutter,
                      *study.gain >= 1 ? "raises" : "lowers", display.length.number(before_m),
@@ -91,7 +96,7 @@ Table designs_table(const CutterStudy& study, const MillingCut& even, const Disp
   Table table{{"Cutter", "Pitch (deg)", "Helix (deg)", display.length.label("Least limit")}};
   const auto add = [&](const std::string& name, const MillingCut& cut, double depth_m) {
     table.rows.push_back(
-        {name, angles_text(pitch_deg(cut)), angles_text(helix_deg(cut)),
+        {name, pattern_text(pitch_deg(cut)), pattern_text(helix_deg(cut)),
          (depth_m < cut.max_depth_m ? "" : "over ") + display.length.number(depth_m)});
   };
   add("Even", even, std::min(study.before.any_speed.safe_depth_m(), even.max_depth_m));
@@ -169,16 +174,18 @@ Outcome cutter_study_job(const PreparedStructure& prepared, const StudyRequest& 
   outcome.document.answer = {Paragraph{
       fmt::format("{}{}, {}.",
                   model.trust == Trust::poor ? "Do not rely on this: the fit is poor. " : "",
-                  range_text(study.before), effect(study, request.display)),
+                  speed_range_text(study.before), cutter_effect(study, request.display)),
       true}};
   Json designs = Json::array();
   for (const CutterDesign& design : study.designs) {
-    designs.push(design_json(design));
+    designs.push(cutter_json(design));
   }
   outcome.json.set("gain", study.gain)
       .set("any_speed_before", to_json(study.before.any_speed))
-      .merge(design_json(best))
-      .set("designs", designs);
+      .merge(cutter_json(best))
+      .set("designs", designs)
+      .set("simulated_rpm", rpm_list(study.simulated_rev_per_s))
+      .set("unsettled_rpm", rpm_list(study.unsettled_rev_per_s));
   add_warnings(outcome.warnings, study.warnings);
   outcome.files[".toml"] = [best_cut = best.cut] { return to_toml(Cut(best_cut)); };
 
@@ -186,6 +193,11 @@ Outcome cutter_study_job(const PreparedStructure& prepared, const StudyRequest& 
   add_waves_crossed(outcome, study);
   if (!has_even_cutter(best.cut)) {
     add_price(outcome, study, request.display);
+  }
+  if (const std::size_t count = study.simulated_rev_per_s.size(); count > 0) {
+    outcome.document.answer.emplace_back(Paragraph{fmt::format(
+        "Simulated at 95% of the least limit, the cut settles at {} of {} speeds tried.",
+        count - study.unsettled_rev_per_s.size(), count)});
   }
   charts.add_basis(outcome);
   return outcome;
