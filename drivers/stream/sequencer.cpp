@@ -22,8 +22,9 @@ void Sequencer::add(Packet packet, double now_s) {
   if (held_.empty()) {
     waiting_since_s_ = now_s;
   }
-  packet.counter = *expected_ + ahead;
-  held_.try_emplace(packet.counter, Held{std::move(packet), ++arrivals_});
+  const std::uint64_t place = *expected_ + ahead;
+  packet.counter = place;
+  held_.try_emplace(place, Held{std::move(packet), ++arrivals_});
 }
 
 void Sequencer::add_stale(Packet packet, double now_s) {

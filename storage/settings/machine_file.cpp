@@ -45,11 +45,9 @@ SimulatedMachine simulation_of(const Model& machine) {
   for (const Mode& mode : machine.modes) {
     simulation.modes.push_back({mode.frequency_hz, mode.damping_ratio, mode.stiffness_n_per_m,
                                 mode.direction, mode.body == Body::workpiece});
-    if (!mode.residual) {
-      constexpr double kTimeConstants = 12;
-      highest_hz = std::max(highest_hz, mode.frequency_hz);
-      ring_s = std::max(ring_s, kTimeConstants / mode.decay_rate_per_s());
-    }
+    constexpr double kTimeConstants = 12;
+    ring_s = std::max(ring_s, kTimeConstants / mode.decay_rate_per_s());
+    highest_hz = std::max(highest_hz, mode.residual ? 0 : mode.frequency_hz);
   }
   constexpr double kSamplesPerCycle = 10;
   constexpr double kHighestRateHz = 819200;

@@ -220,6 +220,12 @@ TEST(HardwareFaults, AHitThatTouchesAGapIsRejectedAndTheOthersStand) {
   expect_true_modes(measurement);
 }
 
+TEST(HardwareFaults, ASkewThatTheRigStatesDoesNoHarm) {
+  HardwareBench bench(HardwareRoute::dataq_udp, SimulatedExciter::hammer, {"skew=25us"});
+  bench.rig.sensors[1].delay_s = 25e-6;
+  expect_true_modes(bench.tap());
+}
+
 TEST(HardwareFaults, HitsOutlastALostByteAndAnUnplugging) {
   const Measurement measurement =
       HardwareBench(HardwareRoute::dataq_serial, SimulatedExciter::hammer,

@@ -88,9 +88,9 @@ Link emulated_link(const Arguments& arguments, bool dataq) {
 EmulatorSettings emulation_from(const Arguments& arguments, const Rig& machine) {
   RigUse use{.axes = arguments.axes("--axes").value_or(Axes()),
              .seed = arguments.integer("--seed", 0, std::numeric_limits<int>::max())};
-  if (arguments.choice("--exciter", {"hammer", "shaker"}) == 1) {
-    use.exciter = SimulatedExciter::random;
-  }
+  const auto exciter = arguments.choice("--exciter", {"hammer", "shaker", "same-signal"});
+  use.exciter = exciter == 1 ? SimulatedExciter::random : SimulatedExciter::hammer;
+  use.same_signal = exciter == 2;
   EmulatorSettings settings;
   if (const std::optional<std::string> path = arguments.text("--rig")) {
     for (const std::string option : {"--driver", "--link", "--save-rig"}) {
@@ -127,6 +127,14 @@ EmulatorSettings emulation_from(const Arguments& arguments, const Rig& machine) 
   return settings;
 }
 
+std::string command_for(const SimulatedMachine& machine, const std::string& rig_path) {
+  if (machine.same_signal) {
+    return "taplobe calibrate delay " + rig_path;
+  }
+  return "taplobe measure " + rig_path +
+         (machine.exciter == SimulatedExciter::hammer ? " --hits 5" : " --shaker outside");
+}
+
 Outcome emulate(const Arguments& arguments, const Progress& progress) {
   const Rig machine = read_rig(arguments.required_text("MACHINE"));
   if (!machine.simulated()) {
@@ -156,7 +164,7 @@ Outcome emulate(const Arguments& arguments, const Progress& progress) {
   const std::string ready = fmt::format(
       "Playing {} as {} at {}. Ctrl-C ends it.\n{}\n", machine.name,
       dataq != nullptr ? "a DATAQ DI-" + dataq->model : "frames", link,
-      rig_path ? "In another terminal: taplobe measure " + *rig_path + " --hits 5"
+      rig_path ? "In another terminal: " + command_for(settings.machine, *rig_path)
                : "Give `taplobe measure` this rig (--save-rig FILE writes it):\n\n" + rig_text);
   std::fputs(printable(ready).c_str(), stderr);
 
@@ -193,7 +201,7 @@ std::vector<Command> device_commands() {
                     "serial (default), udp, serial://PATH or udp://127.0.0.1:PORT"},
                    {"--save-rig", "FILE", "Write the rig that reaches it, once it is ready"},
                    {"--model", "NUMBER", "The DATAQ model (default 4108)"},
-                   {"--exciter", "hammer|shaker", "Blows (default), or steady random shaking"},
+                   {"--exciter", "KIND", "hammer (default), shaker, or same-signal on every input"},
                    {"--axes", "AXES", "Of the pickup and the force (default x)"},
                    {"--interval", "TIME", "Between blows"},
                    {"--seed", "N", "Of the noise, the blows and the faults"},
