@@ -22,7 +22,9 @@ constexpr std::size_t kCheapDraws = 210;
 
 constexpr double kBorderTolerance = 1e-3;
 
-double depth_of(const std::optional<Limit>& limit) { return limit ? limit->depth_m : kNoChatter; }
+double depth_or_none(const std::optional<Limit>& limit) {
+  return limit ? limit->depth_m : kNoChatter;
+}
 
 DepthBand percentiles(std::vector<double> depths_m) {
   std::ranges::sort(depths_m);
@@ -49,7 +51,7 @@ std::vector<DepthBand> solved_bands(const std::vector<ModeChanges>& draws, std::
   parallel_for(draws.size(), [&](std::size_t draw) {
     const std::vector<std::optional<Limit>> limits = solve(draws[draw]);
     for (std::size_t i = 0; i < count; ++i) {
-      depths_m[i][draw] = depth_of(limits[i]);
+      depths_m[i][draw] = depth_or_none(limits[i]);
     }
     progress.advance("90% band", static_cast<double>(++done) / static_cast<double>(draws.size()));
   });
@@ -61,7 +63,7 @@ std::vector<DepthBand> solved_bands(const std::vector<ModeChanges>& draws, std::
 }  // namespace
 
 double band_search_factor(const Cut& cut) {
-  constexpr double kForTheModes = 1.5;
+  constexpr double kForTheModes = 1.25;
   return kForTheModes * std::exp(kNinetyPercent * coefficient_spread(cut));
 }
 
@@ -93,7 +95,7 @@ DepthBand any_speed_band(const Model& model, const Compliance& fixed, const Cut&
   const auto compliance_of = drawn_compliance(model, fixed);
   std::vector<double> depths_m(draws.size());
   parallel_for(draws.size(), [&](std::size_t draw) {
-    depths_m[draw] = depth_of(any_speed_limit(compliance_of(draws[draw]), cut));
+    depths_m[draw] = depth_or_none(any_speed_limit(compliance_of(draws[draw]), cut));
   });
   return percentiles(depths_m);
 }
@@ -104,7 +106,7 @@ std::vector<DepthBand> onset_bands(const Model& model, std::span<const std::vect
   parallel_for(onsets.size(), [&](std::size_t i) {
     std::vector<double> depths_m(draws.size());
     std::ranges::transform(draws, depths_m.begin(), [&](const ModeChanges& changes) {
-      return depth_of(perturbed_limit(onsets[i], changes));
+      return depth_or_none(perturbed_limit(onsets[i], changes));
     });
     bands[i] = percentiles(depths_m);
   });
@@ -116,7 +118,7 @@ std::optional<DepthBand> whole_band(const std::optional<Limit>& limit,
   if (!of_modes && spread == 0) {
     return std::nullopt;
   }
-  const double depth_m = depth_of(limit);
+  const double depth_m = depth_or_none(limit);
   const double low_m = std::min(depth_m, of_modes ? of_modes->low_m : depth_m);
   const double high_m = std::max(depth_m, of_modes ? of_modes->high_m : depth_m);
   const double width = kNinetyPercent * spread;

@@ -11,14 +11,20 @@
 #include "stability/border.h"
 #include "stability/cut_properties.h"
 #include "stability/exact/exact.h"
+#include "stability/lobes/askew.h"
 #include "stability/lobes/band.h"
 #include "stability/lobes/draws.h"
+#include "stability/remedies/cutter.h"
 
 namespace taplobe {
 namespace {
 
 /// With fewer waves between teeth than this, `automatic` is always exact.
 constexpr double kManyWaves = 50;
+
+/// With more waves between teeth than this, an exact limit takes the average method's relative
+/// band.
+constexpr double kWavesForOwnBand = 20;
 
 /// The average method must match the exact one this closely at each of this many trial speeds.
 constexpr double kAgreement = 0.01;
@@ -79,6 +85,27 @@ Warnings plausibility_warnings(const LimitEstimate& any_speed) {
   return warnings;
 }
 
+/// Where the any-speed depth is set at a frequency that the measurement barely or never reached.
+Warnings extrapolation_warnings(const Structure& structure, const Compliance& compliance,
+                                const LimitEstimate& any_speed) {
+  constexpr double kEdge = 1.01;
+  if (!any_speed.limit || any_speed.limit->chatter_hz == 0) {
+    return {};
+  }
+  const double chatter_hz = any_speed.limit->chatter_hz;
+  const Band band = structure.unfitted_frfs.empty()
+                        ? structure.model.band
+                        : Band{compliance.grid_hz.front(), compliance.grid_hz.back()};
+  if (band.empty() || Band{band.low_hz * kEdge, band.high_hz / kEdge}.contains(chatter_hz)) {
+    return {};
+  }
+  return {
+      fmt::format("The any-speed depth is set at {:.0f} Hz, and the measurement covers only {:.0f} "
+                  "to {:.0f} Hz. The mode that chatters was not seen whole, so the depths may be "
+                  "far off: measure over a wider band.",
+                  chatter_hz, band.low_hz, band.high_hz)};
+}
+
 }  // namespace
 
 LimitSolver::LimitSolver(const Structure& structure, Method method)
@@ -103,13 +130,26 @@ Warnings LimitSolver::caveats(const Cut& cut, const LimitEstimate& any_speed) co
                       "cut deeper than the any-speed depth is recommended. Even that may be wrong: "
                       "measure again before relying on it.");
   }
+  if (const auto askew = worst_askew(structure_.model, cut)) {
+    warnings.push_back(
+        fmt::format("The same modes show in both tap directions, so they lie askew, and two taps "
+                    "cannot tell to which side. The any-speed depth could be as low as {:.3g} mm. "
+                    "Tap half-way between the two, as in 45deg=FILE, to settle it.",
+                    askew->any_speed.depth_m * 1e3));
+  }
   add_warnings(warnings, structure_warnings(structure_, cut));
   add_warnings(warnings, warnings_);
   add_warnings(warnings, cut_warnings(cut));
   add_warnings(warnings, plausibility_warnings(any_speed));
-  if (const auto* milling = std::get_if<MillingCut>(&cut);
-      milling != nullptr && !uses_floquet(cut)) {
+  add_warnings(warnings, extrapolation_warnings(structure_, whole_, any_speed));
+  const auto* milling = std::get_if<MillingCut>(&cut);
+  if (milling != nullptr && !uses_floquet(cut)) {
     add_warnings(warnings, average_method_warnings(*milling, structure_.unfitted_frfs.empty()));
+  }
+  if (milling != nullptr && !has_even_cutter(*milling)) {
+    warnings.emplace_back(
+        "With uneven pitch or helix, the jolt of entry can set off chatter below the limit. Go by "
+        "the simulation that taplobe check makes of the chosen cut.");
   }
   return warnings;
 }
@@ -153,7 +193,7 @@ double LimitSolver::average_up_to(const MillingCut& cut, std::vector<double> rev
     progress.check();
     const double speed =
         fastest * std::pow(slowest / fastest, static_cast<double>(i) / (kTrialSpeeds - 1));
-    const ExactLimit exact = exact_limit(structure_.model, cut, speed);
+    const ExactLimit exact = exact_limit(structure_.model, cut, speed, progress.silent());
     if (!exact.converged || !agree(border.limit(speed), exact.limit)) {
       return 0;
     }
@@ -177,49 +217,93 @@ std::vector<LobePoint> LimitSolver::border_points(const Cut& cut,
     progress.advance("Lobes", static_cast<double>(++done) / static_cast<double>(points.size()));
   });
   if (band) {
-    const auto bands = border_bands(structure_.model, unfitted_, cut, rev_per_s, progress);
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      points[i].band = bands[i];
-    }
+    add_border_bands(points, cut, progress);
   }
   return points;
+}
+
+void LimitSolver::add_border_bands(std::vector<LobePoint>& points, const Cut& cut,
+                                   const Progress& progress) const {
+  // Where process damping rules out chatter in milling, each draw would search every frequency.
+  const auto* milling = std::get_if<MillingCut>(&cut);
+  const bool costly = milling != nullptr && milling->process_damping_n_per_m > 0;
+  std::vector<LobePoint*> chosen;
+  std::vector<double> speeds;
+  for (LobePoint& point : points) {
+    point.band = {kNoChatter, kNoChatter};
+    if (point.limit || !costly) {
+      chosen.push_back(&point);
+      speeds.push_back(point.rev_per_s);
+    }
+  }
+  const auto bands = border_bands(structure_.model, unfitted_, cut, speeds, progress);
+  for (std::size_t i = 0; i < chosen.size(); ++i) {
+    chosen[i]->band = bands[i];
+  }
+}
+
+void LimitSolver::borrow_bands(std::vector<LobePoint>& points, const MillingCut& cut,
+                               const Progress& progress) const {
+  constexpr double kDeeper = 3;
+  std::vector<LobePoint*> lacking;
+  std::vector<double> speeds;
+  for (LobePoint& point : points) {
+    if (!point.band) {
+      point.band = {kNoChatter, kNoChatter};
+      if (point.limit) {
+        lacking.push_back(&point);
+        speeds.push_back(point.rev_per_s);
+      }
+    }
+  }
+  const auto averages =
+      border_points(with_max_depth(cut, kDeeper * cut.max_depth_m), speeds, true, progress);
+  for (std::size_t i = 0; i < lacking.size(); ++i) {
+    if (const LobePoint& average = averages[i]; average.limit) {
+      const double scale = lacking[i]->limit->depth_m / average.limit->depth_m;
+      lacking[i]->band = {scale * average.band->low_m, scale * average.band->high_m};
+    }
+  }
 }
 
 SolvedPoints LimitSolver::floquet_points(const MillingCut& cut,
                                          const std::vector<double>& rev_per_s, bool band,
                                          const Progress& progress) const {
+  const Model& model = structure_.model;
   SolvedPoints solved{std::vector<LobePoint>(rev_per_s.size())};
-  if (band && !rev_per_s.empty() && !first_order_holds(structure_.model)) {
-    const auto bands = floquet_bands(structure_.model, cut, rev_per_s, progress);
-    for (std::size_t i = 0; i < bands.size(); ++i) {
-      solved.points[i].band = bands[i];
+  if (rev_per_s.empty()) {
+    return solved;
+  }
+  ExactLobes lobes = exact_lobes(model, cut, rev_per_s, progress);
+  solved.warnings = std::move(lobes.warnings);
+  for (std::size_t i = 0; i < rev_per_s.size(); ++i) {
+    solved.points[i].rev_per_s = rev_per_s[i];
+    solved.points[i].limit = lobes.limits[i];
+  }
+  if (!band) {
+    return solved;
+  }
+
+  const bool first_order = first_order_holds(model);
+  std::vector<LobePoint*> chosen;
+  std::vector<double> speeds;
+  for (LobePoint& point : solved.points) {
+    if ((point.limit || !first_order) &&
+        exact_effort(model, cut, point.rev_per_s).waves_between_teeth < kWavesForOwnBand) {
+      chosen.push_back(&point);
+      speeds.push_back(point.rev_per_s);
     }
-  } else if (band && !rev_per_s.empty()) {
-    const auto onsets = exact_onsets(structure_.model, cut, rev_per_s, progress);
-    const auto bands = onset_bands(structure_.model, onsets);
-    for (std::size_t i = 0; i < onsets.size(); ++i) {
-      solved.points[i].band = bands[i];
-      if (!onsets[i].empty()) {
-        solved.points[i].limit = onsets[i].front().limit;
+  }
+  if (!speeds.empty()) {
+    const auto bands = first_order ? onset_bands(model, exact_onsets(model, cut, speeds, progress))
+                                   : floquet_bands(model, cut, speeds, progress);
+    for (std::size_t i = 0; i < chosen.size(); ++i) {
+      if (bands[i].low_m != kNoChatter) {
+        chosen[i]->band = bands[i];
       }
     }
   }
-  std::vector<LobePoint*> open;
-  std::vector<double> open_speeds;
-  for (std::size_t i = 0; i < rev_per_s.size(); ++i) {
-    solved.points[i].rev_per_s = rev_per_s[i];
-    if (!solved.points[i].limit) {
-      open.push_back(&solved.points[i]);
-      open_speeds.push_back(rev_per_s[i]);
-    }
-  }
-  if (!open.empty()) {
-    ExactLobes lobes = exact_lobes(structure_.model, cut, open_speeds, progress);
-    for (std::size_t i = 0; i < open.size(); ++i) {
-      open[i]->limit = lobes.limits[i];
-    }
-    solved.warnings = std::move(lobes.warnings);
-  }
+  borrow_bands(solved.points, cut, progress);
   return solved;
 }
 

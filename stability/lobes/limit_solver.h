@@ -43,8 +43,14 @@ class LimitSolver {
 
   std::vector<LobePoint> border_points(const Cut& cut, const std::vector<double>& rev_per_s,
                                        bool band, const Progress& progress) const;
+  void add_border_bands(std::vector<LobePoint>& points, const Cut& cut,
+                        const Progress& progress) const;
   SolvedPoints floquet_points(const MillingCut& cut, const std::vector<double>& rev_per_s,
                               bool band, const Progress& progress) const;
+
+  /// Gives each point that has no band the average method's, scaled to its limit.
+  void borrow_bands(std::vector<LobePoint>& points, const MillingCut& cut,
+                    const Progress& progress) const;
 
   const Structure& structure_;
   Method method_;

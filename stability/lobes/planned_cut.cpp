@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "stability/exact/exact.h"
+#include "stability/lobes/askew.h"
 #include "stability/lobes/limit_solver.h"
 
 namespace taplobe {
@@ -54,6 +55,13 @@ CutCheck check_cut(const Structure& structure, const Cut& cut, const PlannedCut&
   const bool trusted = structure.model.trust != Trust::poor;
   check.stable = !point.limit || plan.depth_m < point.limit->depth_m;
   check.certain = check.stable && trusted && plan.depth_m < point.safe_depth_m();
+  if (const auto askew = check.certain ? worst_askew(structure.model, cut) : std::nullopt) {
+    check.certain = plan.depth_m <
+                    lobe_points({.model = askew->model, .unfitted_frfs = structure.unfitted_frfs},
+                                searched, {plan.rev_per_s}, {.method = method}, progress)
+                        .front()
+                        .safe_depth_m();
+  }
   check.warnings = solver.caveats(cut, solver.asymptote(cut, false));
   add_warnings(check.warnings, solved.warnings);
 

@@ -7,6 +7,8 @@
 
 #include <fmt/core.h>
 
+#include "stability/lobes/askew.h"
+
 namespace taplobe {
 namespace {
 
@@ -100,7 +102,7 @@ class Chooser {
     for (std::size_t i = 0; i < all.size(); ++i) {
       const bool rising = i + 1 < all.size() && all[i + 1].score > all[i].score;
       const bool falling = i > 0 && all[i - 1].score > all[i].score;
-      if (listed || (!rising && !falling)) {
+      if (listed || (!rising && !falling && (i + 1 < all.size() || tops_its_pocket(all)))) {
         peaks.push_back(all[i]);
       }
     }
@@ -145,6 +147,15 @@ class Chooser {
   }
 
  private:
+  /// The chart shows nothing past its last speed, so a falling flank looks level there.
+  bool tops_its_pocket(const std::vector<Candidate>& all) const {
+    const Candidate& last = all.back();
+    return std::ranges::none_of(all, [&](const Candidate& other) {
+      return other.score > last.score &&
+             other.cut.rev_per_s > last.cut.rev_per_s * (1 - 2 * options_.speed_margin);
+    });
+  }
+
   std::span<const SafePoint> between(double low, double high) const {
     const auto first = std::ranges::lower_bound(points_, low, {}, &SafePoint::rev_per_s);
     return {first, std::ranges::upper_bound(first, points_.end(), high, {}, &SafePoint::rev_per_s)};
@@ -187,7 +198,22 @@ std::optional<double> allowed_depth_m(const Cut& cut, double rev_per_s) {
 Recommendations recommend_cuts(const Structure& structure, const Cut& cut, const LobeChart& chart,
                                const LobesOptions& lobes, const RecommendOptions& options,
                                const Progress& progress) {
-  return recommend_cuts(std::span(&structure, 1), cut, chart, lobes, options, progress);
+  const auto askew = worst_askew(structure.model, cut);
+  if (!askew) {
+    return recommend_cuts(std::span(&structure, 1), cut, chart, lobes, options, progress);
+  }
+  const std::array both{structure,
+                        Structure{.model = askew->model, .unfitted_frfs = structure.unfitted_frfs}};
+  std::vector<double> speeds;
+  for (const LobePoint& point : chart.points) {
+    speeds.push_back(point.rev_per_s);
+  }
+  LobeChart least = chart;
+  std::ranges::transform(chart.points, lobe_points(both.back(), cut, speeds, lobes, progress),
+                         least.points.begin(), [](const LobePoint& a, const LobePoint& b) {
+                           return a.safe_depth_m() < b.safe_depth_m() ? a : b;
+                         });
+  return recommend_cuts(both, cut, least, lobes, options, progress);
 }
 
 Recommendations recommend_cuts(std::span<const Structure> structures, const Cut& cut,

@@ -39,7 +39,7 @@ struct Recommendations {
 
 /// The best cuts within the chart's speeds and the cut's limits. Each is solved again across its
 /// speed margin, so a coarse chart can miss a good cut but not pass a bad one. `lobes` are the
-/// options that made the chart.
+/// options that made the chart. The cuts hold for worst_askew() too.
 Recommendations recommend_cuts(const Structure& structure, const Cut& cut, const LobeChart& chart,
                                const LobesOptions& lobes = {}, const RecommendOptions& options = {},
                                const Progress& progress = {});

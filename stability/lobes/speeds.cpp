@@ -57,8 +57,14 @@ std::optional<double> one_wave_rev_per_s(const Compliance& compliance, const Cut
 int default_count(const SpeedRange& range, const Compliance& compliance, const Cut& cut) {
   constexpr double kSpeedsPerLobe = 6;
   constexpr double kFewest = 400;
-  const double most = std::holds_alternative<MillingCut>(cut) ? 600 : 2000;
+  constexpr double kWavesPastUse = 20;  // A pocket is then about as wide as the speed margin.
+  constexpr int kWithoutPockets = 61;
+  const auto* milling = std::get_if<MillingCut>(&cut);
   const auto one_wave = one_wave_rev_per_s(compliance, cut);
+  if (milling != nullptr && one_wave > kWavesPastUse * range.high_rev_per_s) {
+    return kWithoutPockets;
+  }
+  const double most = milling == nullptr ? 2000 : milling->helix_rad.empty() ? 600 : kFewest;
   const double lobes_per_speed = one_wave.value_or(0) / (range.low_rev_per_s * range.low_rev_per_s);
   const double wanted =
       kSpeedsPerLobe * lobes_per_speed * (range.high_rev_per_s - range.low_rev_per_s);

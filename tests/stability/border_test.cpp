@@ -17,7 +17,7 @@ using ::testing::Contains;
 using ::testing::HasSubstr;
 
 constexpr double kCheckValue = 0.002;
-constexpr double kRpm = 1.0 / 60;
+constexpr double kOneRpm = 1.0 / 60;
 
 const Model kMerritt{{{30, 0.05, 1e8}}};
 const TurningCut kPlainTurning{.ks_pa = 1e9, .max_depth_m = 1};
@@ -79,17 +79,17 @@ TEST(Turning, LessOverlapAllowsMoreWidth) {
   for (const auto& [overlap, width_mm] : {std::pair{1.0, 23.125}, {0.8, 26.355}, {0.5, 34.057}}) {
     TurningCut cut = kPlainTurning;
     cut.overlap = overlap;
-    EXPECT_NEAR(limit_at(kMerritt, cut, 600 * kRpm).depth_m * 1e3, width_mm, 0.001);
+    EXPECT_NEAR(limit_at(kMerritt, cut, 600 * kOneRpm).depth_m * 1e3, width_mm, 0.001);
   }
 }
 
 TEST(Turning, MeetsTiansLathe) {
   const Model lathe{{{240, 0.012, 2.26e8}}};
   EXPECT_NEAR(any_speed(lathe, kPlainTurning).depth_m * 1e3, 5.489, 0.001);
-  const Limit stable = limit_at(lathe, kPlainTurning, 4300 * kRpm);
+  const Limit stable = limit_at(lathe, kPlainTurning, 4300 * kOneRpm);
   EXPECT_NEAR(stable.depth_m * 1e3, 15.355, 0.001);
   EXPECT_NEAR(stable.chatter_hz, 255.2, 0.05);
-  const Limit chattering = limit_at(lathe, kPlainTurning, 5200 * kRpm);
+  const Limit chattering = limit_at(lathe, kPlainTurning, 5200 * kOneRpm);
   EXPECT_NEAR(chattering.depth_m * 1e3, 5.693, 0.001);
   EXPECT_NEAR(chattering.chatter_hz, 242.2, 0.05);
 }
@@ -119,8 +119,8 @@ TEST(Turning, IsExactHoweverLightTheDampingOrLowTheSpeed) {
   for (const double zeta : {1e-5, 3e-4, 0.004, 0.03}) {
     const Mode mode{811.3, zeta, 2e7};
     for (const double rpm : {3.1, 17.0, 140.0, 977.0, 4867.0, 4868.5, 23456.0, 90000.0}) {
-      EXPECT_NEAR(limit_at({{mode}}, kPlainTurning, rpm * kRpm).depth_m /
-                      least_lobe_m(mode, 1e9, rpm * kRpm),
+      EXPECT_NEAR(limit_at({{mode}}, kPlainTurning, rpm * kOneRpm).depth_m /
+                      least_lobe_m(mode, 1e9, rpm * kOneRpm),
                   1, 1e-5)
           << zeta << " at " << rpm;
     }
@@ -155,7 +155,8 @@ TEST(Turning, AnySpeedLimitIsTheLowSpeedLimitForAnyOverlap) {
                        {92, 0.02, 1e7, Direction::in_plane(-45 * kDegree)}}};
   for (const double overlap : {0.0, 1e-4, 0.05, 0.5, 0.97, 1.0}) {
     const TurningCut cut{.ks_pa = 2e9, .force_angle_rad = 70 * kDegree, .overlap = overlap};
-    EXPECT_NEAR(limit_at(coupled, cut, 1 * kRpm).depth_m / any_speed(coupled, cut).depth_m, 1, 1e-4)
+    EXPECT_NEAR(limit_at(coupled, cut, 1 * kOneRpm).depth_m / any_speed(coupled, cut).depth_m, 1,
+                1e-4)
         << overlap;
   }
 }
@@ -163,13 +164,13 @@ TEST(Turning, AnySpeedLimitIsTheLowSpeedLimitForAnyOverlap) {
 TEST(Turning, ProcessDampingActsAsADamperAtTheTool) {
   const Mode mode{400, 0.02, 2e7};
   const TurningCut damped{.ks_pa = 2e9, .diameter_m = 0.05, .process_damping_n_per_m = 6e5};
-  const double speed = 900 * kRpm;
+  const double speed = 900 * kOneRpm;
   const double width_m = limit_at({{mode}}, damped, speed).depth_m;
   Mode equivalent = mode;
   equivalent.damping_ratio +=
       6e5 * width_m / (kPi * 0.05 * speed) * mode.omega_rad_per_s() / (2 * mode.stiffness_n_per_m);
   EXPECT_NEAR(least_lobe_m(equivalent, 2e9, speed) / width_m, 1, 1e-6);
-  EXPECT_FALSE(Border(model_compliance({{mode}}), damped).limit(100 * kRpm));
+  EXPECT_FALSE(Border(model_compliance({{mode}}), damped).limit(100 * kOneRpm));
 }
 
 TEST(Turning, MerchantsForceFollowsFromTheShearPlane) {
@@ -182,19 +183,19 @@ TEST(Turning, MerchantsForceFollowsFromTheShearPlane) {
   EXPECT_FALSE(merchant_force({600e6, 70 * kDegree, -10 * kDegree}));
 }
 
-const MillingCut kSlot{.teeth = 4,
-                       .diameter_m = 0.012,
-                       .radial_depth_m = 0.012,
-                       .kt_pa = 6e8,
-                       .kr_pa = 2e8,
-                       .max_depth_m = 0.1};
+const MillingCut kBorderSlot{.teeth = 4,
+                             .diameter_m = 0.012,
+                             .radial_depth_m = 0.012,
+                             .kt_pa = 6e8,
+                             .kr_pa = 2e8,
+                             .max_depth_m = 0.1};
 
 TEST(AverageMethod, OneModeInASlotIsTurningWithAQuarterOfKrForEachTooth) {
   const Mode mode{922, 0.011, 1.34e6};
   for (const double rpm : {700.0, 5000.0, 9100.0, 13000.0, 20000.0}) {
-    EXPECT_NEAR(
-        limit_at({{mode}}, kSlot, rpm * kRpm).depth_m / least_lobe_m(mode, 2e8, 4 * rpm * kRpm), 1,
-        1e-6);
+    EXPECT_NEAR(limit_at({{mode}}, kBorderSlot, rpm * kOneRpm).depth_m /
+                    least_lobe_m(mode, 2e8, 4 * rpm * kOneRpm),
+                1, 1e-6);
   }
 }
 
@@ -204,7 +205,8 @@ TEST(AverageMethod, RoundToolInASlotMeetsItsClosedForm) {
   for (const double chatter_hz : {920.0, 923.0, 927.0}) {
     const Complex gain = Complex(2e8, -6e8) * compliance(round.modes[0], chatter_hz);
     const double phase = 1 - std::atan(gain.real() / gain.imag()) / kPi;
-    const Limit limit = limit_at(round, kSlot, chatter_hz / (4 * (2 + phase - std::floor(phase))));
+    const Limit limit =
+        limit_at(round, kBorderSlot, chatter_hz / (4 * (2 + phase - std::floor(phase))));
     EXPECT_NEAR(limit.depth_m * -2 * gain.real(), 1, 1e-6);
     EXPECT_NEAR(limit.chatter_hz, chatter_hz, 1e-3);
   }
@@ -362,8 +364,8 @@ void expect_same_lobes(const std::vector<Frf>& frfs, const Model& truth, const C
               tolerance);
   const Border border(measured, cut);
   for (const double rpm : {900.0, 3100.0, 6400.0, 11500.0}) {
-    EXPECT_NEAR(border.limit(rpm * kRpm)->depth_m / limit_at(truth, cut, rpm * kRpm).depth_m, 1,
-                2 * tolerance)
+    EXPECT_NEAR(border.limit(rpm * kOneRpm)->depth_m / limit_at(truth, cut, rpm * kOneRpm).depth_m,
+                1, 2 * tolerance)
         << rpm;
   }
 }
@@ -371,13 +373,13 @@ void expect_same_lobes(const std::vector<Frf>& frfs, const Model& truth, const C
 TEST(MeasuredLines, GiveTheModelsLobesFromCrossFrfsOrFromThreeAngles) {
   expect_same_lobes({lines_of(kAskew, {kAxisX, kAxisX}, 1), lines_of(kAskew, {kAxisY, kAxisY}, 0.8),
                      lines_of(kAskew, {kAxisY, kAxisX}, 1)},
-                    kAskew, kSlot, 0.002);
+                    kAskew, kBorderSlot, 0.002);
   std::vector<Frf> angles;
   for (const double angle : {10.0, 70.0, 130.0}) {
     angles.push_back(lines_of(
         kAskew, {Direction::in_plane(angle * kDegree), Direction::in_plane(angle * kDegree)}, 1));
   }
-  expect_same_lobes(angles, kAskew, kSlot, 0.002);
+  expect_same_lobes(angles, kAskew, kBorderSlot, 0.002);
 }
 
 TEST(MeasuredLines, KeepAPeakThatFallsBetweenTwoLines) {

@@ -7,11 +7,13 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "stability/lobes/askew.h"
 #include "stability/lobes/loci.h"
 #include "stability/lobes/mode_shares.h"
 #include "stability/lobes/planned_cut.h"
 #include "stability/lobes/radial_chart.h"
 #include "stability/lobes/recommend.h"
+#include "tests/support/band_coverage.h"
 
 namespace taplobe {
 namespace {
@@ -147,7 +149,7 @@ TEST(Band, OfStiffnessAndCoefficientsHasItsClosedForm) {
   MillingCut cut = kSlot;
   cut.coefficient_spread = 0.08;
   for (const Method method : {Method::exact, Method::average}) {
-    const LobeChart chart = chart_of({model}, cut, "9000,13000", method);
+    const LobeChart chart = chart_of({model}, cut, "1000,13000", method);
     for (const LimitEstimate& estimate :
          {LimitEstimate(chart.points[0]), LimitEstimate(chart.points[1]), chart.any_speed}) {
       EXPECT_NEAR(std::log(estimate.limit->depth_m / estimate.band->low_m), 0.1 * kNinetyPercent,
@@ -208,6 +210,18 @@ TEST_P(TypedSigmas, GiveABandThatHoldsNineMachinesInTen) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Band, TypedSigmas, ::testing::Values(0.002, 0.015));
+
+TEST(Band, OfFittedMachinesHoldsTheTrueLimit) {
+  test::Tally sum;
+  for (std::uint64_t seed = 1; seed <= 28; ++seed) {
+    for (const test::Tally& tally : test::band_coverage(seed, {})) {
+      sum += tally;
+    }
+  }
+  // One machine's limits err together, so this few give the coverage only to about 3%.
+  EXPECT_NEAR(static_cast<double>(sum.held) / sum.limits, 0.9, 0.08);
+  EXPECT_EQ(sum.chattering, 0);
+}
 
 TEST(Band, StaysNarrowWhereOnlyTheSumOfTwoModesIsKnown) {
   // Two modes that coincide: what one gains in compliance the other loses.
@@ -324,6 +338,39 @@ TEST(Recommendations, KeepToTheBandsSafeSide) {
     return recommend_cuts({kLathe}, cut, chart_of({kLathe}, cut, "3000:6000")).best.at(0).depth_m;
   };
   EXPECT_NEAR(best_m(unsure) / best_m(kTurning), std::exp(-0.2 * kNinetyPercent), 1e-4);
+}
+
+TEST(TwoTaps, LeaveTheSideOfASkewModeOpenAndTheCutsHoldForEither) {
+  // One mode of 1e8 N/m at 60 or -60 degrees, as taps along x and y see it.
+  const Model seen{.modes = {{240, 0.02, 4e8, kAxisX}, {240, 0.02, 4e8 / 3, kAxisY}},
+                   .measured_directions = {kAxisX, kAxisY}};
+  const Model truth{{{240, 0.02, 1e8, Direction::in_plane(60 * kDegree)}}};
+  const TurningCut cut{.ks_pa = 1e9, .force_angle_rad = 70 * kDegree, .max_depth_m = 1};
+  const double u = std::cos(10 * kDegree) * std::cos(60 * kDegree);
+  EXPECT_NEAR(worst_askew(seen, cut).value().any_speed.depth_m, 2 * 0.02 * 1.02 * 1e8 / u / 1e9,
+              1e-7);
+
+  const LobeChart chart = chart_of({seen}, cut, "3000:6000");
+  EXPECT_THAT(chart.warnings, Contains(HasSubstr("as low as 8.29 mm")));
+  for (const RecommendedCut& best : recommend_cuts({seen}, cut, chart).best) {
+    EXPECT_LT(best.depth_m, depth_at(truth, cut, best.rev_per_s));
+  }
+  const CutCheck check = check_cut({seen}, cut, {5200 * kRpm, 0.02});
+  EXPECT_TRUE(check.stable && !check.certain);
+
+  Model round = seen;
+  round.modes[1].stiffness_n_per_m = 4e8;
+  EXPECT_FALSE(worst_askew(round, cut));
+  EXPECT_FALSE(worst_askew({seen.modes}, cut));
+}
+
+TEST(Lobes, WarnWhereTheMeasurementStopsShortOfTheChatter) {
+  Frf frf = measured_lathe();
+  frf.band = {100, 242};
+  EXPECT_THAT(chart_of({.unfitted_frfs = {frf}}, kTurning, "4300").warnings,
+              Contains(HasSubstr("wider band")));
+  EXPECT_THAT(chart_of({.unfitted_frfs = {measured_lathe()}}, kTurning, "4300").warnings,
+              IsEmpty());
 }
 
 TEST(PlannedCut, MatchesTiansTrials) {

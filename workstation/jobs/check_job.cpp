@@ -85,7 +85,7 @@ void add_neighbourhood(Outcome& outcome, const Structure& structure, const CutCh
                          .y = {display.length.value(request.plan.depth_m)},
                          .mark = check.stable ? Mark::circles : Mark::crosses,
                          .ink = check.stable ? Ink::good : Ink::bad});
-  outcome.document.evidence.emplace_back(std::move(plot));
+  outcome.document.evidence.insert(outcome.document.evidence.begin(), std::move(plot));
   outcome.json.set("best", to_json(best));
 }
 
@@ -153,8 +153,8 @@ Outcome check_job(const PreparedStructure& prepared, const CheckRequest& request
   document.title = "Planned cut";
   document.answer.emplace_back(verdict(check, request, structure.model.trust));
   append(document.answer, load_table(check.load, request.display));
-  add_neighbourhood(outcome, structure, check, request, progress);
   add_simulation(outcome, structure, check, request, progress);
+  add_neighbourhood(outcome, structure, check, request, progress);
   document.answer.emplace_back(Paragraph{fmt::format(
       "{} Method: {}.", describe(request.cut, request.display), to_string(check.point.method))});
   add_recordings(outcome, structure, request, progress);

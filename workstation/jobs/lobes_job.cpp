@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "acquisition/text.h"
+#include "stability/lobes/askew.h"
 #include "workstation/report/cut_modes_view.h"
 #include "workstation/report/lobes_view.h"
 #include "workstation/report/trial_marks.h"
@@ -15,6 +16,7 @@ namespace {
 
 /// A chart of no more speeds than this is printed as a table too.
 constexpr std::size_t kMostTabledSpeeds = 25;
+constexpr std::size_t kMostNamedSources = 3;
 
 Paragraph headline(const LobeChart& chart, const std::vector<RecommendedCut>& best,
                    const LobesRequest& request) {
@@ -24,12 +26,13 @@ Paragraph headline(const LobeChart& chart, const std::vector<RecommendedCut>& be
   if (best.empty()) {
     return {doubt + "No cut can be recommended; the warnings say why.", true};
   }
-  return {fmt::format(
-              "{}{} {:.7g} rpm, {} {}.", doubt,
-              poor ? "If you must cut, start with" : "Best cut:", to_rpm(best.front().rev_per_s),
-              safe_depth_text(best.front().depth_m, request.display),
-              std::holds_alternative<MillingCut>(request.cut) ? "deep" : "wide"),
-          true};
+  return {
+      fmt::format(
+          "{}{} {:.7g} rpm, {} {}.{}", doubt, poor ? "If you must cut, start with" : "Best cut:",
+          to_rpm(best.front().rev_per_s), safe_depth_text(best.front().depth_m, request.display),
+          std::holds_alternative<MillingCut>(request.cut) ? "deep" : "wide",
+          chart.trust == Trust::fair ? " The fit is only fair, so read the warnings first." : ""),
+      true};
 }
 
 Paragraph any_speed_paragraph(const LobeChart& chart, const LobesRequest& request) {
@@ -71,30 +74,50 @@ Paragraph basis_paragraph(const PreparedStructure& prepared, const LobeChart& ch
                           const LobesRequest& request) {
   std::string text =
       describe(request.cut, request.display) + " " + method_sentence(chart, prepared.structure);
-  if (!prepared.names.empty()) {
+  if (prepared.names.size() > kMostNamedSources) {
+    text += fmt::format(" From {} and {} more.", prepared.names.front(), prepared.names.size() - 1);
+  } else if (!prepared.names.empty()) {
     text += " From " + word_list(prepared.names, "and") + ".";
   }
   const SpeedChoice& speeds = request.lobes.speeds;
+  const double top_rev_per_s = chart.points.back().rev_per_s;
   if (speeds.listed_rev_per_s.empty() && !speeds.range && !limits_of(request.cut).max_rev_per_s) {
-    text += fmt::format(
-        " The chart ends at {:.0f} rpm; give your spindle's top speed as max_rpm in the cut file.",
-        to_rpm(chart.points.back().rev_per_s));
+    text += fmt::format(" The chart ends at {:.0f} rpm{}.", to_rpm(top_rev_per_s),
+                        top_rev_per_s < allowed_speeds(request.cut).high_rev_per_s
+                            ? "; give your spindle's top speed as max_rpm in the cut file"
+                            : ", the highest cutting speed");
   }
   return {text};
 }
 
-std::vector<Block> answer(const LobeChart& chart, const std::vector<RecommendedCut>& best,
-                          const LobesRequest& request) {
+Paragraph margins_paragraph(const LobeChart& chart, const std::optional<AskewMachine>& askew,
+                            const LobesRequest& request) {
+  const bool banded = std::ranges::any_of(
+      chart.points, [](const LobePoint& point) { return point.band.has_value(); });
+  std::string text = fmt::format("Each stays {:.3g}% below {}, even with the speed off by {:.3g}%.",
+                                 100 * request.recommend.depth_margin,
+                                 banded ? "the safe side of the limit's 90% band" : "the limit",
+                                 100 * request.recommend.speed_margin);
+  if (banded) {
+    text +=
+        " The band does not cover a wrong sensor calibration, or a spindle that changes as it "
+        "turns.";
+  }
+  if (askew) {
+    text += fmt::format(
+        " The cuts also hold if the modes lie askew in the worst way that two taps leave open, "
+        "which would bring the any-speed depth down to {}. A third tap may allow more.",
+        request.display.length.text(askew->any_speed.depth_m));
+  }
+  return {text};
+}
+
+std::vector<Block> answer(const LobeChart& chart, const std::optional<AskewMachine>& askew,
+                          const std::vector<RecommendedCut>& best, const LobesRequest& request) {
   std::vector<Block> blocks{headline(chart, best, request)};
   if (!best.empty()) {
-    const bool banded = std::ranges::any_of(
-        chart.points, [](const LobePoint& point) { return point.band.has_value(); });
     blocks.emplace_back(recommended_table(best, request.cut, request.display));
-    blocks.emplace_back(
-        Paragraph{fmt::format("Each stays {:.3g}% below {}, even with the speed off by {:.3g}%.",
-                              100 * request.recommend.depth_margin,
-                              banded ? "the safe side of the limit's 90% band" : "the limit",
-                              100 * request.recommend.speed_margin)});
+    blocks.emplace_back(margins_paragraph(chart, askew, request));
   }
   blocks.emplace_back(any_speed_paragraph(chart, request));
   if (chart.points.size() <= kMostTabledSpeeds) {
@@ -103,16 +126,10 @@ std::vector<Block> answer(const LobeChart& chart, const std::vector<RecommendedC
   return blocks;
 }
 
-/// A milling trial at another radial depth belongs to another chart.
 std::vector<TrialCut> comparable_trials(const LobesRequest& request) {
-  constexpr double kSameWidth = 0.02;
   std::vector<TrialCut> trials = request.trials;
-  if (const auto* milling = std::get_if<MillingCut>(&request.cut)) {
-    std::erase_if(trials, [&](const TrialCut& trial) {
-      return trial.radial_depth_m &&
-             std::abs(*trial.radial_depth_m / milling->radial_depth_m - 1) > kSameWidth;
-    });
-  }
+  std::erase_if(trials,
+                [&](const TrialCut& trial) { return !belongs_on_chart(trial, request.cut); });
   return trials;
 }
 
@@ -143,8 +160,7 @@ std::vector<Block> chart_evidence(const LobeChart& chart, const std::vector<Reco
   if (!best.empty()) {
     lobes.series.push_back(recommended_series(best, request.display));
   }
-  std::ranges::move(trial_marks(comparable_trials(request), request.display),
-                    std::back_inserter(lobes.series));
+  add_trial_marks(lobes, trial_marks(comparable_trials(request), request.display));
   lobes.series.insert(lobes.series.end(), request.overlays.begin(), request.overlays.end());
   std::vector<Block> blocks{std::move(lobes)};
   if (Plot frequency = chatter_frequency_plot(chart, request.display); !frequency.series.empty()) {
@@ -223,9 +239,11 @@ Outcome lobes_job(const PreparedStructure& prepared, const LobesRequest& request
   const std::vector<ModeShare> shares = structure.unfitted_frfs.empty()
                                             ? mode_shares(structure.model, request.cut)
                                             : std::vector<ModeShare>();
+  const std::optional<AskewMachine> askew = worst_askew(structure.model, request.cut);
 
   Outcome outcome{.json = to_json(chart), .warnings = chart.warnings};
   outcome.json.set("best", to_json(recommended.best))
+      .set("askew_any_speed_mm", askew ? Json(askew->any_speed.depth_m * 1e3) : Json())
       .set("modes", to_json(structure.model, shares));
   add_warnings(outcome.warnings, prepared.warnings);
   add_warnings(outcome.warnings, recommended.warnings);
@@ -234,7 +252,7 @@ Outcome lobes_job(const PreparedStructure& prepared, const LobesRequest& request
 
   Document& document = outcome.document;
   document.title = "Stability chart for " + operation_name(request.cut);
-  document.answer = answer(chart, recommended.best, request);
+  document.answer = answer(chart, askew, recommended.best, request);
   document.evidence = chart_evidence(chart, recommended.best, request);
   if (request.axial_depth_m) {
     add_radial_chart(outcome, structure, chart, request, progress);

@@ -90,6 +90,9 @@ std::string band_text(const DepthBand& band, const Display& display) {
   if (band.low_m == kNoChatter) {
     return "";
   }
+  if (band.high_m < 1.01 * band.low_m) {
+    return "under 1% wide";
+  }
   return display.length.number(band.low_m) +
          (band.high_m == kNoChatter ? " or more" : " to " + display.length.number(band.high_m));
 }
@@ -185,7 +188,7 @@ Plot chatter_frequency_plot(const LobeChart& chart, const Display& display) {
             .caption = "The pitch of the chatter that sets in just above the limit."};
   std::array<Series, 3> kinds{
       Series{.label = "Ordinary (Hopf)", .mark = Mark::dots, .ink = Ink::primary},
-      Series{.label = "Every second tooth (flip)", .mark = Mark::diamonds, .ink = Ink::secondary},
+      Series{.label = "Every second tooth (flip)", .mark = Mark::dots, .ink = Ink::secondary},
       Series{.label = "In step with the teeth (fold)", .mark = Mark::crosses, .ink = Ink::bad}};
   const std::vector<LobePoint> points = by_speed(chart.points);
   for (const LobePoint& point : points) {

@@ -326,8 +326,8 @@ class Painter {
           rule.vertical ? segment({at, top_}, {at, bottom_}) : segment({kLeft, at}, {right_, at}),
           colour, 1, true);
       if (!rule.vertical) {
-        rules +=
-            label_at({right_ - 4, at < top_ + 16 ? at + 14 : at - 5}, rule.label, "end", colour);
+        rules += label_at({kLeft + 6, at > bottom_ - 18 ? at - 5 : at + 14}, rule.label, "start",
+                          colour);
       } else if (!rule.label.empty()) {
         const bool leftward = at > right_ - 140;
         rules += label_at({at + (leftward ? -4 : 4), top_ + 13 + 15 * (labelled++ % 3)}, rule.label,
