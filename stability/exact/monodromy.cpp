@@ -104,7 +104,7 @@ class PeriodMap {
   void add_panel(const Green::Step& step) {
     const PanelResponse& response = loop_.green.response(step);
     const std::size_t n = response.unknowns;
-    const auto green = as_matrix(response.motion_by_force, n);
+    const Eigen::MatrixXd green = as_matrix(response.motion_by_force, n);  // by columns
     PanelForce& panel = panels_.emplace_back();
     panel.own.setZero(index(n), index(n));
     Eigen::MatrixXd closed = Eigen::MatrixXd::Identity(index(n), index(n));

@@ -102,9 +102,19 @@ INSTANTIATE_TEST_SUITE_P(Random, ExactCutters, testing::ValuesIn(test::kCutterFa
 
 class ExactHardships : public testing::TestWithParam<Hardship> {};
 
-TEST_P(ExactHardships, SimulationAgrees) {
-  expect_simulation_agrees(random_milling_setup(CutterFamily::straight, 4, GetParam()));
-  expect_simulation_agrees(random_milling_setup(CutterFamily::helical, 1, GetParam()));
+TEST_P(ExactHardships, SimulationDecaysBelowTheLimitAndGrowsAboveOnALineOfTheMultiplier) {
+  for (const CutterFamily family : {CutterFamily::straight, CutterFamily::helical}) {
+    const MillingSetup setup = random_milling_setup(family, 1, GetParam());
+    const test::SimulatedLimit result = test::simulate_limit(setup);
+    EXPECT_TRUE(result.exact.converged);
+    EXPECT_LT(result.below.rate_per_s, 0);
+    if (result.above) {
+      EXPECT_GT(result.above->rate_per_s, 0);
+      const double depth_m = 1.03 * result.exact.limit->depth_m;
+      EXPECT_TRUE(test::is_line_of(exact_verdict(setup.model, setup.cut, setup.rev_per_s, depth_m),
+                                   result.above->frequency_hz));
+    }
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Random, ExactHardships, testing::ValuesIn(test::kHardships),

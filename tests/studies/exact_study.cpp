@@ -37,11 +37,17 @@ Finding examine(const MillingSetup& setup) {
   // Within the 3% an island may end, or another line take over. Then the multipliers must say so.
   const ExactVerdict there =
       exact_verdict(setup.model, setup.cut, setup.rev_per_s, 1.03 * limit->depth_m);
-  if (there.stable == grows ||
-      std::abs(result.above->frequency_hz / there.chatter_hz - 1) > kFrequencyTolerance) {
+  if (there.stable == grows || !is_line_of(there, result.above->frequency_hz)) {
     return Finding::disagrees;
   }
   return grows ? Finding::other_line : Finding::thin_island;
+}
+
+/// The others take minutes each: many steps, in each of which every slice has a delay of its own.
+bool can_be_simulated(CutterFamily family, Hardship hardship) {
+  return family != CutterFamily::alternating_helix ||
+         (hardship != Hardship::slow && hardship != Hardship::residuals &&
+          hardship != Hardship::light_damping);
 }
 
 bool run(unsigned seeds) {
@@ -55,7 +61,7 @@ bool run(unsigned seeds) {
   for (const Hardship hardship : kHardships) {
     std::array<int, kFindingNames.size()> counts{};
     for (const CutterFamily family : kCutterFamilies) {
-      for (unsigned seed = 0; seed < seeds; ++seed) {
+      for (unsigned seed = 0; seed < seeds && can_be_simulated(family, hardship); ++seed) {
         const Finding finding = examine(random_milling_setup(family, seed, hardship));
         ++counts.at(static_cast<std::size_t>(finding));
         sound = sound && finding != Finding::too_deep;

@@ -1,5 +1,6 @@
 #include "tests/support/limit_check.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace taplobe::test {
@@ -19,6 +20,13 @@ SimulatedLimit simulate_limit(const MillingSetup& setup) {
     result.above = growth(1.03 * limit->depth_m);
   }
   return result;
+}
+
+bool is_line_of(const ExactVerdict& verdict, double frequency_hz) {
+  const double spacing_hz = verdict.growth_per_s / std::log(std::abs(verdict.multiplier));
+  return std::min(std::abs(std::remainder(frequency_hz - verdict.chatter_hz, spacing_hz)),
+                  std::abs(std::remainder(frequency_hz + verdict.chatter_hz, spacing_hz))) <
+         0.002 * frequency_hz;
 }
 
 std::optional<double> chatter_below(const MillingSetup& setup, double limit_m, int count) {

@@ -19,6 +19,10 @@ struct SimulatedLimit {
 
 SimulatedLimit simulate_limit(const MillingSetup& setup);
 
+/// Whether a frequency is, to 0.2%, one of the lines of the verdict's multiplier. Where two of them
+/// are about equally strong, a spectrum may pick either.
+bool is_line_of(const ExactVerdict& verdict, double frequency_hz);
+
 /// The shallowest of `count` even steps up to 99.8% of `limit_m` at which a multiplier lies outside
 /// the unit circle.
 std::optional<double> chatter_below(const MillingSetup& setup, double limit_m, int count);
