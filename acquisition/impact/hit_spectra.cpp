@@ -92,7 +92,11 @@ PickupSpectrum spectrum_of(const std::vector<double>& samples, const HitFrame& f
 void add_rounding(PickupSpectrum& spectrum, std::span<const double> raw, const HitFrame& frame) {
   const double step = statistics::finest_step(raw);
   const std::span<const double> quiet = raw.last(raw.size() / 4);
-  if (statistics::deviation(quiet) >= 0.5 * step) {
+  std::size_t unchanged = 0;
+  for (std::size_t i = 1; i < quiet.size(); ++i) {
+    unchanged += quiet[i] == quiet[i - 1] ? 1 : 0;
+  }
+  if (10 * unchanged < 6 * quiet.size()) {  // Noise of 0.4 q or more smooths the steps away.
     return;
   }
   const double level = statistics::mean(quiet);
