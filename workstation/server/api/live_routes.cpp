@@ -9,7 +9,7 @@ namespace {
 
 constexpr int kMostWantedHits = 100;
 
-Response state(const Call& call) { return json_response(call.bench().station.state()); }
+Response state(const Call& call) { return json_response(call.bench().station.board().state()); }
 
 Response list_equipment(const Call& /*call*/) {
   const DeviceList found = list_devices();
@@ -80,11 +80,20 @@ Response start_listening(const Call& call) {
 
 Response stop(const Call& call) {
   Station& station = call.bench().station;
-  const std::optional<std::string> only = call.text("activity");
-  if (!only || station.state()["activity"].text() == *only) {
+  if (const std::optional<double> run = call.positive("run")) {
+    station.stop_run(*run);
+  } else {
     station.stop();
   }
   return state(call);
+}
+
+Response heard_report(const Call& call) {
+  const std::shared_ptr<const Outcome> outcome = call.bench().station.board().outcome();
+  if (!outcome) {
+    throw InputError("No cut has been heard since the device was last started. Listen to one.");
+  }
+  return call.answer(*outcome, "cut");
 }
 
 Route order_route(const std::string& name, Order order) {
@@ -103,6 +112,7 @@ std::vector<Route> live_routes() {
           {"live/tap", Carries::json, start_tap},
           {"live/shaker", Carries::json, start_shaker},
           {"live/listen", Carries::json, start_listening},
+          {"live/report", Carries::json, heard_report},
           {"live/stop", Carries::json, stop},
           order_route("undo", Order::undo),
           order_route("more", Order::more),

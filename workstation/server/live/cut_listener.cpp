@@ -27,8 +27,12 @@ class CutListener : public Activity {
       throw Cancelled();
     }
     board.set(Json::object({{"phase", "judging"}}));
-    board.set(
-        Json::object({{"phase", "done"}, {"result", verdict_json(validate_job(heard, request_))}}));
+    ValidatedCut validated = validate_job(heard, request_);
+    if (rig_.simulated() && validated.trial) {
+      validated.trial->note = "Simulated";
+    }
+    board.keep(validated.outcome);
+    board.set(Json::object({{"phase", "done"}, {"result", verdict_json(validated)}}));
   }
 
  private:

@@ -31,14 +31,25 @@ void report_trouble(const SampleBlock& block, Warnings& warnings, Board& board) 
   board.set(Json::object({{"device_warnings", warnings}}));
 }
 
+Measurement marked_if_simulated(Measurement measurement, const Rig& rig) {
+  if (rig.simulated()) {
+    measurement.warnings.insert(measurement.warnings.begin(),
+                                "This was measured on a simulated machine. Do not cut by it.");
+  }
+  return measurement;
+}
+
 void Meters::show(const std::vector<InputLevel>& levels, std::optional<double> drive_level) {
   constexpr std::chrono::milliseconds kInterval{80};
+  constexpr double kFall = 0.6;
+  constexpr double kClipShownAbove = 0.005;
   if (held_.size() != levels.size()) {
     held_ = levels;
   }
   for (std::size_t i = 0; i < levels.size(); ++i) {
     held_[i].range_used = std::max(held_[i].range_used, levels[i].range_used);
     held_[i].peak = std::max(held_[i].peak, levels[i].peak);
+    held_[i].rms = levels[i].rms;
     held_[i].clipped = held_[i].clipped || levels[i].clipped;
   }
   const auto now = std::chrono::steady_clock::now();
@@ -47,10 +58,12 @@ void Meters::show(const std::vector<InputLevel>& levels, std::optional<double> d
   }
   due_ = now + kInterval;
   Json inputs = Json::array();
-  for (const InputLevel& level : held_) {
+  for (InputLevel& level : held_) {
     inputs.push(to_json(level));
+    level.range_used *= kFall;
+    level.peak *= kFall;
+    level.clipped = level.clipped && level.range_used > kClipShownAbove;
   }
-  held_.clear();
   board_.show_levels(Json::object({{"inputs", std::move(inputs)}, {"drive_level", drive_level}}));
 }
 

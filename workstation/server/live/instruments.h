@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "acquisition/live/capture.h"
+#include "acquisition/measurement.h"
 #include "storage/settings/rig_file.h"
 #include "workstation/server/live/station.h"
 
@@ -16,7 +17,10 @@ std::unique_ptr<Device> open_live(const Rig& rig, RigUse use, Board& board);
 /// Puts what the driver noticed on the board, with the `warnings` so far.
 void report_trouble(const SampleBlock& block, Warnings& warnings, Board& board);
 
-/// Sends levels at a rate that the eye can follow, with the peaks of the blocks in between.
+/// The measurement, with a warning that stays with it if its machine was not a real one.
+Measurement marked_if_simulated(Measurement measurement, const Rig& rig);
+
+/// Sends levels at a rate that the eye can follow. Peaks fall away over about a second.
 class Meters {
  public:
   explicit Meters(const Board& board) : board_(board) {}

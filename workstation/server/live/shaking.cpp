@@ -13,7 +13,7 @@ class ShakerTest : public Activity {
       : test_(std::move(test)), options_(std::move(options)) {}
 
   void run(Board& board, std::stop_token stop) override {
-    const Measurement measurement = shake(board, stop).measurement;
+    const Measurement measurement = marked_if_simulated(shake(board, stop).measurement, test_.rig);
     test_.configuration.add_test({.info = test_.info, .measurements = {measurement}});
     board.set(Json::object({{"phase", "done"},
                             {"frf", curve_json(thinned(measurement.frfs.at(0)))},

@@ -14,6 +14,7 @@ namespace {
 void Board::begin(const Json& state) {
   const std::scoped_lock lock(mutex_);
   state_ = Json::object();
+  outcome_.reset();
   announce(Json(state).set("run", ++run_).set("running", true));
 }
 
@@ -31,6 +32,16 @@ void Board::announce(Json changes) {
 Json Board::state() const {
   const std::scoped_lock lock(mutex_);
   return state_;
+}
+
+std::shared_ptr<const Outcome> Board::outcome() const {
+  const std::scoped_lock lock(mutex_);
+  return outcome_;
+}
+
+void Board::keep(Outcome outcome) {
+  const std::scoped_lock lock(mutex_);
+  outcome_ = std::make_shared<const Outcome>(std::move(outcome));
 }
 
 void Activity::obey(Order /*order*/, Board& /*board*/) { refuse_order(); }
@@ -59,6 +70,13 @@ void Station::stop() {
   request_stop();
   const std::scoped_lock turn(turn_);
   finish();
+}
+
+void Station::stop_run(double run) {
+  const std::scoped_lock turn(turn_);
+  if (board_.state()["run"].number() == run) {
+    finish();
+  }
 }
 
 void Station::obey(Order order) {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <thread>
 
-#include "workstation/report/json.h"
+#include "workstation/jobs/outcome.h"
 
 namespace taplobe {
 
@@ -31,12 +31,17 @@ class Board {
 
   Json state() const;
 
+  /// The activity's result, for download; null until it has one.
+  std::shared_ptr<const Outcome> outcome() const;
+  void keep(Outcome outcome);
+
  private:
   void announce(Json changes);
 
   Publish publish_;
   mutable std::mutex mutex_;
   Json state_ = Json::object({{"serial", 0}, {"run", 0}, {"running", false}, {"activity", "none"}});
+  std::shared_ptr<const Outcome> outcome_;
   std::int64_t serial_ = 0;
   std::int64_t run_ = 0;
 };
@@ -70,9 +75,12 @@ class Station {
   /// The same, and returns once the device is closed.
   void stop();
 
+  /// Stops the activity only if it is still that `run` of the board.
+  void stop_run(double run);
+
   void obey(Order order);
 
-  Json state() const { return board_.state(); }
+  const Board& board() const { return board_; }
 
  private:
   void finish();

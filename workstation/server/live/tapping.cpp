@@ -134,7 +134,7 @@ class TapTest : public Activity {
   bool has_enough() const { return wanted_ ? session_->accepted() >= *wanted_ : session_->done(); }
 
   void finish() {
-    test_.configuration.finish_test(id_, session_->measurement());
+    test_.configuration.finish_test(id_, marked_if_simulated(session_->measurement(), test_.rig));
     finished_ = true;
   }
 

@@ -1,6 +1,7 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { call, messageOf } from "./client";
 import { connections, listen } from "./events";
+import type { Lists } from "./types";
 
 export interface Query<T> {
   /** The latest answer, which may be to an earlier request while `busy`. */
@@ -101,10 +102,10 @@ export function useThrottled<T>(value: T, intervalMs: number): T {
 }
 
 /** A GET route's answer, once; null until it has come, or if it never does. */
-export function useFetched<T>(path: string): T | null {
-  const [data, setData] = useState<T | null>(null);
+export function useFetched<K extends keyof Lists>(path: K): Lists[K] | null {
+  const [data, setData] = useState<Lists[K] | null>(null);
   useEffect(() => {
-    call<T>(path).then(setData, () => undefined); // A lost connection has its own notice.
+    call<Lists[K]>(path).then(setData, () => undefined); // A lost connection has its own notice.
   }, [path, connections.value]);
   return data;
 }

@@ -97,10 +97,10 @@ export interface Fit extends Report {
   lines: FittedCurve[];
 }
 
-export interface Material {
-  name: string;
-  description: string;
-  kt_mpa: number;
+/** By route. */
+export interface Lists {
+  materials: { materials: { name: string; description: string; kt_mpa: number }[] };
+  devices: { devices: { driver: string; name: string; link: string }[] };
 }
 
 export interface Limit {

@@ -10,7 +10,7 @@ export interface Trace {
   label: string;
   values: (number | null)[];
   ink: Ink;
-  style: "line" | "thin" | "dashed";
+  style: "line" | "thin" | "dashed" | "wide";
   filled?: boolean;
 }
 
@@ -25,6 +25,8 @@ export interface ChartProps {
   traces: Trace[];
   xRange?: Range;
   yRange?: Range;
+  /** Room above and below the traces, as a share of their span, where no `yRange` is given. */
+  margin?: number;
   logarithmic?: boolean;
   /** Legend entries for what `under` and `over` draw. */
   keys?: Key[];
@@ -32,9 +34,13 @@ export interface ChartProps {
   over?: (painter: Painter) => void;
   /** The pointer's place, or null once it has left. */
   onPoint?: (point: Point | null) => void;
-  /** `pixelsTo` tells how far from another point the click was. */
-  onPick?: (point: Point, pixelsTo: (other: Point) => number) => unknown;
+  /** The stretch that was dragged over. */
+  onZoom?: (range: Range) => unknown;
+  /** `pixelsTo` tells how far the click was from a point, moved down by `drop` pixels. */
+  onPick?: (point: Point, pixelsTo: (other: Point, drop: number) => number) => unknown;
 }
+
+const DRAG_PIXELS = 10;
 
 function tickLabels(ticks: number[], step: number): string[] {
   const decimals = (String(Number(step.toPrecision(3))).split(".")[1] ?? "").length;
@@ -65,8 +71,9 @@ const DECADES: uPlot.Axis = {
 
 function series({ ink, style, filled }: Trace): uPlot.Series {
   return {
-    stroke: colour(ink),
-    width: style === "line" ? 2 : 1.25,
+    stroke: style === "wide" ? faded(ink, 0.5) : colour(ink),
+    width: { line: 2, thin: 1.25, dashed: 1.5, wide: 5 }[style],
+    pxAlign: 0,
     dash: style === "dashed" ? [6, 5] : undefined,
     fill: filled ? faded(ink, 0.12) : undefined,
     points: { show: false },
@@ -74,12 +81,14 @@ function series({ ink, style, filled }: Trace): uPlot.Series {
 }
 
 function options(latest: { current: ChartProps }): Omit<uPlot.Options, "width" | "height"> {
-  const { traces, logarithmic } = latest.current;
+  const { traces, logarithmic, margin = 0.08 } = latest.current;
   const automatic = (low: number | null, high: number | null): uPlot.Range.MinMax => {
     if (low === null || high === null) {
       return logarithmic ? [0.01, 1] : [0, 1];
     }
-    return logarithmic ? [low / 1.5, high * 1.5] : uPlot.rangeNum(low, high, 0.08, true);
+    return logarithmic
+      ? [low / 1.3, high * (high / low) ** margin]
+      : uPlot.rangeNum(low, high, margin, true);
   };
   return {
     padding: [16, 18, 0, 0],
@@ -88,7 +97,7 @@ function options(latest: { current: ChartProps }): Omit<uPlot.Options, "width" |
       y: false,
       x: Boolean(latest.current.onPoint ?? latest.current.onPick),
       points: { show: false },
-      drag: { x: false, y: false },
+      drag: { x: Boolean(latest.current.onZoom), y: false, setScale: false, dist: DRAG_PIXELS },
     },
     scales: {
       x: { time: false, range: (_plot, low, high) => latest.current.xRange ?? [low, high] },
@@ -103,6 +112,7 @@ function options(latest: { current: ChartProps }): Omit<uPlot.Options, "width" |
     ],
     series: [{}, ...traces.map(series)],
     hooks: {
+      setSelect: [(plot) => plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false)],
       drawAxes: [(plot) => Painter.paint(plot, latest.current.under)],
       draw: [(plot) => Painter.paint(plot, latest.current.over)],
     },
@@ -116,15 +126,23 @@ function followPointer(plot: uPlot, latest: { current: ChartProps }) {
   };
   plot.over.addEventListener("pointermove", (event) => latest.current.onPoint?.(at(event)));
   plot.over.addEventListener("pointerleave", () => latest.current.onPoint?.(null));
+  let pressed: Point | null = null;
+  plot.over.addEventListener("pointerdown", (event) => {
+    pressed = event.button === 0 ? at(event) : null;
+    plot.over.setPointerCapture(event.pointerId);
+  });
   plot.over.addEventListener("pointerup", (event) => {
-    if (event.button === 0) {
-      const [x, y] = at(event);
-      const along = (scale: string, a: number, b: number) =>
-        plot.valToPos(a, scale) - plot.valToPos(b, scale);
-      latest.current.onPick?.([x, y], (other) =>
-        Math.hypot(along("x", x, other[0]), along("y", y, other[1])),
-      );
+    const [x, y] = at(event);
+    const along = (scale: string, a: number, b: number) =>
+      plot.valToPos(a, scale) - plot.valToPos(b, scale);
+    const pixelsTo = (other: Point, drop = 0) =>
+      Math.hypot(along("x", x, other[0]), along("y", y, other[1]) - drop);
+    if (pressed && pixelsTo(pressed) < DRAG_PIXELS) {
+      latest.current.onPick?.([x, y], pixelsTo);
+    } else if (pressed && Math.abs(along("x", x, pressed[0])) >= DRAG_PIXELS) {
+      latest.current.onZoom?.([Math.min(x, pressed[0]), Math.max(x, pressed[0])]);
     }
+    pressed = null;
   });
 }
 

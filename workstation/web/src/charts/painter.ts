@@ -67,8 +67,8 @@ export class Painter {
   private label(text: string, x: number, y: number, align: CanvasTextAlign, ink: Ink = "text") {
     this.pen.font = "500 12px Inter, sans-serif";
     this.pen.textAlign = align;
-    this.pen.strokeStyle = faded("paper", 0.85);
-    this.pen.lineWidth = 4;
+    this.pen.strokeStyle = faded("paper", 0.5);
+    this.pen.lineWidth = 3;
     this.pen.strokeText(text, x, y);
     this.pen.fillStyle = colour(ink);
     this.pen.fillText(text, x, y);
@@ -83,15 +83,20 @@ export class Painter {
     this.pen.fill();
   }
 
+  line(points: Point[], ink: Ink) {
+    this.pen.beginPath();
+    for (const [x, y] of points) {
+      this.pen.lineTo(this.x(x), this.y(y));
+    }
+    this.stroke(ink, 1);
+  }
+
   /** Greys out the stretch between two x values, which may be infinite. */
-  shade(from: number, to: number, text = "") {
+  shade(from: number, to: number) {
     const left = from === -Infinity ? 0 : this.x(from);
     const right = to === Infinity ? this.width : this.x(to);
     this.pen.fillStyle = faded("muted", 0.16);
     this.pen.fillRect(left, 0, Math.max(0, right - left), this.height);
-    if (right - left > 7 * text.length) {
-      this.label(text, (left + right) / 2, 14, "center");
-    }
   }
 
   level(y: number, text: string, ink: Ink) {
@@ -99,8 +104,8 @@ export class Painter {
     this.pen.moveTo(0, this.y(y));
     this.pen.lineTo(this.width, this.y(y));
     this.stroke(ink, 1.25, [5, 5]);
-    const below = this.y(y) < this.height - 20;
-    this.label(text, this.width - 8, this.y(y) + (below ? 11 : -10), "right");
+    const below = this.y(y) < this.height - 24;
+    this.label(text, 10, this.y(y) + (below ? 13 : -11), "left");
   }
 
   upright(x: number, text: string, ink: Ink) {
@@ -111,23 +116,23 @@ export class Painter {
     this.pen.moveTo(this.x(x), 0);
     this.pen.lineTo(this.x(x), this.height);
     this.stroke(ink, 1, [2, 4]);
-    this.label(text, this.x(x), -7, "center");
+    this.label(text, this.x(x), -8, "center");
   }
 
-  /** A filled disc with a short text in it. */
-  pin([x, y]: Point, text: string, ink: Ink) {
+  /** A filled disc with a short text in it, `drop` pixels below the point. */
+  pin([x, y]: Point, text: string, ink: Ink, drop = 0) {
     if (!this.shows(x)) {
       return;
     }
     this.pen.beginPath();
-    this.pen.arc(this.x(x), this.y(y), 11, 0, 2 * Math.PI);
-    this.stroke("paper", 4);
+    this.pen.arc(this.x(x), this.y(y) + drop, 10.5, 0, 2 * Math.PI);
+    this.stroke("paper", 3);
     this.pen.fillStyle = colour(ink);
     this.pen.fill();
     this.pen.font = "650 12px Inter, sans-serif";
     this.pen.textAlign = "center";
     this.pen.fillStyle = colour("paper");
-    this.pen.fillText(text, this.x(x), this.y(y) + 0.5);
+    this.pen.fillText(text, this.x(x), this.y(y) + drop + 0.5);
   }
 
   mark([x, y]: Point, shape: "ring" | "cross", ink: Ink, radius = 6) {

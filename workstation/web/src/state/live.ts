@@ -65,3 +65,8 @@ listen("levels", (readings) => (levels.value = readings));
 export function command(name: string, body: object = {}) {
   return call<Live>(`live/${name}`, body);
 }
+
+/** Lets go of the device, unless other work has taken it since that `run`. */
+export function release(run: number) {
+  command("stop", { run }).catch(() => undefined); // The status bar goes on offering to stop it.
+}

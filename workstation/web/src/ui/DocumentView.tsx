@@ -55,6 +55,12 @@ function BlockView({ block }: { block: Block }) {
   );
 }
 
+/** The report's first picture alone. */
+export function FirstPlot({ report: { document } }: { report: Report }) {
+  const plot = [...document.answer, ...document.evidence].find((block) => "svg" in block);
+  return <div class="document">{plot && <BlockView block={plot} />}</div>;
+}
+
 /** A job's result as its report has it: the answer, the warnings, then the evidence. */
 export function DocumentView({ report, folded }: { report: Report; folded?: boolean }) {
   const blocks = (list: Block[]) => list.map((block, i) => <BlockView key={i} block={block} />);

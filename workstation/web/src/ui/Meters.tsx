@@ -1,7 +1,7 @@
 import type { Level } from "../api/types";
 import { levels } from "../state/live";
 
-const FLOOR_DB = -60;
+const FLOOR_DB = -80;
 
 function Meter({ name, share, words, bad }: Record<"name" | "words", string> & MeterValues) {
   return (

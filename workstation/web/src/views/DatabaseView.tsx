@@ -12,6 +12,7 @@ import { Downloads, type Download } from "../ui/Downloads";
 import { Form, TextField } from "../ui/fields";
 import { Badge, Card, Disclosure, Empty, Failure, Notice, ViewHead } from "../ui/surfaces";
 import { ConfigurationList } from "./setup/ConfigurationList";
+import { ComplianceChart } from "./tap/CurveCharts";
 
 function TestRow({ test, onRemove }: { test: StoredTest; onRemove: () => unknown }) {
   const date = new Date(test.date);
@@ -50,7 +51,7 @@ function Facts({ summary }: { summary: Summary }) {
       <dl class="figures">
         {Object.entries(summary.attributes).map(([key, text]) => (
           <div key={key}>
-            <dt class="quiet small">{key}</dt>
+            <dt class="quiet small">{key.replaceAll("_", " ")}</dt>
             <dd>{text}</dd>
           </div>
         ))}
@@ -129,13 +130,22 @@ function Record({ name }: { name: string }) {
           </table>
         </div>
       )}
+      <div class="fields" style={{ "--least": "280px", "--chart-height": "190px" }}>
+        {data?.measured.map((curve, index) => (
+          <ComplianceChart key={index} curve={curve} title={`Compliance along ${curve.axes}`} />
+        ))}
+      </div>
     </Card>
   );
 }
 
-function Comparison({ body }: { body: object }) {
+function Comparison({ body, history }: { body: object; history: boolean }) {
   const query = useQuery<Report>("db/compare", body, { revision: revision.value });
-  return <Answer query={query} doing="Comparing" />;
+  return history && query.error ? (
+    <Empty icon="database" title="No history yet" text={query.error} />
+  ) : (
+    <Answer query={query} doing="Comparing" />
+  );
 }
 
 function exportsOf(name: string): Download[] {
@@ -193,7 +203,11 @@ export function DatabaseView() {
           />
         )}
         {ready &&
-          (purpose === "tests" ? <Record key={name} name={name} /> : <Comparison body={body} />)}
+          (purpose === "tests" ? (
+            <Record key={name} name={name} />
+          ) : (
+            <Comparison body={body} history={!several} />
+          ))}
       </div>
     </>
   );

@@ -10,12 +10,13 @@ import { configuration, hasTest } from "../../state/session";
 import { stored } from "../../state/stored";
 import { units } from "../../state/units";
 import { Button } from "../../ui/Button";
-import { DocumentView } from "../../ui/DocumentView";
+import { DocumentView, FirstPlot } from "../../ui/DocumentView";
+import { Downloads } from "../../ui/Downloads";
 import { NumberField, Select } from "../../ui/fields";
 import { FileButton } from "../../ui/FileButton";
 import { Meters } from "../../ui/Meters";
 import { NO_HINTS, ReadingFields } from "../../ui/ReadingFields";
-import { Card, Failure, ViewHead, Warnings } from "../../ui/surfaces";
+import { Card, Disclosure, Failure, ViewHead, Warnings } from "../../ui/surfaces";
 import { logTrial, Trials } from "./Trials";
 import { Verdicts } from "./Verdicts";
 import "./listen.css";
@@ -35,7 +36,6 @@ function LogButton({ result, name }: { result: Verdict; name: string }) {
         <Button
           kind="primary"
           icon={done ? "check" : "plus"}
-          large
           focused
           disabled={done}
           busy={action.busy}
@@ -121,7 +121,7 @@ export function ListenView() {
   const near = (a = NaN, b: number | null) => b !== null && Math.abs(a / b - 1) < 1e-6;
   const current = listening || (near(state?.rpm, rpm) && near(state?.depth_mm, depthMm));
   const whole = state?.phase === "done";
-  const heard = current && (listening || whole) ? state?.result : null;
+  const heard = current && (listening || whole) ? state.result : null;
   const result = recording.judged?.result ?? heard ?? null;
   const start = () => {
     recording.forget();
@@ -134,6 +134,11 @@ export function ListenView() {
     <>
       <ViewHead title="Listen" lead={`Check a real cut against the prediction, for ${cut}.`}>
         <FileButton text="Judge a recording" />
+        {whole && heard === result && result && (
+          <Downloads
+            files={[{ title: "Report", format: "html", path: "live/report", body: request }]}
+          />
+        )}
       </ViewHead>
       <Card class="plan">
         <PlanFields />
@@ -150,7 +155,12 @@ export function ListenView() {
       {recording.waiting}
       <Failure error={action.error ?? state?.error ?? null} />
       <Verdicts {...{ check, planned, result, listening }} />
-      {listening && <Meters />}
+      {listening && (
+        <Card>
+          <Meters />
+          {result && <FirstPlot report={result} />}
+        </Card>
+      )}
       <Warnings list={listening ? state.device_warnings : []} />
       {result && !listening && (
         <Card
@@ -162,7 +172,11 @@ export function ListenView() {
             />
           }
         >
-          <DocumentView report={result} folded />
+          <FirstPlot report={result} />
+          <Warnings list={result.warnings} />
+          <Disclosure title="The whole report">
+            <DocumentView report={{ ...result, warnings: [] }} />
+          </Disclosure>
         </Card>
       )}
       <Trials />

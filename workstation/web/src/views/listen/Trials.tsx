@@ -20,7 +20,7 @@ function TrialTable({ onRemove }: { onRemove: (batch: string) => unknown }) {
   const alone = (batch: string) => trials.filter((cut) => cut.batch === batch).length === 1;
   return (
     <div class="table">
-      <table aria-label="Trial cuts">
+      <table>
         <thead>
           <tr>
             <th>Date</th>

@@ -1,5 +1,4 @@
 import { useFetched } from "../../api/hooks";
-import type { Material } from "../../api/types";
 import { changeCut, cutForm, isMilling, learnt, radialDepthMm } from "../../state/cut";
 import type { CutForm } from "../../state/cut";
 import { units } from "../../state/units";
@@ -24,7 +23,7 @@ function field<K extends keyof CutForm>(key: K) {
 
 /** From the softest to the hardest to cut. */
 function MaterialSlider() {
-  const table = useFetched<{ materials: Material[] }>("materials")?.materials ?? [];
+  const table = useFetched("materials")?.materials ?? [];
   const materials = [...table].sort((a, b) => a.kt_mpa - b.kt_mpa);
   const { material, coefficientMpa } = cutForm.value;
   const index = materials.findIndex(({ name }) => name === material);

@@ -7,6 +7,7 @@ import { nearest } from "../../charts/parts";
 import { changePlan, plan, radialDepthMm } from "../../state/cut";
 import { summary } from "../../state/session";
 import { fixed, units } from "../../state/units";
+import { safeDepthOf } from "./BestCuts";
 
 interface LobesProps {
   chart: Preview;
@@ -26,18 +27,19 @@ function ceilingOf({ chart, best }: LobesProps, trials: Trial[]): number {
   const usual = depths[Math.floor(0.95 * depths.length)] ?? 1;
   const highest = Math.min(depths.at(-1) ?? 1, 1.6 * usual);
   const marks = [...best, ...trials].map((cut) => cut.depth_mm);
-  return Math.max(Math.min(1.15 * highest, chart.max_depth_mm), 1.1 * Math.max(0, ...marks));
+  return Math.max(Math.min(1.25 * highest, chart.max_depth_mm), 1.1 * Math.max(0, ...marks));
 }
 
 function paintUnder(painter: Painter, chart: Preview) {
   const { length } = units.value;
   const edge = (depthOf: (point: Preview["points"][0]) => number | null) =>
     chart.points.map((p): Point => [p.rpm, length.shown(depthOf(p) ?? chart.max_depth_mm)]);
-  const safe = edge((point) => point.depth_low_mm ?? point.depth_mm);
-  painter.area([...safe, ...edge(() => 0).reverse()], faded("good", 0.13));
+  const safe = edge(safeDepthOf);
+  painter.area([...safe, ...edge(() => 0).reverse()], faded("good", 0.2));
   if (chart.points.some((point) => point.depth_low_mm !== null)) {
     const high = edge((point) => point.depth_high_mm);
-    painter.area([...safe, ...high.reverse()], faded("primary", 0.17));
+    painter.area([...safe, ...high.reverse()], faded("primary", 0.11));
+    painter.line(safe, "good");
   }
   const [slowest, fastest] = chart.allowed_rpm;
   painter.shade(-Infinity, slowest);
@@ -49,8 +51,9 @@ function paintUnder(painter: Painter, chart: Preview) {
 
 function paintOver(painter: Painter, { chart, best }: LobesProps, trials: Trial[]) {
   const { length } = units.value;
-  if (chart.any_speed.depth_mm !== null) {
-    painter.level(length.shown(chart.any_speed.depth_mm), "Any speed", "muted");
+  const anySpeed = safeDepthOf(chart.any_speed);
+  if (anySpeed !== null) {
+    painter.level(length.shown(anySpeed), "Safe at any speed", "muted");
   }
   for (const trial of trials) {
     const at: Point = [trial.rpm, length.shown(trial.depth_mm)];
@@ -117,7 +120,7 @@ function ReadOut({ chart, at }: { chart: Preview; at: Point | null }) {
     Removal: rate === null ? "–" : removal.text(rate * point.rpm * depthMm),
     Limit: point.depth_mm === null ? "none" : length.text(point.depth_mm),
     "Chatter frequency": point.chatter_hz ? frequency.text(point.chatter_hz) : "–",
-    Here: below(point.depth_low_mm ?? point.depth_mm) ? "Stable" : doubtful,
+    Here: below(safeDepthOf(point)) ? "Stable" : doubtful,
   };
   return (
     <dl class="read-out" aria-label="Read-out">

@@ -8,6 +8,7 @@ import { Busy } from "../../ui/Answer";
 import { Button } from "../../ui/Button";
 import { DocumentView } from "../../ui/DocumentView";
 import { Downloads } from "../../ui/Downloads";
+import { Icon } from "../../ui/Icon";
 import { Badge, Card, Disclosure, Failure, Notice, ViewHead, Warnings } from "../../ui/surfaces";
 import { BestCuts, Headline, tryCut } from "./BestCuts";
 import { CutControls } from "./CutControls";
@@ -44,6 +45,18 @@ function Exports() {
   );
 }
 
+/** The warnings lie below the chart, and must not be missed for that. */
+function WarningCount({ count }: { count: number }) {
+  const show = () =>
+    document.querySelector("main > .notice.caution")?.scrollIntoView({ block: "center" });
+  return count === 0 ? null : (
+    <button type="button" class="badge caution" onClick={show}>
+      <Icon name="warning" size={14} />
+      {count === 1 ? "1 warning" : `${count} warnings`}
+    </button>
+  );
+}
+
 export function LobesView() {
   const { data: lobes, chart, busy, error, step } = useLobes();
   const best = busy ? [] : (lobes?.best ?? []);
@@ -67,9 +80,10 @@ export function LobesView() {
         <Card class="lobes-main">
           <div class="lobes-top">
             <Headline lobes={lobes} stale={busy} />
-            <div role="status" aria-label="State of the chart">
+            <div class="lobes-state" role="status" aria-label="State of the chart">
               {busy && <Busy text={chart ? "Preview" : (step ?? "Working")} />}
               {!busy && lobes && <Badge>{finished}</Badge>}
+              {lobes && <WarningCount count={lobes.warnings.length} />}
             </div>
           </div>
           <Failure error={error} />

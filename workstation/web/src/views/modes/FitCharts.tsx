@@ -1,5 +1,5 @@
 import type { FittedCurve, Parts } from "../../api/types";
-import { Chart } from "../../charts/Chart";
+import { Chart, type Range } from "../../charts/Chart";
 import type { Painter } from "../../charts/painter";
 import { magnitudes, nearest, phases } from "../../charts/parts";
 import { units } from "../../state/units";
@@ -11,10 +11,16 @@ export const PRESENTATIONS = {
   nyquist: "Nyquist",
 };
 
+/** Pixels by which a pin stands off its peak. */
+const PIN_OFFSET = 18;
+
 interface FitChartsProps {
   curve: FittedCurve;
   presentation: keyof typeof PRESENTATIONS;
   modes: Marked[];
+  /** Null: the stretch that holds the modes. */
+  range: Range | null;
+  onZoom: (range: Range) => unknown;
   onAdd: (hz: number) => unknown;
   onRemove: (mode: Marked) => unknown;
 }
@@ -46,8 +52,16 @@ function panelsOf(presentation: "parts" | "polar"): Panel[] {
       ];
 }
 
-/** The fit over the measurement. The lower panel, where the modes peak, carries their pins. */
-export function FitCharts({ curve, presentation, modes, onAdd, onRemove }: FitChartsProps) {
+function rangeOf({ curve, modes, range }: FitChartsProps): Range {
+  const [low = 0, high = 1] = [curve.frequency_hz[0], curve.frequency_hz.at(-1)];
+  const top = 1.4 * Math.max(...modes.map(({ hz }) => hz));
+  const [from, to] = range ?? [low, top > low ? top : high];
+  return [Math.max(low, from), Math.min(high, to)];
+}
+
+/** The fit over the measurement. A pin in the lower panel stands at each mode's frequency. */
+export function FitCharts(props: FitChartsProps) {
+  const { curve, presentation, modes, onAdd, onRemove, onZoom } = props;
   if (presentation === "nyquist") {
     return <Nyquist curve={curve} modes={modes} />;
   }
@@ -58,26 +72,30 @@ export function FitCharts({ curve, presentation, modes, onAdd, onRemove }: FitCh
         const fitted = values(curve.fitted);
         const pinned = index === 1 ? modes : [];
         const pinOf = ({ hz }: Marked) => [hz, fitted[nearest(hertz, hz)] ?? 0] as const;
+        const drop = presentation === "parts" ? PIN_OFFSET : -PIN_OFFSET;
         const paint = (painter: Painter) =>
-          pinned.forEach((mode) => painter.pin(pinOf(mode), String(mode.number), "primary"));
+          pinned.forEach((mode) => painter.pin(pinOf(mode), String(mode.number), "primary", drop));
         return (
           <Chart
             key={panel.title}
             {...panel}
             xLabel={index === 1 ? "Frequency, Hz" : undefined}
             x={hertz}
+            xRange={rangeOf(props)}
+            margin={index === 1 ? 0.22 : undefined}
             traces={[
               {
                 label: index ? "" : "Measured",
                 values: values(curve),
-                ink: "muted",
-                style: "thin",
+                ink: "secondary",
+                style: "wide",
               },
-              { label: index ? "" : "Fitted", values: fitted, ink: "primary", style: "line" },
+              { label: index ? "" : "Fitted", values: fitted, ink: "primary", style: "thin" },
             ]}
             over={paint}
+            onZoom={onZoom}
             onPick={([hz], pixelsTo) => {
-              const distances = pinned.map((mode) => pixelsTo(pinOf(mode)));
+              const distances = pinned.map((mode) => pixelsTo(pinOf(mode), drop));
               const closest = nearest(distances, 0);
               const hit = (distances[closest] ?? Infinity) < 14 ? pinned[closest] : undefined;
               return hit ? onRemove(hit) : onAdd(hz);

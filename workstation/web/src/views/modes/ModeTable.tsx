@@ -2,12 +2,15 @@ import type { Mode } from "../../api/types";
 import { fixed, significant, type Unit, units } from "../../state/units";
 import { Button } from "../../ui/Button";
 
-/** A value with its standard deviation. */
+/** A value with its standard deviation, which is rounded up to the value's last place. */
 function Estimate({ value, sigma, unit, digits }: EstimateProps) {
+  const text = unit.number(value, digits);
+  const lastPlace = 10 ** -(text.split(".")[1]?.length ?? 0);
+  const doubt = sigma ? significant(Math.max(unit.shown(sigma), lastPlace), 1) : "";
   return (
     <td class="number">
-      {unit.number(value, digits)}
-      <span class="sigma">{sigma ? `± ${significant(unit.shown(sigma), 1)}` : ""}</span>
+      {text}
+      <span class="sigma">{doubt && `± ${doubt}`}</span>
     </td>
   );
 }

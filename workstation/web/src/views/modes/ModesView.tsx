@@ -1,7 +1,8 @@
 import { useState } from "preact/hooks";
 import { call } from "../../api/client";
 import { useAction, useQuery } from "../../api/hooks";
-import type { Fit, Trust } from "../../api/types";
+import type { Fit, FittedCurve, Trust } from "../../api/types";
+import type { Range } from "../../charts/Chart";
 import { databaseChanged, revision, subject } from "../../state/session";
 import { significant, units } from "../../state/units";
 import { Busy } from "../../ui/Answer";
@@ -73,13 +74,68 @@ function Exports() {
   );
 }
 
+interface FitCardProps {
+  fit: Fit;
+  curve: FittedCurve;
+  busy: boolean;
+  /** The index of `curve`. */
+  line: string;
+  setLine: (line: string) => unknown;
+  add: (hz: number) => unknown;
+  remove: (index: number) => unknown;
+}
+
+function FitCard({ fit, curve, busy, line, setLine, add, remove }: FitCardProps) {
+  const [presentation, setPresentation] = useState<keyof typeof PRESENTATIONS>("parts");
+  const [range, setRange] = useState<Range | null>(null);
+  const names = fit.lines.map(({ axes, body }) => (body === "tool" ? axes : `${axes}, workpiece`));
+  const [tone, verdict] = TRUST[fit.trust];
+  return (
+    <Card class="fit-charts">
+      <div class="row">
+        <Segments<string>
+          label="Direction"
+          value={line}
+          options={Object.fromEntries(names.entries())}
+          onChange={setLine}
+        />
+        <Segments
+          label="Presentation"
+          value={presentation}
+          options={PRESENTATIONS}
+          onChange={setPresentation}
+        />
+        {presentation !== "nyquist" && (
+          <Button kind="plain" onClick={() => setRange(range ? null : [0, Infinity])}>
+            {range ? "Reset zoom" : "Whole band"}
+          </Button>
+        )}
+        <span class="fill" />
+        {busy && <Busy text="Fitting" />}
+        <Badge tone={tone}>
+          {verdict}: off by {significant(100 * curve.relative_error, 2)}%
+        </Badge>
+      </div>
+      <FitCharts
+        {...{ curve, presentation, range }}
+        onZoom={setRange}
+        modes={curve.modes.map((i) => ({ number: i + 1, hz: fit.modes[i]?.frequency_hz ?? 0 }))}
+        onAdd={add}
+        onRemove={({ number }) => remove(number - 1)}
+      />
+    </Card>
+  );
+}
+
 export function ModesView() {
   const { data: fit, ...query } = useQuery<Fit>("fit", subject.value, { revision: revision.value });
   const edits = useEdits();
   const [line, setLine] = useState("0");
-  const [presentation, setPresentation] = useState<keyof typeof PRESENTATIONS>("parts");
   const head = (
-    <ViewHead title="Modes" lead="Click a peak to add a mode, or a numbered pin to remove one.">
+    <ViewHead
+      title="Modes"
+      lead="Click a peak to add a mode, or a pin to remove one. Drag to zoom."
+    >
       {edits.undo && (
         <Button icon="undo" onClick={edits.undo}>
           Undo
@@ -102,41 +158,11 @@ export function ModesView() {
   const shown = curve?.modes ?? fit.modes.map((_, index) => index);
   const add = (hz: number) => busy || edits.refit({ add_hz: hz, axes: curve?.axes });
   const remove = (index: number) => busy || edits.refit({ remove_mode: index + 1 });
-  const names = fit.lines.map(({ axes, body }) => (body === "tool" ? axes : `${axes}, workpiece`));
-  const [tone, verdict] = TRUST[fit.trust];
   return (
     <>
       {head}
       <Failure error={edits.error} />
-      {curve && (
-        <Card class="fit-charts">
-          <div class="row">
-            <Segments<string>
-              label="Direction"
-              value={line}
-              options={Object.fromEntries(names.entries())}
-              onChange={setLine}
-            />
-            <Segments
-              label="Presentation"
-              value={presentation}
-              options={PRESENTATIONS}
-              onChange={setPresentation}
-            />
-            <span class="fill" />
-            {busy && <Busy text="Fitting" />}
-            <Badge tone={tone}>
-              {verdict}: off by {significant(100 * curve.relative_error, 2)}%
-            </Badge>
-          </div>
-          <FitCharts
-            {...{ curve, presentation }}
-            modes={shown.map((i) => ({ number: i + 1, hz: fit.modes[i]?.frequency_hz ?? 0 }))}
-            onAdd={add}
-            onRemove={({ number }) => remove(number - 1)}
-          />
-        </Card>
-      )}
+      {curve && <FitCard {...{ fit, curve, busy, line, setLine, add, remove }} />}
       <Warnings list={fit.warnings} />
       <Card
         title={curve ? `Modes that show along ${curve.axes}` : "Modes"}

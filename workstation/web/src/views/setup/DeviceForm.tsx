@@ -6,8 +6,6 @@ import { Select, TextArea, TextField } from "../../ui/fields";
 import { FileButton } from "../../ui/FileButton";
 import { Card, Disclosure } from "../../ui/surfaces";
 
-type Attached = Record<"driver" | "name" | "link", string>;
-
 const SAMPLES = ["int16", "uint16", "int24", "int32", "float32"]
   .flatMap((type) => [`${type}le`, `${type}be`])
   .concat("text");
@@ -21,7 +19,7 @@ function field<K extends keyof RigForm>(key: K) {
 }
 
 function Hardware({ driver }: { driver: Driver }) {
-  const attached = useFetched<{ devices: Attached[] }>("devices")?.devices ?? [];
+  const attached = useFetched("devices")?.devices ?? [];
   const sound = attached.filter((device) => device.driver === "audio").map(({ name }) => name);
   return (
     <>
@@ -115,11 +113,11 @@ function Settings() {
 export function DeviceForm() {
   const given = about.value?.rig;
   const kinds: [Driver, string, string][] = [
-    ["simulated", "Simulated", "No hardware needed"],
-    ["audio", "Sound input", "USB IEPE front ends"],
+    ["simulated", "Simulated", "No hardware"],
+    ["audio", "Sound input", "USB IEPE, audio"],
     ["dataq", "DATAQ", "USB or Ethernet"],
-    ["frames", "Own device", "UDP or serial frames"],
-    given ? ["given", "As started", given] : ["file", "Rig file", "A saved set-up"],
+    ["frames", "Own device", "UDP or serial"],
+    given ? ["given", "As started", "From --rig"] : ["file", "Rig file", "A saved set-up"],
   ];
   return (
     <Card title="Device">

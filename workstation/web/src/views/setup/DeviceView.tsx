@@ -1,8 +1,8 @@
-import { useEffect } from "preact/hooks";
+import { useEffect, useRef } from "preact/hooks";
 import { saveFile } from "../../api/client";
 import { useAction } from "../../api/hooks";
 import { dropped } from "../../state/dropped";
-import { command, live } from "../../state/live";
+import { command, live, release } from "../../state/live";
 import { changeRig, rigForm, rigText } from "../../state/rig";
 import { go } from "../../state/route";
 import { significant } from "../../state/units";
@@ -14,23 +14,28 @@ import { Sensors } from "./Sensors";
 
 const LARGEST_RIG_FILE = 100_000;
 
-const showingLevels = () => live.value.running && live.value.activity === "levels";
-
 function Levels() {
   const action = useAction();
-  const connect = () => action.run(() => command("levels", { rig: rigText.value }));
+  const started = useRef(Promise.resolve(live.value));
+  const connect = () => {
+    started.current = command("levels", { rig: rigText.value });
+    action.run(() => started.current);
+  };
   const state = live.value.activity === "levels" ? live.value : undefined;
-  const simulated = rigForm.value.driver === "simulated";
 
   // The levels are those of the form as it stands, and the device is let go with the view.
   useEffect(() => {
-    if (simulated && (!live.value.running || showingLevels())) {
+    if (rigForm.value.driver === "simulated" && (!live.value.running || state)) {
       connect();
-    } else if (showingLevels()) {
-      action.run(() => command("stop", { activity: "levels" }));
     }
+    return () => {
+      started.current.then(
+        ({ activity, running, run }) => activity === "levels" && running && release(run),
+        () => undefined,
+      );
+      started.current = Promise.resolve({ ...live.value, running: false });
+    };
   }, [rigText.value]);
-  useEffect(() => () => action.run(() => command("stop", { activity: "levels" })), []);
 
   const device = state?.running ? state.device : undefined;
   return (

@@ -5,12 +5,12 @@ import { units } from "../../state/units";
 
 const NO_LINES = [0, 5000];
 
-export function ComplianceChart({ curve }: { curve: Curve | null }) {
+export function ComplianceChart({ curve, title }: { curve: Curve | null; title?: string }) {
   const { compliance } = units.value;
   const values = curve ? magnitudes(curve).map((value) => compliance.shown(value)) : [null, null];
   return (
     <Chart
-      title="Compliance"
+      title={title ?? "Compliance"}
       unit={compliance.symbol}
       xLabel="Frequency, Hz"
       x={curve?.frequency_hz ?? NO_LINES}

@@ -34,6 +34,7 @@ export function FileImport({ axes }: { axes: string }) {
         rig: place.volts === "rig" && rigText.value,
       });
       setAdded({ names, warnings });
+      setHints(NO_HINTS);
       dropped.value = [];
       databaseChanged();
     });

@@ -68,7 +68,10 @@ export function HammerTest({ axes }: { axes: string }) {
   const hit = state.last_hit ?? null;
   return (
     <>
-      <ViewHead title={`Tap ${axes}`} lead={state.device?.name ?? "Opening the device"}>
+      <ViewHead
+        title={`Tap ${axes}`}
+        lead={state.device ? `With ${state.device.name}` : "Opening the device"}
+      >
         <Button icon="undo" large disabled={!state.hits?.length} onClick={undo}>
           Undo last hit
         </Button>
@@ -84,7 +87,7 @@ export function HammerTest({ axes }: { axes: string }) {
             <Button icon="check" large disabled={!state.hits_used} onClick={order("finish")}>
               Use these hits
             </Button>
-            <Button icon="stop" large onClick={order("stop")}>
+            <Button icon="pause" large onClick={order("stop")}>
               Pause
             </Button>
           </>

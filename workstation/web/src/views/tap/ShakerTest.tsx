@@ -8,7 +8,10 @@ export function ShakerTest({ axes }: { axes: string }) {
   const outside = "No sound output is set, so the shaker's own generator must drive and stop it.";
   return (
     <>
-      <ViewHead title={`Shake ${axes}`} lead={device?.name ?? "Opening the device"} />
+      <ViewHead
+        title={`Shake ${axes}`}
+        lead={device ? `With ${device.name}` : "Opening the device"}
+      />
       <Sign
         label="Shaker"
         tone="calm"

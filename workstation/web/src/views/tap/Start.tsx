@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { useAction } from "../../api/hooks";
 import type { Live } from "../../api/types";
 import { command } from "../../state/live";
-import { rigText } from "../../state/rig";
+import { rigForm, rigText } from "../../state/rig";
 import { go } from "../../state/route";
 import { subject, summary } from "../../state/session";
 import { stored } from "../../state/stored";
@@ -68,7 +68,14 @@ function Setup(props: Parameters<typeof Diagram>[0] & { children: ComponentChild
     <>
       <Card class={measured ? "start" : "start fill"}>
         <Diagram axes={props.axes} exciter={props.exciter} />
-        <div class="stack">{props.children}</div>
+        <div class="stack">
+          {props.children}
+          {rigForm.value.driver === "simulated" && (
+            <Notice kind="caution">
+              The device is simulated. To measure a real tool, <a href="#/device">choose yours</a>.
+            </Notice>
+          )}
+        </div>
       </Card>
       <Measured axes={props.axes} />
     </>
@@ -87,7 +94,7 @@ export function HammerStart({ axes, last }: StartProps) {
       <ol class="instructions">
         <li>Stop the spindle, with the tool where it will cut.</li>
         <li>Wax the pickup to the tool's tip, along {pickup}.</li>
-        <li>Tap the tip along {force}, lightly, and let the hammer spring back.</li>
+        <li>Tap lightly along {force}; let the hammer spring back.</li>
       </ol>
       <Failure error={action.error ?? last?.error ?? null} />
       {kept && (

@@ -1,6 +1,6 @@
 import { useEffect } from "preact/hooks";
 import { dropped } from "../../state/dropped";
-import { command, live } from "../../state/live";
+import { live, release } from "../../state/live";
 import { configuration } from "../../state/session";
 import { stored } from "../../state/stored";
 import { Segments } from "../../ui/Button";
@@ -19,10 +19,16 @@ export function TapView({ axes }: { axes: string }) {
   const state = live.value;
   const mine = state.configuration === configuration.value && state.axes === axes;
   const importing = dropped.value.length > 0;
+  useEffect(() => {
+    if (importing && axes !== "file") {
+      method.value = "file";
+    }
+  }, [importing]);
   useEffect(
     () => () => {
-      if (live.value.phase === "done") {
-        command("stop", { activity: "tap" }).catch(() => undefined); // The status bar offers it too.
+      const { phase, activity, run } = live.value;
+      if (activity === "tap" && phase === "done") {
+        release(run);
       }
     },
     [],
