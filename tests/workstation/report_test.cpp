@@ -34,7 +34,7 @@ TEST(Report, UsersTextStaysTextEverywhere) {
       name, {Heading{name}, Paragraph{name}, Table{{name}, {{name}}}, Verbatim{name}}, {plot}};
   const std::string html = to_html(document, {name});
   EXPECT_THAT(html, Not(HasSubstr("<script")));
-  EXPECT_THAT(html, HasSubstr("&lt;script&gt;"));
+  EXPECT_THAT(html, HasSubstr("&#60;script&#62;"));
   EXPECT_THAT(to_text(document), Not(HasSubstr("\x1b")));
 }
 

@@ -15,11 +15,12 @@ namespace {
 struct Property {
   const char* name;
   Change ModeDrift::*change;
+  double least_span_percent;  ///< Of its plot, so that mere noise does not fill it.
 };
 
-constexpr std::array kProperties{Property{"frequency", &ModeDrift::frequency},
-                                 Property{"stiffness", &ModeDrift::stiffness},
-                                 Property{"damping", &ModeDrift::damping}};
+constexpr std::array kProperties{Property{"frequency", &ModeDrift::frequency, 1},
+                                 Property{"stiffness", &ModeDrift::stiffness, 10},
+                                 Property{"damping", &ModeDrift::damping, 15}};
 
 /// A mode that was seen at least twice.
 struct Followed {
@@ -30,11 +31,14 @@ struct Followed {
   const Mode& mode() const { return *(*track)[first]; }
   ModeDrift change(std::size_t visit) const { return drift(mode(), *(*track)[visit]); }
   std::string name() const {
-    return fmt::format(
-        "{} Hz along {}", significant(mode().frequency_hz),
-        std::abs(mode().direction.z) > 0.9
-            ? "z"
-            : fmt::format("{} deg", std::lround(mode().direction.angle_rad() / kDegree)));
+    const Direction& along = mode().direction;
+    const bool askew =
+        !parallel(along, kAxisX) && !parallel(along, kAxisY) && std::abs(along.z) < 0.9;
+    return fmt::format("{} Hz along {}", significant(mode().frequency_hz),
+                       askew ? fmt::format("{} deg", std::lround(along.angle_rad() / kDegree))
+                       : std::abs(along.z) >= 0.9 ? "z"
+                       : parallel(along, kAxisX)  ? "x"
+                                                  : "y");
   }
 };
 
@@ -59,8 +63,8 @@ std::vector<Followed> followed(const std::vector<ModeTrack>& tracks) {
 }
 
 std::string change_text(const Change& change) {
-  return fmt::format("{:+.1f}{}{}", 100 * change.ratio,
-                     change.sigma ? fmt::format(" ± {:.1f}", 100 * *change.sigma) : "",
+  return fmt::format("{:+.2f}{}{}", 100 * change.ratio,
+                     change.sigma ? fmt::format(" ± {:.2f}", 100 * *change.sigma) : "",
                      change.significant ? " !" : "");
 }
 
@@ -126,7 +130,7 @@ std::vector<Block> drift_answer(const std::vector<ModeTrack>& tracks) {
   }
   std::string verdict =
       drifted == 0 ? "No mode has changed beyond its uncertainty."
-                   : fmt::format("{} of {} modes have changed beyond their uncertainty (marked !).",
+                   : fmt::format("Changed beyond their uncertainty (marked !): {} of {} modes.",
                                  drifted, all.size());
   if (softer) {
     verdict +=
@@ -148,11 +152,11 @@ std::vector<Block> drift_plots(const std::vector<ModeTrack>& tracks) {
   std::vector<Block> blocks;
   for (const Property& property : kProperties) {
     Plot plot{.title = std::string("Drift of ") + property.name,
-              .x = {"Visit"},
-              .y = {"Change (%)"},
+
               .rules = {{false, 0}},
               .shape = PlotShape::strip,
               .caption = "From each mode's first visit. Bars span two sigma each way."};
+    double span = property.least_span_percent;
     for (const Followed& one : all) {
       Series& series = plot.series.emplace_back(Series{.label = one.name(), .mark = Mark::circles});
       for (std::size_t visit = one.first; visit <= one.last; ++visit) {
@@ -163,12 +167,14 @@ std::vector<Block> drift_plots(const std::vector<ModeTrack>& tracks) {
           series.y.push_back(100 * change.ratio);
           series.y_low.push_back(100 * (change.ratio - bar));
           series.y_high.push_back(100 * (change.ratio + bar));
+          span = std::max(span, 115 * (std::abs(change.ratio) + bar));
         }
       }
     }
     if (!all.empty()) {
-      plot.x.min = 0.5;
-      plot.x.max = static_cast<double>(tracks.front().size()) + 0.5;
+      constexpr std::size_t kFewestForWholeTicks = 8;
+      plot.x = {"Visit", 0, std::max(tracks.front().size() + 1, kFewestForWholeTicks)};
+      plot.y = {"Change (%)", -span, span};
       blocks.emplace_back(std::move(plot));
     }
   }

@@ -247,7 +247,7 @@ Outcome compare_job(const CompareRequest& request, const Progress& progress) {
   }
   const std::vector<LobeChart> charts =
       request.cut ? compare_lobes(entrants, request, outcome, progress) : std::vector<LobeChart>{};
-  if (!request.cut) {
+  if (!request.cut && !over_time) {
     outcome.document.answer.emplace_back(peaks_table(entrants, request.display));
   }
 

@@ -75,6 +75,11 @@ Outcome absorber_study_job(const PreparedStructure& prepared, const StudyRequest
       study.outcome("Vibration absorber", "An absorber of " + display.mass.text(options.mass_kg),
                     best_chart, request.cut);
   add_warnings(outcome.warnings, design.warnings);
+  if (any_speed_depth_m(classical_chart) > any_speed_depth_m(best_chart)) {
+    outcome.warnings.emplace_back(
+        "Solved exactly, the classical tuning does better in this cut than the one "
+        "found by the average method. Build the classical one.");
+  }
   const auto loss = [&](const Tuning& mistuned) {
     return 1 - mistuned.depth_m / design.best.depth_m;
   };

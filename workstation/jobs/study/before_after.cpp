@@ -69,6 +69,18 @@ LobeChart BeforeAfter::chart(const Dynamics& dynamics, const Cut& cut) const {
   return chart_of(dynamics, cut, rev_per_s_, progress_);
 }
 
+std::pair<std::size_t, LobeChart> BeforeAfter::deepest(
+    std::size_t count, const std::function<LobeChart(std::size_t)>& chart_for) const {
+  constexpr std::size_t kMostSolved = 5;
+  std::pair<std::size_t, LobeChart> best{0, chart_for(0)};
+  for (std::size_t i = 1; designs_are_estimates() && i < std::min(count, kMostSolved); ++i) {
+    if (LobeChart other = chart_for(i); any_speed_depth_m(other) > any_speed_depth_m(best.second)) {
+      best = {i, std::move(other)};
+    }
+  }
+  return best;
+}
+
 Outcome BeforeAfter::outcome(const std::string& title, const std::string& remedy,
                              const LobeChart& after, const Cut& after_cut) const {
   const Display& display = request_.display;
@@ -103,11 +115,18 @@ Outcome BeforeAfter::outcome(const std::string& title, const std::string& remedy
 }
 
 void BeforeAfter::add_basis(Outcome& outcome) const {
+  if (designs_are_estimates()) {
+    outcome.document.answer.emplace_back(
+        Paragraph{"Gains and lobes are solved exactly. Other depths here are estimates by the "
+                  "average method."});
+  }
   outcome.document.answer.emplace_back(Paragraph{fmt::format(
       "{}{} These limits have no margin taken off: make the change, then tap again.",
       describe(request_.cut, request_.display),
       prepared_.names.empty() ? "" : " From " + word_list(prepared_.names, "and") + ".")});
 }
+
+double any_speed_depth_m(const LobeChart& chart) { return depth_of(chart.any_speed); }
 
 Json depth_json(double depth_m) { return depth_m * 1e3; }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,15 @@ class BeforeAfter {
   LobeChart chart(const Dynamics& dynamics, const Cut& cut) const;
   const LobeChart& before() const { return before_; }
 
+  /// Whether the any-speed depths that designs are sought with are only estimates of the charts':
+  /// they are in milling, where they come from the average method.
+  bool designs_are_estimates() const { return std::holds_alternative<MillingCut>(request_.cut); }
+
+  /// Of `count` designs, ranked by their estimates, the index and chart of the one that is truly
+  /// deepest at any speed.
+  std::pair<std::size_t, LobeChart> deepest(
+      std::size_t count, const std::function<LobeChart(std::size_t)>& chart_for) const;
+
   /// The outcome that every study starts from. `remedy` opens its headline, as in "Doubling the
   /// damping"; `after_cut` is the cut with the remedy in place.
   Outcome outcome(const std::string& title, const std::string& remedy, const LobeChart& after,
@@ -34,6 +44,9 @@ class BeforeAfter {
   std::vector<double> rev_per_s_;
   LobeChart before_;
 };
+
+/// Infinite where nothing chatters.
+double any_speed_depth_m(const LobeChart& chart);
 
 /// A depth in JSON's millimetres; null where nothing chatters.
 Json depth_json(double depth_m);

@@ -39,19 +39,54 @@ Json changes_json(const std::vector<ModeChange>& changes) {
   return list;
 }
 
-/// Of doubling or halving one property of one mode, what gains most.
-ModeChange best_doubling(const std::vector<ModeSweep>& sweeps) {
-  ModeChange best;
-  double deepest_m = 0;
+/// Doubling and halving each property of each mode, by falling gain.
+std::vector<ModeChange> doublings(const std::vector<ModeSweep>& sweeps) {
+  std::vector<std::pair<float, ModeChange>>
+      rated;  // Rounded, so that equal gains keep their order.
   for (const ModeSweep& sweep : sweeps) {
     for (const double factor : {2.0, 0.5}) {
-      if (sweep.depth_at(factor) > deepest_m * (1 + 1e-6)) {
-        deepest_m = sweep.depth_at(factor);
-        best = {sweep.mode, sweep.property, factor};
-      }
+      rated.emplace_back(sweep.depth_at(factor), ModeChange{sweep.mode, sweep.property, factor});
     }
   }
-  return best;
+  std::ranges::stable_sort(rated, std::greater(), [](const auto& one) { return one.first; });
+  std::vector<ModeChange> changes;
+  std::ranges::transform(rated, std::back_inserter(changes),
+                         [](const auto& one) { return one.second; });
+  return changes;
+}
+
+/// Where the chart falls short of what the estimate promised, the aim is raised and the search made
+/// again. The first change returned has been seen to reach `wanted_m` on the chart itself.
+std::vector<ModeChange> least_changes_on_chart(const Model& model, const Cut& cut,
+                                               const BeforeAfter& study, double wanted_m,
+                                               const Progress& progress) {
+  constexpr int kAttempts = 5;
+  constexpr double kOvershoot = 1.02;
+  if (any_speed_depth_m(study.before()) >= wanted_m) {
+    return {};
+  }
+  double aim_m = wanted_m * any_speed_depth_m(model_compliance(model), cut) /
+                 any_speed_depth_m(study.before());
+  for (int attempt = 0; attempt < kAttempts; ++attempt) {
+    const std::vector<ModeChange> least = least_changes(model, cut, aim_m, progress);
+    if (least.empty() || !study.designs_are_estimates()) {
+      return least;
+    }
+    const double reached_m =
+        any_speed_depth_m(study.chart(dynamics_of(changed(model, least.front())), cut));
+    if (reached_m >= wanted_m) {
+      return least;
+    }
+    aim_m *= kOvershoot * wanted_m / reached_m;
+  }
+  return {};
+}
+
+Model with_changes(Model model, const std::vector<ModeChange>& changes) {
+  for (const ModeChange& change : changes) {
+    model = changed(model, change);
+  }
+  return model;
 }
 
 /// Where stiffening lowers the limit by more than 2%, a sentence that says so.
@@ -146,7 +181,7 @@ std::vector<Block> wanted_answer(const Model& model, const std::vector<ModeChang
   if (least.empty()) {
     return {Paragraph{now_m >= wanted_m
                           ? wanted + " is stable at any speed already."
-                          : "No one change of up to ten times reaches " + wanted +
+                          : "No one change of up to ten times was found that reaches " + wanted +
                                 ". Try several together with --change, or another remedy."}};
   }
   Table table{{"Change", "Of", "Factor"}};
@@ -185,31 +220,39 @@ Outcome modes_study_job(const PreparedStructure& prepared, const StudyRequest& r
   }
   const BeforeAfter study(prepared, request, progress);
   const std::vector<ModeChange> least =
-      options.wanted_depth_m ? least_changes(model, request.cut, *options.wanted_depth_m, progress)
-                             : std::vector<ModeChange>{};
-  const std::vector<ModeChange> changes =
-      options.changes.empty() ? std::vector{least.empty() ? best_doubling(sweeps) : least.front()}
-                              : options.changes;
-  Model after = model;
+      options.wanted_depth_m
+          ? least_changes_on_chart(model, request.cut, study, *options.wanted_depth_m, progress)
+          : std::vector<ModeChange>{};
+  std::vector<std::vector<ModeChange>> candidates;
+  if (!options.changes.empty() || !least.empty()) {
+    candidates.push_back(options.changes.empty() ? std::vector{least.front()} : options.changes);
+  } else {
+    for (const ModeChange& change : doublings(sweeps)) {
+      candidates.push_back({change});
+    }
+  }
+  const auto [chosen, chart] = study.deepest(candidates.size(), [&](std::size_t i) {
+    return study.chart(dynamics_of(with_changes(model, candidates[i])), request.cut);
+  });
+  const std::vector<ModeChange>& changes = candidates[chosen];
   std::vector<std::string> words;
   for (const ModeChange& change : changes) {
-    after = changed(after, change);
     words.push_back(describe(model, change));
   }
 
-  Outcome outcome = study.outcome("Changing the modes", word_list(words, "with"),
-                                  study.chart(dynamics_of(after), request.cut), request.cut);
+  Outcome outcome =
+      study.outcome("Changing the modes", word_list(words, "with"), chart, request.cut);
   const std::vector<ModeShare> shares = mode_shares(model, request.cut);
   outcome.json.set("changes", changes_json(changes))
       .set("modes", modes_json(model, shares, sweeps, display));
-  outcome.files[".toml"] = [after] { return to_toml(after); };
+  outcome.files[".toml"] = [after = with_changes(model, changes)] { return to_toml(after); };
   const auto leading = [&](std::size_t modes) {
     return std::span(sweeps).first(std::min(sweeps.size(), modes * kProperties));
   };
   Document& document = outcome.document;
   if (options.wanted_depth_m) {
     outcome.json.set("least_changes", changes_json(least));
-    append(document.answer, wanted_answer(model, least, sweeps.front().depth_at(1),
+    append(document.answer, wanted_answer(model, least, any_speed_depth_m(study.before()),
                                           *options.wanted_depth_m, display));
   }
   append(document.answer, doubling_table(model, shares, leading(kMostTabledModes), display));

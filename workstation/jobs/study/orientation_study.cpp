@@ -14,6 +14,22 @@ Json limit_json(const OrientedLimit& limit) {
       {{"angle_deg", limit.angle_rad / kDegree}, {"depth_mm", depth_json(limit.depth_m)}});
 }
 
+/// The best angle, the present one, and the next best that lie well apart from those.
+std::vector<OrientedLimit> best_apart(const OrientationStudy& study) {
+  constexpr double kApartRad = 15 * kDegree;
+  std::vector<OrientedLimit> ranked = study.limits;
+  std::ranges::stable_sort(ranked, std::greater(), &OrientedLimit::depth_m);
+  std::vector<OrientedLimit> chosen{study.best, study.present};
+  for (const OrientedLimit& limit : ranked) {
+    if (std::ranges::all_of(chosen, [&](const OrientedLimit& other) {
+          return std::abs(std::remainder(limit.angle_rad - other.angle_rad, kPi)) >= kApartRad;
+        })) {
+      chosen.push_back(limit);
+    }
+  }
+  return chosen;
+}
+
 Plot polar_plot(const OrientationStudy& study, const std::string& turned, const Display& display) {
   // Where a mode drops out of the cut the limit is boundless; the rim keeps the rest readable.
   constexpr double kRimOverWorst = 8;
@@ -30,6 +46,7 @@ Plot polar_plot(const OrientationStudy& study, const std::string& turned, const 
   }
   add(line, study.limits.front(), 360);
   Plot plot{.title = "The limit against the direction of the " + turned,
+            .x = {"angle"},
             .y = {.label = display.length.label("Any-speed depth"), .min = 0},
             .series = {line,
                        {.label = "Now", .mark = Mark::circles, .ink = Ink::muted},
@@ -55,15 +72,20 @@ Outcome orientation_study_job(const PreparedStructure& prepared, const StudyRequ
   governing_modes(model, request.cut);  // Refuses a cut that cannot chatter.
   const BeforeAfter charts(prepared, request, progress);
   const Dynamics dynamics = dynamics_of(model);
-  const OrientationStudy study = study_orientation(dynamics.compliance, request.cut, progress);
+  OrientationStudy study = study_orientation(dynamics.compliance, request.cut, progress);
+  const std::vector<OrientedLimit> candidates = best_apart(study);
+  const auto [chosen, chart] = charts.deepest(candidates.size(), [&](std::size_t i) {
+    return charts.chart(dynamics, with_orientation(request.cut, candidates[i].angle_rad));
+  });
+  study.best = candidates[chosen];
   const Cut best_cut = with_orientation(request.cut, study.best.angle_rad);
   const std::string turned =
       std::holds_alternative<MillingCut>(request.cut) ? "feed" : "surface normal";
   const auto degrees = [](double angle_rad) { return fmt::format("{:.4g}", angle_rad / kDegree); };
 
   Outcome outcome = charts.outcome(
-      "Orientation", fmt::format("The {} at {} deg", turned, degrees(study.best.angle_rad)),
-      charts.chart(dynamics, best_cut), best_cut);
+      "Orientation", fmt::format("The {} at {} deg", turned, degrees(study.best.angle_rad)), chart,
+      best_cut);
   Json limits = Json::array();
   for (const OrientedLimit& limit : study.limits) {
     limits.push(limit_json(limit));
