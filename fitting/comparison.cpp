@@ -13,6 +13,7 @@ namespace taplobe {
 namespace fitting {
 namespace {
 
+constexpr std::size_t kFewestLines = 8;
 constexpr double kStrayBelief = 0.1;
 
 /// The model's modes as one curve of `set` sees them.
@@ -64,7 +65,6 @@ void find_troughs(const FrfSet& set, const std::vector<Term>& terms, const Weigh
 }  // namespace
 
 Frf prepared(Frf frf, const std::optional<Band>& band) {
-  constexpr std::size_t kFewestLines = 8;
   frf.band = band.value_or(frf.band);
   const LineRange range = band_lines(frf);
   if (band && !frf.frequency_hz.empty() && range.end < range.first + kFewestLines) {
@@ -83,6 +83,15 @@ Frf prepared(Frf frf, const std::optional<Band>& band) {
     estimate_variance(frf);
   }
   return frf;
+}
+
+void narrow_band(Frf& frf, const Band& band) {
+  const Band both{std::max(frf.band.low_hz, band.low_hz), std::min(frf.band.high_hz, band.high_hz)};
+  const auto lines =
+      std::ranges::count_if(frf.frequency_hz, [&](double f) { return both.contains(f); });
+  if (static_cast<std::size_t>(lines) >= kFewestLines) {
+    frf.band = both;
+  }
 }
 
 Comparison compare(const Model& model, Frf frf) {
@@ -142,11 +151,7 @@ std::vector<Complex> modelled_lines(const Model& model, const Frf& frf) {
 }
 
 FittedCurve compared(const Model& model, Frf frf) {
-  const Band both{std::max(frf.band.low_hz, model.band.low_hz),
-                  std::min(frf.band.high_hz, model.band.high_hz)};
-  if (std::ranges::count_if(frf.frequency_hz, [&](double f) { return both.contains(f); }) >= 8) {
-    frf.band = both;
-  }
+  fitting::narrow_band(frf, model.band);
   return fitting::compare(model, fitting::prepared(std::move(frf), {})).curve;
 }
 

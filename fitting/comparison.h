@@ -10,6 +10,9 @@ namespace taplobe::fitting {
 /// Throws InputError where too few lines are left.
 Frf prepared(Frf frf, const std::optional<Band>& band);
 
+/// Cuts the FRF's band down to `band`, unless too few lines would be left.
+void narrow_band(Frf& frf, const Band& band);
+
 /// How a prepared FRF and a model differ, beyond what FittedCurve tells.
 struct Comparison {
   FittedCurve curve;

@@ -48,6 +48,17 @@ void check(const FitOptions& options) {
   }
 }
 
+/// Where no driving point is usable, a cross FRF alone would let the stiffnesses be anything.
+void confine_cross_frf(Frf& cross, std::span<const Frf> frfs) {
+  Band hull{cross.band.high_hz, cross.band.low_hz};
+  for (const Frf& frf : frfs) {
+    if (frf.axes.is_driving_point() && frf.body == cross.body) {
+      hull = {std::min(hull.low_hz, frf.band.low_hz), std::max(hull.high_hz, frf.band.high_hz)};
+    }
+  }
+  fitting::narrow_band(cross, hull);
+}
+
 std::vector<Frf> prepared(std::span<const Frf> given, const FitOptions& options,
                           Warnings& warnings) {
   std::size_t lines = 0;
@@ -66,6 +77,11 @@ std::vector<Frf> prepared(std::span<const Frf> given, const FitOptions& options,
   std::vector<Frf> frfs;
   for (const Frf& frf : given) {
     frfs.push_back(fitting::prepared(frf, options.band));
+  }
+  for (Frf& frf : frfs) {
+    if (!frf.axes.is_driving_point()) {
+      confine_cross_frf(frf, frfs);
+    }
   }
   remove_pickup_mass(frfs, warnings);
   return frfs;
@@ -180,6 +196,11 @@ Fit fit_modes(std::span<const Frf> given, const FitOptions& options, const Progr
     fit.curves.push_back(std::move(comparison.curve));
   }
   fit.relative_error = std::sqrt(error / power);
+  if (fit.model.trust != Trust::good &&
+      (options.mode_count || !options.removed.empty() || !options.pinned.empty())) {
+    fit.warnings.emplace_back(
+        "The modes were counted, removed or pinned by hand, which may be why they fit no better.");
+  }
   fit.verdict = fitting::verdict_on(fit);
   fit.warnings.insert(fit.warnings.begin(), fit.model.doubts.begin(), fit.model.doubts.end());
   add_warnings(fit.warnings, fitting::independence_warnings(sets));

@@ -171,6 +171,19 @@ std::vector<double> fitted_tones(const std::vector<double>& x) {
   return parameters;
 }
 
+/// A joint whose damping depends on the amplitude shows as a faint second tone within a mode's
+/// width.
+std::vector<DecayingMode> without_echoes(const std::vector<DecayingMode>& modes) {
+  std::vector<DecayingMode> kept;
+  std::ranges::copy_if(modes, std::back_inserter(kept), [&](const DecayingMode& mode) {
+    return std::ranges::none_of(modes, [&](const DecayingMode& other) {
+      return other.energy_share > 10 * mode.energy_share &&
+             std::abs(mode.frequency_hz / other.frequency_hz - 1) < other.damping_ratio;
+    });
+  });
+  return kept;
+}
+
 }  // namespace
 
 double DecayingMode::logarithmic_decrement() const {
@@ -207,14 +220,16 @@ std::vector<DecayingMode> free_decay_modes(std::span<const double> samples, doub
     const double energy =
         std::norm(Complex(tone[cosine], tone[sine])) * unit_energy(tone[decay], x.size());
     const DecayingMode mode{omega * rate_hz / kTwoPi, tone[decay] / omega,
-                            sigma(turn) * rate_hz / kTwoPi, sigma(decay) / omega,
-                            std::min(1.0, energy / whole)};
+                            sigma(turn) * rate_hz / kTwoPi, sigma(decay) / omega, energy};
     const bool decays = tone[decay] > 4 * sigma(decay) && tone[decay] * count > 0.1;
-    if (decays && mode.damping_ratio < kMostDamping && mode.energy_share > kLeastShare) {
+    const bool swings = omega * count > 3 * kTwoPi && mode.damping_ratio < kMostDamping;
+    if (decays && swings && energy > kLeastShare * whole) {
       modes.push_back(mode);
       ringing += energy;
     }
   }
+  std::ranges::for_each(modes, [&](DecayingMode& mode) { mode.energy_share /= ringing; });
+  modes = without_echoes(modes);
   std::ranges::sort(modes, {}, &DecayingMode::frequency_hz);
   // A cut or a running spindle is not a sum of decaying tones, whatever a few of them fit.
   return ringing > 2 * noise * count ? modes : std::vector<DecayingMode>();

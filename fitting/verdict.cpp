@@ -36,8 +36,8 @@ void doubt(Model& model, Trust trust, const std::string& sentence) {
 /// The height of a mode's own peak, in m/N.
 double peak_of(const Mode& mode) { return 1 / (2 * mode.damping_ratio * mode.stiffness_n_per_m); }
 
-/// `weight` is the curve's size beside the greatest of its set, since a faint cross FRF that fits
-/// badly does little harm.
+/// `weight` is the curve's size beside its set's greatest driving point, since a faint FRF that
+/// fits badly does little harm.
 void judge_errors(Model& model, const FittedCurve& curve, double weight) {
   const std::string& name = curve.measured.name;
   const Trust of_misfit = kMisfit.trust(weight * curve.misfit);
@@ -112,7 +112,8 @@ void judge_curve(Model& model, const Comparison& comparison, double weight,
                  std::optional<Excitation> excitation) {
   const Frf& frf = comparison.curve.measured;
   judge_errors(model, comparison.curve, weight);
-  if (!frf.axes.is_driving_point()) {
+  constexpr double kFaint = 0.2;
+  if (!frf.axes.is_driving_point() || weight < kFaint) {
     return;
   }
   judge_trough(model, comparison);
@@ -156,7 +157,8 @@ void judge_modes(Model& model, const std::string& name) {
   }
 }
 
-void judge_directions(Model& model, const FrfSet& set, const std::string& name) {
+/// `misfit` is that of the greatest driving point.
+void judge_directions(Model& model, const FrfSet& set, const std::string& name, double misfit) {
   const auto driving_points = std::ranges::count_if(set.curves, &Curve::driving_point);
   if (driving_points == 0) {
     doubt(model, Trust::poor,
@@ -176,6 +178,10 @@ void judge_directions(Model& model, const FrfSet& set, const std::string& name) 
               ": the machine was not struck along every direction in which it was measured. A "
               "mode across the blow is missed or misjudged, which can make the limits too deep. "
               "Tap along the other axes too.");
+    doubt(model, misfit > kMisfit.fair ? Trust::poor : Trust::good,
+          name +
+              ": modes that each move along one line cannot explain this FRF and its cross FRFs "
+              "together, so their directions are not to be trusted. Use this FRF alone.");
   }
 }
 
@@ -183,17 +189,17 @@ void judge_directions(Model& model, const FrfSet& set, const std::string& name) 
 
 void judge(Model& model, const FrfSet& set, std::span<const Comparison> comparisons,
            std::optional<Excitation> excitation) {
-  double greatest = 0;
+  const auto power_of = [&](const Curve& curve) { return comparisons[curve.source].power; };
+  const Curve& main = *std::ranges::max_element(set.curves, {}, [&](const Curve& curve) {
+    return std::pair(curve.driving_point, power_of(curve));
+  });
   for (const Curve& curve : set.curves) {
-    greatest = std::max(greatest, comparisons[curve.source].power);
+    judge_curve(model, comparisons[curve.source],
+                std::sqrt(std::min(1.0, power_of(curve) / power_of(main))), excitation);
   }
-  for (const Curve& curve : set.curves) {
-    const Comparison& comparison = comparisons[curve.source];
-    judge_curve(model, comparison, curve.driving_point ? 1 : std::sqrt(comparison.power / greatest),
-                excitation);
-  }
-  const std::string& name = comparisons[set.curves.front().source].curve.measured.name;
-  judge_directions(model, set, name);
+  const FittedCurve& of_main = comparisons[main.source].curve;
+  const std::string& name = of_main.measured.name;
+  judge_directions(model, set, name, of_main.misfit);
   judge_modes(model, name);
 }
 

@@ -85,11 +85,10 @@ std::vector<Match> matches_of(const Curve& curve, const std::vector<double>& wei
 
 /// Unit vectors spread over half the circle or sphere, since a shape's sign means nothing.
 std::vector<Vector> trial_directions(std::size_t dimensions) {
-  if (dimensions == 1) {
-    return {{1, 0, 0}};
-  }
-  const int count = dimensions == 2 ? 18 : 100;
-  std::vector<Vector> directions;
+  // The basis itself comes first: a cross FRF that is nil, with little noise, allows nothing else.
+  std::vector<Vector> directions{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+  directions.resize(dimensions);
+  const int count = dimensions == 1 ? 0 : dimensions == 2 ? 18 : 100;
   for (int i = 0; i < count; ++i) {
     const double fraction = (i + 0.5) / count;
     const double z = dimensions == 2 ? 0 : fraction;

@@ -55,6 +55,39 @@ bool is_complete(const FrfSet& set) {
   return 2 * known.size() >= set.basis.size() * (set.basis.size() + 1);
 }
 
+/// The greatest compliance in the band that stands well clear of its noise and is no lone spike.
+double sure_peak(const Frf& frf) {
+  const LineRange range = band_lines(frf);
+  const auto sure = [&](std::size_t k) {
+    const double size = std::abs(frf.compliance[k]);
+    return size * size > 16 * line_scatter(frf, k) ? size : 0;
+  };
+  double peak = 0;
+  for (std::size_t k = range.first + 1; k + 1 < range.end; ++k) {
+    peak = std::max(peak, std::min(sure(k), 5 * std::min(sure(k - 1), sure(k + 1))));
+  }
+  return peak > 0 ? peak : std::abs(frf.compliance[peak_line(frf)]);
+}
+
+/// An FRF's band ends where it sinks into its noise. Where another of the set still shows a mode,
+/// that it is faint here fixes the mode's direction, so such lines are kept.
+LineRange lines_to_fit(const Frf& frf, const FrfSet& set) {
+  constexpr double kFaint = 0.2;
+  const auto helps = [&](std::size_t k) {
+    const double omega = kTwoPi * frf.frequency_hz[k];
+    return set.low_omega <= omega && omega <= set.high_omega &&
+           std::abs(frf.compliance[k]) < kFaint * set.peak_m_per_n;
+  };
+  LineRange range = band_lines(frf);
+  while (range.first > 0 && helps(range.first - 1)) {
+    --range.first;
+  }
+  while (range.end < frf.compliance.size() && helps(range.end)) {
+    ++range.end;
+  }
+  return range;
+}
+
 Curve curve_of(const Frf& frf, std::size_t source, const FrfSet& set) {
   constexpr double kLeastScatter = 1e-16;
   Curve curve{.source = source,
@@ -63,7 +96,7 @@ Curve curve_of(const Frf& frf, std::size_t source, const FrfSet& set) {
               .driving_point = frf.axes.is_driving_point(),
               .window_decay_per_s = frf.window_decay_per_s,
               .correlated_lines = frf.correlated_lines};
-  const LineRange range = band_lines(frf);
+  const LineRange range = lines_to_fit(frf, set);
   for (std::size_t k = range.first; k < range.end; ++k) {
     curve.omega.push_back(kTwoPi * frf.frequency_hz[k]);
     curve.value.push_back(frf.compliance[k] / set.peak_m_per_n);
@@ -98,7 +131,10 @@ FrfSet set_of(std::span<const Frf> frfs, const std::vector<std::size_t>& members
     for (const Direction& direction : {frf.axes.force, frf.axes.response}) {
       extend(basis, Vector{direction.x, direction.y, direction.z});
     }
-    set.peak_m_per_n = std::max(set.peak_m_per_n, std::abs(frf.compliance[peak_line(frf)]));
+    set.peak_m_per_n = std::max(set.peak_m_per_n, sure_peak(frf));
+    const LineRange range = band_lines(frf);
+    set.low_omega = std::min(set.low_omega, kTwoPi * frf.frequency_hz[range.first]);
+    set.high_omega = std::max(set.high_omega, kTwoPi * frf.frequency_hz[range.end - 1]);
     set.gain_sigma = std::max(set.gain_sigma, frf.gain_sigma);
   }
   for (const Vector& axis : basis) {
@@ -109,8 +145,6 @@ FrfSet set_of(std::span<const Frf> frfs, const std::vector<std::size_t>& members
     const double step =
         (curve.omega.back() - curve.omega.front()) / static_cast<double>(curve.omega.size() - 1);
     note_extremes(curve, set);
-    set.low_omega = std::min(set.low_omega, curve.omega.front());
-    set.high_omega = std::max(set.high_omega, curve.omega.back());
     set.blur_per_s = std::max(set.blur_per_s, curve.window_decay_per_s + step / 2);
   }
   set.complete = is_complete(set);

@@ -24,6 +24,9 @@ constexpr double kLeastCeilingOutside = 0.2;
 constexpr double kCeilingFallsOver = 0.08;  // In ln omega, from the band's end.
 constexpr double kCeilingLogSigma = 0.3;
 
+/// Along a direction that was never struck, nothing but the ceiling holds a mode's flexibility.
+constexpr double kUnstruckCeilingLogSigma = 0.01;
+
 constexpr double kGreatestLogit = 16;
 constexpr double kFaintestShape = 1e-6;  // Keeps the stiffness of a needless mode finite.
 
@@ -187,6 +190,7 @@ void ModalProblem::evaluate_priors(const Estimate& estimate, const double* param
     set_derivative(column, inverse_sigma);
     residuals[row++] = (parameters[column] - mean) * inverse_sigma;
   };
+  const double ceiling_sigma = set_.complete ? kCeilingLogSigma : kUnstruckCeilingLogSigma;
   std::size_t column = 0;
   for (const Term& term : estimate.terms) {
     add_normal(column, 0, term.omega_pinned ? 0 : 1 / kFrequencyLogitSigma);
@@ -199,13 +203,13 @@ void ModalProblem::evaluate_priors(const Estimate& estimate, const double* param
     if (excess > 0) {
       const Slopes slopes = slopes_of(term, Reach(set_));
       const double blurred = blur / (term.zeta + blur);
-      set_derivative(column, slopes.omega * (blurred - ceiling_slope) / kCeilingLogSigma);
-      set_derivative(column + 1, slopes.zeta * (blurred - 1) / kCeilingLogSigma);
+      set_derivative(column, slopes.omega * (blurred - ceiling_slope) / ceiling_sigma);
+      set_derivative(column + 1, slopes.zeta * (blurred - 1) / ceiling_sigma);
       for (std::size_t axis = 0; axis < set_.basis.size(); ++axis) {
-        set_derivative(column + 2 + axis, 2 * term.shape[axis] / flexibility / kCeilingLogSigma);
+        set_derivative(column + 2 + axis, 2 * term.shape[axis] / flexibility / ceiling_sigma);
       }
     }
-    residuals[row++] = std::max(0.0, excess) / kCeilingLogSigma;
+    residuals[row++] = std::max(0.0, excess) / ceiling_sigma;
     column += term_size();
   }
   for (; column < width; ++column) {

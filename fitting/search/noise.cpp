@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "acquisition/spectra/statistics.h"
 
@@ -65,22 +64,39 @@ std::vector<double> beliefs(const Curve& curve, const std::vector<Complex>& resi
   return belief;
 }
 
-/// How misfit is spread over the lines.
-std::vector<double> misfit_shape(const Curve& curve, const std::vector<double>& belief) {
+/// The lines of all the curves, one after another.
+struct Pool {
+  std::vector<double> power;  ///< Of the residual.
+  std::vector<double> noise;
+  std::vector<double> shape;  ///< How misfit is spread.
+  double independent_lines = 0;
+};
+
+/// The curves share one misfit, since an error in any of them moves the limits alike.
+Pool pooled(const FrfSet& set, const Weights& weights, const PerLine<Complex>& residuals) {
   constexpr double kLeastMeanPower = 1e-6;
-  std::vector<double> shape(curve.value.size());
-  for (std::size_t k = 0; k < shape.size(); ++k) {
-    shape[k] = std::max(0.0, belief[k] * std::norm(curve.value[k]) - 3 * curve.scatter[k]);
+  Pool pool;
+  for (std::size_t c = 0; c < set.curves.size(); ++c) {
+    const Curve& curve = set.curves[c];
+    for (std::size_t k = 0; k < curve.value.size(); ++k) {
+      const double belief = weights.belief[c][k];
+      const double noise = weights.noise_scale[c] * curve.scatter[k];
+      const double own = belief * std::norm(curve.value[k]);
+      pool.power.push_back(belief * std::norm(residuals[c][k]));
+      pool.noise.push_back(noise);
+      pool.shape.push_back(own > kStrayPower * noise ? std::min(own, 1.0) : 0);
+    }
+    pool.independent_lines += count_of(curve.value) / curve.correlated_lines;
   }
-  const double mean = std::reduce(shape.begin(), shape.end()) / count_of(shape);
-  std::ranges::for_each(shape, [&](double& own) { own = mean + own / 10 + kLeastMeanPower; });
-  return shape;
+  const double mean = statistics::mean(pool.shape) + kLeastMeanPower;
+  std::ranges::for_each(pool.shape, [&](double& own) { own = mean + own / 10; });
+  return pool;
 }
 
 /// Solves mean(power / (noise + misfit shape)) = what noise may reach by chance. Newton's method on
 /// the mean's reciprocal, which is concave, rises to the root from zero.
-double misfit_level(const std::vector<double>& power, const std::vector<double>& noise,
-                    const std::vector<double>& shape, double independent_lines) {
+double misfit_level(const Pool& pool) {
+  const auto& [power, noise, shape, independent_lines] = pool;
   const double target = count_of(power) * (1 + std::min(0.5, 3 / std::sqrt(independent_lines)));
   double misfit = 0;
   for (int step = 0; step < 40; ++step) {
@@ -109,29 +125,23 @@ void Weights::divide_by(double factor) {
 
 Weights weigh(const FrfSet& set, const PerLine<Complex>& residuals) {
   Weights weights;
+  for (std::size_t c = 0; c < set.curves.size(); ++c) {
+    weights.noise_scale.push_back(noise_scale(set.curves[c], residuals[c]));
+    weights.belief.push_back(beliefs(set.curves[c], residuals[c], weights.noise_scale[c]));
+  }
+  const Pool pool = pooled(set, weights, residuals);
+  const double misfit = misfit_level(pool);
   double whole = 0;
   double of_misfit = 0;
+  std::size_t at = 0;
   for (std::size_t c = 0; c < set.curves.size(); ++c) {
-    const Curve& curve = set.curves[c];
-    const double scale = weights.noise_scale.emplace_back(noise_scale(curve, residuals[c]));
-    const std::vector<double>& belief =
-        weights.belief.emplace_back(beliefs(curve, residuals[c], scale));
-    const std::vector<double> shape = misfit_shape(curve, belief);
-    std::vector<double> power(belief.size());
-    std::vector<double> noise(belief.size());
-    for (std::size_t k = 0; k < power.size(); ++k) {
-      power[k] = belief[k] * std::norm(residuals[c][k]);
-      noise[k] = scale * curve.scatter[k];
-    }
-    const double misfit =
-        misfit_level(power, noise, shape, count_of(power) / curve.correlated_lines);
-    std::vector<double>& weight = weights.weight.emplace_back(belief.size());
-    for (std::size_t k = 0; k < power.size(); ++k) {
-      const double variance = noise[k] + misfit * shape[k];
-      weight[k] = 2 * belief[k] / (variance * curve.correlated_lines);
-      const double part = power[k] / (variance * curve.correlated_lines);
-      whole += part;
-      of_misfit += part * misfit * shape[k] / variance;
+    std::vector<double>& weight = weights.weight.emplace_back(weights.belief[c]);
+    for (std::size_t k = 0; k < weight.size(); ++k, ++at) {
+      const double variance = pool.noise[at] + misfit * pool.shape[at];
+      const double inverse = 1 / (variance * set.curves[c].correlated_lines);
+      weight[k] *= 2 * inverse;
+      whole += pool.power[at] * inverse;
+      of_misfit += pool.power[at] * inverse * misfit * pool.shape[at] / variance;
     }
   }
   weights.misfit_share = whole > 0 ? of_misfit / whole : 0;

@@ -199,7 +199,7 @@ Search::Move Search::removal(std::size_t index) const {
 
 double Search::least_gain() const {
   // Noise alone offers about 2 ln(lines) at its luckiest place, and more with each parameter.
-  const double by_chance = 2 * std::log(static_cast<double>(set_->line_count())) + 2 +
+  const double by_chance = 2 * std::log(static_cast<double>(set_->line_count())) + 5 +
                            2 * static_cast<double>(set_->basis.size());
   const Worth& worth = tempering_ > 1 ? kOnceTempered : kWhileSearching;
   return std::max(by_chance / tempering_,
@@ -354,9 +354,15 @@ std::size_t Search::add(double omega) {
     term.omega_pinned = true;  // Until it has taken hold.
     moves.emplace_back(estimate(), omega).estimate.terms.push_back(term);
   }
-  Estimate larger = tried(moves).front().estimate;
-  larger.terms.back().omega_pinned = false;
-  settle(std::move(larger));
+  const Estimate held = tried(moves).front().estimate;
+  Estimate freed = held;
+  freed.terms.back().omega_pinned = false;
+  settle(std::move(freed));
+  // With no resonance to hold it, a term wanders off from where it was wanted.
+  constexpr double kFarthestMove = 0.1;
+  if (std::abs(std::log(estimate().terms.back().omega / omega)) > kFarthestMove) {
+    settle(held);
+  }
   return estimate().terms.size() - 1;
 }
 

@@ -38,7 +38,8 @@ SearchedSet searched(const FrfSet& set, const FitOptions& options, const Progres
   } else {
     plain.temper();
   }
-  if (options.fit_delay == false || plain.estimate().terms.empty()) {
+  // Modes whose directions are left open can mimic any delay.
+  if (!options.fit_delay.value_or(set.complete) || plain.estimate().terms.empty()) {
     return {plain};
   }
   Search delayed = plain;
@@ -61,7 +62,10 @@ SearchedSet searched(const FrfSet& set, const FitOptions& options, const Progres
   // A pickup away from the blow mimics a lag, and taking a lag out deepens the limits. So that is
   // done only where nothing else is left to explain. Taking out a lead errs on the safe side.
   const std::vector<double>& delay_s = delayed.estimate().delay_s;
-  const bool leads = std::ranges::max(delay_s, {}, [](double d) { return std::abs(d); }) < 0;
+  bool leads = true;
+  for (std::size_t c = 0; c < delay_s.size(); ++c) {
+    leads = leads && (delay_s[c] < 0 || !set.curves[c].driving_point);
+  }
   if (delayed.leaves_only_noise() || (leads && advantage > 5 * kDecisive)) {
     return {delayed};
   }

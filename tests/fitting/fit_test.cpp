@@ -254,6 +254,15 @@ TEST(FitDirections, TwinModesOfARoundSpindleAreTwo) {
   EXPECT_NEAR(trough_ratio(fit.model, round, {at_degrees(25), at_degrees(25)}), 1, 0.01);
 }
 
+TEST(FitDirections, ANilCrossFrfPutsTheModesOnTheAxes) {
+  const Model truth{
+      {{620, 0.035, 2e7, kAxisX}, {660, 0.03, 2e7, kAxisY}, {1150, 0.02, 1e7, kAxisX}}};
+  const Fit fit = fit_modes(
+      frfs_of(truth, {kAlongX, kAlongY, kAcross}, {.noise = 0.01, .floor_m_per_n = 1e-11}));
+  expect_modes(fit, truth);
+  EXPECT_EQ(fit.model.trust, Trust::good);
+}
+
 TEST(FitDirections, XAndYAloneAreIndependentAndSaySo) {
   const Model truth{{{900, 0.03, 1e7, kAxisX}, {880, 0.02, 2e7, kAxisY}}};
   const Fit fit = fit_modes(frfs_of(truth, {kAlongX, kAlongY}));

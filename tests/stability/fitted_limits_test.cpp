@@ -16,7 +16,7 @@ TEST(FittedLimits, RandomMachinesComeOutRightAndKnowHowSureTheyAre) {
   EXPECT_EQ(summary.negative_stiffnesses, 0U);
   EXPECT_GT(summary.separable_modes, 50U);
   EXPECT_LT(summary.scatter_over_bound, 1.3);
-  EXPECT_LT(summary.worst_angle_deg, 2);
+  EXPECT_LT(summary.worst_clear_angle_deg, 2);
   EXPECT_GE(summary.in_band, 0.85);
   EXPECT_LE(summary.in_band, 0.97);
 }

@@ -34,9 +34,11 @@ int main(int argc, char** argv) {
       "separable modes                  {}\n"
       "scatter over Cramér-Rao bound    {:.2f}\n"
       "scatter over stated sigma        {:.2f}\n"
-      "angles within 2 deg              {:.1f}% of {} (worst {:.2f} deg, its bound {:.2f} deg)\n",
+      "angles within 2 deg              {:.1f}% of {} (worst {:.2f} deg, its bound {:.2f} deg)\n"
+      "worst angle with bound < 0.67    {:.2f} deg\n",
       scores.size(), 100 * summary.within_3_percent, 100 * summary.worst_depth_error,
       100 * summary.in_band, summary.negative_stiffnesses, summary.separable_modes,
       summary.scatter_over_bound, summary.scatter_over_sigma, 100 * summary.angles_within_2_deg,
-      summary.angles, summary.worst_angle_deg, summary.bound_of_worst_angle_deg);
+      summary.angles, summary.worst_angle_deg, summary.bound_of_worst_angle_deg,
+      summary.worst_clear_angle_deg);
 }

@@ -91,6 +91,9 @@ FitSummary summarise(const std::vector<FitScore>& scores) {
     for (std::size_t i = 0; i < score.angle_errors_deg.size(); ++i, ++summary.angles) {
       const double error_deg = std::abs(score.angle_errors_deg[i]);
       summary.angles_within_2_deg += error_deg <= 2 ? 1 : 0;
+      if (3 * score.angle_bounds_deg[i] <= 2) {
+        summary.worst_clear_angle_deg = std::max(summary.worst_clear_angle_deg, error_deg);
+      }
       if (error_deg > summary.worst_angle_deg) {
         summary.worst_angle_deg = error_deg;
         summary.bound_of_worst_angle_deg = score.angle_bounds_deg[i];

@@ -44,6 +44,9 @@ struct FitSummary {
   double angles_within_2_deg = 0;  ///< Fraction.
   double worst_angle_deg = 0;
   double bound_of_worst_angle_deg = 0;
+
+  /// Among the modes that any fit could place within 2 degrees: their bound is a third of that.
+  double worst_clear_angle_deg = 0;
 };
 
 FitSummary summarise(const std::vector<FitScore>& scores);

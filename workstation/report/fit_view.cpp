@@ -69,11 +69,12 @@ std::string direction_text(const Mode& mode) {
   if (std::abs(v.z) > 1e-6 && !parallel(v, kAxisZ)) {
     return fmt::format("({:.2f} {:.2f} {:.2f})", v.x, v.y, v.z);
   }
+  const double angle_deg = std::round(10 * v.angle_rad() / kDegree) / 10 + 0.0;  // Never -0.
   if (sigma_deg > 0) {
-    return fmt::format("{:.1f} ± {:.1f} deg", v.angle_rad() / kDegree, std::max(0.1, sigma_deg));
+    return fmt::format("{:.1f} ± {:.1f} deg", angle_deg, std::max(0.1, sigma_deg));
   }
   const bool on_axis = parallel(v, kAxisX) || parallel(v, kAxisY) || parallel(v, kAxisZ);
-  return on_axis ? to_string(v) : fmt::format("{:.1f} deg", v.angle_rad() / kDegree);
+  return on_axis ? to_string(v) : fmt::format("{:.1f} deg", angle_deg);
 }
 
 }  // namespace
