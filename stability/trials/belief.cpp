@@ -101,7 +101,11 @@ class Sampler {
 
   Departure machine(const Particle& particle) const {
     const std::vector<double>& z = particle.z;
-    Departure departure{tap_draws_[particle.tap_draw], prior_.ln_coefficient * z[0],
+
+    // Long tails, as a wrong sensitivity or material can put the force off by several times.
+    const double tailed =
+        z[0] + std::copysign(std::pow(std::max(0.0, std::abs(z[0]) - 1.7), 2), z[0]);
+    Departure departure{tap_draws_[particle.tap_draw], prior_.ln_coefficient * tailed,
                         prior_.force_turn * z[1]};
     for (std::size_t i = 0; i < model_.modes.size(); ++i) {
       departure.modes[kPerMode * i] += prior_.common_shift * z[2] + prior_.own_shift * z[3 + 2 * i];
@@ -267,10 +271,12 @@ Prior Prior::of(const Cut& cut) {
 }
 
 double chatter_chance(double ln_over_limit) {
-  constexpr double kWrongEntries = 0.02;
+  constexpr double kWronglyStable = 0.02;
+  constexpr double kWronglyChatter = 0.002;
   constexpr double kSoftness = 0.015;
-  return kWrongEntries +
-         (1 - 2 * kWrongEntries) / (1 + std::exp(std::min(50.0, -ln_over_limit / kSoftness)));
+  const double fade = 1 / (1 + std::abs(ln_over_limit) / 0.3);
+  const double chance = 1 / (1 + std::exp(std::min(50.0, -ln_over_limit / kSoftness)));
+  return chance * (1 - fade * kWronglyStable) + (1 - chance) * fade * kWronglyChatter;
 }
 
 Belief::Belief(const Model& model, const Cut& cut, std::span<const TrialCut> trials,

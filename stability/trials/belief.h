@@ -21,7 +21,8 @@ struct Prior {
 };
 
 /// The chance that a cut is logged as chatter, given ln(depth / limit). Cuts within a few percent
-/// of the limit go either way, and one entry in fifty is taken to be plain wrong.
+/// of the limit go either way, and an entry may be plain wrong: one stable cut in fifty but, to
+/// err toward shallow cuts, only one chatter in five hundred. Far from the limit, fewer still.
 double chatter_chance(double ln_over_limit);
 
 /// The relative scatter of a heard chatter frequency about the one at the limit.

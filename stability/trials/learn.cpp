@@ -138,6 +138,25 @@ bool explains_frequency(const std::optional<Limit>& limit, const TrialCut& trial
   return sideband || off_hz < kNear * limit->chatter_hz;
 }
 
+/// Whatever the model says, a cut that has chattered is not recommended again.
+std::vector<RecommendedCut> below_known_chatter(std::vector<RecommendedCut> best, const Cut& cut,
+                                                std::span<const TrialCut> trials) {
+  const RecommendOptions margins;
+  for (RecommendedCut& recommended : best) {
+    for (const TrialCut& trial : trials) {
+      const double safe_m = (1 - margins.depth_margin) * trial.depth_m;
+      if (trial.chatter && belongs_on_chart(trial, cut) && safe_m < recommended.depth_m &&
+          std::abs(trial.rev_per_s / recommended.rev_per_s - 1) <= margins.speed_margin) {
+        recommended = {recommended.rev_per_s, safe_m, Constraint::chatter,
+                       cut_load(cut, recommended.rev_per_s, safe_m)};
+      }
+    }
+  }
+  std::ranges::sort(best, std::greater<>(),
+                    [](const RecommendedCut& one) { return one.rev_per_s * one.depth_m; });
+  return best;
+}
+
 Warnings doubts_of(const Lesson& lesson, const Cut& given, std::span<const TrialCut> trials) {
   Warnings warnings;
   const auto unexplained = std::ranges::count(lesson.checks, false, &TrialCheck::explained);
@@ -196,11 +215,11 @@ Lesson learn_from_trials(const Model& model, const Cut& cut, std::span<const Tri
   }
 
   const Structure structure{lesson.model};
-  const LobesOptions options{.speeds = speeds};
+  const LobesOptions options{.speeds = speeds, .sweep = model.trust == Trust::poor};
   lesson.chart = stability_lobes(structure, lesson.cut, options, progress);
   Recommendations recommended =
       recommend_cuts(structure, lesson.cut, lesson.chart, options, {.count = 3}, progress);
-  lesson.best = std::move(recommended.best);
+  lesson.best = below_known_chatter(std::move(recommended.best), lesson.cut, trials);
   const auto [slowest, fastest] =
       std::ranges::minmax_element(lesson.chart.points, {}, &LobePoint::rev_per_s);
   const SpeedRange allowed = allowed_speeds(cut);

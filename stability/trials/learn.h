@@ -38,7 +38,7 @@ struct Lesson {
   std::size_t leading_mode = 0;  ///< The one that sets the any-speed depth.
 
   std::vector<TrialCheck> checks;  ///< One for each trial cut.
-  LobeChart chart;                 ///< Of the updated model.
+  LobeChart chart;                 ///< Of the updated model, searched at its own speeds only.
   std::vector<RecommendedCut> best;
   std::optional<NextCut> next;
   Warnings warnings;

@@ -16,7 +16,7 @@ namespace {
 constexpr double kLnNoChatter = 5;
 
 /// From this many waves between teeth, the average method stands in for the exact one.
-constexpr double kManyWaves = 40;
+constexpr double kManyWaves = 20;
 
 double shift_by(const std::vector<double>& weights, const std::vector<double>& modes) {
   double shift = 0;
@@ -74,14 +74,26 @@ void LimitTable::cover(std::span<const double> rev_per_s, double reach, const Pr
     const ExactEffort effort = exact_effort(model_, *milling, speed);
     return !effort.feasible || effort.waves_between_teeth > kManyWaves;
   });
-  std::vector<std::vector<Onset>> onsets = border_onsets({speeds.begin(), first_exact}, progress);
+  std::vector<std::vector<Onset>> onsets(static_cast<std::size_t>(first_exact - speeds.begin()));
   if (first_exact != speeds.end()) {
     std::ranges::move(exact_onsets(model_, *milling, {first_exact, speeds.end()}, progress),
                       std::back_inserter(onsets));
   }
+
+  // The average method also fills in where the exact one gives no derivatives.
+  std::vector<double> open_speeds;
+  for (std::size_t i = 0; i < speeds.size(); ++i) {
+    if (onsets[i].empty()) {
+      open_speeds.push_back(speeds[i]);
+    }
+  }
+  const std::vector<std::vector<Onset>> averaged = border_onsets(open_speeds, progress);
+  auto filler = averaged.begin();
   auto found = onsets.begin();
   for (const long node : wanted) {
-    std::ranges::transform(*found++, std::back_inserter(nodes_[node]), slope_of);
+    std::ranges::transform(found->empty() ? *filler++ : *found, std::back_inserter(nodes_[node]),
+                           slope_of);
+    ++found;
   }
 }
 

@@ -33,8 +33,11 @@ bool teeth_heard(const CutLines& cut, const LineFrame& frame) {
   const int count = frame.count_of(LineKind::tooth);
   if (frame.speed.heard && count > 0) {
     const double harmonics = frame.synchronous_power();
-    const double least_share = count >= 6 ? 0.02 : count >= 3 ? 0.1 : 0.2;
-    if (harmonics > least_share * frame.power && (teeth > unbalance || harmonics > 4 * unbalance)) {
+    const double least_share = count >= 6 ? 0.02 : count >= 3 ? 0.04 : 0.2;
+    const bool stand_out =
+        count >= 3 && teeth > 4 * (harmonics - teeth - unbalance) && teeth > 0.02 * unbalance;
+    if (harmonics > least_share * frame.power &&
+        (teeth > unbalance || harmonics > 4 * unbalance || stand_out)) {
       return true;
     }
   }

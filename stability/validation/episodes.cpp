@@ -31,6 +31,7 @@ struct Sighting {
   double power = 0;
   double share = 0;
   double unrepeated = 0;  ///< All the frame's power that is not in harmonics.
+  int tooth_harmonics = 0;
   int members = 0;
   int overtones = 0;     ///< Lines of the family of twice the frequency.
   int loud_members = 0;  ///< Those with at least a thirtieth of the family's power.
@@ -48,7 +49,7 @@ Sighting sight(const CutLines& cut, const LineFrame& frame, double frequency_hz,
     return line.kind == LineKind::free &&
            family_distance_hz(line.frequency_hz, frequency_hz, cut.tooth_hz(frame)) < slack_hz;
   };
-  Sighting seen{.frequency_hz = frequency_hz};
+  Sighting seen{.frequency_hz = frequency_hz, .tooth_harmonics = frame.count_of(LineKind::tooth)};
   for (const CutLine& line : frame.lines) {
     if (belongs(line)) {
       seen.power += line.power;
@@ -397,7 +398,8 @@ class Judge {
       return Finding::chatter;
     }
     const bool lone = median(&Sighting::members, run_) < 2;
-    const bool could_be_a_fan = episode.share < kLoudShare && lone && !standing && !came_with_cut();
+    const bool could_be_a_fan =
+        episode.share < kLoudShare / 2 && lone && !standing && !came_with_cut();
 
     const double loudness =
         std::clamp(std::log(episode.share / kFaintShare) / std::log(100), 0.0, 1.0);
@@ -409,7 +411,15 @@ class Judge {
                            : median(&Sighting::overtones, run_) > 0 ? 0.35
                                                                     : 0.22 + 0.08 * loudness;
     const bool steady = roughness_ < allowed && standing.value_or(100) > 12;
-    return steady && !could_be_a_fan ? Finding::chatter : Finding::ringing;
+    if (steady) {
+      return could_be_a_fan ? Finding::lone_tone : Finding::chatter;
+    }
+
+    // Chatter may beat, but ringing does not outdo a set of tooth harmonics for long.
+    const bool outdoes_teeth = cut_.teeth > 1 && watched_long && episode.share > 1.5 &&
+                               median(&Sighting::share, late) > 1 &&
+                               median(&Sighting::tooth_harmonics, run_) >= 3;
+    return outdoes_teeth ? Finding::chatter : Finding::ringing;
   }
 
   const CutLines& cut_;

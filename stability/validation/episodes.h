@@ -14,7 +14,8 @@ enum class Finding {
   ringing,     ///< It swells and fades as noise through a resonance does.
   dying_away,  ///< It was set off by the entry.
   brief,
-  runout  ///< It lies on spindle harmonics, and is no stronger than runout makes them.
+  lone_tone,  ///< Faint, steady and without sidebands, as a fan is.
+  runout      ///< It lies on spindle harmonics, and is no stronger than runout makes them.
 };
 
 /// A stretch in which one family of lines that do not repeat with the teeth is loud.

@@ -119,8 +119,10 @@ std::vector<IdleLine> weigh_idle_lines(const CutLines& cut, const IdleSound& idl
     IdleLine line{source};
     if (const double power = ranked(powers); power > 0) {
       line.amplification = std::sqrt(power / source.power);
-      line.trouble = *line.amplification > kTroublingAmplification &&
-                     *line.amplification < kMostAmplification && ranked(shares) > kTroublingShare;
+      line.trouble =
+          *line.amplification > kTroublingAmplification &&
+          *line.amplification < kMostAmplification &&
+          ranked(shares) > (*line.amplification > 2.5 ? kTroublingShare / 5 : kTroublingShare);
     }
     lines.push_back(line);
   }

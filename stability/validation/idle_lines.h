@@ -23,7 +23,8 @@ IdleSound idle_sound(const CutLines& idle, std::size_t count);
 void mark_sources(CutLines& cut, const IdleSound& idle);
 
 /// The strongest idle lines, with their amplification in the frames that are `judged`. A line is
-/// the trouble if the cut raises it by half, and it then rivals the harmonics.
+/// the trouble if the cut raises it by half, and it then rivals the harmonics; a fainter one, if
+/// the cut raises it several times.
 std::vector<IdleLine> weigh_idle_lines(const CutLines& cut, const IdleSound& idle,
                                        const std::vector<bool>& judged);
 

@@ -330,16 +330,20 @@ class Hearing {
   void state_what_was_passed_over() {
     const Episode loudest = std::ranges::max(episodes_, {}, &Episode::share);
     const double frequency_hz = loudest.strongest().frequency_hz;
-    if (loudest.share < (loudest.finding == Finding::runout ? 1 : 0.25)) {
+    if (loudest.finding != Finding::lone_tone &&
+        loudest.share < (loudest.finding == Finding::runout ? 1 : 0.25)) {
       return;
     }
-    const std::array<const char*, 5> reasons = {
+    const std::array<const char*, 6> reasons = {
         "",
         "swells and fades, as a resonance does that the cut's own roughness rings. It is not taken "
         "as chatter, but the cut may be near its limit",
         "dies away as the cut goes on. It is not taken as chatter, but if it takes long the cut is "
         "near its limit",
         "is loud only for a moment, as when the tool enters or leaves. It is not taken as chatter",
+        "is faint and steady. It is taken for a fan or a drive, but mild chatter would sound the "
+        "same; "
+        "an idle recording would tell",
         "lies on a harmonic of the spindle, between two of the teeth's. It is taken as "
         "runout, but mild chatter at that frequency would sound the same"};
     heard_.warnings.push_back(fmt::format("From {:.2f} s a vibration at {:.0f} Hz {}.",

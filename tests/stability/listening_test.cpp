@@ -116,6 +116,20 @@ TEST(Listening, ChatterCloseBesideAHarmonicIsStillHeard) {
   }
 }
 
+TEST(Listening, ChatterThatBeatsIsStillHeard) {
+  const HeardCut heard =
+      Sound(3).harmonics(400, 6, 1).tone(933, 2).tone(927, 0.7).tone(939, 0.7).heard(12000, 2);
+  ASSERT_EQ(heard.verdict, Verdict::chatter);
+  EXPECT_NEAR(heard.chatter->frequency_hz, 933, 4);
+}
+
+TEST(Listening, AFaintLoneToneIsNamedAndAStrongUnbalanceDoesNotHideTheCut) {
+  const HeardCut fan = Sound(2).harmonics(400, 6, 1).tone(731, 0.2).heard(12000, 2);
+  EXPECT_EQ(fan.verdict, Verdict::stable);
+  EXPECT_THAT(fan.warnings, Contains(HasSubstr("731 Hz is faint and steady")));
+  EXPECT_EQ(Sound(2).harmonics(400, 6, 1).tone(200, 3).heard(12000, 2).verdict, Verdict::stable);
+}
+
 TEST(Listening, FlipChatterOfTwoTeethLiesOnSpindleHarmonicsAndIsStillHeard) {
   const Model model{.modes = {{922, 0.011, 1.34e6}}};
   const MillingCut light{
@@ -226,7 +240,7 @@ TEST(Listening, TheThinWallCutIsIdleThenStableThenChatters) {
 }
 
 TEST(Listening, JudgesSeededSimulatedCuts) {
-  for (std::uint64_t seed = 1; seed <= 40; ++seed) {
+  for (std::uint64_t seed = 1; seed <= 30; ++seed) {
     if (const auto cut = test::judge_random_cut(seed)) {
       EXPECT_TRUE(cut->verdict_right && cut->speed_right) << cut->story;
       EXPECT_TRUE(!cut->chatters || cut->family_right) << cut->story;

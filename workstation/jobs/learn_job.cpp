@@ -65,8 +65,8 @@ Json lesson_json(const Lesson& lesson, const Model& tapped, std::span<const Tria
                        {"next_cut", next ? Json::object({{"rpm", to_rpm(next->rev_per_s)},
                                                          {"depth_mm", 1e3 * next->depth_m},
                                                          {"chatter_chance", next->chatter_chance}})
-                                         : Json()}})
-      .merge(to_json(lesson.chart));
+                                         : Json()},
+                       {"points", to_json(lesson.chart)["points"]}});
 }
 
 Paragraph next_cut_text(const Lesson& lesson, const Display& display) {
@@ -120,7 +120,8 @@ Table checks_table(const Lesson& lesson, std::span<const TrialCut> trials, const
 Plot lesson_plot(const Lesson& lesson, const LobeChart& before, std::span<const TrialCut> trials,
                  const Display& display) {
   Plot plot = lobes_plot(lesson.chart, lesson.cut, display);
-  plot.title = "Lobes learnt from the trial cuts";
+  plot.title = trials.empty() ? "Lobes before any trial cut" : "Lobes learnt from the trial cuts";
+  plot.rules.clear();
   Series tapped = limit_series(before, lesson.cut, "From the tap alone", display);
   tapped.mark = Mark::dashed_line;
   tapped.ink = Ink::muted;

@@ -87,8 +87,11 @@ Paragraph verdict_of(const HeardCut& heard) {
 
 Paragraph details_of(const HeardCut& heard, const Recording& recording,
                      const ValidateRequest& request) {
-  std::string text = fmt::format("Channel {} of {}.",
-                                 in_quotes(recording.channels[heard.channel].name), recording.name);
+  std::string text =
+      recording.channels.size() > 1
+          ? fmt::format("From channel {} of {}.", in_quotes(recording.channels[heard.channel].name),
+                        recording.name)
+          : fmt::format("From {}.", recording.name);
   if (heard.rev_per_s) {
     text += fmt::format(" The spindle ran at {} rpm ({:+.2f}% from the speed given).",
                         significant(60 * *heard.rev_per_s, 4),
