@@ -26,7 +26,7 @@ async function setUpDevice(workstation: Workstation, port: number): Promise<stri
   await workstation.press("Connect");
   await page
     .getByRole("alert")
-    .filter({ hasText: /sensitivity.*unit/ })
+    .filter({ hasText: /Input 2: sensitivity.*unit/ })
     .waitFor();
   await workstation.type("Sensitivity", "10 mV/g", page.getByLabel("Sensor 2"));
   const [file] = await Promise.all([page.waitForEvent("download"), workstation.press(/Save as/)]);

@@ -65,6 +65,7 @@ Json curve_json(const Frf& frf) {
   Json json = Json::object({{"axes", to_string(frf.axes)},
                             {"body", frf.body == Body::tool ? "tool" : "workpiece"},
                             {"band_hz", Json::array({frf.band.low_hz, frf.band.high_hz})},
+                            {"window_decay_per_s", frf.window_decay_per_s},
                             {"frequency_hz", frf.frequency_hz},
                             {"coherence", frf.coherence}});
   json.merge(parts_json(frf.compliance));

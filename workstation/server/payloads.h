@@ -22,7 +22,8 @@ Json trial_json(const TrialCut& trial);
 /// The usable band in no more lines than a chart can show; peaks and notches are kept.
 Frf thinned(const Frf& frf);
 
-/// {axes, body, band_hz[2], frequency_hz[], real_m_per_n[], imag_m_per_n[], coherence[]}
+/// {axes, body, band_hz[2], window_decay_per_s, frequency_hz[], real_m_per_n[], imag_m_per_n[],
+/// coherence[]}
 Json curve_json(const Frf& frf);
 
 /// {real_m_per_n[], imag_m_per_n[]}

@@ -86,7 +86,12 @@ Response show_measurement(const Call& call) {
   if (state.measurements.empty()) {
     throw InputError("This configuration holds no measurement. Tap it, or drop in a file.");
   }
-  return call.answer(frf_job(state.measurements, call.display()), "compliance");
+  std::vector<std::string> wanted;
+  if (const std::optional<std::string> format = call.text("format")) {
+    wanted.push_back("." + *format);
+  }
+  return call.answer(frf_job(state.measurements, call.display(), wanted, call.progress()),
+                     "compliance");
 }
 
 }  // namespace

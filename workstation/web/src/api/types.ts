@@ -27,6 +27,7 @@ export interface Parts {
 export interface Curve extends Parts {
   axes: string;
   body: "tool" | "workpiece";
+  window_decay_per_s: number;
   frequency_hz: number[];
   coherence: number[];
 }

@@ -71,8 +71,8 @@ const DECADES: uPlot.Axis = {
 
 function series({ ink, style, filled }: Trace): uPlot.Series {
   return {
-    stroke: style === "wide" ? faded(ink, 0.5) : colour(ink),
-    width: { line: 2, thin: 1.25, dashed: 1.5, wide: 5 }[style],
+    stroke: style === "wide" ? faded(ink, 0.4) : colour(ink),
+    width: { line: 2, thin: 1.25, dashed: 1.5, wide: 6 }[style],
     pxAlign: 0,
     dash: style === "dashed" ? [6, 5] : undefined,
     fill: filled ? faded(ink, 0.12) : undefined,

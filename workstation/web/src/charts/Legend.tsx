@@ -3,7 +3,7 @@ import type { Ink } from "./painter";
 const SWATCHES = {
   line: <path d="M1 7h16" stroke-width="2.25" />,
   thin: <path d="M1 7h16" stroke-width="1.25" />,
-  wide: <path d="M1 7h16" stroke-width="5" opacity=".5" />,
+  wide: <path d="M1 7h16" stroke-width="6" opacity=".4" />,
   dashed: <path d="M1 7h16" stroke-width="1.5" stroke-dasharray="4 3" />,
   area: (
     <rect y="1" width="18" height="12" rx="2" stroke="none" fill="currentColor" opacity=".24" />

@@ -78,3 +78,15 @@ export const rigText = computed(() => {
 });
 
 export const MICROPHONE_RIG = '[device]\ndriver = "audio"\n\n[[channel]]\nquantity = "sound"\n';
+
+/** The form has no line numbers, so an error about one names the input instead. */
+export function inFormTerms(error: string | null | undefined): string | null {
+  const place = /^The rig(?:, line (\d+))?: /.exec(error ?? "");
+  if (!error || !place || rigForm.value.driver === "file") {
+    return error ?? null;
+  }
+  const before = (rigText.value ?? "").split("\n").slice(0, Number(place[1] ?? 0));
+  const input = before.filter((line) => line === "[[channel]]").length;
+  const inChannel = input > 0 && !before.includes("[drive]");
+  return (inChannel ? `Input ${input}: ` : "Device: ") + error.slice(place[0].length);
+}

@@ -61,13 +61,15 @@ export function FirstPlot({ report: { document } }: { report: Report }) {
   return <div class="document">{plot && <BlockView block={plot} />}</div>;
 }
 
-/** A job's result as its report has it: the answer, the warnings, then the evidence. */
+/** A job's answer, warnings and evidence. Unless `folded`, the chief picture follows the headline. */
 export function DocumentView({ report, folded }: { report: Report; folded?: boolean }) {
   const blocks = (list: Block[]) => list.map((block, i) => <BlockView key={i} block={block} />);
-  const { answer, evidence } = report.document;
+  const { answer, evidence: all } = report.document;
+  const picture = folded ? undefined : all.slice(0, 1).find((block) => "svg" in block);
+  const evidence = all.filter((block) => block !== picture);
   return (
     <div class="document stack">
-      {blocks(answer)}
+      {blocks([...answer.slice(0, 1), ...(picture ? [picture] : []), ...answer.slice(1)])}
       <Warnings list={report.warnings} />
       {folded && evidence.length > 0 ? (
         <Disclosure title="The evidence">{blocks(evidence)}</Disclosure>

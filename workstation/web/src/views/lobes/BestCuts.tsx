@@ -40,7 +40,7 @@ export function Headline({ lobes, stale }: { lobes: Lobes | null; stale: boolean
       />
       <Figure label="Removal" value={rate ? removal.number(rate) : "–"} unit={removal.symbol} />
       <Figure
-        label="Safe at any speed"
+        label="Stable at any speed"
         value={anySpeed ? length.safeNumber(anySpeed) : "–"}
         unit={length.symbol}
       />

@@ -4,10 +4,13 @@ import { Chart, type Range, type Trace } from "../../charts/Chart";
 import type { Key } from "../../charts/Legend";
 import { faded, type Painter, type Point } from "../../charts/painter";
 import { nearest } from "../../charts/parts";
-import { changePlan, plan, radialDepthMm } from "../../state/cut";
+import { changePlan, isMilling, plan, radialDepthMm } from "../../state/cut";
 import { summary } from "../../state/session";
 import { fixed, units } from "../../state/units";
 import { safeDepthOf } from "./BestCuts";
+
+/** A lathe's hundreds of lobes need a finer pen. */
+const DENSE_POINTS = 1000;
 
 interface LobesProps {
   chart: Preview;
@@ -49,11 +52,11 @@ function paintUnder(painter: Painter, chart: Preview) {
   }
 }
 
-function paintOver(painter: Painter, { chart, best }: LobesProps, trials: Trial[]) {
+function paintOver(painter: Painter, { chart, best, preview }: LobesProps, trials: Trial[]) {
   const { length } = units.value;
   const anySpeed = safeDepthOf(chart.any_speed);
-  if (anySpeed !== null) {
-    painter.level(length.shown(anySpeed), "Safe at any speed", "muted");
+  if (anySpeed !== null && !preview) {
+    painter.level(length.shown(anySpeed), "Stable at any speed", "muted");
   }
   for (const trial of trials) {
     const at: Point = [trial.rpm, length.shown(trial.depth_mm)];
@@ -89,7 +92,7 @@ function tracesOf({ chart, preview }: LobesProps, ceilingMm: number): Trace[] {
     label: preview ? "Limit (preview)" : "Limit",
     values: chart.points.map((point) => length.shown(point.depth_mm ?? chart.max_depth_mm)),
     ink: "primary",
-    style: preview ? "dashed" : "line",
+    style: preview ? "dashed" : chart.points.length > DENSE_POINTS ? "thin" : "line",
   };
   const machine: Trace = {
     label: "Spindle and edge",
@@ -178,7 +181,7 @@ export function LobesChart(props: LobesProps) {
       onKeyDown={steer}
     >
       <Chart
-        title="Depth of cut"
+        title={isMilling.value ? "Depth of cut" : "Width of cut"}
         unit={length.symbol}
         xLabel="Spindle speed, rpm"
         x={speeds}

@@ -87,10 +87,10 @@ export function FitCharts(props: FitChartsProps) {
               {
                 label: index ? "" : "Measured",
                 values: values(curve),
-                ink: "secondary",
+                ink: "muted",
                 style: "wide",
               },
-              { label: index ? "" : "Fitted", values: fitted, ink: "primary", style: "thin" },
+              { label: index ? "" : "Fitted", values: fitted, ink: "primary", style: "line" },
             ]}
             over={paint}
             onZoom={onZoom}

@@ -106,9 +106,12 @@ function FitCard({ fit, curve, busy, line, setLine, add, remove }: FitCardProps)
           onChange={setPresentation}
         />
         {presentation !== "nyquist" && (
-          <Button kind="plain" onClick={() => setRange(range ? null : [0, Infinity])}>
-            {range ? "Reset zoom" : "Whole band"}
-          </Button>
+          <Button
+            kind="plain"
+            icon={range ? "undo" : "widen"}
+            label={range ? "Reset the zoom" : "Show the whole band"}
+            onClick={() => setRange(range ? null : [0, Infinity])}
+          />
         )}
         <span class="fill" />
         {busy && <Busy text="Fitting" />}

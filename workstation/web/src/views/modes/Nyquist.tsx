@@ -43,8 +43,8 @@ export function Nyquist({ curve, modes }: { curve: FittedCurve; modes: Marked[] 
         </span>
         <Legend
           keys={[
-            { label: "Measured", ink: "secondary", style: "wide" },
-            { label: "Fitted", ink: "primary", style: "thin" },
+            { label: "Measured", ink: "muted", style: "wide" },
+            { label: "Fitted", ink: "primary", style: "line" },
           ]}
         />
       </figcaption>

@@ -57,6 +57,7 @@ function NewConfiguration() {
   const create = async () => {
     const name = `${form.machine.trim().replaceAll("/", "∕")}/${form.tool.trim()}`;
     await call("db/set", { configuration: name, attributes: attributesOf(form), new: true });
+    changeRig({ machine: form.operation === "milling" ? "end-mill" : "lathe" });
     begin(name, "device");
   };
   const milling = form.operation === "milling";

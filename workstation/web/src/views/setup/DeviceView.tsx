@@ -3,7 +3,7 @@ import { saveFile } from "../../api/client";
 import { useAction } from "../../api/hooks";
 import { dropped } from "../../state/dropped";
 import { command, live, release } from "../../state/live";
-import { changeRig, rigForm, rigText } from "../../state/rig";
+import { changeRig, inFormTerms, rigForm, rigText } from "../../state/rig";
 import { go } from "../../state/route";
 import { significant } from "../../state/units";
 import { Button } from "../../ui/Button";
@@ -44,15 +44,15 @@ function Levels() {
         <>
           <Meters />
           <p class="quiet small">
-            {device.name}, {significant(device.rate_hz / 1e3)} kHz. Tap the tool: both bars should
-            jump, and neither should clip.
+            Reading {device.name} at {significant(device.rate_hz / 1e3)} kHz. Tap the tool: both
+            bars should jump, and neither should clip.
           </p>
           <Warnings list={state?.device_warnings} />
         </>
       ) : (
         <>
           <p class="quiet">Connect to see that each sensor is alive before you start.</p>
-          <Failure error={action.error ?? state?.error ?? null} />
+          <Failure error={inFormTerms(action.error ?? state?.error)} />
           <Button icon="plug" busy={action.busy || state?.running} onClick={connect}>
             Connect
           </Button>

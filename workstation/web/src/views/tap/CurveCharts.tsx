@@ -11,7 +11,7 @@ export function ComplianceChart({ curve, title }: { curve: Curve | null; title?:
   return (
     <Chart
       title={title ?? "Compliance"}
-      unit={compliance.symbol}
+      unit={compliance.symbol + (curve?.window_decay_per_s ? ", peaks lowered by a window" : "")}
       xLabel="Frequency, Hz"
       x={curve?.frequency_hz ?? NO_LINES}
       traces={[{ label: "", values, ink: "primary", style: "line", filled: true }]}

@@ -25,7 +25,7 @@ export function ShakerTest({ axes }: { axes: string }) {
           </div>
         </div>
       </Sign>
-      <Card title="Live levels">
+      <Card title="Live levels" class="large-meters">
         <Meters />
       </Card>
       <Warnings list={device_warnings} />

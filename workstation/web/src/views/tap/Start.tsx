@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { useAction } from "../../api/hooks";
 import type { Live } from "../../api/types";
 import { command } from "../../state/live";
-import { rigForm, rigText } from "../../state/rig";
+import { inFormTerms, rigForm, rigText } from "../../state/rig";
 import { go } from "../../state/route";
 import { subject, summary } from "../../state/session";
 import { stored } from "../../state/stored";
@@ -96,7 +96,7 @@ export function HammerStart({ axes, last }: StartProps) {
         <li>Wax the pickup to the tool's tip, along {pickup}.</li>
         <li>Tap lightly along {force}; let the hammer spring back.</li>
       </ol>
-      <Failure error={action.error ?? last?.error ?? null} />
+      <Failure error={inFormTerms(action.error ?? last?.error)} />
       {kept && (
         <Notice kind="done">
           {kept === 1 ? "One hit is" : `${kept} hits are`} kept from a test that was not finished.
@@ -154,14 +154,14 @@ export function ShakerStart({ axes, last }: StartProps) {
         The level rises slowly and stays well under the force limit. The stop button stays at the
         foot of every view.
       </p>
-      <div class="fields">
+      <div class="fields" style={{ "--least": "150px" }}>
         <Select label="Signal" options={SIGNALS} {...field("signal")} />
         <NumberField label="Force limit" unit={force} {...field("forceLimitN")} />
         <NumberField label="Duration" unit={new Unit("s")} {...field("durationS")} />
         <NumberField label="From" unit={frequency} {...field("fromHz")} />
         <NumberField label="To" unit={frequency} {...field("toHz")} />
       </div>
-      <Failure error={action.error ?? last?.error ?? null} />
+      <Failure error={inFormTerms(action.error ?? last?.error)} />
       {last?.activity === "shaker" && last.cancelled && (
         <Notice kind="caution">The shaker was stopped before the end. Nothing was stored.</Notice>
       )}
