@@ -279,7 +279,10 @@ bool is_clipped(std::span<const double> samples, std::optional<double> clip_leve
     const auto at = std::ranges::count(samples, extreme);
     const auto near = std::ranges::count_if(
         samples, [&](double value) { return std::abs(value - extreme) < 8.5 * step; });
-    const int fewest = quiet.sigma > 200 * step ? 2 : 3;
+    int fewest = quiet.sigma > 200 * step ? 2 : 3;
+    if (std::abs(extreme - quiet.centre) < 5 * quiet.sigma) {
+      fewest = 8;  // Noise reaches this far by itself, and may repeat a value by chance.
+    }
     if (at >= fewest && at > near - at) {
       return true;
     }

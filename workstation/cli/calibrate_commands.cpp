@@ -62,6 +62,14 @@ std::vector<Recording> pair_of(std::vector<Recording> recordings, std::size_t pi
   return recordings;
 }
 
+/// Adds the warnings, less a device's advice to do what is being done.
+void add_other_warnings(Outcome& outcome, Warnings warnings) {
+  std::erase_if(warnings, [](const std::string& warning) {
+    return warning.find("taplobe calibrate") != std::string::npos;
+  });
+  add_warnings(outcome.warnings, warnings);
+}
+
 Outcome calibrate_delay(const Arguments& arguments, const Progress& progress) {
   std::optional<FileContents> contents = recordings_from(arguments);
   std::vector<Sensor> sensors = read_options_from(arguments).sensors;
@@ -90,7 +98,7 @@ Outcome calibrate_delay(const Arguments& arguments, const Progress& progress) {
                      "the rig file or with --columns.");
   }
   Outcome outcome = calibration_job(pickups);
-  add_warnings(outcome.warnings, contents->warnings);
+  add_other_warnings(outcome, contents->warnings);
   return outcome;
 }
 
@@ -118,7 +126,7 @@ Outcome calibrate_mass(const Arguments& arguments, const Progress& progress) {
   const CalibratedPickup pickup{sensor_of(channel, sensors),
                                 calibrate_chain(taps.measurement, mass_kg)};
   Outcome outcome = calibration_job({&pickup, 1});
-  add_warnings(outcome.warnings, taps.measurement.warnings);
+  add_other_warnings(outcome, taps.measurement.warnings);
   outcome.failure = taps.failure;
   return outcome;
 }
