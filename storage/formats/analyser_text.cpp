@@ -97,7 +97,7 @@ struct Properties {
 
   std::optional<double> quantity(std::string_view key, const Dimension& dimension) const {
     const std::string text = (*this)(key);
-    const std::size_t space = std::min(text.find(' '), text.size());
+    const std::size_t space = std::min(text.find_first_not_of("0123456789.,eE+-"), text.size());
     const auto number = cell_number(text.substr(0, space), text.find(',') < space ? ',' : '.');
     const auto scale = unit_scale(text.substr(space), dimension);
     return number && scale && std::isfinite(*number) ? std::optional(*number * *scale)

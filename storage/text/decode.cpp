@@ -19,7 +19,7 @@ using namespace std::string_view_literals;
 
 constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 constexpr char kDosEnd = '\x1A';
-constexpr std::size_t kSampleBytes = 4096;
+constexpr std::size_t kSniffedBytes = 4096;
 
 bool is_high(char byte) { return static_cast<unsigned char>(byte) >= 0x80; }
 
@@ -34,7 +34,7 @@ const char* wide_encoding(std::string_view bytes) {
       return encoding;
     }
   }
-  const std::size_t pairs = std::min(bytes.size(), kSampleBytes) / 2;
+  const std::size_t pairs = std::min(bytes.size(), kSniffedBytes) / 2;
   std::array<std::size_t, 2> zeros{};
   for (std::size_t i = 0; i < 2 * pairs; ++i) {
     zeros[i % 2] += bytes[i] == '\0' ? 1 : 0;
@@ -200,9 +200,9 @@ bool is_decoded(std::string_view bytes) {
 }
 
 bool looks_like_text(std::string_view bytes) {
-  std::string sample(bytes.substr(0, kSampleBytes));
+  std::string sample(bytes.substr(0, kSniffedBytes));
   if (const char* encoding = wide_encoding(bytes)) {
-    sample = converted(sample, encoding).value_or(std::string(kSampleBytes, '\1'));
+    sample = converted(sample, encoding).value_or(std::string(kSniffedBytes, '\1'));
   }
   sample.erase(sample.find_last_not_of('\0') + 1);
   const auto controls = std::ranges::count_if(sample, [](char byte) {

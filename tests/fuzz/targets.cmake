@@ -19,7 +19,6 @@ set(fuzz_objects)
 function(taplobe_fuzz_unit name)
   list(TRANSFORM ARGN PREPEND ${PROJECT_SOURCE_DIR}/)
   file(GLOB sources ${ARGN})
-  list(FILTER sources EXCLUDE REGEX "/(read|write)_file\\.cpp$")
   list(TRANSFORM sources REPLACE ".+" "#include \"\\0\"\n")
   string(JOIN "" includes ${sources})
   set(unit ${fuzz_folder}/${name})
@@ -36,7 +35,8 @@ taplobe_fuzz_unit(acquisition acquisition/axes.cpp acquisition/recording.cpp acq
 taplobe_fuzz_unit(text storage/text/*.cpp)
 taplobe_fuzz_unit(sheet storage/formats/sheet/*.cpp)
 taplobe_fuzz_unit(uff storage/formats/uff/*.cpp)
-taplobe_fuzz_unit(formats storage/formats/*.cpp storage/formats/mat/*.cpp tests/fuzz/*.cpp)
+taplobe_fuzz_unit(formats storage/formats/analyser_text.cpp storage/formats/delimited.cpp
+                  storage/formats/lvm.cpp storage/formats/wav.cpp storage/formats/mat/*.cpp tests/fuzz/*.cpp)
 
 set(fuzz_links)
 foreach(parser columns decode lvm mat named pulse table uff wav xlsx)

@@ -1,5 +1,7 @@
+#include <matio.h>
+
+#include <array>
 #include <cmath>
-#include <filesystem>
 #include <random>
 
 #include "storage/formats/write_file.h"
@@ -58,6 +60,23 @@ TEST(Formats, EachGivesTheSameTap) {
   const std::string volts = sample_bytes("columns/volts.txt");
   expect_sample_tap(volts.substr(volts.find('\n')),
                     {.columns = volts.substr(0, volts.find('\n')), .sensors = kSampleRig});
+}
+
+TEST(Formats, MatVersion73IsReadToo) {
+  const test::Scratch scratch;
+  const std::string path = scratch.path("tap.mat");
+  mat_t* file = Mat_CreateVer(path.c_str(), nullptr, MAT_FT_MAT73);
+  ASSERT_NE(file, nullptr);
+  for (auto [name, values] :
+       {std::pair{"a_force_N", kSampleNewtons}, {"b_tip_g", kSampleGs}, {"fs", {25600}}}) {
+    std::array<std::size_t, 2> size{values.size(), 1};
+    matvar_t* variable =
+        Mat_VarCreate(name, MAT_C_DOUBLE, MAT_T_DOUBLE, 2, size.data(), values.data(), 0);
+    Mat_VarWrite(file, variable, MAT_COMPRESSION_NONE);
+    Mat_VarFree(variable);
+  }
+  Mat_Close(file);
+  expect_sample_tap(test::contents(path), {});
 }
 
 TEST(Formats, EachGivesTheSameCompliance) {
@@ -144,6 +163,11 @@ TEST(Formats, AHeaderThatClaimsMoreThanTheFileHoldsCostsNothing) {
               Contains(HasSubstr("cut short")));
   EXPECT_THAT(refusal_of(sample_bytes("mat/vectors.mat").replace(164, 4, "\xFF\xFF\xFF\x7F")),
               HasSubstr("declares more than the file holds"));
+}
+
+TEST(Formats, ALevel4MatrixWithAHugeNameIsRefused) {
+  EXPECT_THAT(refusal_of(sample_bytes("mat/level4.mat").replace(47, 4, "\xF0\xFF\xFF\x7F")),
+              HasSubstr("declares more"));
 }
 
 TEST(Formats, DamagedSamplesAreReadOrRefusedButNeverCrash) {

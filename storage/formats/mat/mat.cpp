@@ -2,11 +2,12 @@
 
 #include <fmt/core.h>
 #include <matio.h>
-#include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstdint>
 #include <cstdio>
+#include <cstdlib>
 #include <memory>
 #include <mutex>
 
@@ -73,6 +74,31 @@ std::size_t element_count(const matvar_t& variable) {
   return count;
 }
 
+/// matio, and HDF5 under it, open only files that have a name in a folder.
+class TemporaryCopy {
+ public:
+  TemporaryCopy(std::string_view bytes, const std::string& name) {
+    std::error_code none;
+    path_ = std::filesystem::temp_directory_path(none) / "taplobe-XXXXXX";
+    const std::unique_ptr<FILE, int (*)(FILE*)> file(fdopen(mkstemp(path_.data()), "wb"), fclose);
+    if (!file || fwrite(bytes.data(), 1, bytes.size(), file.get()) != bytes.size() ||
+        fflush(file.get()) != 0) {
+      unlink(path());
+      throw IoError(name +
+                    ": a working copy cannot be written to the temporary folder. Free some space "
+                    "there, or set TMPDIR.");
+    }
+  }
+  ~TemporaryCopy() { unlink(path()); }
+  TemporaryCopy(const TemporaryCopy&) = delete;
+  TemporaryCopy& operator=(const TemporaryCopy&) = delete;
+
+  const char* path() const { return path_.c_str(); }
+
+ private:
+  std::string path_;
+};
+
 class MatReader {
  public:
   MatReader(std::size_t file_bytes, std::string name)
@@ -90,6 +116,9 @@ class MatReader {
         file_.contents.skipped.push_back(
             fmt::format("The variable {}, which cannot be read.", in_quotes(label)));
       }
+    }
+    if (visits_ == 0) {
+      throw InputError(name_ + ": no variable in it can be read. Save the signals again with -v7.");
     }
     for (Sheet& sheet : file_.sheets) {
       finish(sheet);
@@ -242,18 +271,12 @@ bool is_mat(std::string_view bytes) {
 
 RawFile read_mat(std::string_view bytes, const std::string& name) {
   check_mat_sizes(bytes, name);
-  // matio opens only named files, so it gets one that lives in memory.
-  const int descriptor = memfd_create("taplobe-mat", MFD_CLOEXEC);
-  const std::unique_ptr<FILE, int (*)(FILE*)> copy(fdopen(descriptor, "wb"), fclose);
-  if (!copy || fwrite(bytes.data(), 1, bytes.size(), copy.get()) != bytes.size() ||
-      fflush(copy.get()) != 0) {
-    throw IoError(name + ": there is not enough memory to open it. Close other programs.");
-  }
+  const TemporaryCopy copy(bytes, name);
   static std::mutex one_at_a_time;
   const std::scoped_lock lock(one_at_a_time);
   Mat_LogInitFunc("taplobe", [](int, char*) {});
-  const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(
-      Mat_Open(fmt::format("/proc/self/fd/{}", descriptor).c_str(), MAT_ACC_RDONLY), Mat_Close);
+  const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(Mat_Open(copy.path(), MAT_ACC_RDONLY),
+                                                    Mat_Close);
   if (!mat) {
     throw InputError(name + ": this MATLAB file is damaged. Save it again with -v7.");
   }

@@ -12,10 +12,20 @@
 namespace taplobe {
 namespace {
 
+using namespace std::string_view_literals;
+
 constexpr std::size_t kHeaderBytes = 128;
 constexpr std::size_t kTagBytes = 8;
 constexpr std::uint32_t kMatrix = 14;
 constexpr std::uint32_t kCompressed = 15;
+
+void require_whole(bool holds, const std::string& name) {
+  if (!holds) {
+    throw InputError(name +
+                     ": a variable declares more than the file holds, so it is damaged or cut "
+                     "short. Copy or save it again.");
+  }
+}
 
 struct Element {
   std::uint32_t type = 0;
@@ -28,10 +38,6 @@ class SizeCheck {
       : name_(name),
         order_(bytes.substr(kHeaderBytes - 2, 2) == "MI" ? std::endian::big : std::endian::little),
         bytes_left_(max_unpacked_bytes(bytes.size())) {}
-
-  bool is_level5(std::string_view bytes) const {
-    return load<std::uint16_t>(bytes.substr(kHeaderBytes - 4), order_) == 0x0100;
-  }
 
   void check_elements(std::string_view bytes, int depth) {
     if (depth > kMaxMatDepth) {
@@ -50,13 +56,7 @@ class SizeCheck {
  private:
   [[noreturn]] void fail(const std::string& cause) const { throw InputError(name_ + ": " + cause); }
 
-  void require(bool holds) const {
-    if (!holds) {
-      fail(
-          "a variable declares more than the file holds, so it is damaged or cut short. Copy or "
-          "save it again.");
-    }
-  }
+  void require(bool holds) const { require_whole(holds, name_); }
 
   Element take(std::string_view& bytes) const {
     require(bytes.size() >= kTagBytes);
@@ -130,23 +130,41 @@ class SizeCheck {
   std::size_t matrices_ = 0;
 };
 
-}  // namespace
-
-bool is_level4_mat(std::string_view bytes) {
+/// The bytes of the level 4 matrix that opens `bytes`, by its header; zero if that is none.
+double level4_matrix_bytes(std::string_view bytes) {
   constexpr std::size_t kHeader = 20;
+  constexpr std::array kValueBytes{8, 4, 4, 2, 2, 1};
   const auto field = [&](std::size_t i) -> std::size_t {
     return load<std::uint32_t>(bytes.substr(4 * i));
   };
-  return bytes.size() > kHeader && field(0) <= 52 && field(0) % 10 <= 2 && field(1) > 0 &&
-         field(2) > 0 && field(1) * field(2) < bytes.size() && field(3) <= 1 && field(4) > 1 &&
-         field(4) <= 64 && bytes.find('\0', kHeader) == kHeader + field(4) - 1;
+  if (bytes.size() <= kHeader || field(0) > 52 || field(0) % 10 > 2 || field(3) > 1 ||
+      field(4) < 2 || field(4) > 64 || bytes.find('\0', kHeader) != kHeader + field(4) - 1) {
+    return 0;
+  }
+  const double values =
+      static_cast<double>(field(1)) * static_cast<double>(field(2) * (1 + field(3)));
+  return static_cast<double>(kHeader + field(4)) + values * kValueBytes[field(0) / 10];
 }
 
+}  // namespace
+
+bool is_level4_mat(std::string_view bytes) { return level4_matrix_bytes(bytes) > 0; }
+
 void check_mat_sizes(std::string_view bytes, const std::string& name) {
-  if (bytes.size() >= kHeaderBytes && !is_level4_mat(bytes)) {
-    if (SizeCheck check(bytes, name); check.is_level5(bytes)) {
-      check.check_elements(bytes.substr(kHeaderBytes), 0);
+  if (is_level4_mat(bytes)) {
+    while (!bytes.empty()) {
+      const double size = level4_matrix_bytes(bytes);
+      require_whole(size > 0 && size <= static_cast<double>(bytes.size()), name);
+      bytes.remove_prefix(static_cast<std::size_t>(size));
     }
+    return;
+  }
+  require_whole(bytes.size() >= kHeaderBytes, name);
+  const std::string_view version = bytes.substr(kHeaderBytes - 4, 4);
+  if (version == "\0\1IM"sv || version == "\1\0MI"sv) {
+    SizeCheck(bytes, name).check_elements(bytes.substr(kHeaderBytes), 0);
+  } else {
+    require_whole(version == "\0\2IM"sv, name);  // 7.3, which is HDF5.
   }
 }
 

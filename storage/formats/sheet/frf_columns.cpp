@@ -186,7 +186,8 @@ std::vector<Line> lines_of(const Parts& parts, const Sheet& sheet, const FrfUnit
                     sheet.place(holes[0]), holes.size()));
   }
   std::erase_if(lines, [](const Line& line) { return line.value == Complex(); });  // Padding.
-  std::ranges::stable_sort(lines, {}, &Line::frequency_hz);
+  std::ranges::sort(lines, {},
+                    [](const Line& line) { return std::pair(line.frequency_hz, line.row); });
   const auto copies = std::ranges::unique(lines, [](const Line& a, const Line& b) {
     return a.frequency_hz == b.frequency_hz && a.value == b.value;
   });

@@ -78,12 +78,12 @@ FileContents interpret(RawFile file, const ReadOptions& options) {
     }
   }
   // The failure that tells most is that of a sheet which the user described, or which has an axis.
-  std::ranges::stable_sort(failures, std::greater(), [](const Failure& failure) {
+  const auto telling = std::ranges::max_element(failures, {}, [](const Failure& failure) {
     return std::pair(failure.described, failure.domain != Domain::unknown);
   });
   const bool nothing = contents.frfs.empty() && contents.recordings.empty() && !contents.model;
-  if (!failures.empty() && (nothing || (failures[0].described && !described_one))) {
-    throw InputError(failures[0].message);
+  if (!failures.empty() && (nothing || (telling->described && !described_one))) {
+    throw InputError(telling->message);
   }
   for (const Failure& failure : failures) {
     contents.skipped.push_back(failure.message);
