@@ -165,7 +165,9 @@ std::vector<Meaning> look_up(const Symbol (&symbols)[N], std::string_view word, 
   std::vector<Meaning> meanings;
   const std::string lower = lower_case(word);
   for (const Symbol& symbol : symbols) {
-    for (const std::string_view spelling : split(symbol.spellings, ' ')) {
+    for (std::string_view rest = symbol.spellings; !rest.empty();) {
+      const std::string_view spelling = rest.substr(0, rest.find(' '));
+      rest.remove_prefix(std::min(spelling.size() + 1, rest.size()));
       if (spelling == word || (any_case && !symbol.exact_case && spelling.size() == word.size() &&
                                lower_case(spelling) == lower)) {
         meanings.push_back(symbol.meaning);

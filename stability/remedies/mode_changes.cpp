@@ -60,6 +60,10 @@ std::string to_string(ModeProperty property) {
   return std::array{"stiffness", "mass", "damping"}.at(static_cast<std::size_t>(property));
 }
 
+std::pair<bool, double> size_of(const ModeChange& change) {
+  return {!change.mode, std::abs(std::log(change.factor))};
+}
+
 Model changed(Model model, const ModeChange& change) {
   model.covariance.clear();
   for (std::size_t i = 0; i < model.modes.size(); ++i) {
@@ -139,9 +143,7 @@ std::vector<ModeChange> least_changes(const Model& model, const Cut& cut, double
     changes[i].factor = least_factor(model, cut, changes[i], depth_m).value_or(0);
   });
   std::erase_if(changes, [](const ModeChange& change) { return change.factor == 0; });
-  std::ranges::stable_sort(changes, {}, [](const ModeChange& change) {
-    return std::pair(!change.mode, std::abs(std::log(change.factor)));
-  });
+  std::ranges::stable_sort(changes, {}, size_of);
   return changes;
 }
 

@@ -25,6 +25,9 @@ struct ModeChange {
   double factor = 1;
 };
 
+/// For ordering: any change to one mode is smaller than one to all, then the nearer 1 the smaller.
+std::pair<bool, double> size_of(const ModeChange& change);
+
 /// The changed model, without the uncertainty that belonged to the measured one.
 Model changed(Model model, const ModeChange& change);
 

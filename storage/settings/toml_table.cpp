@@ -48,6 +48,18 @@ void refuse_deep_keys(std::string_view text, const std::string& name) {
   }
 }
 
+/// Text pasted from a page or a mail has no-break spaces, which TOML does not take for spaces.
+std::string with_plain_spaces(std::string_view text) {
+  constexpr std::string_view kNoBreak = "\u00A0";
+  std::string plain;
+  for (std::size_t at = text.find(kNoBreak); at != std::string_view::npos;
+       at = text.find(kNoBreak)) {
+    plain.append(text.substr(0, at)).push_back(' ');
+    text.remove_prefix(at + kNoBreak.size());
+  }
+  return plain.append(text);
+}
+
 std::string syntax_advice(std::string_view line) {
   if (line.find("“") != std::string_view::npos || line.find("”") != std::string_view::npos) {
     return "Replace the curly quotes by straight ones (\").";
@@ -55,9 +67,7 @@ std::string syntax_advice(std::string_view line) {
   if (line.find('\\') != std::string_view::npos) {
     return "Put text with backslashes in single quotes.";
   }
-  if (line.find("\u00A0") != std::string_view::npos) {
-    return "The line holds a no-break space; type it again with ordinary spaces.";
-  }
+
   return "Write each setting once, as key = value, with a decimal point in numbers and with "
          "words and units in quotes: depth = \"3.2 mm\".";
 }
@@ -100,7 +110,7 @@ TomlTable TomlTable::parse(std::string_view bytes, const std::string& name) {
         fmt::format("{}: settings are limited to {} MiB. Check that it is the right file.", name,
                     kMaxSettingsBytes >> 20));
   }
-  const std::string text = decode_text(bytes, name);
+  const std::string text = with_plain_spaces(decode_text(bytes, name));
   refuse_deep_keys(text, name);
   try {
     auto root = std::make_shared<const toml::table>(toml::parse(text));

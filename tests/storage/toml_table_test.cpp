@@ -38,6 +38,10 @@ TEST(TomlTable, AFileSavedOnWindowsReadsTheSame) {
   }
 }
 
+TEST(TomlTable, PastedNoBreakSpacesAreSpaces) {
+  EXPECT_EQ(parsed("teeth\u00A0=\u00A04").integer("teeth"), 4);
+}
+
 TEST(TomlTable, DeepNestingIsRefused) {
   EXPECT_THROW(parsed("a = " + std::string(100000, '[')), InputError);
   std::string dotted = "a";

@@ -54,6 +54,15 @@ TEST(StudyCommand, TheChangedModelGivesTheStudysLobesInMilling) {
   }
 }
 
+TEST(StudyCommand, TheLeastChangeInMillingJustReachesTheDepthOnTheExactChart) {
+  const Json study = result_of({"study", "modes", source_file("tests/reference/light/model.toml"),
+                                "--cut", source_file("tests/reference/light/cut.toml"), "--depth",
+                                "2mm", "--rpm", "5000:25000:100"});
+  EXPECT_LT(study["any_speed_before"]["depth_mm"].number(), 1.5);
+  EXPECT_GE(study["any_speed_after"]["depth_mm"].number(), 2);
+  EXPECT_LT(study["any_speed_after"]["depth_mm"].number(), 2.1);
+}
+
 TEST(StudyCommand, AScaledModelIsAnOrdinaryModelFile) {
   const Scratch scratch;
   result_of({"study", "scale", kOneMode, "--ratio", "4", "--model-material", "6061",

@@ -55,31 +55,62 @@ std::vector<ModeChange> doublings(const std::vector<ModeSweep>& sweeps) {
   return changes;
 }
 
-/// Where the chart falls short of what the estimate promised, the aim is raised and the search made
-/// again. The first change returned has been seen to reach `wanted_m` on the chart itself.
+/// The change with the least factor at which the chart itself was seen to reach `wanted_m`, by
+/// false position on ln(depth) against ln(factor), aiming 1% high.
+std::optional<ModeChange> confirmed(const Model& model, const Cut& cut, const BeforeAfter& study,
+                                    ModeChange change, double wanted_m) {
+  constexpr int kSteps = 6;
+  struct Trial {
+    double factor;
+    double depth_m;
+  };
+  const Trial now{1, any_speed_depth_m(study.before())};
+  Trial short_of = now;
+  std::optional<Trial> enough;
+  for (int step = 0; step < kSteps && std::abs(std::log10(change.factor)) <= 1; ++step) {
+    const Trial trial{change.factor,
+                      any_speed_depth_m(study.chart(dynamics_of(changed(model, change)), cut))};
+    if (trial.depth_m >= wanted_m) {
+      enough = trial;
+    } else {
+      short_of = trial;
+    }
+    if (enough ? enough->depth_m < 1.02 * wanted_m : trial.depth_m <= now.depth_m) {
+      break;
+    }
+    const Trial from = enough ? short_of : now;
+    const Trial to = enough.value_or(short_of);
+    change.factor =
+        from.factor * std::pow(to.factor / from.factor, std::log(1.01 * wanted_m / from.depth_m) /
+                                                            std::log(to.depth_m / from.depth_m));
+  }
+  return enough ? std::optional(ModeChange{change.mode, change.property, enough->factor})
+                : std::nullopt;
+}
+
 std::vector<ModeChange> least_changes_on_chart(const Model& model, const Cut& cut,
                                                const BeforeAfter& study, double wanted_m,
                                                const Progress& progress) {
-  constexpr int kAttempts = 5;
-  constexpr double kOvershoot = 1.02;
-  if (any_speed_depth_m(study.before()) >= wanted_m) {
+  constexpr std::size_t kMostConfirmed = 3;  // Of changes to one mode.
+  const double now_m = any_speed_depth_m(study.before());
+  if (now_m >= wanted_m) {
     return {};
   }
-  double aim_m = wanted_m * any_speed_depth_m(model_compliance(model), cut) /
-                 any_speed_depth_m(study.before());
-  for (int attempt = 0; attempt < kAttempts; ++attempt) {
-    const std::vector<ModeChange> least = least_changes(model, cut, aim_m, progress);
-    if (least.empty() || !study.designs_are_estimates()) {
-      return least;
-    }
-    const double reached_m =
-        any_speed_depth_m(study.chart(dynamics_of(changed(model, least.front())), cut));
-    if (reached_m >= wanted_m) {
-      return least;
-    }
-    aim_m *= kOvershoot * wanted_m / reached_m;
+  if (!study.designs_are_estimates()) {
+    return least_changes(model, cut, wanted_m, progress);
   }
-  return {};
+  const std::vector<ModeChange> estimates = least_changes(
+      model, cut, wanted_m / now_m * any_speed_depth_m(model_compliance(model), cut), progress);
+  std::vector<ModeChange> least;
+  for (std::size_t i = 0; i < estimates.size(); ++i) {
+    if (i < kMostConfirmed || !estimates[i].mode) {
+      if (const auto change = confirmed(model, cut, study, estimates[i], wanted_m)) {
+        least.push_back(*change);
+      }
+    }
+  }
+  std::ranges::stable_sort(least, {}, size_of);
+  return least;
 }
 
 Model with_changes(Model model, const std::vector<ModeChange>& changes) {
