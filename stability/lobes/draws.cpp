@@ -31,13 +31,24 @@ double squared_size(const ComplianceMatrix& g) {
   return std::norm(g.xx) + std::norm(g.xy) + std::norm(g.yx) + std::norm(g.yy);
 }
 
-/// a + part (b - a)
-ComplianceMatrix between(const ComplianceMatrix& a, const ComplianceMatrix& b, double part) {
-  return {a.xx + part * (b.xx - a.xx), a.xy + part * (b.xy - a.xy), a.yx + part * (b.yx - a.yx),
-          a.yy + part * (b.yy - a.yy)};
+ComplianceMatrix times(double factor, const ComplianceMatrix& g) {
+  return {factor * g.xx, factor * g.xy, factor * g.yx, factor * g.yy};
 }
 
 }  // namespace
+
+Band known_band(const Model& model) {
+  Band band = model.band;
+  for (const Mode& mode : model.modes) {
+    if (!mode.residual && !model.band.contains(mode.frequency_hz)) {
+      const Band around{0.5 * mode.frequency_hz, 1.5 * mode.frequency_hz};
+      band = band.empty() ? around
+                          : Band{std::min(band.low_hz, around.low_hz),
+                                 std::max(band.high_hz, around.high_hz)};
+    }
+  }
+  return band;
+}
 
 bool is_uncertain(const Model& model) { return covariance_of(model).trace() > 0; }
 
@@ -90,9 +101,15 @@ Compliance changed_to_first_order(const Model& model, const ModeChanges& changes
   ModeChanges nudges = changes;
   std::ranges::for_each(nudges, [](double& change) { change *= kNudge; });
   Compliance result = model_compliance(model);
-  result.at = [plain = result.at,
-               nudged = model_compliance(changed(model, nudges)).at](double frequency_hz) {
-    return between(plain(frequency_hz), nudged(frequency_hz), 1 / kNudge);
+  result.at = [plain = result.at, nudged = model_compliance(changed(model, nudges)).at,
+               band = known_band(model)](double frequency_hz) {
+    const ComplianceMatrix g = plain(frequency_hz);
+    if (band.empty() || band.contains(frequency_hz)) {
+      return g + times(1 / kNudge, nudged(frequency_hz) + times(-1, g));
+    }
+    const double edge_hz = std::clamp(frequency_hz, band.low_hz, band.high_hz);
+    const double fading = frequency_hz > edge_hz ? std::pow(edge_hz / frequency_hz, 2) : 1;
+    return g + times(fading / kNudge, nudged(edge_hz) + times(-1, plain(edge_hz)));
   };
   return result;
 }
@@ -101,9 +118,7 @@ bool first_order_holds(const Model& model) {
   constexpr std::size_t kDraws = 20;
   constexpr double kSmall = 0.25;
   Compliance plain = model_compliance(model);
-  if (!model.band.empty()) {
-    std::erase_if(plain.grid_hz, [&](double f) { return !model.band.contains(f); });
-  }
+  std::erase_if(plain.grid_hz, [band = known_band(model)](double f) { return !band.contains(f); });
   // Over opposite pairs, the mean of |G + dG|^2 is |G|^2 plus the variance.
   std::vector<double> mean_squares(plain.grid_hz.size());
   for (const ModeChanges& changes : draw_changes(model, kDraws)) {

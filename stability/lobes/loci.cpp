@@ -3,26 +3,26 @@
 #include <algorithm>
 #include <cmath>
 
+#include "stability/any_speed.h"
+#include "stability/lobes/draws.h"
 #include "stability/lobes/mode_shares.h"
 #include "stability/mean_force.h"
 
 namespace taplobe {
 namespace {
 
-/// The measured lines, or a grid fine enough for smooth curves over the modes that were seen.
-std::vector<double> drawn_frequencies(const Structure& structure, const Compliance& compliance) {
+/// The measured lines, or a grid fine enough for smooth curves over the modes that were seen and
+/// the chatter.
+std::vector<double> drawn_frequencies(const Structure& structure, const Compliance& compliance,
+                                      const Cut& cut) {
   constexpr double kFineness = 5;
   if (!structure.unfitted_frfs.empty()) {
     return compliance.grid_hz;
   }
-  Band band = structure.model.band;
-  for (const Mode& mode : structure.model.modes) {
-    if (!mode.residual && !structure.model.band.contains(mode.frequency_hz)) {
-      const Band around{0.5 * mode.frequency_hz, 1.5 * mode.frequency_hz};
-      band = band.empty() ? around
-                          : Band{std::min(band.low_hz, around.low_hz),
-                                 std::max(band.high_hz, around.high_hz)};
-    }
+  Band band = known_band(structure.model);
+  if (const auto limit = any_speed_limit(compliance, cut); limit && limit->chatter_hz > 0) {
+    band = {std::min(band.low_hz, 0.9 * limit->chatter_hz),
+            std::max(band.high_hz, 1.1 * limit->chatter_hz)};
   }
   std::vector<double> frequency_hz = resonance_grid(structure.model.modes, kFineness);
   std::erase_if(frequency_hz, [&](double f) { return !band.contains(f); });
@@ -35,7 +35,7 @@ RealParts real_parts(const Structure& structure, const Cut& cut) {
   const Compliance whole = structure_compliance(structure).compliance;
   const MeanForce force = mean_force(cut);
   const double scale_pa = direction_factor_scale_pa(cut);
-  RealParts parts{drawn_frequencies(structure, whole)};
+  RealParts parts{drawn_frequencies(structure, whole, cut)};
   for (const Mode& mode : structure.model.modes) {
     const double factor = force.stiffness_pa.along(mode.direction) / scale_pa;
     std::vector<double>& curve = parts.modes.emplace_back();
@@ -57,7 +57,7 @@ std::vector<Complex> transfer_locus(const Structure& structure, const TurningCut
                                     double width_m) {
   const Compliance whole = structure_compliance(structure).compliance;
   std::vector<Complex> locus;
-  for (const double frequency_hz : drawn_frequencies(structure, whole)) {
+  for (const double frequency_hz : drawn_frequencies(structure, whole, cut)) {
     locus.push_back(cut.ks_pa * width_m * whole.at(frequency_hz).along(cutting_axes(cut)));
   }
   return locus;

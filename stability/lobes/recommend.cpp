@@ -123,20 +123,21 @@ class Chooser {
     return rev_per_s;
   }
 
-  /// The speeds that must still be solved to know the least limit across a speed's margin.
-  std::vector<double> speeds_to_verify(double rev_per_s, double chatter_hz) const {
-    constexpr double kSpeedsPerLobe = 8;
-    const double margin = options_.speed_margin;
-    const double lobes_per_side = margin * chatter_hz / (rev_per_s * edge_count(cut_));
-    const int steps =
-        static_cast<int>(std::clamp(std::ceil(kSpeedsPerLobe * lobes_per_side), 4.0, 12.0));
+  /// How many lobes the speed margin spans, both sides together.
+  double lobes_in_margin(double rev_per_s, double chatter_hz) const {
+    return 2 * options_.speed_margin * chatter_hz / (rev_per_s * edge_count(cut_));
+  }
 
-    // Where the margin spans many lobes, the few nearest stand for the rest.
-    const double step = std::min(margin / steps, margin / (kSpeedsPerLobe * lobes_per_side));
+  /// The speeds that must still be solved to know the least limit across a speed's margin. Where
+  /// that spans several lobes, the fastest one, which has least process damping, stands for all.
+  std::vector<double> speeds_to_verify(double rev_per_s, double chatter_hz) const {
+    constexpr int kSteps = 8;
+    const double margin = options_.speed_margin;
+    const double step = 2 * margin / kSteps / std::max(1.0, lobes_in_margin(rev_per_s, chatter_hz));
     std::vector<double> speeds{rev_per_s * (1 - margin), rev_per_s, rev_per_s * (1 + margin)};
-    for (int i = 1 - steps; i < steps; ++i) {
-      if (const double speed = rev_per_s * (1 + i * step);
-          i != 0 && around(speed, step / 2).empty()) {
+    for (int i = 1; i < kSteps; ++i) {
+      if (const double speed = rev_per_s * (1 + margin - i * step);
+          around(speed, step / 2).empty()) {
         speeds.push_back(speed);
       }
     }
@@ -251,7 +252,9 @@ Recommendations recommend_cuts(std::span<const Structure> structures, const Cut&
     const auto same_pocket = [&](const Candidate& other) {
       return std::abs(other.cut.rev_per_s / speed - 1) < 2 * options.speed_margin;
     };
-    if (std::ranges::any_of(verified, same_pocket)) {
+    // Where the margin spans a lobe, a peak of the chart is no pocket, and only fills up the list.
+    const bool filler = !listed && chooser.lobes_in_margin(speed, chatter_hz) > 1;
+    if (std::ranges::any_of(verified, same_pocket) || (filler && verified.size() >= count)) {
       continue;
     }
     progress.advance("Choosing cuts",

@@ -169,7 +169,7 @@ std::vector<double> pitch_from(const TomlTable& table, std::size_t teeth) {
                                     "360 deg; these add up to {:.4g} deg.",
                                     turn / kDegree));
   }
-  if (std::abs(turn - kTwoPi) > 1e-12) {
+  if (std::abs(turn - kTwoPi) > 1e-10) {
     for (double& angle : pitch) {
       angle *= kTwoPi / turn;
     }
@@ -277,7 +277,7 @@ TurningCut turning_from(const TomlTable& table, TurningOperation operation) {
   cut.edges = edges(table, "edges").value_or(1);
   cut.diameter_m = length(table, "diameter");
   cut.feed_per_rev_m = length(table, "feed_per_rev");
-  read_shared(table, material, typical && cut.ks_pa == typical->ks_pa, cut);
+  read_shared(table, material, typical && std::abs(cut.ks_pa / typical->ks_pa - 1) < 1e-10, cut);
   if (cut.process_damping_n_per_m > 0 && !cut.diameter_m) {
     table.fail("process_damping",
                "depends on the cutting speed, so it needs the diameter of the cut surface. Add a "
@@ -286,15 +286,32 @@ TurningCut turning_from(const TomlTable& table, TurningOperation operation) {
   return cut;
 }
 
+/// Quoted, in the shop's unit, to twelve digits.
+std::string shop_quantity(double value, const Dimension& dimension) {
+  const std::array<std::pair<Dimension, const char*>, 6> units{{{kLength, "mm"},
+                                                                {kAngle, "deg"},
+                                                                {kPressure, "MPa"},
+                                                                {kSpindleSpeed, "rpm"},
+                                                                {kPower, "kW"},
+                                                                {kVelocity, "m/min"}}};
+  for (const auto& [kind, unit] : units) {
+    if (kind == dimension) {
+      return toml_string(
+          fmt::format("{:.12g} {}", value / parse_quantity(fmt::format("1 {}", unit), kind), unit));
+    }
+  }
+  return toml_string(exact_quantity(value, dimension));
+}
+
 std::string line(std::string_view key, std::optional<double> value, const Dimension& dimension) {
-  return value ? fmt::format("{} = {}\n", key, toml_string(exact_quantity(*value, dimension))) : "";
+  return value ? fmt::format("{} = {}\n", key, shop_quantity(*value, dimension)) : "";
 }
 
 std::string list_line(std::string_view key, const std::vector<double>& values,
                       const Dimension& dimension) {
   std::string items;
   for (const double value : values) {
-    items += (items.empty() ? "" : ", ") + toml_string(exact_quantity(value, dimension));
+    items += (items.empty() ? "" : ", ") + shop_quantity(value, dimension);
   }
   return values.empty() ? "" : fmt::format("{} = [{}]\n", key, items);
 }

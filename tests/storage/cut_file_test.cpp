@@ -147,6 +147,7 @@ TEST(CutFile, ShippedCutsAndMaterialsAreSound) {
     }
   }
   EXPECT_GE(count, 4);
+  EXPECT_THAT(to_toml(milling(kMilling)), HasSubstr("kt = \"600 MPa\""));
   for (const Material& material : materials()) {
     EXPECT_LT(material.kr_pa, material.kt_pa) << material.name;
     for (const std::string& name : material.other_names) {

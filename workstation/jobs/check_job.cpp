@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "stability/exact/exact.h"
 #include "stability/simulation/simulate.h"
 #include "storage/formats/write_file.h"
 #include "workstation/report/lobes_view.h"
@@ -52,6 +53,19 @@ std::vector<Block> load_table(const CutLoad& load, const Display& display) {
   return table.columns.size() > 1 ? std::vector<Block>{table} : std::vector<Block>{};
 }
 
+/// Enough speeds to show the lobes, but few where each is costly and the lobes too narrow to use.
+int neighbour_count(const Structure& structure, const CheckRequest& request) {
+  constexpr double kManyWaves = 20;
+  const auto* milling = std::get_if<MillingCut>(&request.cut);
+  if (milling == nullptr || !structure.unfitted_frfs.empty()) {
+    return 401;
+  }
+  return exact_effort(structure.model, *milling, request.plan.rev_per_s).waves_between_teeth <
+                 kManyWaves
+             ? 81
+             : 13;
+}
+
 /// The lobes around the planned speed and, unless the plan is safe, the best cuts among them.
 void add_neighbourhood(Outcome& outcome, const Structure& structure, const CutCheck& check,
                        const CheckRequest& request, const Progress& progress) {
@@ -60,11 +74,10 @@ void add_neighbourhood(Outcome& outcome, const Structure& structure, const CutCh
   const double speed = request.plan.rev_per_s;
   const SpeedRange range{std::max(speed * (1 - kReach), kSlowestRevPerS),
                          std::min(speed * (1 + kReach), kFastestRevPerS)};
-  const bool cheap =
-      std::holds_alternative<TurningCut>(request.cut) || check.point.method == Method::average;
-  const LobesOptions options{.speeds = {.range = range, .count = cheap ? 401 : 61},
-                             .method = request.method,
-                             .sweep = false};
+  const LobesOptions options{
+      .speeds = {.range = range, .count = neighbour_count(structure, request)},
+      .method = request.method,
+      .sweep = false};
   const Cut cut =
       with_max_depth(request.cut, std::max(max_depth_m(request.cut), request.plan.depth_m));
   const LobeChart chart = stability_lobes(structure, cut, options, progress);
