@@ -97,7 +97,7 @@ void judge_residuals(Model& model, const FittedCurve& curve) {
     return direction_factor(mode, frf.axes) / (4 * zeta * (1 + zeta) * mode.stiffness_n_per_m);
   };
   const Mode worst = std::ranges::max(model.modes, {}, trough_of);
-  if (trough_of(worst) > std::max(0.0, -1.2 * curve.fitted_trough.real_m_per_n)) {
+  if (trough_of(worst) > std::max(0.0, -curve.fitted_trough.real_m_per_n)) {
     const bool above = worst.frequency_hz > frf.band.high_hz;
     doubt(
         model, Trust::fair,

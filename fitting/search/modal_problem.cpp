@@ -17,15 +17,21 @@ constexpr double kDampingLogitSigma = 1.5;
 constexpr double kDelaySigmaRad = 2;
 
 /// The ceiling on a term's own peak, over the set's: a mode askew to every pickup shows only part.
-/// Outside the band it falls to about the measured trough's depth, since a peak is twice as high as
-/// its trough is deep, unless the band ends on the flank of something higher.
+/// Above the band it falls to the measured trough's depth, since a peak is twice as high as its
+/// trough is deep. A mode below the band shows as a mere mass, as does any offset in an
+/// accelerometer, so it is given next to no peak. Both yield where the band ends on a flank.
 constexpr double kPeakCeilingInside = 3;
-constexpr double kLeastCeilingOutside = 0.2;
+constexpr double kLeastCeilingAbove = 0.2;
+constexpr double kLeastCeilingBelow = 0.05;
 constexpr double kCeilingFallsOver = 0.08;  // In ln omega, from the band's end.
 constexpr double kCeilingLogSigma = 0.3;
 
 /// Along a direction that was never struck, nothing but the ceiling holds a mode's flexibility.
 constexpr double kUnstruckCeilingLogSigma = 0.01;
+
+/// The most that the covariance allows a residual term, in ln omega and ln zeta.
+constexpr double kResidualOmegaSigma = 0.04;
+constexpr double kResidualZetaSigma = 0.15;
 
 constexpr double kGreatestLogit = 16;
 constexpr double kFaintestShape = 1e-6;  // Keeps the stiffness of a needless mode finite.
@@ -67,9 +73,9 @@ std::pair<double, double> log_ceiling(const FrfSet& set, double omega) {
   const double above = std::log(omega / set.high_omega);
   const double outside = std::max(above, std::log(set.low_omega / omega));
   const double t = std::clamp(outside / kCeilingFallsOver, 0.0, 1.0);
-  const double hinted = 2 * (above > 0 ? set.at_high_end : set.at_low_end);
-  const double fall =
-      std::log(std::max({kLeastCeilingOutside, set.trough, hinted}) / kPeakCeilingInside);
+  const double beyond = above > 0 ? std::max({kLeastCeilingAbove, set.trough, 2 * set.at_high_end})
+                                  : std::max(kLeastCeilingBelow, 2 * set.at_low_end);
+  const double fall = std::log(beyond / kPeakCeilingInside);
   return {std::log(kPeakCeilingInside) + fall * t * t * (3 - 2 * t),
           fall * 6 * t * (1 - t) / kCeilingFallsOver * (above > 0 ? 1 : -1)};
 }
@@ -230,8 +236,14 @@ std::vector<double> ModalProblem::covariance() const {
     const Slopes slopes = slopes_of(term, Reach(set_));
     derivative(0, 0) = slopes.omega;
     derivative(1, 1) = slopes.zeta;
-    ridge[first] = term.omega_pinned ? 1 : 0;
-    ridge[first + 1] = term.zeta_pinned ? 1 : 0;
+    // A residual's pole is a stand-in. Left free, it would give drawn machines peaks never seen.
+    const bool held = is_residual(set_, term);
+    ridge[first] = term.omega_pinned ? 1
+                   : held            ? std::pow(slopes.omega / kResidualOmegaSigma, 2)
+                                     : 0;
+    ridge[first + 1] = term.zeta_pinned ? 1
+                       : held           ? std::pow(slopes.zeta / kResidualZetaSigma, 2)
+                                        : 0;
 
     const double flexibility = inner(term.shape, term.shape);
     const Direction v = set_.direction(term.shape);

@@ -163,6 +163,30 @@ TEST(Fit, CarriesComplianceFromOutsideTheBandAsResidualModes) {
   EXPECT_NEAR(trough_ratio(fit.model, truth), 1, 0.01);
 }
 
+/// Three modes on top of a rigid mass, which is also what an offset in an accelerance looks like.
+Fit fit_with_mass_line(double mass_kg, double noise) {
+  std::vector<Frf> frfs = frfs_of(three_modes(), {kAlongX}, {.noise = noise});
+  for (std::size_t k = 0; k < frfs[0].compliance.size(); ++k) {
+    frfs[0].compliance[k] -= 1 / (mass_kg * std::pow(kTwoPi * frfs[0].frequency_hz[k], 2));
+  }
+  return fit_modes(frfs, {.band = Band{100, 3000}});
+}
+
+TEST(Fit, SaysSoWhereAPlainMassLineMaySetTheLimit) {
+  EXPECT_THAT(fit_with_mass_line(40, 0.002).model.doubts, Contains(HasSubstr("below 100 Hz")));
+}
+
+TEST(Fit, GivesAFaintMassLineNoPeakThatCouldSetTheLimit) {
+  const Fit fit = fit_with_mass_line(400, 0.01);
+  expect_modes(fit, three_modes(), 0.01);
+  const Mode& residual = fit.model.modes.front();
+  ASSERT_TRUE(residual.residual);
+  EXPECT_LT(
+      test::least_real_part({{residual}}, kAlongX) / test::least_real_part(three_modes(), kAlongX),
+      0.3);
+  EXPECT_LT(residual.sigma->damping_ratio, 0.16 * residual.damping_ratio);
+}
+
 TEST(Fit, DoubtsABandThatStopsShortOfTheMainMode) {
   const Model truth{{{500, 0.04, 8e7}, {1500, 0.02, 5e6}}};
   const Fit fit = fit_modes(frfs_of(truth, {kAlongX}), {.band = Band{100, 1350}});
