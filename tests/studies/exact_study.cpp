@@ -43,11 +43,12 @@ Finding examine(const MillingSetup& setup) {
   return grows ? Finding::other_line : Finding::thin_island;
 }
 
-/// The others take minutes each: many steps, in each of which every slice has a delay of its own.
+/// Under an alternating helix each slice of the simulation has a delay of its own. With many steps
+/// or many slices as well, one set-up takes minutes.
 bool can_be_simulated(CutterFamily family, Hardship hardship) {
-  return family != CutterFamily::alternating_helix ||
-         (hardship != Hardship::slow && hardship != Hardship::residuals &&
-          hardship != Hardship::light_damping);
+  return family != CutterFamily::alternating_helix || hardship == Hardship::none ||
+         hardship == Hardship::fast || hardship == Hardship::twins ||
+         hardship == Hardship::one_line;
 }
 
 bool run(unsigned seeds) {
