@@ -154,7 +154,7 @@ class LvmReader {
     if (lower_case(property("X_Dimension", 1)) == "frequency") {
       over_frequency(*sheet, timed, start, step);
     } else if (!timed && step > 0) {
-      sheet->rate_hz = rate_of_step(step, std::min(rounding_of(written), step / 1000));
+      sheet->rate_hz = rate_of_step(step, rounding_of(written));
       sheet->start_s = start;
       if (hides_usual_rate(*sheet->rate_hz, step, rounding_of(written)) && file_.sheets.empty()) {
         file_.contents.warnings.push_back(

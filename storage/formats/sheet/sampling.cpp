@@ -103,9 +103,10 @@ Sampling sampling_of(std::span<const double> times, const Sheet& sheet, Warnings
 
 double rate_of_step(double step_s, double error_s) {
   const double rate = 1 / step_s;
+  const double allowed_s = std::min(1.001 * error_s, 1e-3 * step_s) + 1e-13 * step_s;
   for (int digits = 2; digits < 12 && std::isnormal(rate); ++digits) {
     const double round = parse_number(fmt::format("{:.{}e}", rate, digits - 1)).value_or(rate);
-    if (std::abs(1 / round - step_s) <= 1.001 * error_s + 1e-13 * step_s) {
+    if (std::abs(1 / round - step_s) <= allowed_s) {
       return round;
     }
   }

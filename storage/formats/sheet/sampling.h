@@ -17,8 +17,8 @@ struct Sampling {
 /// InputError where there is none.
 Sampling sampling_of(std::span<const double> times_s, const Sheet& sheet, Warnings& warnings);
 
-/// The rate with the fewest digits whose step is within `error_s` of `step_s`, so that 1.95312e-5 s
-/// gives 51200 Hz.
+/// The rate with the fewest digits whose step is within `error_s`, and 0.1%, of `step_s`, so
+/// that 1.95312e-5 s gives 51200 Hz.
 double rate_of_step(double step_s, double error_s);
 
 /// Half a unit of the last digit of a written number.

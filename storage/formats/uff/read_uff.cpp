@@ -6,10 +6,9 @@
 #include <utility>
 
 #include "acquisition/text.h"
-#include "storage/formats/sheet/columns.h"
 #include "storage/formats/sheet/frf_columns.h"
 #include "storage/formats/sheet/sampling.h"
-#include "storage/formats/uff/function.h"
+#include "storage/formats/uff/axis_units.h"
 #include "storage/formats/uff/modes.h"
 #include "storage/formats/uff/uff.h"
 #include "storage/text/limits.h"
@@ -18,25 +17,6 @@ namespace taplobe {
 namespace {
 
 using namespace uff;
-
-Quantity quantity_of(const Axis& axis) {
-  switch (axis.type) {
-    case kDisplacement:
-      return Quantity::displacement;
-    case kVelocity:
-      return Quantity::velocity;
-    case kAcceleration:
-      return Quantity::acceleration;
-    case kReactionForce:
-    case kExcitationForce:
-      return Quantity::force;
-    case kPressure:
-    case kSoundPressure:
-      return Quantity::sound;
-    default:
-      return Quantity::unknown;
-  }
-}
 
 std::optional<Direction> direction_of(const Point& point) {
   if (point.direction == 0 || std::abs(point.direction) > 3) {
@@ -207,45 +187,6 @@ class UffReader {
     }
   }
 
-  /// Settles a column's unit between the axis's label, whose SI value is `labelled`, and the file's
-  /// unit system, in which the unit is `system` times `si`.
-  static void settle_unit(Column& column, const std::string& place, const Stored& stored,
-                          std::optional<double> labelled, double system, const std::string& si) {
-    const std::string label = column.label.unit;
-    const std::vector<std::string> words = words_of(label);
-    if (labelled && (!stored.units || std::abs(*labelled / system - 1) < 1e-3)) {
-      return;
-    }
-    // No unit system has g, so that label is meant.
-    const bool in_g = labelled && std::ranges::count(words, "g") > 0;
-    if (!in_g) {
-      column.label.unit = si;
-      column.scale = system;
-    }
-    if (labelled) {
-      column.doubt = fmt::format(
-          "{} is labelled {}, which its dataset 164 contradicts; {} is believed. If that is wrong, "
-          "give the unit with --columns.",
-          place, in_quotes(label), in_g ? "the label" : "the dataset");
-    } else if (!stored.units) {
-      column.doubt = fmt::format(
-          "{} names no unit, so the format's default of SI ({}) is used. If that is wrong, give "
-          "the unit with --columns.",
-          place, si);
-    }
-  }
-
-  static double system_unit(Quantity quantity, const Stored& stored) {
-    const Units units = stored.units.value_or(Units{});
-    return quantity == Quantity::force   ? units.newtons
-           : quantity == Quantity::sound ? units.newtons / (units.metres * units.metres)
-                                         : units.metres;
-  }
-
-  static bool is_blank_unit(const std::string& unit) {
-    return unit.empty() || unit == "EU" || unit == "-" || unit == "1";
-  }
-
   void add(Stored& stored) {
     Function& function = stored.function;
     const std::string title = function.ids[0].empty()
@@ -288,26 +229,7 @@ class UffReader {
 
   void add_frf(Stored& stored, const std::string& place) {
     Function& function = stored.function;
-    const Axis& top = function.numerator;
-    const Axis& bottom = function.denominator;
-    Column real = column_of(Role::real,
-                            frf_unit(top.unit) || is_blank_unit(top.unit) || bottom.unit.empty()
-                                ? top.unit
-                                : fmt::format("({})/({})", top.unit, bottom.unit),
-                            {});
-    const std::optional<FrfUnit> labelled = frf_unit(real.label.unit);
-    const Quantity motion = quantity_of(top);
-    const bool typed = motion != Quantity::unknown && motion != Quantity::force &&
-                       motion != Quantity::sound && quantity_of(bottom) == Quantity::force;
-    if (typed && !labelled && is_unit(top.unit) && bottom.unit.empty()) {
-      real.label.unit = fmt::format("({})/N", top.unit);
-      real.scale = 1 / system_unit(Quantity::force, stored);
-    } else if (typed && (labelled ? labelled->motion == motion && !labelled->per_volt
-                                  : is_blank_unit(top.unit))) {
-      settle_unit(real, place, stored, labelled ? std::optional(labelled->scale) : std::nullopt,
-                  system_unit(motion, stored) / system_unit(Quantity::force, stored),
-                  fmt::format("({})/N", si_unit(dimension_of(motion))));
-    }
+    const Column real = frf_column(function, stored.units, place);
     Sheet sheet{.name = place};
     const bool hertz = !unit_scale(function.abscissa.unit, dimension::kFrequency);
     sheet.columns = {
@@ -344,20 +266,11 @@ class UffReader {
 
   void add_signal(Stored& stored, const std::string& place) {
     Function& function = stored.function;
-    const Quantity quantity = quantity_of(function.numerator);
-    Column column{.label = {own_value(function, "of")
-                                .value_or(function.ids[0].empty() ? function.response.entity
-                                                                  : function.ids[0]),
-                            function.numerator.unit},
-                  .role = Role::signal,
-                  .direction = direction_of(function.response)};
-    const std::optional<double> labelled = unit_scale(column.label.unit, dimension_of(quantity));
-    if (quantity != Quantity::unknown && (labelled || is_blank_unit(column.label.unit))) {
-      settle_unit(column, place, stored, labelled, system_unit(quantity, stored),
-                  si_unit(dimension_of(quantity)));
-    }
-    const Quantity measured = quantity_of_unit(column.label.unit);
-    column.quantity = measured != Quantity::unknown ? measured : quantity;
+    Column column = signal_column(function, stored.units, place);
+    column.label.name =
+        own_value(function, "of")
+            .value_or(function.ids[0].empty() ? function.response.entity : function.ids[0]);
+    column.direction = direction_of(function.response);
     if (stored.window_decay_per_s > 0) {
       file_.contents.warnings.push_back(
           place +
