@@ -187,6 +187,28 @@ TEST_F(Served, LobesAreThoseOfTheCommandAndOfTheClosedForm) {
   EXPECT_THAT(file.body, HasSubstr("rpm,depth_mm"));
 }
 
+TEST_F(Served, JudgesAnUploadedCutAndLogsIt) {
+  add_model();
+  const std::string recording = scratch_.path("cut.csv");
+  ASSERT_EQ(test::run_taplobe({"check", scratch_.write("model.toml", kModel), "--cut",
+                               scratch_.write("cut.toml", kParting), "--rpm", "1900", "--depth",
+                               "1.5mm", "--duration", "3s", "-o", recording})
+                .status,
+            0);
+  const Json heard =
+      exchange(request_text("POST /api/validate?configuration=lathe/tool&name=cut.csv&rpm=1900"
+                            "&depth_mm=1.5&cut=" +
+                                percent_encoded(kParting),
+                            test::contents(recording)))
+          .json();
+  EXPECT_EQ(heard["verdict"].text(), "chatter");
+  EXPECT_FALSE(heard["predicted"]["stable"].flag());
+  EXPECT_EQ(post("trial/add", heard["trial"]).status, 200);
+  const Json logged = post("db/summary").json()["trials"].items().at(0);
+  EXPECT_TRUE(logged["chatter"].flag());
+  EXPECT_NEAR(logged["depth_mm"].number(), 1.5, 1e-9);
+}
+
 TEST_F(Served, SeesWhatAnotherProgramAddsToTheDatabase) {
   add_model();
   EXPECT_EQ(post("fit").json()["modes"].items().at(0)["frequency_hz"].number(), 500);

@@ -3,6 +3,9 @@ import uPlot from "uplot";
 export type Ink = "primary" | "secondary" | "good" | "bad" | "muted" | "text" | "paper" | "grid";
 export type Point = readonly [x: number, y: number];
 
+/** Pixels by which a pin stands off the point that it marks. */
+export const PIN_OFFSET = 18;
+
 /** The present theme's colour, as #rrggbb. */
 export function colour(ink: Ink): string {
   const value = getComputedStyle(document.documentElement).getPropertyValue(`--plot-${ink}`).trim();
@@ -120,19 +123,20 @@ export class Painter {
   }
 
   /** A filled disc with a short text in it, `drop` pixels below the point. */
-  pin([x, y]: Point, text: string, ink: Ink, drop = 0) {
+  pin([x, y]: Point, text: string, ink: Ink, drop: number) {
     if (!this.shows(x)) {
       return;
     }
+    const middle = Math.min(this.y(y) + drop, this.height - 4);
     this.pen.beginPath();
-    this.pen.arc(this.x(x), this.y(y) + drop, 10.5, 0, 2 * Math.PI);
+    this.pen.arc(this.x(x), middle, 10.5, 0, 2 * Math.PI);
     this.stroke("paper", 3);
     this.pen.fillStyle = colour(ink);
     this.pen.fill();
     this.pen.font = "650 12px Inter, sans-serif";
     this.pen.textAlign = "center";
     this.pen.fillStyle = colour("paper");
-    this.pen.fillText(text, this.x(x), this.y(y) + drop + 0.5);
+    this.pen.fillText(text, this.x(x), middle + 0.5);
   }
 
   mark([x, y]: Point, shape: "ring" | "cross", ink: Ink, radius = 6) {

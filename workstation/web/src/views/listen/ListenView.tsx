@@ -12,7 +12,7 @@ import { units } from "../../state/units";
 import { Button } from "../../ui/Button";
 import { DocumentView, FirstPlot } from "../../ui/DocumentView";
 import { Downloads } from "../../ui/Downloads";
-import { NumberField, Select } from "../../ui/fields";
+import { Form, NumberField, Select } from "../../ui/fields";
 import { FileButton } from "../../ui/FileButton";
 import { Meters } from "../../ui/Meters";
 import { NO_HINTS, ReadingFields } from "../../ui/ReadingFields";
@@ -83,22 +83,29 @@ function useRecording(request: object) {
   const [judged, setJudged] = useState<{ cut: string; name: string; result: Verdict } | null>(null);
   const action = useAction();
   const cut = JSON.stringify(request);
-  useEffect(() => {
+  const judge = () => {
     if (file && plan.value.rpm !== null && plan.value.depthMm !== null) {
       action.run(async () => {
         const result = await upload<Verdict>("validate", [file], { ...request, ...hints });
         setJudged({ cut, name: file.name, result });
+        setHints(NO_HINTS);
         dropped.value = [];
       });
     }
-  }, [file, hints, cut]);
+  };
+  useEffect(judge, [file, cut]);
   const waiting = file && (
     <Card title={file.name} aside={<Button onClick={() => (dropped.value = [])}>Cancel</Button>}>
       <Failure error={action.error} />
       {action.error ? (
-        <div class="fields">
-          <ReadingFields hints={hints} onChange={setHints} />
-        </div>
+        <Form onSubmit={judge}>
+          <div class="fields" style={{ "--least": "190px" }}>
+            <ReadingFields hints={hints} onChange={setHints} />
+          </div>
+          <div class="row">
+            <Button kind="primary">Try again</Button>
+          </div>
+        </Form>
       ) : (
         <p class="quiet">{action.busy ? "Judging it…" : "Give this cut's speed and depth."}</p>
       )}

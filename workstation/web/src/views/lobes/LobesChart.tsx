@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import type { BestCut, Preview, Trial } from "../../api/types";
 import { Chart, type Range, type Trace } from "../../charts/Chart";
 import type { Key } from "../../charts/Legend";
-import { faded, type Painter, type Point } from "../../charts/painter";
+import { faded, PIN_OFFSET, type Painter, type Point } from "../../charts/painter";
 import { nearest } from "../../charts/parts";
 import { changePlan, isMilling, plan, radialDepthMm } from "../../state/cut";
 import { summary } from "../../state/session";
@@ -58,17 +58,20 @@ function paintOver(painter: Painter, { chart, best, preview }: LobesProps, trial
   if (anySpeed !== null && !preview) {
     painter.level(length.shown(anySpeed), "Stable at any speed", "muted");
   }
+  // A pin hangs below its cut, since that is just where a trial is likely to be drawn.
+  best.forEach((cut, index) => {
+    const at: Point = [cut.rpm, length.shown(cut.depth_mm)];
+    painter.mark(at, "ring", index ? "muted" : "text", 1.5);
+    painter.pin(at, String(index + 1), index ? "muted" : "text", PIN_OFFSET);
+  });
   for (const trial of trials) {
     const at: Point = [trial.rpm, length.shown(trial.depth_mm)];
     const ink = !isComparable(trial) ? "muted" : trial.chatter ? "bad" : "good";
     painter.mark(at, trial.chatter ? "cross" : "ring", ink);
   }
-  best.forEach((cut, index) => {
-    painter.pin([cut.rpm, length.shown(cut.depth_mm)], String(index + 1), index ? "muted" : "text");
-  });
   const { rpm, depthMm } = plan.value;
   if (rpm !== null && depthMm !== null) {
-    painter.mark([rpm, length.shown(depthMm)], "ring", "secondary", 15);
+    painter.mark([rpm, length.shown(depthMm)], "ring", "secondary", 10);
   }
 }
 

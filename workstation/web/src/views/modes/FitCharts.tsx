@@ -1,6 +1,6 @@
 import type { FittedCurve, Parts } from "../../api/types";
 import { Chart, type Range } from "../../charts/Chart";
-import type { Painter } from "../../charts/painter";
+import { PIN_OFFSET, type Painter } from "../../charts/painter";
 import { magnitudes, nearest, phases } from "../../charts/parts";
 import { units } from "../../state/units";
 import { Nyquist, type Marked } from "./Nyquist";
@@ -10,9 +10,6 @@ export const PRESENTATIONS = {
   polar: "Magnitude, phase",
   nyquist: "Nyquist",
 };
-
-/** Pixels by which a pin stands off its peak. */
-const PIN_OFFSET = 18;
 
 interface FitChartsProps {
   curve: FittedCurve;
