@@ -46,10 +46,12 @@ std::optional<Allowance> allowance(const Cut& cut, double rev_per_s) {
 
 class Chooser {
  public:
-  Chooser(const Cut& cut, const LobeChart& chart, const RecommendOptions& options, bool capped)
+  Chooser(const Cut& cut, const LobeChart& chart, const RecommendOptions& options)
       : cut_(cut), options_(options), ceiling_m_(max_depth_m(cut)) {
-    if (capped) {
-      ceiling_m_ = std::min(ceiling_m_, chart.any_speed.safe_depth_m());
+    // A poor fit's pockets are not to be trusted at all, nor is the phase that it was made from.
+    if (chart.trust == Trust::poor) {
+      ceiling_m_ = std::min({ceiling_m_, chart.any_speed.safe_depth_m(),
+                             chart.simple_criterion_m.value_or(kNoChatter)});
     }
     for (const LobePoint& point : chart.points) {
       points_.push_back({point.rev_per_s, point.safe_depth_m()});
@@ -228,11 +230,7 @@ Recommendations recommend_cuts(std::span<const Structure> structures, const Cut&
                 "No cut is recommended: nothing in the sources can make this cut chatter, which "
                 "usually means that the flexible direction was not measured or is misnamed."}};
   }
-  // With no measured lines to overrule it, a poor fit's pockets are not to be trusted at all.
-  const Chooser chooser(cut, chart, options,
-                        std::ranges::any_of(structures, [](const Structure& one) {
-                          return one.model.trust == Trust::poor && one.fitted_frfs.empty();
-                        }));
+  const Chooser chooser(cut, chart, options);
   const bool listed = !lobes.speeds.listed_rev_per_s.empty();
   const std::vector<Candidate> peaks = chooser.peaks(listed);
   if (peaks.empty()) {

@@ -252,7 +252,7 @@ TEST(PoorFit, IsOverruledByTheMeasuredLines) {
   EXPECT_THAT(chart.warnings, Contains(HasSubstr("shallower of")));
   EXPECT_THAT(chart.warnings, Contains("The fit misses the peak."));
   const RecommendedCut best = recommend_cuts(structure, kTurning, chart).best.at(0);
-  EXPECT_LT(best.depth_m, depth_at(kLathe, kTurning, best.rev_per_s));
+  EXPECT_NEAR(best.depth_m, 0.9 * 0.012 * 2.26e8 / 1e9, 1e-5);  // Of the simple criterion.
   EXPECT_FALSE(check_cut(structure, kTurning, {5200 * kRpm, 0.008}).stable);
   EXPECT_FALSE(check_cut(structure, kTurning, {5200 * kRpm, 0.001}).certain);
 

@@ -92,6 +92,11 @@ Paragraph basis_paragraph(const PreparedStructure& prepared, const LobeChart& ch
 
 Paragraph margins_paragraph(const LobeChart& chart, const std::optional<AskewMachine>& askew,
                             const LobesRequest& request) {
+  if (chart.trust == Trust::poor) {
+    return {fmt::format(
+        "With so doubtful a fit, nothing deeper than {} is recommended.",
+        chart.simple_criterion_m ? "Merritt's simple criterion" : "the any-speed depth")};
+  }
   const bool banded = std::ranges::any_of(
       chart.points, [](const LobePoint& point) { return point.band.has_value(); });
   std::string text = fmt::format("Each stays {:.3g}% below {}, even with the speed off by {:.3g}%.",
@@ -161,7 +166,6 @@ std::vector<Block> chart_evidence(const LobeChart& chart, const std::vector<Reco
     lobes.series.push_back(recommended_series(best, request.display));
   }
   add_trial_marks(lobes, trial_marks(comparable_trials(request), request.display));
-  lobes.series.insert(lobes.series.end(), request.overlays.begin(), request.overlays.end());
   std::vector<Block> blocks{std::move(lobes)};
   if (Plot frequency = chatter_frequency_plot(chart, request.display); !frequency.series.empty()) {
     blocks.emplace_back(std::move(frequency));

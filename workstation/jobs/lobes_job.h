@@ -18,7 +18,6 @@ struct LobesRequest {
   LobesOptions lobes;
   RecommendOptions recommend;
   std::optional<double> axial_depth_m;  ///< Adds the chart of radial depth at this axial depth.
-  std::vector<Series> overlays;         ///< Drawn on the lobes, in display units.
   Display display;
   std::vector<TrialCut> trials;  ///< Those at the cut's radial depth are drawn and compared.
 };
