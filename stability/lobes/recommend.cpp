@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include "stability/lobes/askew.h"
+#include "stability/lobes/draws.h"
 
 namespace taplobe {
 namespace {
@@ -46,13 +47,8 @@ std::optional<Allowance> allowance(const Cut& cut, double rev_per_s) {
 
 class Chooser {
  public:
-  Chooser(const Cut& cut, const LobeChart& chart, const RecommendOptions& options)
-      : cut_(cut), options_(options), ceiling_m_(max_depth_m(cut)) {
-    // A poor fit's pockets are not to be trusted at all, nor is the phase that it was made from.
-    if (chart.trust == Trust::poor) {
-      ceiling_m_ = std::min({ceiling_m_, chart.any_speed.safe_depth_m(),
-                             chart.simple_criterion_m.value_or(kNoChatter)});
-    }
+  Chooser(const Cut& cut, const LobeChart& chart, const RecommendOptions& options, double ceiling_m)
+      : cut_(cut), options_(options), ceiling_m_(std::min(ceiling_m, max_depth_m(cut))) {
     for (const LobePoint& point : chart.points) {
       points_.push_back({point.rev_per_s, point.safe_depth_m()});
     }
@@ -171,6 +167,21 @@ class Chooser {
   SpeedRange usable_;
 };
 
+/// Pockets lie where the modes' frequencies put them, so none is trusted if the fit is poor or the
+/// mode that chatters was not seen. A poor fit's phase is in doubt too.
+double trusted_depth_m(std::span<const Structure> structures, const LobeChart& chart) {
+  if (chart.trust == Trust::poor) {
+    return std::min(chart.any_speed.safe_depth_m(), chart.simple_criterion_m.value_or(kNoChatter));
+  }
+  const double chatter_hz = chart.any_speed.limit ? chart.any_speed.limit->chatter_hz : 0;
+  const auto is_unseen = [&](const Structure& structure) {
+    return !structure.model.band.empty() && !known_band(structure.model).contains(chatter_hz);
+  };
+  return chatter_hz > 0 && std::ranges::all_of(structures, is_unseen)
+             ? chart.any_speed.safe_depth_m()
+             : kNoChatter;
+}
+
 std::string no_allowed_speed(const Cut& cut) {
   const SpeedRange allowed = allowed_speeds(cut);
   if (allowed.low_rev_per_s > allowed.high_rev_per_s) {
@@ -230,7 +241,7 @@ Recommendations recommend_cuts(std::span<const Structure> structures, const Cut&
                 "No cut is recommended: nothing in the sources can make this cut chatter, which "
                 "usually means that the flexible direction was not measured or is misnamed."}};
   }
-  const Chooser chooser(cut, chart, options);
+  const Chooser chooser(cut, chart, options, trusted_depth_m(structures, chart));
   const bool listed = !lobes.speeds.listed_rev_per_s.empty();
   const std::vector<Candidate> peaks = chooser.peaks(listed);
   if (peaks.empty()) {

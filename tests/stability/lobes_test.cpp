@@ -331,6 +331,13 @@ TEST(Recommendations, ForSeveralMachinesAreSafeOnEach) {
   }
 }
 
+TEST(Recommendations, TrustNoPocketOfAModeOutsideTheBand) {
+  Model unseen{.modes = kLathe.modes, .band = {50, 200}};
+  unseen.modes[0].residual = true;
+  const LobeChart chart = chart_of({unseen}, kTurning, "3000:6000");
+  EXPECT_NEAR(recommend_cuts({unseen}, kTurning, chart).best.at(0).depth_m, 0.9 * 5.489e-3, 1e-5);
+}
+
 TEST(Recommendations, KeepToTheBandsSafeSide) {
   TurningCut unsure = kTurning;
   unsure.coefficient_spread = 0.2;
