@@ -116,6 +116,12 @@ const std::string kTapHeading = "time (s),force (N),acceleration (m/s2)\n";
 TEST(TextTable, EveryDialectGivesTheSameRecording) {
   const std::string tap = kTapHeading + kTapRows;
   const std::string semicolons = with_replaced(tap, ",", ";");
+  const std::string clocked =
+      "When,F (N),a (m/s2)\n"
+      "2024-03-17 23:59:59.998,0.5,-1.25\n"
+      "2024-03-17 23:59:59.999,1500.5,2\n"
+      "2024-03-18 00:00:00.000,0,3.5\n"
+      "2024-03-18 00:00:00.001,-2,0\n";
   const std::string dialects[] = {
       tap,
       semicolons,
@@ -139,8 +145,7 @@ TEST(TextTable, EveryDialectGivesTheSameRecording) {
       "Units:,N,m/s2\nInterval,1 ms\nDate,today\nPlace,here\nt,ch1,ch2\n" + kTapRows,
       ",t (s),F (N),a (m/s2)\n0,0,0.5,-1.25\n1,0.001,1500.5,2\n2,0.002,0,3.5\n3,0.003,-2,0",
       "Sample rate: 1 kHz\nF (N),a (m/s2)\n0.5,-1.25\n1500.5,2\n0,3.5\n-2,0\n",
-      "When,F (N),a (m/s2)\n2024-03-17 23:59:59.998,0.5,-1.25\n2024-03-17 "
-      "23:59:59.999,1500.5,2\n2024-03-18 00:00:00.000,0,3.5\n2024-03-18 00:00:00.001,-2,0\n",
+      clocked,
       tap + "0.004,1"};
   for (const std::string& text : dialects) {
     SCOPED_TRACE(text);
