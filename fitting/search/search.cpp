@@ -30,13 +30,14 @@ struct Worth {
 constexpr Worth kWhileSearching{0.025, 0.004};
 constexpr Worth kOnceTempered{0.035, 0.02};
 
-/// The greatest change of a line, over its size plus a tenth of the peak.
+/// The greatest change of a line, over its size or 40% of the peak, taken in quadrature.
 double greatest_change(const FrfSet& set, const PerLine<Complex>& a, const PerLine<Complex>& b) {
+  constexpr double kFloor = 0.4;
   double greatest = 0;
   for (std::size_t c = 0; c < a.size(); ++c) {
     for (std::size_t k = 0; k < a[c].size(); ++k) {
-      greatest = std::max(
-          greatest, std::norm(a[c][k] - b[c][k]) / (std::norm(set.curves[c].value[k]) + 0.01));
+      greatest = std::max(greatest, std::norm(a[c][k] - b[c][k]) /
+                                        (std::norm(set.curves[c].value[k]) + kFloor * kFloor));
     }
   }
   return std::sqrt(greatest);

@@ -156,7 +156,7 @@ TEST(Fit, SaysSoWhenItLeavesOutAStrongLineThatIsNotHum) {
 }
 
 TEST(Fit, CarriesComplianceFromOutsideTheBandAsResidualModes) {
-  const Model truth{{{150, 0.06, 6e7}, {900, 0.02, 1e7}, {3400, 0.04, 2e7}}};
+  const Model truth{{{240, 0.06, 6e7}, {900, 0.02, 1e7}, {3400, 0.04, 2e7}}};
   const Fit fit = fit_modes(frfs_of(truth, {kAlongX}), {.band = Band{300, 2000}});
   expect_modes(fit, {{truth.modes[1]}}, 0.01);
   EXPECT_EQ(std::ranges::count(fit.model.modes, true, &Mode::residual), 2);
