@@ -15,8 +15,8 @@ namespace {
 /// Standard deviations from the middle of a normal distribution to its 95th percentile.
 constexpr double kNinetyPercent = 1.6448536;
 
-/// Counts with a draw exactly on the 5th and on the 95th percentile. Fewer where each draw is a
-/// whole chart.
+/// One more machine falls below the k-th of n draws with probability k / (n + 1). With these counts
+/// 5% lies half-way between two draws. Fewer where each draw is a whole chart.
 constexpr std::size_t kChartDraws = 70;
 constexpr std::size_t kCheapDraws = 210;
 
@@ -29,7 +29,8 @@ double depth_or_none(const std::optional<Limit>& limit) {
 DepthBand percentiles(std::vector<double> depths_m) {
   std::ranges::sort(depths_m);
   const std::size_t tail = depths_m.size() / 20;
-  return {depths_m[tail], depths_m[depths_m.size() - 1 - tail]};
+  const std::size_t top = depths_m.size() - 1 - tail;
+  return {(depths_m[tail - 1] + depths_m[tail]) / 2, (depths_m[top] + depths_m[top + 1]) / 2};
 }
 
 /// Gives the compliance of each machine that is drawn.
