@@ -65,8 +65,9 @@ std::vector<CutLine> classify_lines(const std::vector<SpectralLine>& lines, cons
 
     // Noise moves a faint peak. Tooth harmonics get more room, as chatter beside them pulls them.
     const double slack_bins = (past_tooth == 0 ? 0.3 : 0.1) + 1.5 / std::sqrt(line.prominence);
-    const double slack_hz =
-        std::min(slack_bins * bin_hz + speed.blur * line.frequency_hz, 0.15 * speed.rev_per_s);
+    const bool beyond_comb = teeth == 1 && order > 2 * speed.highest_order + 4;
+    const double blur_hz = beyond_comb ? 0 : speed.blur * line.frequency_hz;
+    const double slack_hz = std::min(slack_bins * bin_hz + blur_hz, 0.15 * speed.rev_per_s);
     LineKind kind = LineKind::free;
     if (order > 0 && std::abs(line.frequency_hz - order * speed.rev_per_s) < slack_hz) {
       kind = past_tooth == 0 ? LineKind::tooth : LineKind::spindle;

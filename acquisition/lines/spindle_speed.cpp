@@ -29,6 +29,7 @@ struct Comb {
   int lowest = 0;              ///< Order.
   int divisor = 0;             ///< Greatest common one of the orders.
   double filled = 0;           ///< The fraction of places taken, among the first eight found.
+  int unbroken = 0;            ///< The highest order reached from the lowest without a wide gap.
   double first_share = 0;      ///< Of the power, in the lowest.
   int low_spindle_orders = 0;  ///< How many of the other harmonics are of order 1 or 2.
   int spindle_orders = 0;
@@ -76,6 +77,12 @@ int order_of(const Evidence& line, double rev_per_s, double bin_hz) {
   return std::abs(line.frequency_hz - order * rev_per_s) < slack_hz ? order : 0;
 }
 
+/// On a lathe, lines far above the harmonics found so far may be chatter's, and must not set the
+/// speed.
+bool stands_apart(const Comb& comb, int order, const SpeedSearch& search) {
+  return search.teeth == 1 && comb.count > 0 && order > 2 * comb.unbroken + 4;
+}
+
 Comb comb_at(const std::vector<Evidence>& lines, double rev_per_s, const SpeedSearch& search) {
   constexpr int kCounted = 8;
   Comb comb{.rev_per_s = rev_per_s};
@@ -86,6 +93,9 @@ Comb comb_at(const std::vector<Evidence>& lines, double rev_per_s, const SpeedSe
       const double tooth_hz = search.teeth * rev_per_s;
       comb.near_misses +=
           std::abs(std::remainder(line.frequency_hz, tooth_hz)) < kNear * tooth_hz ? 1 : 0;
+      continue;
+    }
+    if (stands_apart(comb, order, search)) {
       continue;
     }
     // The higher its order, the more speeds a line would fit by chance.
@@ -101,6 +111,9 @@ Comb comb_at(const std::vector<Evidence>& lines, double rev_per_s, const SpeedSe
       comb.lowest = tooth_order;
       comb.first_share = line.power;
     }
+    if (comb.count == 1 || tooth_order <= comb.unbroken + 4) {
+      comb.unbroken = tooth_order;
+    }
     if (comb.count <= kCounted) {
       comb.filled = comb.count / (tooth_order - comb.lowest + 1.0);
     }
@@ -113,12 +126,14 @@ Comb comb_at(const std::vector<Evidence>& lines, double rev_per_s, const SpeedSe
 }
 
 /// Any one line of high order is a harmonic of some speed nearby, and chatter brings its own
-/// overtones. So a comb must have orders without a common divisor, and start low or be long. A
-/// lathe has no teeth to make a long one.
+/// overtones. So a comb must have orders without a common divisor, and start low or be long. Heavy
+/// chatter on a lathe fills many lobes, and so makes a long comb of its own, but only near the
+/// mode.
 bool convincing(const Comb& comb, const SpeedSearch& search) {
   const bool milling = search.teeth > 1;
   return comb.divisor == 1 &&
-         (comb.lowest <= 3 || (comb.count >= (milling ? 5 : 12) && comb.filled > 0.4));
+         (comb.lowest <= 3 || (comb.count >= (milling ? 5 : 12) && comb.filled > 0.4 &&
+                               (milling || comb.unbroken > 1.5 * comb.lowest)));
 }
 
 template <typename Merit>
@@ -222,7 +237,8 @@ FrameSpeed refined(const std::vector<Evidence>& lines, const Comb& comb,
   std::vector<std::pair<double, double>> speeds;
   for (const Evidence& line : lines) {
     const int order = order_of(line, comb.rev_per_s, search.bin_hz);
-    if (order > 0 && (order % search.teeth == 0 || comb.count == 0)) {
+    if (order > 0 && (order % search.teeth == 0 || comb.count == 0) &&
+        !stands_apart(comb, order, search)) {
       speeds.emplace_back(line.frequency_hz / order, line.weight * std::sqrt(order));
     }
   }
@@ -230,7 +246,10 @@ FrameSpeed refined(const std::vector<Evidence>& lines, const Comb& comb,
   for (auto& [value, weight] : speeds) {
     value = std::abs(value / speed - 1);
   }
-  return {.rev_per_s = speed, .heard = true, .blur = 2 * weighted_median(speeds)};
+  return {.rev_per_s = speed,
+          .heard = true,
+          .blur = 2 * weighted_median(speeds),
+          .highest_order = comb.unbroken};
 }
 
 /// The median of the speeds heard within `reach` frames of frame `at`; 0 if there are none.

@@ -13,6 +13,7 @@ struct FrameSpeed {
   double rev_per_s = 0;
   bool heard = false;  ///< From this frame's own harmonics; else carried over from other frames.
   double blur = 0;     ///< The fraction of its frequency by which a harmonic may be out of place.
+  int highest_order = 0;  ///< Of the tooth harmonics that follow one another closely.
 };
 
 struct SpeedSearch {

@@ -387,12 +387,17 @@ class Judge {
     if (duration_s_ < least_s && !cut_short) {
       return Finding::brief;
     }
-    if (overwhelming) {
+
+    // Violent chatter is irregular, but a linear resonance makes no overtones.
+    const bool violent = median(&Sighting::share, late) > kOverwhelmingShare &&
+                         median(&Sighting::overtones, run_) > 0;
+    if (overwhelming || violent) {
       return Finding::chatter;
     }
     if (dies_away()) {
       return Finding::dying_away;
     }
+
     const std::optional<double> standing = contrast(&Sighting::power);
     if (episode.share > 1 && contrast(&Sighting::unrepeated).value_or(0) > kOutburst) {
       return Finding::chatter;
@@ -419,7 +424,8 @@ class Judge {
     const bool outdoes_teeth = cut_.teeth > 1 && watched_long && episode.share > 1.5 &&
                                median(&Sighting::share, late) > 1 &&
                                median(&Sighting::tooth_harmonics, run_) >= 3;
-    return outdoes_teeth ? Finding::chatter : Finding::ringing;
+    const bool buries_noise = cut_.teeth == 1 && episode.share > 10 && run_.size() >= 4;
+    return outdoes_teeth || buries_noise ? Finding::chatter : Finding::ringing;
   }
 
   const CutLines& cut_;

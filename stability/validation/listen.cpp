@@ -334,6 +334,20 @@ class Hearing {
         loudest.share < (loudest.finding == Finding::runout ? 1 : 0.25)) {
       return;
     }
+    const auto lasting_and_loud = [&](const Episode& episode) {
+      return episode.finding == Finding::ringing && episode.share > (cut_.teeth > 1 ? 1.5 : 3) &&
+             2 * static_cast<long>(episode.frames.size()) > std::ranges::count(cutting_, true);
+    };
+    if (const auto loud = std::ranges::find_if(episodes_, lasting_and_loud);
+        loud != episodes_.end()) {
+      doubt(
+          fmt::format("An irregular vibration near {:.0f} Hz is the loudest thing in the cut. A "
+                      "rough but stable cut "
+                      "can ring like that, and so can violent chatter. Look at the surface, or "
+                      "record a shallower cut.",
+                      loud->strongest().frequency_hz));
+      return;
+    }
     const std::array<const char*, 6> reasons = {
         "",
         "swells and fades, as a resonance does that the cut's own roughness rings. It is not taken "

@@ -34,10 +34,9 @@ Orders mean_orders(const CutLines& cut, const FrameRun& run) {
 /// Spindle orders k teeth + r and k teeth - r make one family; r = 0 are the tooth harmonics.
 int family_of(int order, int teeth) { return std::min(order % teeth, teeth - order % teeth); }
 
-/// The amplitudes of a family's lowest lines over the geometric mean of the tooth harmonics on
-/// either side. Away from a resonance, that is how unevenly the teeth share the chip.
-std::vector<double> unevenness(const Orders& orders, int family, int teeth) {
-  constexpr std::size_t kLowest = 6;
+/// The amplitudes of a family's `most` lowest lines over the geometric mean of the tooth harmonics
+/// on either side. Away from a resonance, that is how unevenly the teeth share the chip.
+std::vector<double> unevenness(const Orders& orders, int family, int teeth, std::size_t most) {
   const auto power_at = [&](int order) {
     const auto found = orders.find(order);
     return found != orders.end() ? found->second.power : 0;
@@ -45,7 +44,7 @@ std::vector<double> unevenness(const Orders& orders, int family, int teeth) {
   std::vector<double> ratios;
   for (const auto& [order, below] : orders) {
     const double above = power_at(order + teeth);
-    if (order % teeth == 0 && above > 0 && ratios.size() < kLowest) {
+    if (order % teeth == 0 && above > 0 && ratios.size() < most) {
       const double between = std::max(power_at(order + family), power_at(order + teeth - family));
       ratios.push_back(std::sqrt(between / std::sqrt(below.power * above)));
     }
@@ -102,10 +101,12 @@ Episode judge(const CutLines& cut, const std::vector<bool>& cutting, const Frame
   }
 
   // One line can also be too strong for any resonance to have made it out of so little runout.
-  const std::vector<double> ratios = unevenness(orders, family, cut.teeth);
+  const std::vector<double> ratios = unevenness(orders, family, cut.teeth, 6);
+  const std::vector<double> wide = unevenness(orders, family, cut.teeth, 16);
   const double usual = ranked(ratios, 0.4);
   const bool flip = 2 * family == cut.teeth;
-  const bool teeth_miss = ratios.size() >= (flip ? 2 : 4) && usual > kTeethMiss;
+  const bool teeth_miss = (ratios.size() >= (flip ? 2 : 4) && usual > kTeethMiss) ||
+                          (flip && wide.size() >= 8 && ranked(wide, 0.4) > 1.2);
   const bool towering = flip && ratios.size() >= 3 && episode.share > 1 &&
                         std::ranges::max(ratios) > kSharpestResonance * std::max(usual, 0.03);
   const bool alone = flip && episode.share > kSharpestResonance / 2 && power > 0.97 * all;

@@ -41,7 +41,7 @@ const TurningCut kTurning{.ks_pa = 2e9};
 BENCHMARK_CAPTURE(listen_to, stable_milling, kSide, 11000, 0.8e-3, Verdict::stable)
     ->Arg(10)
     ->Arg(60);
-BENCHMARK_CAPTURE(listen_to, milling_chatter, kSide, 11000, 5e-3, Verdict::chatter)
+BENCHMARK_CAPTURE(listen_to, milling_chatter, kSide, 11000, 10e-3, Verdict::chatter)
     ->Arg(10)
     ->Arg(60);
 BENCHMARK_CAPTURE(listen_to, stable_turning, kTurning, 600, 0.2e-3, Verdict::stable)->Arg(60);

@@ -174,6 +174,18 @@ TEST(Listening, ASlowLatheNeedsALongRecording) {
   EXPECT_NEAR(whole.chatter.value().frequency_hz, 79, 0.01);
 }
 
+TEST(Listening, HeavyChatterOnALatheIsNotTakenForTheHarmonicsOfAnotherSpeed) {
+  const Model model{.modes = {{900, 0.03, 1e7}}};
+  for (const Quantity quantity : {Quantity::displacement, Quantity::sound}) {
+    const Recording recording =
+        record_cut(model, TurningCut{.ks_pa = 2e9}, 10, 0.6e-3,
+                   {.quantity = quantity, .rate_hz = 8000, .cutting_s = 15, .noise = 0.01});
+    const HeardCut heard = listen_to_cut(recording, {.rev_per_s = 10});
+    ASSERT_EQ(heard.verdict, Verdict::chatter);
+    EXPECT_NEAR(heard.chatter->frequency_hz, 945, 20);
+  }
+}
+
 TEST(Listening, AnIdleRecordingTellsForcedVibrationFromChatter) {
   const Recording idle = Sound(2, 12000, 0.02, 2).tone(947, 0.3).tone(150, 0.1).recording();
   const Sound cut = Sound(2).harmonics(450, 6, 0.5).tone(947, 1.5).tone(150, 0.1);

@@ -208,7 +208,10 @@ Outcome learn_job(const LearnRequest& request, const Progress& progress) {
   } else {
     append(document.answer,
            {lesson_text(lesson, tapped, display), checks_table(lesson, trials, display),
-            Paragraph{fmt::format("The updated model is db:{}@updated. The tap's own is unchanged.",
+            Paragraph{fmt::format("The updated model is db:{}@updated. The tap's own is unchanged. "
+                                  "The updated band also counts "
+                                  "doubts that the tap's leaves out (the true force, and shifts "
+                                  "under rotation), so it starts wider and narrows with each cut.",
                                   configuration.name())}});
   }
   if (!lesson.best.empty()) {
