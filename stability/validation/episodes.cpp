@@ -425,7 +425,11 @@ class Judge {
                                median(&Sighting::share, late) > 1 &&
                                median(&Sighting::tooth_harmonics, run_) >= 3;
     const bool buries_noise = cut_.teeth == 1 && episode.share > 10 && run_.size() >= 4;
-    return outdoes_teeth || buries_noise ? Finding::chatter : Finding::ringing;
+
+    // Or it throws the tool clear, rings down and starts again: far rougher than noise can be.
+    const bool in_bursts = roughness_ > 1.2 && episode.share > 0.5 &&
+                           duration_s_ > std::max(1.0, 1.5 * cut_.frame_s());
+    return outdoes_teeth || buries_noise || in_bursts ? Finding::chatter : Finding::ringing;
   }
 
   const CutLines& cut_;

@@ -186,6 +186,16 @@ TEST(Listening, HeavyChatterOnALatheIsNotTakenForTheHarmonicsOfAnotherSpeed) {
   }
 }
 
+TEST(Listening, ViolentChatterIsNotTakenForRinging) {
+  const Model model{.modes = {{500, 0.02, 2e7}}};
+  for (const double width_m : {2e-3, 3e-3, 4e-3}) {
+    const Recording recording = record_cut(model, TurningCut{.ks_pa = 2e9}, 2000.0 / 60, width_m,
+                                           {.rate_hz = 8000, .cutting_s = 3});
+    EXPECT_EQ(listen_to_cut(recording, {.rev_per_s = 2000.0 / 60}).verdict, Verdict::chatter)
+        << width_m;
+  }
+}
+
 TEST(Listening, AnIdleRecordingTellsForcedVibrationFromChatter) {
   const Recording idle = Sound(2, 12000, 0.02, 2).tone(947, 0.3).tone(150, 0.1).recording();
   const Sound cut = Sound(2).harmonics(450, 6, 0.5).tone(947, 1.5).tone(150, 0.1);

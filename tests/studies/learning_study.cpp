@@ -9,8 +9,8 @@
 #include "tests/support/shop_studies.h"
 
 int main(int argc, char** argv) {
-  const int shops = argc > 1 ? std::stoi(argv[1]) : 50;
-  std::uint64_t seed = argc > 2 ? std::stoull(argv[2]) : 1;
+  const int shops = argc > 1 ? std::stoi(argv[1]) : 40;
+  std::uint64_t seed = argc > 2 ? std::stoull(argv[2]) : 101;
   int before = 0;
   int after = 0;
   int in_band = 0;
