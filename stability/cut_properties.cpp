@@ -5,20 +5,21 @@
 
 #include <fmt/core.h>
 
+#include "stability/coefficient_range.h"
+
 namespace taplobe {
 namespace {
 
-/// From soft plastics to hardened steel under a very thin chip.
-constexpr double kLeastCoefficientPa = 20e6;
-constexpr double kGreatestCoefficientPa = 20e9;
 constexpr double kGreatestFeedM = 5e-3;
+constexpr double kLeastRadialRatio = 0.002;
 
 void warn_of_coefficient(Warnings& warnings, const char* key, double value_pa) {
-  if (value_pa < kLeastCoefficientPa || value_pa > kGreatestCoefficientPa) {
+  if (!is_plausible_coefficient(value_pa)) {
+    const bool giga = value_pa > 1e9;
     warnings.push_back(
-        fmt::format("The cut's {} is {:.4g} MPa, but metals need about 500 to 4000 MPa. Check its "
+        fmt::format("The cut's {} is {:.4g} {}, but metals need about 500 to 4000 MPa. Check its "
                     "unit: every depth is off by the same factor.",
-                    key, value_pa / 1e6));
+                    key, value_pa / (giga ? 1e9 : 1e6), giga ? "GPa" : "MPa"));
   }
 }
 
@@ -99,7 +100,11 @@ Warnings cut_warnings(const Cut& cut) {
     if (milling->kr_pa > 2 * milling->kt_pa) {
       warnings.emplace_back(
           "The cut's kr is more than twice its kt; it is usually a quarter to a half of it. Check "
-          "whether the two are swapped.");
+          "their units, and whether the two are swapped.");
+    } else if (milling->kr_pa > 0 && milling->kr_pa < kLeastRadialRatio * milling->kt_pa) {
+      warnings.emplace_back(
+          "The cut's kr is next to nothing beside its kt; it is usually a quarter to a half of it. "
+          "Check their units: kr is a force per area, not a ratio.");
     }
   } else {
     warn_of_coefficient(warnings, "ks", std::get<TurningCut>(cut).ks_pa);

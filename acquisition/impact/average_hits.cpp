@@ -194,10 +194,14 @@ Warnings doubts_about_hits(const Jury& jury, const std::vector<Agreement>& agree
   }
   spread = std::sqrt(spread / std::max(1.0, static_cast<double>(agreements.size()) - 1));
   if (spread > 0.12) {
+    const bool one_file = name == jury.kept().front()->hit.record.name;
     warnings.push_back(fmt::format(
         "{}: the hits differ from each other by {:.0f}%, so their average is doubtful. Strike the "
-        "same spot in the same direction, and check that the pickup and the tool are tight.",
-        name, 100 * spread));
+        "same spot in the same direction, and check that the pickup and the tool are tight.{}",
+        name, 100 * spread,
+        one_file ? ""
+                 : " If the files are taps along different directions, name each one's, as in "
+                   "x=FILE y=FILE."));
   }
   if (const double inherited = inherited_ringing(jury); inherited > 0.03) {
     warnings.push_back(

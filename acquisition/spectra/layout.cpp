@@ -13,8 +13,9 @@ namespace {
 void require_calibrated(const Recording& recording, const Channel& channel) {
   if (!channel.calibrated) {
     throw InputError(fmt::format(
-        "{}: the {} channel {} is in volts or has no unit, so it cannot give a compliance. Give "
-        "its sensitivity in a rig file (--rig FILE), or, if the numbers are already in physical "
+        "{0}: the {1} channel {2} is in volts or has no unit, so it cannot give a compliance. Give "
+        "its sensitivity in a rig file (--rig FILE) that has a [[channel]] of {1}, or, if the "
+        "numbers are already in physical "
         "units, name them with --columns, such as --columns time:s,force:N,acceleration:m/s2.",
         recording.name, to_string(channel.quantity), in_quotes(channel.name)));
   }

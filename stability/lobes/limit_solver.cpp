@@ -72,10 +72,11 @@ Warnings plausibility_warnings(const LimitEstimate& any_speed) {
   Warnings warnings;
   const double depth_m = any_speed.limit->depth_m;
   if (depth_m < kImplausiblyShallowM || depth_m > kImplausiblyDeepM) {
+    const bool deep = depth_m > kImplausiblyDeepM;
     warnings.push_back(fmt::format(
-        "An any-speed depth of {:.3g} mm is too {} for a real machine. Check the units of the "
+        "An any-speed depth of {:.3g} {} is too {} for a real machine. Check the units of the "
         "sensors, the stiffness and the cutting coefficients, and the sources' directions.",
-        depth_m * 1e3, depth_m > kImplausiblyDeepM ? "deep" : "shallow"));
+        deep ? depth_m : depth_m * 1e3, deep ? "m" : "mm", deep ? "deep" : "shallow"));
   }
   if (any_speed.band && any_speed.band->high_m > kWideBand * any_speed.band->low_m) {
     warnings.emplace_back(

@@ -201,6 +201,50 @@ TEST_F(LobesCommand, DrawsStoredTrialsAndHeedsOneThatChattered) {
   EXPECT_THAT(test::contents(scratch.path("out.svg")), HasSubstr("Stable cut"));
 }
 
+TEST_F(LobesCommand, TheAnswerItselfOwnsUpToDoubtfulInputs) {
+  struct Case {
+    std::string stiffness, kt, kr, second_axis, answer, warning;
+  };
+  const auto run = [&](const Case& one, std::vector<std::string> arguments) {
+    const std::string model =
+        scratch.write("tool.toml", "[[mode]]\nfrequency = '900 Hz'\ndamping = 0.02\nstiffness = '" +
+                                       one.stiffness + "'\n");
+    const std::string cut = scratch.write(
+        "slot.toml", fmt::format("operation = 'milling'\nteeth = 2\ndiameter = '12 mm'\n"
+                                 "radial_depth = '12 mm'\nkt = '{}'\nkr = '{}'\n",
+                                 one.kt, one.kr));
+    arguments.insert(arguments.end(),
+                     {"x=" + model, one.second_axis + "=" + model, "--cut", cut, "--rpm", "13000"});
+    return test::run_taplobe(arguments);
+  };
+  const auto certain = [&](const Case& one) {
+    return run(one, {"check", "--depth", "0.05mm", "--json"}).json()["certain"].flag();
+  };
+  for (const Case& one :
+       {Case{"5e9 N/m", "600 MPa", "200 MPa", "y", "Do not use", "off by a thousand"},
+        Case{"7e8 N/m", "600 MPa", "200 MPa", "y", "Do not use", "stiffer than a cutter"},
+        Case{"5e6 N/m", "600 Pa", "200 Pa", "y", "Do not use", "Check its unit"},
+        Case{"5e6 N/m", "600 MPa", "200 MPa", "z", "takes y as rigid", "measure y too"}}) {
+    SCOPED_TRACE(one.warning);
+    const test::ProgramRun lobes = run(one, {"lobes"});
+    EXPECT_THAT(lobes.out, HasSubstr(one.answer));
+    EXPECT_THAT(lobes.err, HasSubstr(one.warning));
+    EXPECT_THAT(run(one, {"check", "--depth", "0.05mm"}).out, StartsWith("Stable by doubtful"));
+    EXPECT_FALSE(certain(one));
+  }
+  EXPECT_TRUE(certain({"5e6 N/m", "600 MPa", "200 MPa", "y"}));
+  EXPECT_THAT(run({"5e6 N/m", "600 MPa", "200 Pa", "y"}, {"lobes"}).err,
+              HasSubstr("kr is next to nothing"));
+}
+
+TEST_F(LobesCommand, SuspectsThatUnlikeRecordingsLieAlongDifferentAxes) {
+  const std::string demo = scratch.path("demo");
+  json_of({"demo", "--out", demo});
+  const test::ProgramRun run =
+      test::run_taplobe({"lobes", demo + "/tap-x.csv", demo + "/tap-y.csv", "--cut", turning});
+  EXPECT_THAT(run.err, HasSubstr("taps along different directions"));
+}
+
 TEST_F(LobesCommand, RunsOnARealSpindleAndDistrustsABadMeasurement) {
   SKIP_WITHOUT_PUBLIC_DATA();
   const std::string boring = scratch.write(

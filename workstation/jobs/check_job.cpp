@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "stability/exact/exact.h"
+#include "stability/lobes/premises.h"
 #include "stability/simulation/simulate.h"
 #include "storage/formats/write_file.h"
 #include "workstation/report/lobes_view.h"
@@ -13,29 +14,30 @@
 namespace taplobe {
 namespace {
 
-Paragraph verdict(const CutCheck& check, const CheckRequest& request, Trust trust) {
+Paragraph verdict(const CutCheck& check, const CheckRequest& request, Trust trust,
+                  const std::optional<std::string>& doubt) {
   const Display& display = request.display;
   const std::optional<Limit>& limit = check.point.limit;
   const char* word = !check.stable
                          ? (trust == Trust::poor ? "Probably chatters, by a poor fit" : "Chatters")
-                     : check.certain        ? "Stable"
                      : trust == Trust::poor ? "Stable by a poor fit, so do not rely on it"
+                     : doubt                ? "Stable by doubtful inputs"
+                     : check.certain        ? "Stable"
                                             : "Probably stable";
   std::string text =
       fmt::format("{}: {} at {:.7g} rpm. ", word, display.length.text(request.plan.depth_m),
                   to_rpm(request.plan.rev_per_s));
-  if (!limit) {
-    return {text + fmt::format("Nothing chatters at this speed up to {}.",
-                               display.length.text(
-                                   std::max(max_depth_m(request.cut), request.plan.depth_m))),
-            true};
+  if (limit) {
+    text += fmt::format("The limit at this speed is {}, where {}.", describe(check.point, display),
+                        limit->chatter_hz > 0
+                            ? "chatter sets in at " + display.frequency.text(limit->chatter_hz)
+                            : "the tool is pulled into the work");
+  } else {
+    text +=
+        fmt::format("Nothing chatters at this speed up to {}.",
+                    display.length.text(std::max(max_depth_m(request.cut), request.plan.depth_m)));
   }
-  return {
-      text + fmt::format("The limit at this speed is {}, where {}.", describe(check.point, display),
-                         limit->chatter_hz > 0
-                             ? "chatter sets in at " + display.frequency.text(limit->chatter_hz)
-                             : "the tool is pulled into the work"),
-      true};
+  return {doubt ? text + " " + *doubt : text, true};
 }
 
 std::vector<Block> load_table(const CutLoad& load, const Display& display) {
@@ -149,11 +151,12 @@ Outcome check_job(const PreparedStructure& prepared, const CheckRequest& request
   const Structure& structure = prepared.structure;
   const CutCheck check = check_cut(structure, request.cut, request.plan, request.method, progress);
   const Json limit = to_json(check.point);
+  const std::optional<std::string> doubt = doubtful_premise(structure, request.cut);
 
   Outcome outcome{.warnings = check.warnings};
   add_warnings(outcome.warnings, prepared.warnings);
   outcome.json = Json::object({{"stable", check.stable},
-                               {"certain", check.certain},
+                               {"certain", check.certain && !doubt},
                                {"limit_mm", limit["depth_mm"]},
                                {"chatter_hz", limit["chatter_hz"]},
                                {"kind", limit["kind"]},
@@ -164,7 +167,7 @@ Outcome check_job(const PreparedStructure& prepared, const CheckRequest& request
 
   Document& document = outcome.document;
   document.title = "Planned cut";
-  document.answer.emplace_back(verdict(check, request, structure.model.trust));
+  document.answer.emplace_back(verdict(check, request, structure.model.trust, doubt));
   append(document.answer, load_table(check.load, request.display));
   add_simulation(outcome, structure, check, request, progress);
   add_neighbourhood(outcome, structure, check, request, progress);

@@ -7,6 +7,7 @@
 
 #include "acquisition/text.h"
 #include "stability/lobes/askew.h"
+#include "stability/lobes/premises.h"
 #include "workstation/report/cut_modes_view.h"
 #include "workstation/report/lobes_view.h"
 #include "workstation/report/trial_marks.h"
@@ -117,9 +118,13 @@ Paragraph margins_paragraph(const LobeChart& chart, const std::optional<AskewMac
   return {text};
 }
 
-std::vector<Block> answer(const LobeChart& chart, const std::optional<AskewMachine>& askew,
+std::vector<Block> answer(const Structure& structure, const LobeChart& chart,
+                          const std::optional<AskewMachine>& askew,
                           const std::vector<RecommendedCut>& best, const LobesRequest& request) {
   std::vector<Block> blocks{headline(chart, best, request)};
+  if (const auto doubt = doubtful_premise(structure, request.cut)) {
+    blocks.emplace_back(Paragraph{*doubt, true});
+  }
   if (!best.empty()) {
     blocks.emplace_back(recommended_table(best, request.cut, request.display));
     blocks.emplace_back(margins_paragraph(chart, askew, request));
@@ -256,7 +261,7 @@ Outcome lobes_job(const PreparedStructure& prepared, const LobesRequest& request
 
   Document& document = outcome.document;
   document.title = "Stability chart for " + operation_name(request.cut);
-  document.answer = answer(chart, askew, recommended.best, request);
+  document.answer = answer(structure, chart, askew, recommended.best, request);
   document.evidence = chart_evidence(chart, recommended.best, request);
   if (request.axial_depth_m) {
     add_radial_chart(outcome, structure, chart, request, progress);

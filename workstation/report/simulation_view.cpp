@@ -41,14 +41,16 @@ Json to_json(const Simulation& simulation) {
 Paragraph simulation_summary(const Simulation& simulation, const Display& display) {
   return {fmt::format(
       "Simulated at {} feed of {} for each edge, the cut {}. The force peaks at {} and the "
-      "vibration is {} peak to peak. Surface location error: {} {}.",
+      "vibration is {} peak to peak. Surface location error: {}{}.",
       simulation.feed_assumed ? "an assumed" : "a", display.length.text(simulation.feed_m),
       simulation.stable       ? "settles"
       : simulation.chatter_hz ? "chatters at " + display.frequency.text(*simulation.chatter_hz)
                               : "does not settle",
       display.force.text(simulation.peak_force_n), display.vibration.text(simulation.vibration_m),
       display.vibration.text(std::abs(simulation.surface_error_m)),
-      simulation.surface_error_m < 0 ? "too much is taken" : "is left on")};
+      simulation.surface_error_m < 0   ? " too much is taken"
+      : simulation.surface_error_m > 0 ? " is left on"
+                                       : "")};
 }
 
 std::vector<Block> simulation_plots(const Simulation& simulation, const Display& display) {
