@@ -4,6 +4,7 @@ project(taplobe VERSION 0.1.0 LANGUAGES C CXX
 
 option(TAPLOBE_TESTS "Build the tests, studies and benchmarks" ON)
 option(TAPLOBE_WERROR "Treat compiler warnings as errors" OFF)
+option(TAPLOBE_UNITY "Compile each folder as one unit: a quicker first build, slower edits" ON)
 set(TAPLOBE_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -14,6 +15,9 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 # Options structs are filled by designated initializers that leave the defaults alone.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers)
@@ -21,7 +25,7 @@ if(TAPLOBE_WERROR)
   add_compile_options(-Werror)
 endif()
 if(TAPLOBE_SANITIZE)
-  add_compile_options(-fsanitize=${TAPLOBE_SANITIZE} -fno-sanitize-recover=all -g1)
+  add_compile_options(-fsanitize=${TAPLOBE_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
   add_link_options(-fsanitize=${TAPLOBE_SANITIZE})
 endif()
 
@@ -40,11 +44,25 @@ foreach(package fftw3 hdf5 libzip matio rtaudio sndfile)
   pkg_check_modules(${package} REQUIRED IMPORTED_TARGET ${package})
 endforeach()
 
-# One library a folder, made of every source below it except a program's main.cpp.
+# Joins the target's sources folder by folder, except those with compile options of their own.
+function(taplobe_unite target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${TAPLOBE_UNITY} UNITY_BUILD_MODE GROUP)
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
+# One library a folder, made of every source below it except the program's and the shared
+# library's own.
 function(taplobe_library folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$|/node_modules/")
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$|/library/taplobe\\.cpp$|/web/node_modules/")
   add_library(taplobe_${folder} STATIC ${sources})
+  taplobe_unite(taplobe_${folder})
   add_library(taplobe::${folder} ALIAS taplobe_${folder})
   target_include_directories(taplobe_${folder} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(taplobe_${folder} PRIVATE fmt::fmt Threads::Threads)

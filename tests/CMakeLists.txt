@@ -7,22 +7,21 @@ include(GoogleTest)
 configure_file(support/paths.h.in ${CMAKE_CURRENT_BINARY_DIR}/generated/tests/support/paths.h)
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support})
+taplobe_unite(test_support)
 target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}
                                         PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
-target_link_libraries(test_support PUBLIC Eigen3::Eigen fmt::fmt Threads::Threads)
+target_link_libraries(test_support PUBLIC taplobe::stability Eigen3::Eigen fmt::fmt Threads::Threads)
 
 # One program a folder. The tests' own code is not optimised: that would triple their build time.
 foreach(folder drivers acquisition fitting stability storage workstation)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-  if(NOT sources)
-    continue()
-  endif()
   add_executable(${folder}_tests ${sources})
+  taplobe_unite(${folder}_tests)
   target_compile_options(${folder}_tests PRIVATE -O0)
   target_link_libraries(${folder}_tests PRIVATE
     test_support taplobe::${folder} GTest::gmock GTest::gtest_main rapidcheck Boost::headers)
   gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-    PROPERTIES TIMEOUT 600 ENVIRONMENT RC_PARAMS=seed=1)
+    PROPERTIES LABELS ${folder} TIMEOUT 600 ENVIRONMENT RC_PARAMS=seed=1)
   if(folder STREQUAL storage)
     target_link_libraries(storage_tests PRIVATE PkgConfig::hdf5 PkgConfig::libzip PkgConfig::matio)
   elseif(folder STREQUAL workstation)
@@ -49,5 +48,14 @@ foreach(page IN LISTS pages)
   endif()
 endforeach()
 
-include(fuzz/targets.cmake OPTIONAL)
-include(browser/tests.cmake OPTIONAL)
+include(fuzz/targets.cmake)
+include(browser/tests.cmake)
+
+if(NOT TAPLOBE_SANITIZE)
+  add_test(NAME Installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed/check.sh ${PROJECT_BINARY_DIR})
+  set_tests_properties(Installed PROPERTIES TIMEOUT 900)
+endif()
+# Lets the linter see the outside project's source.
+configure_file(../workstation/library/taplobe.h generated/taplobe/taplobe.h COPYONLY)
+add_library(consumer_source OBJECT EXCLUDE_FROM_ALL installed/consumer/consumer.cpp)
+target_include_directories(consumer_source PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)

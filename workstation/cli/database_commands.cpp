@@ -12,11 +12,6 @@ namespace {
 
 const Option kName{"NAME", "", "MACHINE/CONFIGURATION", true};
 
-Configuration configuration_from(const Arguments& arguments) {
-  const std::string name = arguments.required_text("NAME");
-  return {database_from(arguments), name.substr(name.starts_with("db:") ? 3 : 0)};
-}
-
 /// Dates order a configuration's tests, so only the one form that sorts is taken.
 std::string date_from(const Arguments& arguments) {
   const std::string text = arguments.text("--date").value_or("");

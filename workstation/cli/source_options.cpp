@@ -69,6 +69,11 @@ std::filesystem::path database_from(const Arguments& arguments) {
   return (data.is_absolute() ? data : variable("HOME") / ".local/share") / "taplobe";
 }
 
+Configuration configuration_from(const Arguments& arguments) {
+  const std::string name = arguments.required_text("NAME");
+  return {database_from(arguments), name.substr(name.starts_with("db:") ? 3 : 0)};
+}
+
 std::vector<Option> source_options() {
   return joined(
       {reading_options(),

@@ -20,6 +20,9 @@ FrfOptions frf_options_from(const Arguments& arguments);
 Option database_option();
 std::filesystem::path database_from(const Arguments& arguments);
 
+/// The one that the positional `NAME` names, with or without `db:` in front.
+Configuration configuration_from(const Arguments& arguments);
+
 /// All of the above, for a command that takes sources.
 std::vector<Option> source_options();
 SourceOptions source_options_from(const Arguments& arguments);

@@ -13,16 +13,7 @@ Option name_argument() {
   return {.name = "NAME", .help = "MACHINE/CONFIGURATION in the database", .required = true};
 }
 
-std::string name_from(const Arguments& arguments) {
-  const std::string name = arguments.required_text("NAME");
-  return name.starts_with("db:") ? name.substr(3) : name;
-}
-
-Configuration configuration_from(const Arguments& arguments) {
-  return {database_from(arguments), name_from(arguments)};
-}
-
-Outcome run_add(const Arguments& arguments, const Progress& /*progress*/) {
+Outcome run_trial_add(const Arguments& arguments, const Progress& /*progress*/) {
   const std::string result = arguments.required_text("--result");
   const std::optional<bool> chatter = means_chatter(result);
   if (!chatter) {
@@ -47,13 +38,13 @@ Outcome run_import(const Arguments& arguments, const Progress& /*progress*/) {
   return outcome;
 }
 
-Outcome run_list(const Arguments& arguments, const Progress& /*progress*/) {
+Outcome run_trial_list(const Arguments& arguments, const Progress& /*progress*/) {
   return list_trials_job(configuration_from(arguments), arguments.display());
 }
 
 Outcome run_learn(const Arguments& arguments, const Progress& progress) {
   return learn_job({.database = database_from(arguments),
-                    .configuration = name_from(arguments),
+                    .configuration = configuration_from(arguments).name(),
                     .cut = cut_from(arguments),
                     .speeds = speeds_from(arguments),
                     .display = arguments.display()},
@@ -77,7 +68,7 @@ std::vector<Command> trial_commands() {
                    {"--date", "DATE", "Default: today"},
                    {"--note", "TEXT", "Kept with the cut"},
                    database_option()},
-       .run = run_add},
+       .run = run_trial_add},
       {.name = "trial import",
        .summary = "Store the trial cuts of a spreadsheet",
        .example = "taplobe trial import mill/12mm cuts.xlsx",
@@ -92,7 +83,7 @@ std::vector<Command> trial_commands() {
        .example = "taplobe trial list mill/12mm -o cuts.csv",
        .options = {name_argument(), database_option()},
        .outputs = {".csv", ".html", ".svg"},
-       .run = run_list},
+       .run = run_trial_list},
       {.name = "trial learn",
        .summary = "Update the model from the trial cuts, and propose the next cut",
        .example = "taplobe trial learn mill/12mm --cut slot.toml -o learnt.toml -o report.html",
