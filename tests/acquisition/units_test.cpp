@@ -59,7 +59,9 @@ TEST(Units, QuantitiesAsPeopleTypeThemComeOutInSi) {
 }
 
 TEST(Units, NothingIsGuessed) {
-  const auto refused = [](const char* cause) { return ThrowsMessage<InputError>(HasSubstr(cause)); };
+  const auto refused = [](const char* cause) {
+    return ThrowsMessage<InputError>(HasSubstr(cause));
+  };
   EXPECT_THAT([] { parse_quantity("3.2", kLength); }, refused("has no unit"));
   EXPECT_THAT([] { parse_quantity("3.2 N", kLength); }, refused("mm or in"));
   EXPECT_THAT([] { parse_quantity("1,340 N/m", kStiffness); }, refused("1.340 or 1340"));

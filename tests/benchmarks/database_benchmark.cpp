@@ -48,8 +48,8 @@ void list_and_filter(benchmark::State& state) {
   Warnings warnings;
   const auto list = [&] {
     const auto before = Clock::now();
-    state.counters["found"] =
-        static_cast<double>(list_configurations(database, {Filter("overhang>60mm")}, warnings).size());
+    state.counters["found"] = static_cast<double>(
+        list_configurations(database, {Filter("overhang>60mm")}, warnings).size());
     return std::chrono::duration<double>(Clock::now() - before);
   };
   state.counters["first_listing_s"] = list().count();

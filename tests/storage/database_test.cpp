@@ -128,9 +128,10 @@ TEST_F(Database, ATestComesBackWhole) {
 }
 
 TEST_F(Database, AnExportedFileReadsBackEqual) {
-  const FileContents read = read_hdf5(
-      hdf5_bytes({.recordings = {sample_hit(7).record}, .frfs = {sample_frf(kAxisY)}, .model = sample_model()}),
-      "a.h5");
+  const FileContents read = read_hdf5(hdf5_bytes({.recordings = {sample_hit(7).record},
+                                                  .frfs = {sample_frf(kAxisY)},
+                                                  .model = sample_model()}),
+                                      "a.h5");
   EXPECT_EQ(read.frfs.at(0).axes, (Axes{kAxisY, kAxisY}));
   EXPECT_EQ(read.recordings.at(0).channels.at(0).samples.at(1), 7);
   EXPECT_EQ(read.model->modes.at(0).direction, Direction::in_plane(0.3));
@@ -151,7 +152,8 @@ TEST_F(Database, AnInterruptedTestKeepsItsHitsAndCanBeFinished) {
   sofar.frfs = {sample_frf(kAxisY)};
   mill.finish_test(id, sofar);
   EXPECT_FALSE(mill.interrupted_test({kAxisY, kAxisY}, warnings));
-  EXPECT_EQ(mill.test(id, warnings).measurements.at(0).hits.at(1).record.channels.at(0).samples.at(1), 3);
+  EXPECT_EQ(
+      mill.test(id, warnings).measurements.at(0).hits.at(1).record.channels.at(0).samples.at(1), 3);
 
   mill.remove(mill.hit_ids(id).front());
   EXPECT_FALSE(mill.test(id, warnings).finished) << "the result no longer matches the hits";
@@ -194,13 +196,17 @@ TEST_F(Database, ARemovalCanBeUndone) {
 }
 
 TEST_F(Database, OddNamesStayInsideAndComeBackUnchanged) {
-  std::vector<std::string> odd{"../..",        "../../../etc/passwd", "./.",     "a/1/2\" end mill",
-                               "a/.hidden",    "a/b.",                "a/%2F",   "a//",
-                               "a/C:\\x*?<>|", "主轴/Fräser Ø12",     "a/ 'q' ", "a/100%"};
+  std::vector<std::string> odd{"../..",        "../../../etc/passwd",
+                               "./.",          "a/1/2\" end mill",
+                               "a/.hidden",    "a/b.",
+                               "a/%2F",        "a//",
+                               "a/C:\\x*?<>|", "主轴/Fräser Ø12",
+                               "a/ 'q' ",      "a/100%"};
   for (const std::string& name : odd) {
     const Configuration configuration(root, name);
     configuration.set_attributes({});
-    EXPECT_EQ(fs::canonical(configuration.folder()).parent_path().parent_path(), fs::canonical(root));
+    EXPECT_EQ(fs::canonical(configuration.folder()).parent_path().parent_path(),
+              fs::canonical(root));
   }
   std::ranges::sort(odd);
   EXPECT_EQ(names(), odd);
@@ -277,15 +283,16 @@ TEST_F(Database, ANewerVersionIsRefusedByName) {
   Tree tree = read_tree(file);
   tree.set("format_version", 7);
   scratch.write(fs::relative(file, scratch.path()).string(), encode_tree(tree));
-  EXPECT_THAT([&] { current_state(mill); },
-              ThrowsMessage<InputError>(testing::AllOf(HasSubstr(file.string()), HasSubstr("version 7"))));
+  EXPECT_THAT([&] { current_state(mill); }, ThrowsMessage<InputError>(testing::AllOf(
+                                                HasSubstr(file.string()), HasSubstr("version 7"))));
 }
 
 /// A child process that stores tests and hits for ever, and writes each id to a pipe once the call
 /// has returned.
 class Writer {
  public:
-  explicit Writer(const Configuration& configuration, int count = -1, rlim_t file_limit = RLIM_INFINITY) {
+  explicit Writer(const Configuration& configuration, int count = -1,
+                  rlim_t file_limit = RLIM_INFINITY) {
     int ends[2];
     EXPECT_EQ(pipe(ends), 0);
     child_ = fork();
