@@ -19,7 +19,7 @@ namespace {
 
 using Line = std::complex<double>;
 
-enum class Kind { real_forward, real_inverse, forward, inverse };
+enum class Kind { real_forward, real_inverse, forward };
 
 /// Memory with the alignment that a kept plan expects of every array it is run on.
 template <typename T>
@@ -88,21 +88,6 @@ class Plans {
 Plans& plans() {
   static Plans all;
   return all;
-}
-
-std::vector<Line> complex_transform(std::span<const Line> values, Kind kind) {
-  const std::size_t size = values.size();
-  if (size == 0) {
-    return {};
-  }
-  Aligned<Line> work(size);
-  const auto plan = plans().find(kind, size, [&](int n) {
-    const int sign = kind == Kind::forward ? FFTW_FORWARD : FFTW_BACKWARD;
-    return fftw_plan_dft_1d(n, work.lines(), work.lines(), sign, FFTW_ESTIMATE);
-  });
-  work.assign(values, size);
-  fftw_execute_dft(plan.get(), work.lines(), work.lines());
-  return {work.data(), work.data() + size};
 }
 
 /// Calls `visit` with every even 2^a 3^b 5^c up to `limit`.
@@ -174,15 +159,17 @@ std::vector<double> inverse_real_fft(std::span<const Line> lines, std::size_t si
 }
 
 std::vector<Line> fft(std::span<const Line> samples) {
-  return complex_transform(samples, Kind::forward);
-}
-
-std::vector<Line> inverse_fft(std::span<const Line> lines) {
-  std::vector<Line> samples = complex_transform(lines, Kind::inverse);
-  for (Line& sample : samples) {
-    sample /= static_cast<double>(lines.size());
+  const std::size_t size = samples.size();
+  if (size == 0) {
+    return {};
   }
-  return samples;
+  Aligned<Line> work(size);
+  const auto plan = plans().find(Kind::forward, size, [&](int n) {
+    return fftw_plan_dft_1d(n, work.lines(), work.lines(), FFTW_FORWARD, FFTW_ESTIMATE);
+  });
+  work.assign(samples, size);
+  fftw_execute_dft(plan.get(), work.lines(), work.lines());
+  return {work.data(), work.data() + size};
 }
 
 std::vector<double> hann_window(std::size_t size) {

@@ -24,7 +24,6 @@ std::vector<std::complex<double>> real_fft(std::span<const double> samples);
 std::vector<double> inverse_real_fft(std::span<const std::complex<double>> lines, std::size_t size);
 
 std::vector<std::complex<double>> fft(std::span<const std::complex<double>> samples);
-std::vector<std::complex<double>> inverse_fft(std::span<const std::complex<double>> lines);
 
 /// The periodic Hann window, (1 - cos(2 pi n / size)) / 2.
 std::vector<double> hann_window(std::size_t size);

@@ -288,10 +288,6 @@ void TomlTable::fail(std::string_view key, std::string_view problem) const {
                   key.empty() ? "" : quoted.substr(1, quoted.size() - 2) + ": ", problem));
 }
 
-TomlTable read_toml(const std::string& path) {
-  return TomlTable::parse(read_bytes(path, kMaxSettingsBytes), path);
-}
-
 std::string toml_string(std::string_view text) {
   std::string quoted = "\"";
   for (const char byte : text) {

@@ -75,9 +75,6 @@ class TomlTable {
   std::shared_ptr<const Node> node_;
 };
 
-/// The top table of the file at `path`.
-TomlTable read_toml(const std::string& path);
-
 /// `text` as a TOML string, with its quotes.
 std::string toml_string(std::string_view text);
 

@@ -95,8 +95,4 @@ Option source_argument() {
           .repeatable = true};
 }
 
-Sources sources_from(const Arguments& arguments, const Progress& progress) {
-  return load_sources(arguments.texts("SOURCE"), source_options_from(arguments), progress);
-}
-
 }  // namespace taplobe

@@ -27,8 +27,7 @@ Configuration configuration_from(const Arguments& arguments);
 std::vector<Option> source_options();
 SourceOptions source_options_from(const Arguments& arguments);
 
-/// The positional `SOURCE...`, and what it names.
+/// The positional `SOURCE...`.
 Option source_argument();
-Sources sources_from(const Arguments& arguments, const Progress& progress);
 
 }  // namespace taplobe

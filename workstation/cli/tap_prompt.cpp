@@ -5,7 +5,7 @@
 #include <cstdio>
 
 #include "workstation/cli/keyboard.h"
-#include "workstation/report/frf_view.h"
+#include "workstation/report/views/frf_view.h"
 
 namespace taplobe {
 namespace {

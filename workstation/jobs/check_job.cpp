@@ -8,8 +8,8 @@
 #include "stability/lobes/premises.h"
 #include "stability/simulation/simulate.h"
 #include "storage/formats/write_file.h"
-#include "workstation/report/lobes_view.h"
-#include "workstation/report/simulation_view.h"
+#include "workstation/report/views/lobes_view.h"
+#include "workstation/report/views/simulation_view.h"
 
 namespace taplobe {
 namespace {

@@ -12,9 +12,9 @@
 #include "storage/settings/cut_file.h"
 #include "storage/settings/model_file.h"
 #include "storage/settings/rig_file.h"
+#include "workstation/jobs/listening/validate_job.h"
 #include "workstation/jobs/lobes_job.h"
-#include "workstation/jobs/validate_job.h"
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/lobes_view.h"
 
 namespace taplobe {
 namespace {

@@ -9,7 +9,7 @@
 #include "storage/disk.h"
 #include "storage/formats/functions.h"
 #include "storage/formats/write_file.h"
-#include "workstation/report/fit_view.h"
+#include "workstation/report/views/fit_view.h"
 
 namespace taplobe {
 namespace {

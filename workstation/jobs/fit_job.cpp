@@ -2,7 +2,7 @@
 
 #include "fitting/plausibility.h"
 #include "storage/formats/write_file.h"
-#include "workstation/report/fit_view.h"
+#include "workstation/report/views/fit_view.h"
 
 namespace taplobe {
 namespace {

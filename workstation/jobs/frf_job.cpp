@@ -8,7 +8,7 @@
 #include "acquisition/review/band.h"
 #include "fitting/unwindow.h"
 #include "storage/formats/write_file.h"
-#include "workstation/report/frf_view.h"
+#include "workstation/report/views/frf_view.h"
 
 namespace taplobe {
 namespace {

@@ -8,9 +8,9 @@
 #include "acquisition/text.h"
 #include "stability/lobes/askew.h"
 #include "stability/lobes/premises.h"
-#include "workstation/report/cut_modes_view.h"
-#include "workstation/report/lobes_view.h"
-#include "workstation/report/trial_marks.h"
+#include "workstation/report/views/cut_modes_view.h"
+#include "workstation/report/views/lobes_view.h"
+#include "workstation/report/views/trial_marks.h"
 
 namespace taplobe {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "storage/database/database.h"
 #include "workstation/jobs/fit_job.h"
-#include "workstation/report/fit_view.h"
-#include "workstation/report/frf_view.h"
+#include "workstation/report/views/fit_view.h"
+#include "workstation/report/views/frf_view.h"
 
 namespace taplobe {
 

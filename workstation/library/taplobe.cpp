@@ -6,7 +6,7 @@
 #include "storage/settings/cut_file.h"
 #include "storage/settings/model_file.h"
 #include "workstation/jobs/lobes_job.h"
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/lobes_view.h"
 #include "workstation/version.h"
 
 namespace taplobe::api {

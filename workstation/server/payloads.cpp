@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/lobes_view.h"
 
 namespace taplobe {
 

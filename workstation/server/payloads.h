@@ -3,8 +3,8 @@
 #include <span>
 
 #include "acquisition/frf.h"
+#include "workstation/jobs/listening/validate_job.h"
 #include "workstation/jobs/outcome.h"
-#include "workstation/jobs/validate_job.h"
 
 // The JSON that both routes and live events carry.
 

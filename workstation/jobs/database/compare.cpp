@@ -8,9 +8,9 @@
 #include "storage/text/csv_writer.h"
 #include "workstation/jobs/database_job.h"
 #include "workstation/jobs/lobes_job.h"
-#include "workstation/report/drift_view.h"
-#include "workstation/report/fit_view.h"
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/drift_view.h"
+#include "workstation/report/views/fit_view.h"
+#include "workstation/report/views/lobes_view.h"
 
 namespace taplobe {
 namespace {

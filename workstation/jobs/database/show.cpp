@@ -8,8 +8,8 @@
 #include "workstation/jobs/database/attributes_view.h"
 #include "workstation/jobs/database_job.h"
 #include "workstation/jobs/fit_job.h"
-#include "workstation/report/fit_view.h"
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/fit_view.h"
+#include "workstation/report/views/lobes_view.h"
 
 namespace taplobe {
 namespace {

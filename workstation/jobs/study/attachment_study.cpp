@@ -4,7 +4,7 @@
 
 #include "acquisition/axes.h"
 #include "workstation/jobs/study/before_after.h"
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/lobes_view.h"
 
 namespace taplobe {
 namespace {

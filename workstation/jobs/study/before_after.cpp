@@ -6,7 +6,7 @@
 
 #include "acquisition/text.h"
 #include "storage/text/csv_writer.h"
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/lobes_view.h"
 
 namespace taplobe {
 namespace {

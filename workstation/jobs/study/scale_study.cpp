@@ -2,7 +2,7 @@
 
 #include "storage/settings/model_file.h"
 #include "workstation/jobs/study/before_after.h"
-#include "workstation/report/fit_view.h"
+#include "workstation/report/views/fit_view.h"
 
 namespace taplobe {
 namespace {

@@ -1,6 +1,6 @@
 #include "storage/settings/materials.h"
 #include "workstation/jobs/check_job.h"
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/lobes_view.h"
 #include "workstation/server/api/routes.h"
 #include "workstation/server/responses.h"
 

@@ -1,5 +1,5 @@
 #include "drivers/open_device.h"
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/lobes_view.h"
 #include "workstation/server/api/routes.h"
 #include "workstation/server/live/activities.h"
 #include "workstation/server/responses.h"

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "workstation/jobs/validate_job.h"
+#include "workstation/jobs/listening/validate_job.h"
 #include "workstation/server/api/call.h"
 
 // docs/routes.md describes every route.

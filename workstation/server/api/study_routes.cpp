@@ -1,5 +1,5 @@
 #include "storage/settings/frame_materials.h"
-#include "workstation/jobs/cutter_job.h"
+#include "workstation/jobs/study/cutter_job.h"
 #include "workstation/jobs/study_job.h"
 #include "workstation/server/api/routes.h"
 

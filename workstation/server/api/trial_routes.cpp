@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "workstation/jobs/trial_job.h"
+#include "workstation/jobs/listening/trial_job.h"
 #include "workstation/server/api/routes.h"
 #include "workstation/server/payloads.h"
 #include "workstation/server/responses.h"

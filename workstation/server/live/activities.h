@@ -7,7 +7,7 @@
 #include "acquisition/live/shaker_run.h"
 #include "storage/database/database.h"
 #include "storage/settings/rig_file.h"
-#include "workstation/jobs/validate_job.h"
+#include "workstation/jobs/listening/validate_job.h"
 #include "workstation/server/live/station.h"
 
 // docs/routes.md lists what each activity puts on the board.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <random>
 
-#include "workstation/report/frf_view.h"
+#include "workstation/report/views/frf_view.h"
 
 namespace taplobe {
 

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "workstation/report/frf_view.h"
+#include "workstation/report/views/frf_view.h"
 #include "workstation/server/live/activities.h"
 #include "workstation/server/live/instruments.h"
 #include "workstation/server/payloads.h"

@@ -1,4 +1,4 @@
-#include "workstation/jobs/trial_job.h"
+#include "workstation/jobs/listening/trial_job.h"
 
 #include <fmt/core.h>
 
@@ -8,8 +8,8 @@
 #include "acquisition/text.h"
 #include "storage/database/journal.h"
 #include "storage/formats/trial_log.h"
-#include "workstation/report/trial_marks.h"
-#include "workstation/report/trial_view.h"
+#include "workstation/report/views/trial_marks.h"
+#include "workstation/report/views/trial_view.h"
 
 namespace taplobe {
 namespace {

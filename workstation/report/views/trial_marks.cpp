@@ -1,4 +1,4 @@
-#include "workstation/report/trial_marks.h"
+#include "workstation/report/views/trial_marks.h"
 
 #include <algorithm>
 

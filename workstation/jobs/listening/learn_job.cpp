@@ -5,11 +5,11 @@
 #include "stability/trials/learn.h"
 #include "storage/database/current.h"
 #include "storage/settings/cut_file.h"
+#include "workstation/jobs/listening/trial_job.h"
 #include "workstation/jobs/lobes_job.h"
-#include "workstation/jobs/trial_job.h"
-#include "workstation/report/lobes_view.h"
-#include "workstation/report/trial_marks.h"
-#include "workstation/report/trial_view.h"
+#include "workstation/report/views/lobes_view.h"
+#include "workstation/report/views/trial_marks.h"
+#include "workstation/report/views/trial_view.h"
 
 namespace taplobe {
 namespace {

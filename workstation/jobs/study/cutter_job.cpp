@@ -1,4 +1,4 @@
-#include "workstation/jobs/cutter_job.h"
+#include "workstation/jobs/study/cutter_job.h"
 
 #include <fmt/core.h>
 
@@ -8,7 +8,7 @@
 #include "stability/cut_properties.h"
 #include "storage/settings/cut_file.h"
 #include "workstation/jobs/study/before_after.h"
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/lobes_view.h"
 
 namespace taplobe {
 namespace {

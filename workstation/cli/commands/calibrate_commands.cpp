@@ -1,4 +1,4 @@
-#include "workstation/cli/calibrate_commands.h"
+#include "workstation/cli/commands/calibrate_commands.h"
 
 #include <algorithm>
 

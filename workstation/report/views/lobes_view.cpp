@@ -1,4 +1,4 @@
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/lobes_view.h"
 
 #include <algorithm>
 #include <array>

@@ -4,7 +4,7 @@
 
 #include "fitting/plausibility.h"
 #include "storage/text/csv_writer.h"
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/lobes_view.h"
 
 namespace taplobe {
 namespace {

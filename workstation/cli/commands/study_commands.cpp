@@ -4,9 +4,9 @@
 #include "acquisition/text.h"
 #include "storage/settings/frame_materials.h"
 #include "workstation/cli/commands.h"
+#include "workstation/cli/commands/study_cutter_command.h"
 #include "workstation/cli/cut_options.h"
 #include "workstation/cli/source_options.h"
-#include "workstation/cli/study_cutter_command.h"
 #include "workstation/jobs/study_job.h"
 
 namespace taplobe {

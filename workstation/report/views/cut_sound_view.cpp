@@ -1,4 +1,4 @@
-#include "workstation/report/cut_sound_view.h"
+#include "workstation/report/views/cut_sound_view.h"
 
 #include <fmt/core.h>
 

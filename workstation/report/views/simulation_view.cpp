@@ -1,4 +1,4 @@
-#include "workstation/report/simulation_view.h"
+#include "workstation/report/views/simulation_view.h"
 
 #include <cmath>
 

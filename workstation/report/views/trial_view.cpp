@@ -1,11 +1,11 @@
-#include "workstation/report/trial_view.h"
+#include "workstation/report/views/trial_view.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <functional>
 
-#include "workstation/report/lobes_view.h"
+#include "workstation/report/views/lobes_view.h"
 
 namespace taplobe {
 

@@ -9,9 +9,9 @@
 #include "storage/settings/rig_file.h"
 #include "workstation/cli/commands.h"
 #include "workstation/cli/source_options.h"
+#include "workstation/jobs/listening/trial_job.h"
+#include "workstation/jobs/listening/validate_job.h"
 #include "workstation/jobs/lobes_job.h"
-#include "workstation/jobs/trial_job.h"
-#include "workstation/jobs/validate_job.h"
 
 namespace taplobe {
 namespace {

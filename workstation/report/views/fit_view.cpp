@@ -1,4 +1,4 @@
-#include "workstation/report/fit_view.h"
+#include "workstation/report/views/fit_view.h"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 #include "acquisition/text.h"
 #include "fitting/plausibility.h"
 #include "storage/text/csv_writer.h"
-#include "workstation/report/frf_view.h"
+#include "workstation/report/views/frf_view.h"
 
 namespace taplobe {
 namespace {
@@ -125,15 +125,6 @@ Json to_json(const FittedCurve& curve) {
                                     {"measured_hz", curve.measured_trough.frequency_hz},
                                     {"fitted_m_per_n", curve.fitted_trough.real_m_per_n},
                                     {"fitted_hz", curve.fitted_trough.frequency_hz}})}});
-}
-
-Json lines_json(const FittedCurve& curve) {
-  const BandLines lines = band_lines_of(curve);
-  return to_json(curve).merge(Json::object({{"frequency_hz", lines.frequency_hz},
-                                            {"real_m_per_n", lines.real},
-                                            {"imag_m_per_n", lines.imag},
-                                            {"fitted_real_m_per_n", lines.fitted_real},
-                                            {"fitted_imag_m_per_n", lines.fitted_imag}}));
 }
 
 std::string to_csv(std::span<const FittedCurve> curves) {

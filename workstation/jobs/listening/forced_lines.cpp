@@ -1,4 +1,4 @@
-#include "workstation/jobs/forced_lines.h"
+#include "workstation/jobs/listening/forced_lines.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "workstation/report/cut_modes_view.h"
+#include "workstation/report/views/cut_modes_view.h"
 
 #include <algorithm>
 #include <cmath>

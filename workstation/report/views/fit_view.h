@@ -24,10 +24,6 @@ Json to_json(const Model& model);
 /// least_real{measured_m_per_n, measured_hz, fitted_m_per_n, fitted_hz}}
 Json to_json(const FittedCurve& curve);
 
-/// The lines of the fitted band, for drawing: to_json(curve) and {frequency_hz[], real_m_per_n[],
-/// imag_m_per_n[], fitted_real_m_per_n[], fitted_imag_m_per_n[]}.
-Json lines_json(const FittedCurve& curve);
-
 /// Measured and fitted lines of each curve's band.
 std::string to_csv(std::span<const FittedCurve> curves);
 

@@ -1,4 +1,4 @@
-#include "workstation/jobs/validate_job.h"
+#include "workstation/jobs/listening/validate_job.h"
 
 #include <fmt/core.h>
 
@@ -8,10 +8,10 @@
 #include "acquisition/text.h"
 #include "stability/validation/better_speeds.h"
 #include "stability/validation/comparison.h"
-#include "workstation/jobs/forced_lines.h"
-#include "workstation/report/cut_sound_view.h"
-#include "workstation/report/lobes_view.h"
-#include "workstation/report/trial_marks.h"
+#include "workstation/jobs/listening/forced_lines.h"
+#include "workstation/report/views/cut_sound_view.h"
+#include "workstation/report/views/lobes_view.h"
+#include "workstation/report/views/trial_marks.h"
 
 namespace taplobe {
 namespace {

@@ -4,7 +4,7 @@
 #include "workstation/cli/commands.h"
 #include "workstation/cli/cut_options.h"
 #include "workstation/cli/source_options.h"
-#include "workstation/jobs/trial_job.h"
+#include "workstation/jobs/listening/trial_job.h"
 
 namespace taplobe {
 namespace {

@@ -1,4 +1,4 @@
-#include "workstation/report/drift_view.h"
+#include "workstation/report/views/drift_view.h"
 
 #include <fmt/core.h>
 

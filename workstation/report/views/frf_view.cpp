@@ -1,4 +1,4 @@
-#include "workstation/report/frf_view.h"
+#include "workstation/report/views/frf_view.h"
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
-#include "workstation/cli/study_cutter_command.h"
+#include "workstation/cli/commands/study_cutter_command.h"
 
 #include "workstation/cli/cut_options.h"
 #include "workstation/cli/source_options.h"
-#include "workstation/jobs/cutter_job.h"
+#include "workstation/jobs/study/cutter_job.h"
 
 namespace taplobe {
 namespace {
