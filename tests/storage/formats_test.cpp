@@ -170,6 +170,13 @@ TEST(Formats, ALevel4MatrixWithAHugeNameIsRefused) {
               HasSubstr("declares more"));
 }
 
+TEST(Formats, ACellWithoutDimensionsIsRefused) {
+  std::string bytes = sample_bytes("mat/vectors.mat");
+  bytes.at(0x218) = 1;  // The last variable's class,
+  bytes.at(0x224) = 1;  // and the bytes that its dimensions take.
+  EXPECT_THAT(refusal_of(bytes), HasSubstr("damaged"));
+}
+
 TEST(Formats, DamagedSamplesAreReadOrRefusedButNeverCrash) {
   std::mt19937 random(1);
   int refused = 0;

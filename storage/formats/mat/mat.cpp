@@ -146,8 +146,8 @@ class MatReader {
     const std::size_t elements = element_count(variable);
     const std::size_t fields = is_struct ? Mat_VarGetNumberOfFields(&variable) : 1;
     char* const* names = is_struct ? Mat_VarGetStructFieldnames(&variable) : nullptr;
-    for (std::size_t i = 0;
-         variable.data != nullptr && i < std::min(elements, kMaxFunctions) * fields; ++i) {
+    const std::size_t held = variable.data != nullptr ? variable.nbytes / sizeof(matvar_t*) : 0;
+    for (std::size_t i = 0; i < std::min(held, std::min(elements, kMaxFunctions) * fields); ++i) {
       if (matvar_t* part = static_cast<matvar_t**>(variable.data)[i]) {
         const char* field = names != nullptr ? names[i % fields] : nullptr;
         walk(*part,

@@ -76,8 +76,9 @@ class SizeCheck {
     require(flags.size() >= 4);
     const std::uint32_t kind = load<std::uint32_t>(flags, order_) & 0xFF;
     double elements = 1;
-    for (std::string_view sizes = kind == kOpaque ? "" : take(body).body; sizes.size() >= 4;
-         sizes.remove_prefix(4)) {
+    std::string_view sizes = kind == kOpaque ? "" : take(body).body;
+    require(kind == kOpaque || (sizes.size() >= 4 && sizes.size() % 4 == 0));
+    for (; !sizes.empty(); sizes.remove_prefix(4)) {
       elements *= load<std::uint32_t>(sizes, order_);
     }
     take(body);  // The name.
