@@ -177,6 +177,14 @@ TEST(Formats, ACellWithoutDimensionsIsRefused) {
   EXPECT_THAT(refusal_of(bytes), HasSubstr("damaged"));
 }
 
+TEST(Formats, AMatrixWhoseHeaderElementsHaveOtherTypesIsRefused) {
+  for (const std::size_t type_at : {0x88, 0x98, 0xA8}) {  // Flags, dimensions, name.
+    std::string bytes = sample_bytes("mat/vectors.mat");
+    bytes.at(type_at) = 14;
+    EXPECT_THAT(refusal_of(bytes), HasSubstr("damaged")) << type_at;
+  }
+}
+
 TEST(Formats, DamagedSamplesAreReadOrRefusedButNeverCrash) {
   std::mt19937 random(1);
   int refused = 0;

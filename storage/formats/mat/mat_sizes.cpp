@@ -16,6 +16,9 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t kHeaderBytes = 128;
 constexpr std::size_t kTagBytes = 8;
+constexpr std::uint32_t kInt8 = 1;
+constexpr std::uint32_t kInt32 = 5;
+constexpr std::uint32_t kUint32 = 6;
 constexpr std::uint32_t kMatrix = 14;
 constexpr std::uint32_t kCompressed = 15;
 
@@ -70,18 +73,25 @@ class SizeCheck {
     return element;
   }
 
+  std::string_view take_typed(std::string_view& bytes, std::uint32_t type) const {
+    const Element element = take(bytes);
+    require(element.type == type);
+    return element.body;
+  }
+
   void check_matrix(std::string_view body, int depth) {
     enum : std::uint32_t { kCell = 1, kStruct = 2, kSparse = 5, kLastNumeric = 15, kOpaque = 17 };
-    const std::string_view flags = take(body).body;
-    require(flags.size() >= 4);
+    // matio takes the first three elements for granted, so only their usual forms may reach it.
+    const std::string_view flags = take_typed(body, kUint32);
+    require(flags.size() == 8);
     const std::uint32_t kind = load<std::uint32_t>(flags, order_) & 0xFF;
     double elements = 1;
-    std::string_view sizes = kind == kOpaque ? "" : take(body).body;
-    require(kind == kOpaque || (sizes.size() >= 4 && sizes.size() % 4 == 0));
+    std::string_view sizes = kind == kOpaque ? "" : take_typed(body, kInt32);
+    require(kind == kOpaque || (sizes.size() >= 8 && sizes.size() % 4 == 0));
     for (; !sizes.empty(); sizes.remove_prefix(4)) {
       elements *= load<std::uint32_t>(sizes, order_);
     }
-    take(body);  // The name.
+    take_typed(body, kInt8);  // The name.
     double least_bytes = kind == kCell ? kTagBytes : kind == kSparse || kind > kLastNumeric ? 0 : 1;
     if (kind == kStruct) {
       const std::string_view width = take(body).body;
