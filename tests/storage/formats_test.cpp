@@ -185,6 +185,15 @@ TEST(Formats, AMatrixWhoseHeaderElementsHaveOtherTypesIsRefused) {
   }
 }
 
+TEST(Formats, ALevel5FileThatBeginsAsLevel4IsStillChecked) {
+  // One level 4 matrix of bytes, named a, that spans the whole file.
+  std::string bytes = sample_bytes("mat/vectors.mat").replace(0xAC, 4, "\xF0\xFF\xFF\x7F");
+  const std::array<std::uint32_t, 6> header{50, 1, static_cast<std::uint32_t>(bytes.size() - 22),
+                                            0,  2, 'a'};
+  bytes.replace(0, sizeof header, reinterpret_cast<const char*>(header.data()), sizeof header);
+  EXPECT_THAT(refusal_of(bytes), HasSubstr("declares more"));
+}
+
 TEST(Formats, DamagedSamplesAreReadOrRefusedButNeverCrash) {
   std::mt19937 random(1);
   int refused = 0;

@@ -162,7 +162,11 @@ double level4_matrix_bytes(std::string_view bytes) {
 bool is_level4_mat(std::string_view bytes) { return level4_matrix_bytes(bytes) > 0; }
 
 void check_mat_sizes(std::string_view bytes, const std::string& name) {
-  if (is_level4_mat(bytes)) {
+  const std::string_view version =
+      bytes.size() >= kHeaderBytes ? bytes.substr(kHeaderBytes - 4, 4) : "";
+  const bool level5 = version == "\0\1IM"sv || version == "\1\0MI"sv;
+  // matio goes by this mark, however the file begins.
+  if (!level5 && is_level4_mat(bytes)) {
     while (!bytes.empty()) {
       const double size = level4_matrix_bytes(bytes);
       require_whole(size > 0 && size <= static_cast<double>(bytes.size()), name);
@@ -170,9 +174,7 @@ void check_mat_sizes(std::string_view bytes, const std::string& name) {
     }
     return;
   }
-  require_whole(bytes.size() >= kHeaderBytes, name);
-  const std::string_view version = bytes.substr(kHeaderBytes - 4, 4);
-  if (version == "\0\1IM"sv || version == "\1\0MI"sv) {
+  if (level5) {
     SizeCheck(bytes, name).check_elements(bytes.substr(kHeaderBytes), 0);
   } else {
     require_whole(version == "\0\2IM"sv, name);  // 7.3, which is HDF5.
