@@ -194,6 +194,12 @@ TEST(Formats, ALevel5FileThatBeginsAsLevel4IsStillChecked) {
   EXPECT_THAT(refusal_of(bytes), HasSubstr("declares more"));
 }
 
+TEST(Formats, ASparseMatrixThatLacksItsPartsIsRefused) {
+  std::string bytes = sample_bytes("mat/vectors.mat");
+  bytes.at(0x218) = 5;  // The last variable's class.
+  EXPECT_THAT(refusal_of(bytes), HasSubstr("damaged"));
+}
+
 TEST(Formats, DamagedSamplesAreReadOrRefusedButNeverCrash) {
   std::mt19937 random(1);
   int refused = 0;

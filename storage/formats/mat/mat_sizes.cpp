@@ -80,7 +80,14 @@ class SizeCheck {
   }
 
   void check_matrix(std::string_view body, int depth) {
-    enum : std::uint32_t { kCell = 1, kStruct = 2, kSparse = 5, kLastNumeric = 15, kOpaque = 17 };
+    enum : std::uint32_t {
+      kCell = 1,
+      kStruct = 2,
+      kText = 4,
+      kSparse = 5,
+      kLastNumeric = 15,
+      kOpaque = 17
+    };
     // matio takes the first three elements for granted, so only their usual forms may reach it.
     const std::string_view flags = take_typed(body, kUint32);
     require(flags.size() == 8);
@@ -99,6 +106,14 @@ class SizeCheck {
       const std::size_t fields =
           take(body).body.size() / std::max(1U, load<std::uint32_t>(width, order_));
       least_bytes = static_cast<double>(kTagBytes * fields);
+    } else if (kind == kSparse || (kind == kText && elements > 0)) {
+      // matio reads these parts even from beyond the matrix: rows, columns and values, or the text.
+      constexpr std::uint32_t kComplex = 0x800;
+      const bool complex = (load<std::uint32_t>(flags, order_) & kComplex) != 0;
+      std::string_view rest = body;
+      for (int parts = kind == kText ? 1 : complex ? 4 : 3; parts > 0; --parts) {
+        take(rest);
+      }
     } else if (kind > kSparse && kind <= kLastNumeric && elements > 0) {
       constexpr std::string_view kBytesOfType{"\0\1\1\2\2\4\4\4\0\10\0\0\10\10", 14};
       const Element values = take(body);
