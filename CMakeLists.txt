@@ -68,6 +68,7 @@ function(taplobe_library folder)
   target_link_libraries(taplobe_${folder} PRIVATE fmt::fmt Threads::Threads)
 endfunction()
 
+add_subdirectory(base)
 add_subdirectory(drivers)
 add_subdirectory(acquisition)
 add_subdirectory(fitting)

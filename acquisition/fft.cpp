@@ -11,8 +11,8 @@
 #include <new>
 #include <utility>
 
-#include "drivers/direction.h"
-#include "drivers/error.h"
+#include "base/direction.h"
+#include "base/error.h"
 
 namespace taplobe {
 namespace {

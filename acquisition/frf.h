@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "acquisition/axes.h"
 #include "acquisition/recording.h"
+#include "base/axes.h"
 
 namespace taplobe {
 

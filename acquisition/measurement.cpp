@@ -8,9 +8,9 @@
 
 #include "acquisition/impact/average_hits.h"
 #include "acquisition/live/capture.h"
-#include "acquisition/parallel.h"
 #include "acquisition/shaker/welch.h"
-#include "acquisition/text.h"
+#include "base/parallel.h"
+#include "base/text.h"
 
 namespace taplobe {
 namespace {

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "acquisition/frf.h"
-#include "acquisition/progress.h"
 #include "acquisition/recording.h"
+#include "base/progress.h"
 
 namespace taplobe {
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 
 namespace taplobe {
 namespace {

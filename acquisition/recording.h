@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "acquisition/units.h"
-#include "drivers/direction.h"
+#include "base/direction.h"
+#include "base/units.h"
 
 namespace taplobe {
 

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "drivers/error.h"
+#include "base/error.h"
 
 namespace taplobe {
 

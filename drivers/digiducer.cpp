@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include "drivers/error.h"
+#include "base/error.h"
 
 namespace taplobe {
 namespace {

@@ -8,10 +8,10 @@
 #include <fmt/core.h>
 
 #include "acquisition/review/driving_point.h"
+#include "fitting/fit_quality.h"
 #include "fitting/search/modal_problem.h"
 #include "fitting/search/steering.h"
 #include "fitting/uncertainty.h"
-#include "fitting/verdict.h"
 
 namespace taplobe {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "acquisition/measurement.h"
-#include "acquisition/progress.h"
+#include "base/progress.h"
 #include "fitting/model.h"
 
 namespace taplobe {

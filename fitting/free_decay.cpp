@@ -7,8 +7,8 @@
 
 #include "acquisition/fft.h"
 #include "acquisition/frf.h"
-#include "acquisition/spectra/statistics.h"
-#include "drivers/direction.h"
+#include "base/direction.h"
+#include "base/statistics.h"
 #include "fitting/search/least_squares.h"
 
 namespace taplobe {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/review/band.h"
+#include "acquisition/review/usable_band.h"
 #include "fitting/free_decay.h"
 
 namespace taplobe {

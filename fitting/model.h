@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "acquisition/frf.h"
-#include "drivers/error.h"
+#include "base/error.h"
 
 namespace taplobe {
 

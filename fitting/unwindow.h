@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "acquisition/frf.h"
-#include "acquisition/progress.h"
+#include "base/progress.h"
 
 namespace taplobe {
 

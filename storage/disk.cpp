@@ -11,7 +11,7 @@
 #include <random>
 #include <system_error>
 
-#include "drivers/error.h"
+#include "base/error.h"
 
 namespace taplobe {
 namespace {

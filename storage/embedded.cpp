@@ -1,7 +1,7 @@
 #include "storage/embedded.h"
 
-#include "acquisition/text.h"
-#include "drivers/error.h"
+#include "base/error.h"
+#include "base/text.h"
 
 namespace taplobe {
 

@@ -13,7 +13,7 @@ target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}
 target_link_libraries(test_support PUBLIC taplobe::stability Eigen3::Eigen fmt::fmt Threads::Threads)
 
 # One program a folder. The tests' own code is not optimised: that would triple their build time.
-foreach(folder drivers acquisition fitting stability storage workstation)
+foreach(folder base drivers acquisition fitting stability storage workstation)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${folder}_tests ${sources})
   taplobe_unite(${folder}_tests)

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/parallel.h"
+#include "base/parallel.h"
 
 namespace taplobe {
 namespace {

@@ -9,7 +9,7 @@
 #include "acquisition/fft.h"
 #include "acquisition/impact/agreement.h"
 #include "acquisition/impact/ring_down.h"
-#include "acquisition/spectra/statistics.h"
+#include "base/statistics.h"
 
 namespace taplobe {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "acquisition/impact/ring_down.h"
-#include "acquisition/spectra/statistics.h"
+#include "base/statistics.h"
 
 namespace taplobe {
 namespace {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "acquisition/spectra/layout.h"
+#include "acquisition/spectra/channel_layout.h"
 
 namespace taplobe {
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "acquisition/fft.h"
-#include "acquisition/spectra/layout.h"
-#include "acquisition/spectra/statistics.h"
+#include "acquisition/spectra/channel_layout.h"
+#include "base/statistics.h"
 
 namespace taplobe {
 namespace {

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/review/band.h"
-#include "acquisition/spectra/layout.h"
-#include "acquisition/spectra/statistics.h"
+#include "acquisition/review/usable_band.h"
+#include "acquisition/spectra/channel_layout.h"
+#include "base/statistics.h"
 
 namespace taplobe {
 namespace {

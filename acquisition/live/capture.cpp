@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "acquisition/impact/find_hits.h"
-#include "acquisition/spectra/statistics.h"
+#include "base/statistics.h"
 
 namespace taplobe {
 

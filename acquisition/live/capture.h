@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "acquisition/progress.h"
 #include "acquisition/recording.h"
 #include "acquisition/rig.h"
+#include "base/progress.h"
 #include "drivers/device.h"
 
 namespace taplobe {

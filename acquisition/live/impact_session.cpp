@@ -7,9 +7,9 @@
 #include <set>
 
 #include "acquisition/impact/average_hits.h"
-#include "acquisition/live/advice.h"
+#include "acquisition/live/coaching.h"
 #include "acquisition/live/trigger.h"
-#include "acquisition/review/band.h"
+#include "acquisition/review/usable_band.h"
 
 namespace taplobe {
 namespace {

@@ -8,9 +8,9 @@
 #include <mutex>
 
 #include "acquisition/impact/find_hits.h"
-#include "acquisition/spectra/statistics.h"
 #include "acquisition/spectra/transfer.h"
-#include "acquisition/text.h"
+#include "base/statistics.h"
+#include "base/text.h"
 
 namespace taplobe {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "acquisition/review/band.h"
+#include "acquisition/review/usable_band.h"
 
 namespace taplobe {
 namespace {

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "acquisition/frf.h"
-#include "drivers/error.h"
+#include "base/error.h"
 
 namespace taplobe {
 

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "acquisition/measurement.h"
-#include "acquisition/review/band.h"
 #include "acquisition/review/driving_point.h"
-#include "acquisition/review/soundness.h"
+#include "acquisition/review/frf_quality.h"
+#include "acquisition/review/usable_band.h"
 
 namespace taplobe {
 namespace {

@@ -7,9 +7,9 @@
 
 #include "acquisition/fft.h"
 #include "acquisition/impact/blow.h"
-#include "acquisition/review/band.h"
-#include "acquisition/spectra/statistics.h"
+#include "acquisition/review/usable_band.h"
 #include "acquisition/spectra/transfer.h"
+#include "base/statistics.h"
 
 namespace taplobe {
 namespace {

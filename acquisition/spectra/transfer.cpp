@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/review/band.h"
 #include "acquisition/review/driving_point.h"
-#include "acquisition/review/soundness.h"
+#include "acquisition/review/frf_quality.h"
+#include "acquisition/review/usable_band.h"
 
 namespace taplobe {
 namespace {

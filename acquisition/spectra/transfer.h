@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "acquisition/measurement.h"
-#include "acquisition/spectra/layout.h"
+#include "acquisition/spectra/channel_layout.h"
 
 namespace taplobe {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "base/error.h"
 #include "drivers/device_settings.h"
-#include "drivers/error.h"
 
 namespace taplobe {
 

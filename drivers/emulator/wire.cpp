@@ -5,8 +5,8 @@
 #include <cstdlib>
 #include <utility>
 
+#include "base/error.h"
 #include "drivers/clock.h"
-#include "drivers/error.h"
 
 namespace taplobe {
 

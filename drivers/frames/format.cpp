@@ -7,7 +7,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "drivers/error.h"
+#include "base/error.h"
 
 namespace taplobe {
 namespace {

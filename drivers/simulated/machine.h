@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
+#include "base/direction.h"
 #include "drivers/device.h"
-#include "drivers/direction.h"
 
 namespace taplobe {
 

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "drivers/simulated/structure.h"
+#include "drivers/simulated/loaded_structure.h"
 
 namespace taplobe {
 

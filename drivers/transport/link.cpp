@@ -6,7 +6,7 @@
 #include <cctype>
 #include <charconv>
 
-#include "drivers/error.h"
+#include "base/error.h"
 
 namespace taplobe {
 

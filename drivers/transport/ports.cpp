@@ -19,7 +19,7 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "drivers/error.h"
+#include "base/error.h"
 
 namespace taplobe {
 namespace {

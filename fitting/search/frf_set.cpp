@@ -5,7 +5,7 @@
 #include <limits>
 #include <numeric>
 
-#include "acquisition/review/band.h"
+#include "acquisition/review/usable_band.h"
 
 namespace taplobe::fitting {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/spectra/statistics.h"
+#include "base/statistics.h"
 
 namespace taplobe::fitting {
 namespace {

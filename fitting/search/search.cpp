@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "acquisition/parallel.h"
+#include "base/parallel.h"
 #include "fitting/fit.h"
 #include "fitting/search/candidates.h"
 #include "fitting/search/modal_problem.h"

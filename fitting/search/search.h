@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "acquisition/progress.h"
+#include "base/progress.h"
 #include "fitting/search/least_squares.h"
 #include "fitting/search/noise.h"
 

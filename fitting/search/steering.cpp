@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include "acquisition/parallel.h"
+#include "base/parallel.h"
 
 namespace taplobe::fitting {
 namespace {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <string>
 
-#include "stability/exact/first_limit.h"
-#include "stability/exact/mesh.h"
+#include "stability/exact/collocation/mesh.h"
+#include "stability/exact/multipliers/first_limit.h"
 
 namespace taplobe {
 namespace {

@@ -4,11 +4,11 @@
 #include <span>
 #include <vector>
 
-#include "acquisition/progress.h"
+#include "base/progress.h"
 #include "fitting/model.h"
-#include "stability/cut.h"
-#include "stability/exact/poles.h"
-#include "stability/limit.h"
+#include "stability/cut/cut.h"
+#include "stability/cut/limit.h"
+#include "stability/exact/problem/poles.h"
 
 /// The stability of milling from the Floquet multipliers of its periodic delay equation, for any
 /// cutter that MillingCut describes (runout apart). docs/exact-method.md has the equations.

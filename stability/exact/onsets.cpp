@@ -2,9 +2,9 @@
 #include <cmath>
 
 #include "stability/exact/exact.h"
-#include "stability/exact/first_limit.h"
-#include "stability/exact/monodromy.h"
-#include "stability/exact/sweep.h"
+#include "stability/exact/multipliers/first_limit.h"
+#include "stability/exact/multipliers/monodromy.h"
+#include "stability/exact/multipliers/sweep.h"
 
 namespace taplobe {
 namespace {

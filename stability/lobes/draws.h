@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "fitting/model.h"
-#include "stability/compliance.h"
+#include "stability/frequency_domain/compliance.h"
 
 namespace taplobe {
 

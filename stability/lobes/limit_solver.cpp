@@ -7,14 +7,14 @@
 
 #include <fmt/core.h>
 
-#include "acquisition/parallel.h"
-#include "stability/border.h"
-#include "stability/cut_properties.h"
+#include "base/parallel.h"
+#include "stability/cut/cut_properties.h"
 #include "stability/exact/exact.h"
-#include "stability/lobes/askew.h"
-#include "stability/lobes/band.h"
+#include "stability/frequency_domain/border.h"
 #include "stability/lobes/draws.h"
-#include "stability/remedies/cutter.h"
+#include "stability/lobes/limit_band.h"
+#include "stability/lobes/skew_modes.h"
+#include "stability/remedies/cutter_design.h"
 
 namespace taplobe {
 namespace {
@@ -131,7 +131,7 @@ Warnings LimitSolver::caveats(const Cut& cut, const LimitEstimate& any_speed) co
                       "cut deeper than the any-speed depth is recommended. Even that may be wrong: "
                       "measure again before relying on it.");
   }
-  if (const auto askew = worst_askew(structure_.model, cut)) {
+  if (const auto askew = worst_skew(structure_.model, cut)) {
     warnings.push_back(
         fmt::format("The same modes show in both tap directions, so they lie askew, and two taps "
                     "cannot tell to which side. The any-speed depth could be as low as {:.3g} mm. "

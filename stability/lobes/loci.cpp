@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stability/any_speed.h"
+#include "stability/frequency_domain/any_speed.h"
+#include "stability/frequency_domain/mean_force.h"
 #include "stability/lobes/draws.h"
 #include "stability/lobes/mode_shares.h"
-#include "stability/mean_force.h"
 
 namespace taplobe {
 namespace {

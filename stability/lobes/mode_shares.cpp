@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "stability/any_speed.h"
-#include "stability/compliance.h"
-#include "stability/mean_force.h"
+#include "stability/frequency_domain/any_speed.h"
+#include "stability/frequency_domain/compliance.h"
+#include "stability/frequency_domain/mean_force.h"
 
 namespace taplobe {
 

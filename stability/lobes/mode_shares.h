@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "fitting/model.h"
-#include "stability/cut.h"
+#include "stability/cut/cut.h"
 
 namespace taplobe {
 

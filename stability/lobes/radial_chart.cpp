@@ -4,9 +4,9 @@
 #include <atomic>
 #include <cmath>
 
-#include "acquisition/parallel.h"
-#include "stability/border.h"
+#include "base/parallel.h"
 #include "stability/exact/exact.h"
+#include "stability/frequency_domain/border.h"
 #include "stability/lobes/limit_solver.h"
 
 namespace taplobe {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "stability/lobes.h"
+#include "stability/lobes/lobes.h"
 
 namespace taplobe {
 

@@ -6,10 +6,10 @@
 
 #include <fmt/core.h>
 
-#include "acquisition/text.h"
-#include "acquisition/units.h"
-#include "stability/any_speed.h"
-#include "stability/cut_properties.h"
+#include "base/text.h"
+#include "base/units.h"
+#include "stability/cut/cut_properties.h"
+#include "stability/frequency_domain/any_speed.h"
 
 namespace taplobe {
 namespace {

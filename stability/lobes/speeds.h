@@ -4,8 +4,8 @@
 #include <string_view>
 #include <vector>
 
-#include "stability/compliance.h"
-#include "stability/cut.h"
+#include "stability/cut/cut.h"
+#include "stability/frequency_domain/compliance.h"
 
 namespace taplobe {
 

@@ -1,6 +1,6 @@
 #include "stability/lobes/structure.h"
 
-#include "stability/lobes/premises.h"
+#include "stability/lobes/input_checks.h"
 
 namespace taplobe {
 

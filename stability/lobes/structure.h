@@ -4,8 +4,8 @@
 
 #include "acquisition/frf.h"
 #include "fitting/model.h"
-#include "stability/compliance.h"
-#include "stability/cut.h"
+#include "stability/cut/cut.h"
+#include "stability/frequency_domain/compliance.h"
 
 namespace taplobe {
 

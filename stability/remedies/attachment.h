@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "stability/remedies/comparison.h"
+#include "stability/remedies/dynamics.h"
 
 namespace taplobe {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "acquisition/parallel.h"
+#include "base/parallel.h"
 
 namespace taplobe {
 namespace {

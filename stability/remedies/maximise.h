@@ -3,7 +3,7 @@
 #include <array>
 #include <functional>
 
-#include "acquisition/progress.h"
+#include "base/progress.h"
 
 namespace taplobe {
 

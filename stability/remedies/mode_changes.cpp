@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "acquisition/parallel.h"
+#include "base/parallel.h"
 #include "stability/lobes/mode_shares.h"
-#include "stability/remedies/comparison.h"
+#include "stability/remedies/dynamics.h"
 
 namespace taplobe {
 namespace {

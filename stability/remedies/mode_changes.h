@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "acquisition/progress.h"
+#include "base/progress.h"
 #include "fitting/model.h"
-#include "stability/cut.h"
+#include "stability/cut/cut.h"
 
 namespace taplobe {
 

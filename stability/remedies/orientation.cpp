@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <limits>
 
-#include "acquisition/parallel.h"
-#include "stability/any_speed.h"
-#include "stability/remedies/comparison.h"
+#include "base/parallel.h"
+#include "stability/frequency_domain/any_speed.h"
+#include "stability/remedies/dynamics.h"
 
 namespace taplobe {
 namespace {

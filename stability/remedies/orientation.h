@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
-#include "acquisition/progress.h"
-#include "stability/compliance.h"
-#include "stability/cut.h"
+#include "base/progress.h"
+#include "stability/cut/cut.h"
+#include "stability/frequency_domain/compliance.h"
 
 namespace taplobe {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stability/mean_force.h"
+#include "stability/frequency_domain/mean_force.h"
 #include "stability/remedies/maximise.h"
 #include "stability/remedies/mode_changes.h"
 

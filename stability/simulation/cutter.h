@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "fitting/model.h"
-#include "stability/cut.h"
-#include "stability/simulation/plane.h"
+#include "stability/cut/cut.h"
+#include "stability/simulation/plane_algebra.h"
 
 namespace taplobe::simulation {
 

@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "acquisition/axes.h"
+#include "base/axes.h"
 #include "stability/simulation/motion.h"
 
 namespace taplobe {

@@ -3,10 +3,10 @@
 #include <cstdint>
 #include <vector>
 
-#include "acquisition/progress.h"
 #include "acquisition/recording.h"
+#include "base/progress.h"
 #include "fitting/model.h"
-#include "stability/cut.h"
+#include "stability/cut/cut.h"
 
 namespace taplobe {
 

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "acquisition/fft.h"
-#include "acquisition/lines/power_spectrum.h"
+#include "acquisition/spectra/power_spectrum.h"
 #include "stability/simulation/motion.h"
 
 namespace taplobe {

@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
-#include "acquisition/progress.h"
+#include "base/progress.h"
 #include "fitting/model.h"
-#include "stability/cut.h"
+#include "stability/cut/cut.h"
 
 // The cut followed through time, from the chip's geometry and the modes' equations of motion. It
 // shares no code with the solvers of the lobes, so each checks the other.

@@ -5,10 +5,10 @@
 #include <numeric>
 #include <random>
 
-#include "acquisition/lines/cut_lines.h"
-#include "acquisition/lines/quantile.h"
-#include "acquisition/parallel.h"
-#include "stability/cut_properties.h"
+#include "base/parallel.h"
+#include "base/quantile.h"
+#include "stability/cut/cut_properties.h"
+#include "stability/listening/cut_lines.h"
 
 namespace taplobe::trials {
 namespace {

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "stability/cut/trial_cut.h"
 #include "stability/trials/limit_table.h"
-#include "stability/trials/trial_cut.h"
 
 namespace taplobe::trials {
 

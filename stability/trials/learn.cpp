@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/lines/cut_lines.h"
+#include "stability/listening/cut_lines.h"
 #include "stability/lobes/mode_shares.h"
 
 namespace taplobe {

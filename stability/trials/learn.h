@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "stability/lobes/recommend.h"
+#include "stability/advice/recommend.h"
+#include "stability/cut/trial_cut.h"
 #include "stability/trials/next_cut.h"
-#include "stability/trials/trial_cut.h"
 
 // Bayesian updating of a tap's model from trial cuts. docs/trial-cuts.md gives the assumptions.
 

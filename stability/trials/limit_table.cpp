@@ -5,10 +5,10 @@
 #include <numeric>
 #include <set>
 
-#include "acquisition/parallel.h"
-#include "stability/any_speed.h"
-#include "stability/border.h"
-#include "stability/cut_properties.h"
+#include "base/parallel.h"
+#include "stability/cut/cut_properties.h"
+#include "stability/frequency_domain/any_speed.h"
+#include "stability/frequency_domain/border.h"
 
 namespace taplobe::trials {
 namespace {

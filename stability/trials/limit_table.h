@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "acquisition/progress.h"
+#include "base/progress.h"
 #include "stability/exact/exact.h"
 #include "stability/lobes/draws.h"
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "acquisition/lines/quantile.h"
+#include "base/quantile.h"
 
 namespace taplobe {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "stability/lobes/recommend.h"
+#include "stability/advice/recommend.h"
 #include "stability/trials/belief.h"
 
 namespace taplobe {

@@ -6,9 +6,9 @@
 #include <array>
 #include <cmath>
 
-#include "acquisition/text.h"
-#include "acquisition/units.h"
-#include "drivers/error.h"
+#include "base/error.h"
+#include "base/text.h"
+#include "base/units.h"
 
 namespace taplobe {
 namespace {

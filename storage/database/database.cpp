@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/database/journal.h"
 #include "storage/database/layout.h"
 #include "storage/database/names.h"

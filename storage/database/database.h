@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "acquisition/progress.h"
+#include "base/progress.h"
 #include "storage/database/attribute.h"
 #include "storage/database/records.h"
 

@@ -9,7 +9,7 @@
 #include <random>
 #include <set>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/database/layout.h"
 #include "storage/database/names.h"
 #include "storage/disk.h"

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "drivers/error.h"
+#include "base/error.h"
 #include "storage/database/attribute.h"
 #include "storage/database/tree.h"
 

@@ -8,8 +8,8 @@
 #include <charconv>
 #include <memory>
 
-#include "acquisition/text.h"
-#include "drivers/error.h"
+#include "base/error.h"
+#include "base/text.h"
 
 namespace taplobe {
 namespace {

@@ -7,7 +7,7 @@
 #include "acquisition/measurement.h"
 #include "acquisition/rig.h"
 #include "fitting/model.h"
-#include "stability/trials/trial_cut.h"
+#include "stability/cut/trial_cut.h"
 
 namespace taplobe {
 

@@ -5,7 +5,7 @@
 #include <mutex>
 #include <utility>
 
-#include "drivers/error.h"
+#include "base/error.h"
 #include "storage/database/tree.h"
 
 namespace taplobe {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/formats/sheet/frf_columns.h"
 #include "storage/text/cells.h"
 #include "storage/text/limits.h"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/formats/analyser_text.h"
 #include "storage/formats/sheet/columns.h"
 #include "storage/formats/sheet/frf_columns.h"

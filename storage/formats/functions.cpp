@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/text/limits.h"
 
 namespace taplobe {

@@ -7,7 +7,7 @@
 #include <map>
 #include <utility>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/formats/sheet/sampling.h"
 #include "storage/text/cells.h"
 #include "storage/text/limits.h"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <fstream>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/database/hdf5_file.h"
 #include "storage/disk.h"
 #include "storage/formats/analyser_text.h"

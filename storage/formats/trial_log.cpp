@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/text/csv_writer.h"
 #include "storage/text/named_table.h"
 

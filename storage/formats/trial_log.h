@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "drivers/error.h"
-#include "stability/trials/trial_cut.h"
+#include "base/error.h"
+#include "stability/cut/trial_cut.h"
 
 namespace taplobe {
 

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "drivers/digiducer.h"
 #include "storage/formats/bytes.h"
 #include "storage/formats/delimited.h"

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/database/hdf5_file.h"
 #include "storage/formats/delimited.h"
 #include "storage/formats/uff/uff.h"

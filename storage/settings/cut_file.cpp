@@ -7,8 +7,8 @@
 
 #include <fmt/core.h>
 
-#include "drivers/error.h"
-#include "stability/cut_properties.h"
+#include "base/error.h"
+#include "stability/cut/cut_properties.h"
 #include "storage/disk.h"
 #include "storage/settings/materials.h"
 #include "storage/settings/toml_table.h"

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "stability/cut.h"
+#include "stability/cut/cut.h"
 
 namespace taplobe {
 

@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/settings/toml_table.h"
 
 namespace taplobe {

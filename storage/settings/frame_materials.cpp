@@ -1,6 +1,6 @@
 #include "storage/settings/frame_materials.h"
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/embedded.h"
 #include "storage/settings/toml_table.h"
 

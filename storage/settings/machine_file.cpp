@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/embedded.h"
 #include "storage/settings/model_file.h"
 

@@ -4,8 +4,8 @@
 
 #include <fmt/core.h>
 
-#include "acquisition/text.h"
-#include "drivers/error.h"
+#include "base/error.h"
+#include "base/text.h"
 #include "storage/embedded.h"
 #include "storage/settings/toml_table.h"
 

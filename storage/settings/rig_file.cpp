@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "drivers/open_device.h"
 #include "storage/disk.h"
 #include "storage/settings/device_table.h"

@@ -9,8 +9,8 @@
 #include <string_view>
 #include <vector>
 
-#include "acquisition/axes.h"
 #include "acquisition/rig.h"
+#include "base/axes.h"
 #include "drivers/device.h"
 #include "drivers/device_settings.h"
 #include "fitting/model.h"

@@ -5,9 +5,9 @@
 
 #include <algorithm>
 
-#include "acquisition/axes.h"
-#include "acquisition/text.h"
-#include "drivers/error.h"
+#include "base/axes.h"
+#include "base/error.h"
+#include "base/text.h"
 #include "storage/disk.h"
 #include "storage/text/decode.h"
 

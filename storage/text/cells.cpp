@@ -8,8 +8,8 @@
 #include <cmath>
 #include <limits>
 
-#include "acquisition/text.h"
-#include "drivers/error.h"
+#include "base/error.h"
+#include "base/text.h"
 #include "storage/text/limits.h"
 
 namespace taplobe {

@@ -9,8 +9,8 @@
 #include <memory>
 #include <optional>
 
-#include "acquisition/text.h"
-#include "drivers/error.h"
+#include "base/error.h"
+#include "base/text.h"
 
 namespace taplobe {
 namespace {

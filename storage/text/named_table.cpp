@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/text.h"
-#include "drivers/error.h"
+#include "base/error.h"
+#include "base/text.h"
 #include "storage/text/cells.h"
 #include "storage/text/csv_writer.h"
 #include "storage/text/decode.h"

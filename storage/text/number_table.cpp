@@ -7,10 +7,10 @@
 #include <limits>
 #include <utility>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/text/cells.h"
-#include "storage/text/layout.h"
 #include "storage/text/limits.h"
+#include "storage/text/table_layout.h"
 
 namespace taplobe {
 namespace {

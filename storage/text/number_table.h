@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "drivers/error.h"
+#include "base/error.h"
 #include "storage/text/label.h"
 
 namespace taplobe {

@@ -9,7 +9,7 @@
 #include <memory>
 #include <pugixml.hpp>
 
-#include "drivers/error.h"
+#include "base/error.h"
 #include "storage/text/limits.h"
 
 namespace taplobe {

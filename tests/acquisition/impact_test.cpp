@@ -5,7 +5,7 @@
 
 #include "acquisition/fft.h"
 #include "acquisition/live/capture.h"
-#include "acquisition/review/band.h"
+#include "acquisition/review/usable_band.h"
 #include "tests/support/taps.h"
 
 namespace taplobe::test {

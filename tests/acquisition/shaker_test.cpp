@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "acquisition/live/shaker_run.h"
-#include "acquisition/spectra/statistics.h"
+#include "base/statistics.h"
 #include "tests/support/taps.h"
 
 namespace taplobe::test {

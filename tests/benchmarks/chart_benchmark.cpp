@@ -3,7 +3,7 @@
 
 #include <benchmark/benchmark.h>
 
-#include "stability/lobes.h"
+#include "stability/lobes/lobes.h"
 #include "storage/settings/cut_file.h"
 #include "storage/settings/model_file.h"
 #include "tests/support/files.h"

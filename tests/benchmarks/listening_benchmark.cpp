@@ -3,8 +3,8 @@
 
 #include <benchmark/benchmark.h>
 
+#include "stability/listening/listen.h"
 #include "stability/simulation/record_cut.h"
-#include "stability/validation/listen.h"
 
 namespace taplobe {
 namespace {

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <map>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/formats/analyser_text.h"
 #include "storage/formats/delimited.h"
 #include "storage/formats/lvm.h"

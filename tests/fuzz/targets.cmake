@@ -29,9 +29,8 @@ function(taplobe_fuzz_unit name)
   set(fuzz_objects ${fuzz_objects} ${unit}.o PARENT_SCOPE)
 endfunction()
 
-taplobe_fuzz_unit(drivers drivers/error.cpp drivers/digiducer.cpp)
-taplobe_fuzz_unit(acquisition acquisition/axes.cpp acquisition/recording.cpp acquisition/rig.cpp
-                  acquisition/text.cpp acquisition/units.cpp)
+taplobe_fuzz_unit(base base/*.cpp)
+taplobe_fuzz_unit(signals drivers/digiducer.cpp acquisition/recording.cpp acquisition/rig.cpp)
 taplobe_fuzz_unit(text storage/text/*.cpp)
 taplobe_fuzz_unit(sheet storage/formats/sheet/*.cpp)
 taplobe_fuzz_unit(uff storage/formats/uff/*.cpp)

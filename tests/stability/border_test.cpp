@@ -1,4 +1,4 @@
-#include "stability/border.h"
+#include "stability/frequency_domain/border.h"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "stability/cut_properties.h"
+#include "stability/cut/cut_properties.h"
 
 namespace taplobe {
 namespace {

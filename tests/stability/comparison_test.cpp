@@ -1,13 +1,13 @@
-#include "stability/validation/comparison.h"
+#include "stability/listening/prediction_check.h"
 
 #include <gmock/gmock.h>
 
-#include "acquisition/lines/envelope.h"
-#include "stability/any_speed.h"
-#include "stability/border.h"
+#include "stability/frequency_domain/any_speed.h"
+#include "stability/frequency_domain/border.h"
+#include "stability/listening/better_speeds.h"
+#include "stability/listening/envelope.h"
+#include "stability/listening/forced.h"
 #include "stability/simulation/record_cut.h"
-#include "stability/validation/better_speeds.h"
-#include "stability/validation/forced.h"
 
 namespace taplobe {
 namespace {

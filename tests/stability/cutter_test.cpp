@@ -1,4 +1,4 @@
-#include "stability/remedies/cutter.h"
+#include "stability/remedies/cutter_design.h"
 
 #include <gtest/gtest.h>
 

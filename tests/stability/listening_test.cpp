@@ -4,8 +4,8 @@
 #include <fstream>
 #include <random>
 
+#include "stability/listening/listen.h"
 #include "stability/simulation/record_cut.h"
-#include "stability/validation/listen.h"
 #include "tests/support/files.h"
 #include "tests/support/shop_studies.h"
 

@@ -1,4 +1,4 @@
-#include "stability/lobes.h"
+#include "stability/lobes/lobes.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,12 +7,12 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "stability/lobes/askew.h"
+#include "stability/advice/planned_cut.h"
+#include "stability/advice/recommend.h"
 #include "stability/lobes/loci.h"
 #include "stability/lobes/mode_shares.h"
-#include "stability/lobes/planned_cut.h"
 #include "stability/lobes/radial_chart.h"
-#include "stability/lobes/recommend.h"
+#include "stability/lobes/skew_modes.h"
 #include "tests/support/band_coverage.h"
 
 namespace taplobe {
@@ -354,7 +354,7 @@ TEST(TwoTaps, LeaveTheSideOfASkewModeOpenAndTheCutsHoldForEither) {
   const Model truth{{{240, 0.02, 1e8, Direction::in_plane(60 * kDegree)}}};
   const TurningCut cut{.ks_pa = 1e9, .force_angle_rad = 70 * kDegree, .max_depth_m = 1};
   const double u = std::cos(10 * kDegree) * std::cos(60 * kDegree);
-  EXPECT_NEAR(worst_askew(seen, cut).value().any_speed.depth_m, 2 * 0.02 * 1.02 * 1e8 / u / 1e9,
+  EXPECT_NEAR(worst_skew(seen, cut).value().any_speed.depth_m, 2 * 0.02 * 1.02 * 1e8 / u / 1e9,
               1e-7);
 
   const LobeChart chart = chart_of({seen}, cut, "3000:6000");
@@ -367,8 +367,8 @@ TEST(TwoTaps, LeaveTheSideOfASkewModeOpenAndTheCutsHoldForEither) {
 
   Model round = seen;
   round.modes[1].stiffness_n_per_m = 4e8;
-  EXPECT_FALSE(worst_askew(round, cut));
-  EXPECT_FALSE(worst_askew({seen.modes}, cut));
+  EXPECT_FALSE(worst_skew(round, cut));
+  EXPECT_FALSE(worst_skew({seen.modes}, cut));
 }
 
 TEST(Lobes, WarnWhereTheMeasurementStopsShortOfTheChatter) {

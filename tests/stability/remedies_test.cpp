@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 
-#include "acquisition/units.h"
+#include "base/units.h"
 #include "stability/remedies/mode_changes.h"
 #include "stability/remedies/orientation.h"
 #include "stability/remedies/scale.h"

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "acquisition/lines/envelope.h"
+#include "stability/listening/envelope.h"
 #include "stability/simulation/record_cut.h"
 #include "stability/simulation/simulate.h"
 

@@ -5,7 +5,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "stability/cut_properties.h"
+#include "stability/cut/cut_properties.h"
 #include "storage/embedded.h"
 #include "storage/settings/materials.h"
 

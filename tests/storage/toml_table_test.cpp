@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "drivers/error.h"
+#include "base/error.h"
 
 namespace taplobe {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "acquisition/parallel.h"
+#include "base/parallel.h"
 #include "fitting/plausibility.h"
 #include "tests/support/fit_scores.h"
 

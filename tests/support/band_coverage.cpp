@@ -4,9 +4,9 @@
 #include <random>
 
 #include "fitting/fit.h"
-#include "stability/any_speed.h"
-#include "stability/cut_properties.h"
-#include "stability/lobes/recommend.h"
+#include "stability/advice/recommend.h"
+#include "stability/cut/cut_properties.h"
+#include "stability/frequency_domain/any_speed.h"
 #include "tests/support/random_machines.h"
 #include "tests/support/taps.h"
 

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "fitting/fit.h"
-#include "stability/any_speed.h"
-#include "stability/lobes/band.h"
-#include "stability/mean_force.h"
+#include "stability/frequency_domain/any_speed.h"
+#include "stability/frequency_domain/mean_force.h"
+#include "stability/lobes/limit_band.h"
 #include "tests/support/random_machines.h"
 
 namespace taplobe::test {

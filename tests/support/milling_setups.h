@@ -4,7 +4,7 @@
 #include <string>
 
 #include "fitting/model.h"
-#include "stability/cut.h"
+#include "stability/cut/cut.h"
 
 namespace taplobe::test {
 

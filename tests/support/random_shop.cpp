@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "stability/border.h"
 #include "stability/exact/exact.h"
+#include "stability/frequency_domain/border.h"
 
 namespace taplobe::test {
 

@@ -5,8 +5,8 @@
 #include <random>
 
 #include "fitting/model.h"
-#include "stability/cut.h"
-#include "stability/limit.h"
+#include "stability/cut/cut.h"
+#include "stability/cut/limit.h"
 
 namespace taplobe::test {
 

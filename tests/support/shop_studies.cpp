@@ -6,11 +6,11 @@
 #include <array>
 #include <cmath>
 
-#include "stability/cut_properties.h"
+#include "stability/cut/cut_properties.h"
+#include "stability/listening/listen.h"
 #include "stability/simulation/record_cut.h"
 #include "stability/simulation/simulate.h"
 #include "stability/trials/learn.h"
-#include "stability/validation/listen.h"
 #include "tests/support/random_shop.h"
 
 namespace taplobe::test {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "drivers/direction.h"
+#include "base/direction.h"
 #include "drivers/transport/ports.h"
 
 namespace taplobe::test {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "fitting/fit.h"
-#include "stability/lobes.h"
+#include "stability/lobes/lobes.h"
 #include "tests/support/taps.h"
 
 namespace taplobe::test {

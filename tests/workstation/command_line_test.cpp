@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "tests/support/files.h"
 #include "tests/support/program.h"
 #include "workstation/cli/commands.h"

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "stability/exact/exact.h"
 #include "storage/settings/cut_file.h"
 #include "storage/settings/model_file.h"

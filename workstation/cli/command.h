@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "acquisition/frf.h"
-#include "acquisition/progress.h"
-#include "acquisition/units.h"
+#include "base/progress.h"
+#include "base/units.h"
 #include "workstation/jobs/outcome.h"
 #include "workstation/report/display.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stability/lobes.h"
+#include "stability/lobes/lobes.h"
 #include "workstation/cli/command.h"
 #include "workstation/jobs/prepared_structure.h"
 

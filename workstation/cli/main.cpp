@@ -2,7 +2,7 @@
 #include <cstdio>
 #include <filesystem>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/disk.h"
 #include "workstation/cli/commands.h"
 #include "workstation/cli/parse.h"

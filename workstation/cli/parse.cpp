@@ -2,7 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "workstation/cli/commands.h"
 #include "workstation/version.h"
 

@@ -5,7 +5,7 @@
 #include <fmt/core.h>
 
 #include "stability/exact/exact.h"
-#include "stability/lobes/premises.h"
+#include "stability/lobes/input_checks.h"
 #include "stability/simulation/simulate.h"
 #include "storage/formats/write_file.h"
 #include "workstation/report/views/lobes_view.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stability/lobes/planned_cut.h"
+#include "stability/advice/planned_cut.h"
 #include "stability/simulation/record_cut.h"
 #include "workstation/jobs/lobes_job.h"
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "stability/lobes.h"
+#include "stability/lobes/lobes.h"
 #include "storage/database/database.h"
 #include "workstation/jobs/outcome.h"
 #include "workstation/jobs/sources.h"

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "acquisition/progress.h"
+#include "base/progress.h"
 #include "workstation/jobs/outcome.h"
 #include "workstation/report/display.h"
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/disk.h"
 #include "storage/formats/functions.h"
 #include "storage/formats/write_file.h"

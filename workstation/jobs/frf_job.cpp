@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/review/band.h"
+#include "acquisition/review/usable_band.h"
 #include "fitting/unwindow.h"
 #include "storage/formats/write_file.h"
 #include "workstation/report/views/frf_view.h"

@@ -5,9 +5,9 @@
 
 #include <fmt/core.h>
 
-#include "acquisition/text.h"
-#include "stability/lobes/askew.h"
-#include "stability/lobes/premises.h"
+#include "base/text.h"
+#include "stability/lobes/input_checks.h"
+#include "stability/lobes/skew_modes.h"
 #include "workstation/report/views/cut_modes_view.h"
 #include "workstation/report/views/lobes_view.h"
 #include "workstation/report/views/trial_marks.h"
@@ -91,7 +91,7 @@ Paragraph basis_paragraph(const PreparedStructure& prepared, const LobeChart& ch
   return {text};
 }
 
-Paragraph margins_paragraph(const LobeChart& chart, const std::optional<AskewMachine>& askew,
+Paragraph margins_paragraph(const LobeChart& chart, const std::optional<SkewMachine>& askew,
                             const LobesRequest& request) {
   if (chart.trust == Trust::poor) {
     return {fmt::format(
@@ -119,7 +119,7 @@ Paragraph margins_paragraph(const LobeChart& chart, const std::optional<AskewMac
 }
 
 std::vector<Block> answer(const Structure& structure, const LobeChart& chart,
-                          const std::optional<AskewMachine>& askew,
+                          const std::optional<SkewMachine>& askew,
                           const std::vector<RecommendedCut>& best, const LobesRequest& request) {
   std::vector<Block> blocks{headline(chart, best, request)};
   if (const auto doubt = doubtful_premise(structure, request.cut)) {
@@ -248,7 +248,7 @@ Outcome lobes_job(const PreparedStructure& prepared, const LobesRequest& request
   const std::vector<ModeShare> shares = structure.unfitted_frfs.empty()
                                             ? mode_shares(structure.model, request.cut)
                                             : std::vector<ModeShare>();
-  const std::optional<AskewMachine> askew = worst_askew(structure.model, request.cut);
+  const std::optional<SkewMachine> askew = worst_skew(structure.model, request.cut);
 
   Outcome outcome{.json = to_json(chart), .warnings = chart.warnings};
   outcome.json.set("best", to_json(recommended.best))

@@ -3,10 +3,10 @@
 #include <optional>
 #include <vector>
 
-#include "stability/lobes.h"
+#include "stability/advice/recommend.h"
+#include "stability/lobes/lobes.h"
 #include "stability/lobes/mode_shares.h"
 #include "stability/lobes/radial_chart.h"
-#include "stability/lobes/recommend.h"
 #include "workstation/jobs/outcome.h"
 #include "workstation/jobs/prepared_structure.h"
 #include "workstation/report/display.h"

@@ -1,6 +1,6 @@
 #include "workstation/jobs/outcome.h"
 
-#include "acquisition/text.h"
+#include "base/text.h"
 
 namespace taplobe {
 

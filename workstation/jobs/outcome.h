@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "drivers/error.h"
+#include "base/error.h"
 #include "workstation/report/document.h"
 #include "workstation/report/json.h"
 

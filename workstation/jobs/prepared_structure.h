@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "fitting/fit.h"
+#include "stability/cut/trial_cut.h"
 #include "stability/lobes/structure.h"
-#include "stability/trials/trial_cut.h"
 #include "workstation/jobs/sources.h"
 #include "workstation/report/display.h"
 #include "workstation/report/document.h"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 
 namespace taplobe {
 namespace {

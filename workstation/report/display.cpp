@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/units.h"
-#include "drivers/direction.h"
+#include "base/direction.h"
+#include "base/units.h"
 
 namespace taplobe {
 namespace {

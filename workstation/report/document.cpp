@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <iterator>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "workstation/report/markup.h"
 
 namespace taplobe {

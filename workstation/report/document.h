@@ -4,7 +4,7 @@
 #include <variant>
 #include <vector>
 
-#include "drivers/error.h"
+#include "base/error.h"
 #include "workstation/report/json.h"
 #include "workstation/report/plot.h"
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "drivers/error.h"
+#include "base/error.h"
 
 namespace taplobe {
 

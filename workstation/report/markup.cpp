@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 
 namespace taplobe {
 

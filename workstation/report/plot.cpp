@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "drivers/direction.h"
+#include "base/direction.h"
 #include "workstation/report/markup.h"
 #include "workstation/report/plot_scale.h"
 

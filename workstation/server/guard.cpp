@@ -8,8 +8,8 @@
 #include <array>
 #include <random>
 
-#include "acquisition/text.h"
-#include "drivers/error.h"
+#include "base/error.h"
+#include "base/text.h"
 #include "workstation/server/responses.h"
 #include "workstation/server/url.h"
 

@@ -14,8 +14,8 @@
 #include <list>
 #include <optional>
 
-#include "acquisition/text.h"
-#include "drivers/error.h"
+#include "base/error.h"
+#include "base/text.h"
 
 namespace taplobe {
 namespace {

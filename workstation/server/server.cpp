@@ -6,7 +6,7 @@
 #include <atomic>
 #include <chrono>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/disk.h"
 #include "storage/embedded.h"
 #include "workstation/server/api/routes.h"

@@ -4,7 +4,7 @@
 
 #include <charconv>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 
 namespace taplobe {
 namespace {

@@ -11,7 +11,7 @@
 #include <memory>
 #include <mutex>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/formats/mat/mat_sizes.h"
 #include "storage/text/limits.h"
 

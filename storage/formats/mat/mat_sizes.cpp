@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "drivers/error.h"
+#include "base/error.h"
 #include "storage/formats/bytes.h"
 #include "storage/text/limits.h"
 

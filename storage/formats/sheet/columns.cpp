@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/formats/sheet/frf_columns.h"
 
 namespace taplobe {

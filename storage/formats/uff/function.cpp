@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "acquisition/text.h"
-#include "acquisition/units.h"
+#include "base/text.h"
+#include "base/units.h"
 #include "storage/formats/bytes.h"
 #include "storage/text/label.h"
 

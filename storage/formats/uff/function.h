@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/formats/uff/records.h"
+#include "storage/formats/uff/uff_records.h"
 
 namespace taplobe::uff {
 

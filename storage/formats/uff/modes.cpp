@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 
 namespace taplobe::uff {
 namespace {

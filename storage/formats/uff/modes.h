@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "storage/formats/read_file.h"
-#include "storage/formats/uff/records.h"
+#include "storage/formats/uff/uff_records.h"
 
 namespace taplobe::uff {
 

@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/formats/sheet/frf_columns.h"
 #include "storage/formats/sheet/sampling.h"
 #include "storage/formats/uff/axis_units.h"

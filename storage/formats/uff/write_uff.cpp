@@ -4,7 +4,7 @@
 #include <cmath>
 #include <iterator>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/formats/bytes.h"
 #include "storage/formats/delimited.h"
 #include "storage/formats/uff/function.h"

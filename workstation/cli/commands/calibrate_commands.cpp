@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "acquisition/spectra/layout.h"
-#include "acquisition/text.h"
+#include "acquisition/spectra/channel_layout.h"
+#include "base/text.h"
 #include "storage/settings/machine_file.h"
 #include "workstation/cli/source_options.h"
 #include "workstation/cli/tap_prompt.h"

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "workstation/cli/commands.h"
 #include "workstation/cli/parse.h"
 

@@ -1,7 +1,7 @@
 #include <chrono>
 #include <cstdio>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "workstation/cli/commands.h"
 #include "workstation/cli/cut_options.h"
 #include "workstation/cli/source_options.h"

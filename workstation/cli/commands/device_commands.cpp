@@ -3,7 +3,7 @@
 #include <cstdio>
 #include <limits>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "drivers/clock.h"
 #include "drivers/dataq/messages.h"
 #include "drivers/dataq/models.h"

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/database/current.h"
 #include "storage/formats/write_file.h"
 #include "workstation/cli/commands.h"

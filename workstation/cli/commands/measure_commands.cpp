@@ -4,8 +4,8 @@
 #include <limits>
 
 #include "acquisition/live/shaker_run.h"
-#include "acquisition/spectra/layout.h"
-#include "acquisition/text.h"
+#include "acquisition/spectra/channel_layout.h"
+#include "base/text.h"
 #include "storage/database/database.h"
 #include "storage/disk.h"
 #include "storage/formats/write_file.h"

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/settings/frame_materials.h"
 #include "workstation/cli/commands.h"
 #include "workstation/cli/commands/study_cutter_command.h"

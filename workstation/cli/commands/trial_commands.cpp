@@ -1,4 +1,4 @@
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/disk.h"
 #include "storage/formats/trial_log.h"
 #include "workstation/cli/commands.h"

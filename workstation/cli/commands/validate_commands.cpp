@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "acquisition/live/capture.h"
-#include "acquisition/text.h"
+#include "base/text.h"
+#include "stability/listening/listen.h"
 #include "stability/simulation/record_cut.h"
-#include "stability/validation/listen.h"
 #include "storage/formats/write_file.h"
 #include "storage/settings/cut_file.h"
 #include "storage/settings/rig_file.h"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "workstation/jobs/database_job.h"
 #include "workstation/jobs/fit_job.h"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/text.h"
-#include "stability/lobes/envelope.h"
+#include "base/text.h"
+#include "stability/lobes/least_chart.h"
 #include "storage/text/csv_writer.h"
 #include "workstation/jobs/database_job.h"
 #include "workstation/jobs/lobes_job.h"

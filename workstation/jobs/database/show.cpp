@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/formats/write_file.h"
 #include "storage/text/csv_writer.h"
 #include "workstation/jobs/database/attributes_view.h"

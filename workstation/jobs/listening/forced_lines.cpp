@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stability/validation/comparison.h"
-#include "stability/validation/forced.h"
+#include "stability/listening/forced.h"
+#include "stability/listening/prediction_check.h"
 #include "workstation/report/display.h"
 
 namespace taplobe {

@@ -3,8 +3,8 @@
 #include <optional>
 #include <span>
 
-#include "stability/lobes/planned_cut.h"
-#include "stability/validation/listen.h"
+#include "stability/advice/planned_cut.h"
+#include "stability/listening/listen.h"
 #include "workstation/jobs/outcome.h"
 
 namespace taplobe {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/database/journal.h"
 #include "storage/formats/trial_log.h"
 #include "workstation/report/views/trial_marks.h"

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "acquisition/progress.h"
-#include "stability/cut.h"
+#include "base/progress.h"
+#include "stability/cut/cut.h"
+#include "stability/cut/trial_cut.h"
 #include "stability/lobes/speeds.h"
-#include "stability/trials/trial_cut.h"
 #include "storage/database/database.h"
 #include "workstation/jobs/outcome.h"
 #include "workstation/report/display.h"

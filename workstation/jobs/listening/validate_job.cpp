@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/text.h"
-#include "stability/validation/better_speeds.h"
-#include "stability/validation/comparison.h"
+#include "base/text.h"
+#include "stability/listening/better_speeds.h"
+#include "stability/listening/prediction_check.h"
 #include "workstation/jobs/listening/forced_lines.h"
 #include "workstation/report/views/cut_sound_view.h"
 #include "workstation/report/views/lobes_view.h"

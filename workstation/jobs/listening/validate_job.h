@@ -4,11 +4,11 @@
 #include <string>
 #include <vector>
 
-#include "acquisition/progress.h"
 #include "acquisition/recording.h"
+#include "base/progress.h"
 #include "fitting/model.h"
-#include "stability/cut.h"
-#include "stability/trials/trial_cut.h"
+#include "stability/cut/cut.h"
+#include "stability/cut/trial_cut.h"
 #include "workstation/jobs/outcome.h"
 #include "workstation/report/display.h"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "acquisition/axes.h"
+#include "base/axes.h"
 #include "workstation/jobs/study/before_after.h"
 #include "workstation/report/views/lobes_view.h"
 

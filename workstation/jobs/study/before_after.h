@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "stability/remedies/comparison.h"
+#include "stability/remedies/dynamics.h"
 #include "workstation/jobs/lobes_job.h"
 #include "workstation/jobs/study_job.h"
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stability/cut_properties.h"
+#include "stability/cut/cut_properties.h"
 #include "storage/settings/cut_file.h"
 #include "workstation/jobs/study/before_after.h"
 #include "workstation/report/views/lobes_view.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stability/remedies/cutter.h"
+#include "stability/remedies/cutter_design.h"
 #include "workstation/jobs/study_job.h"
 
 namespace taplobe {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/settings/model_file.h"
 #include "workstation/jobs/study/before_after.h"
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "stability/lobes.h"
+#include "stability/lobes/lobes.h"
 #include "stability/lobes/mode_shares.h"
 #include "workstation/report/display.h"
 #include "workstation/report/document.h"

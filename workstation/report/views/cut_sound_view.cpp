@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "acquisition/fft.h"
-#include "acquisition/lines/quantile.h"
+#include "base/quantile.h"
 
 namespace taplobe {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "stability/validation/listen.h"
+#include "stability/listening/listen.h"
 #include "workstation/report/document.h"
 #include "workstation/report/json.h"
 

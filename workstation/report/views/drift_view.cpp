@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "workstation/report/display.h"
 
 namespace taplobe {

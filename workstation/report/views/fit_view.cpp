@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "fitting/plausibility.h"
 #include "storage/text/csv_writer.h"
 #include "workstation/report/views/frf_view.h"

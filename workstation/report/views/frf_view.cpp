@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/review/band.h"
+#include "acquisition/review/usable_band.h"
 
 namespace taplobe {
 namespace {

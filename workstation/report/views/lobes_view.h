@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "stability/lobes.h"
+#include "stability/advice/recommend.h"
+#include "stability/lobes/lobes.h"
 #include "stability/lobes/radial_chart.h"
-#include "stability/lobes/recommend.h"
 #include "workstation/report/display.h"
 #include "workstation/report/document.h"
 #include "workstation/report/json.h"

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "stability/trials/trial_cut.h"
+#include "stability/cut/trial_cut.h"
 #include "workstation/report/display.h"
 #include "workstation/report/plot.h"
 

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "stability/trials/trial_cut.h"
+#include "stability/cut/trial_cut.h"
 #include "workstation/report/display.h"
 #include "workstation/report/document.h"
 #include "workstation/report/json.h"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "acquisition/text.h"
+#include "base/text.h"
 #include "storage/settings/cut_file.h"
 #include "workstation/server/payloads.h"
 #include "workstation/server/responses.h"

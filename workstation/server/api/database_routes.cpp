@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "acquisition/text.h"
-#include "stability/cut_properties.h"
+#include "base/text.h"
+#include "stability/cut/cut_properties.h"
 #include "storage/database/current.h"
 #include "storage/settings/cut_file.h"
 #include "storage/settings/machine_file.h"

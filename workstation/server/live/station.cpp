@@ -1,6 +1,6 @@
 #include "workstation/server/live/station.h"
 
-#include "drivers/error.h"
+#include "base/error.h"
 
 namespace taplobe {
 namespace {

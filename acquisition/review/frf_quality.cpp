@@ -1,0 +1,139 @@
+#include "acquisition/review/frf_quality.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "acquisition/review/usable_band.h"
+#include "base/statistics.h"
+
+namespace taplobe {
+namespace {
+
+bool stands_clear(const Frf& frf, std::size_t line, double value) {
+  return value > 0 && value * value > 25 * line_scatter(frf, line);
+}
+
+std::optional<std::string> poor_coherence(const Frf& frf) {
+  if (frf.coherence.empty()) {
+    return std::nullopt;
+  }
+  const LineRange range = band_lines(frf);
+  const double strong = 0.3 * std::abs(frf.compliance[peak_line(frf)]);
+  std::vector<double> at_peaks;
+  std::vector<double> overall;
+  for (std::size_t k = range.first; k < range.end; ++k) {
+    overall.push_back(frf.coherence[k]);
+    if (std::abs(frf.compliance[k]) >= strong) {
+      at_peaks.push_back(frf.coherence[k]);
+    }
+  }
+  const double peaks = statistics::median(at_peaks);
+  const double band = statistics::median(overall);
+  if (peaks >= 0.9 && band >= 0.5) {
+    return std::nullopt;
+  }
+  return fmt::format(
+      "the coherence is poor: {:.2f} around the peaks and {:.2f} over the band, where a good test "
+      "has over 0.9. Do not trust this compliance. Fix the pickup firmly, strike the same spot "
+      "squarely each time, and stop whatever shakes the machine.",
+      peaks, band);
+}
+
+/// A resonance whose imaginary part is positive. Mobility is compared, so that high modes count.
+std::optional<std::string> wrong_sign(const Frf& frf) {
+  const LineRange range = band_lines(frf);
+  const auto mobility = [&](std::size_t k) { return frf.compliance[k] * frf.frequency_hz[k]; };
+  const auto is_wrong = [&](std::size_t k) {
+    const Complex& value = frf.compliance[k];
+    return stands_clear(frf, k, value.imag()) && value.imag() > 0.5 * std::abs(value);
+  };
+  double worst = 0.1 * std::abs(mobility(peak_line(frf)));
+  std::optional<double> worst_hz;
+  for (std::size_t k = range.first + 1; k + 1 < range.end; ++k) {
+    if (mobility(k).imag() > worst && is_wrong(k) && (is_wrong(k - 1) || is_wrong(k + 1))) {
+      worst = mobility(k).imag();
+      worst_hz = frf.frequency_hz[k];
+    }
+  }
+  if (!worst_hz) {
+    return std::nullopt;
+  }
+  return fmt::format(
+      "near {:.0f} Hz the response has the opposite sign to the rest, which cannot happen at a "
+      "true driving point. Put the pickup right opposite the blow, and check for a delay between "
+      "the channels (taplobe calibrate delay).",
+      *worst_hz);
+}
+
+/// The most flexible mode of a tool or a machine has a stiffness between about 0.03 N/um (a thin
+/// wall) and a few thousand (a heavy bed, which then rings low).
+std::optional<std::string> implausible_size(const Frf& frf) {
+  const std::size_t line = peak_line(frf);
+  const double frequency_hz = frf.frequency_hz[line];
+  const double twice_damping = std::min(1.0, half_power_width_hz(frf, line) / frequency_hz);
+  const double stiffness = 1 / (std::abs(frf.compliance[line]) * twice_damping);
+  const char* cause = nullptr;
+  if (stiffness < 3e4) {
+    cause =
+        "far too soft for a tool or a machine. A unit or a sensitivity is probably off by a "
+        "thousand or more: mm or µm taken as m, kN as N, or a pickup's V as mV";
+  } else if (stiffness > (frequency_hz > 500 ? 1e9 : 5e9)) {
+    cause =
+        "far too stiff for a tool or a machine, and the depths would come out much too deep. A "
+        "unit or a sensitivity is probably off by a thousand: m taken as mm, N as kN, or a "
+        "pickup's mV as V";
+  } else {
+    return std::nullopt;
+  }
+  return fmt::format(
+      "the stiffness near {:.0f} Hz comes to about {:.2g} N/m, which is implausible: {}. Check "
+      "also that acceleration, velocity and displacement were not mixed up.",
+      frequency_hz, stiffness, cause);
+}
+
+}  // namespace
+
+bool band_ends_too_low(const Frf& frf) {
+  const LineRange range = band_lines(frf);
+  const double peak = std::abs(frf.compliance[peak_line(frf)]);
+  int run = 0;
+  for (std::size_t k = range.end - std::min<std::size_t>(range.end, 3); k < frf.compliance.size();
+       ++k) {
+    // A mode whose resonance is near shows in the imaginary part; a far one is a mere spring.
+    const double part = std::abs(frf.compliance[k].imag());
+    const bool measured_here = !frf.coherence.empty() || k < range.end;
+    run = measured_here && part > 0.25 * peak && stands_clear(frf, k, part) ? run + 1 : 0;
+    if (run == 3) {
+      return true;
+    }
+  }
+  return false;
+}
+
+Warnings doubts_about(const Frf& frf, std::optional<Excitation> excitation) {
+  Warnings warnings;
+  const auto note = [&](const std::optional<std::string>& doubt) {
+    if (doubt) {
+      warnings.push_back(frf.name + ": " + *doubt);
+    }
+  };
+  if (!frf.axes.is_driving_point()) {
+    return warnings;  // A cross FRF may rightly be small, noisy and of either sign.
+  }
+  note(poor_coherence(frf));
+  note(wrong_sign(frf));
+  note(implausible_size(frf));
+  if (band_ends_too_low(frf)) {
+    note(fmt::format(
+        "the usable band ends at {:.0f} Hz, and there is a strong resonance at or above that. A "
+        "mode that is missed makes the depths too deep. {}",
+        frf.band.high_hz,
+        excitation == Excitation::hammer ? "Use a harder hammer tip or a higher sample rate."
+                                         : "Measure up to a higher frequency."));
+  }
+  return warnings;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,229 @@
+#include "acquisition/review/usable_band.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+
+#include "base/statistics.h"
+
+namespace taplobe {
+namespace {
+
+constexpr std::size_t kFewestLines = 8;
+constexpr double kClearPower = 16;  // |G|^2 over its scatter: an error of a quarter.
+constexpr double kFaintPower = 3;
+
+std::vector<double> magnitudes(const Frf& frf) {
+  std::vector<double> result;
+  for (const Complex& value : frf.compliance) {
+    result.push_back(std::abs(value));
+  }
+  return result;
+}
+
+/// The typical |error|^2 near each line, from fourth differences, which a smooth curve does not
+/// have. Errors are multiplied by `gain` before the median is taken.
+std::vector<double> roughness(const std::vector<Complex>& values, const std::vector<double>& gain) {
+  constexpr double kNoiseGain = 70;  // 1 + 16 + 36 + 16 + 1
+  std::vector<double> power(values.size());
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const std::size_t at = std::clamp<std::size_t>(k, 2, values.size() - 3);
+    const Complex difference = values[at - 2] + values[at + 2] + 6.0 * values[at] -
+                               4.0 * (values[at - 1] + values[at + 1]);
+    power[k] = std::norm(difference * gain[at]) / kNoiseGain / std::numbers::ln2;
+  }
+  return statistics::running_median(power, 15);
+}
+
+/// The first line that stands above the drift seen in the lowest lines, if they show any.
+std::size_t above_drift(const Frf& frf, const LineRange& range) {
+  const std::vector<double>& f = frf.frequency_hz;
+  constexpr std::size_t kLowest = 16;
+  if (range.end < 4 * kLowest || f[kLowest - 1] < 4 * f[1]) {
+    return range.first;  // The lines do not start near zero frequency.
+  }
+  const std::vector<double> size = magnitudes(frf);
+  const auto typical = [&](std::ptrdiff_t first, std::ptrdiff_t end) {
+    return statistics::median({size.begin() + first, size.begin() + end});
+  };
+  if (typical(0, 3) < 1.2 * typical(3, 7) || typical(0, 3) < 4 * typical(7, kLowest)) {
+    return range.first;
+  }
+  std::vector<double> accelerances;
+  for (std::size_t k = 1; k < kLowest; ++k) {
+    accelerances.push_back(size[k] * f[k] * f[k]);
+  }
+  const double drift = statistics::median(accelerances);
+  const std::vector<double> smooth = statistics::running_median(size, 3);
+  double peak = 0;  // Of the lines that are surely the structure's.
+  for (std::size_t k = range.first; k < range.end; ++k) {
+    peak = smooth[k] * f[k] * f[k] > 4 * drift ? std::max(peak, smooth[k]) : peak;
+  }
+  for (std::size_t k = std::max<std::size_t>(range.first, 4); k + kFewestLines < range.end; ++k) {
+    const double drift_here = drift / (f[k] * f[k]);
+    if (smooth[k] > 1.5 * drift_here && smooth[k] < typical(0, 3) / 4 &&
+        (peak == 0 || drift_here < peak / 2)) {
+      return k;
+    }
+  }
+  return range.first;
+}
+
+std::optional<LineRange> lines_above(const std::vector<double>& power, const LineRange& range,
+                                     double least) {
+  LineRange found = range;
+  while (found.first < found.end && power[found.first] < least) {
+    ++found.first;
+  }
+  while (found.end > found.first && power[found.end - 1] < least) {
+    --found.end;
+  }
+  return found.end - found.first >= kFewestLines ? std::optional(found) : std::nullopt;
+}
+
+void set_band(Frf& frf, const LineRange& lines) {
+  frf.band = {frf.frequency_hz[lines.first], frf.frequency_hz[lines.end - 1]};
+}
+
+}  // namespace
+
+LineRange band_lines(const Frf& frf) {
+  const std::vector<double>& f = frf.frequency_hz;
+  if (frf.band.empty()) {
+    return {0, f.size()};
+  }
+  return {static_cast<std::size_t>(std::ranges::lower_bound(f, frf.band.low_hz) - f.begin()),
+          static_cast<std::size_t>(std::ranges::upper_bound(f, frf.band.high_hz) - f.begin())};
+}
+
+void require_lines(const Frf& frf) {
+  const LineRange range = band_lines(frf);
+  if (range.end - range.first < kFewestLines) {
+    throw InputError(frf.name +
+                     ": it gives fewer than 8 frequency lines, too few for a compliance. Use a "
+                     "longer record or a wider band.");
+  }
+  const auto is_finite = [](const Complex& value) { return std::isfinite(std::norm(value)); };
+  if (!std::ranges::all_of(frf.compliance, is_finite)) {
+    throw InputError(frf.name +
+                     ": the compliance is too large to compute with. Check the units and the "
+                     "sensitivities.");
+  }
+  if (std::norm(frf.compliance[peak_line(frf)]) == 0) {
+    throw InputError(frf.name + ": the response is zero. Check the pickup and its cable.");
+  }
+}
+
+double line_scatter(const Frf& frf, std::size_t line) {
+  return frf.variance.empty() ? 0 : frf.variance[line] / frf.correlated_lines;
+}
+
+std::size_t peak_line(const Frf& frf) {
+  const LineRange range = band_lines(frf);
+  const auto size = [&](std::size_t k) { return std::abs(frf.compliance[k]); };
+  std::size_t best = range.first;
+  double best_size = -1;
+  for (std::size_t k = range.first; k < range.end; ++k) {
+    const double neighbour =
+        std::max(k > range.first ? size(k - 1) : 0, k + 1 < range.end ? size(k + 1) : 0);
+    const double sure =
+        std::min(size(k), 3 * neighbour) - std::min(size(k), 2 * std::sqrt(line_scatter(frf, k)));
+    if (sure > best_size || (sure == best_size && size(k) > size(best))) {
+      best = k;
+      best_size = sure;
+    }
+  }
+  return best;
+}
+
+double half_power_width_hz(const Frf& frf, std::size_t line) {
+  const std::vector<double>& f = frf.frequency_hz;
+  const auto power = [&](std::size_t k) { return std::norm(frf.compliance[k]); };
+  const double half = power(line) / 2;
+  const auto edge_hz = [&](std::size_t last, std::ptrdiff_t step) {
+    for (std::size_t k = line; k != last; k += step) {
+      if (power(k + step) < half) {
+        return std::lerp(f[k], f[k + step], (power(k) - half) / (power(k) - power(k + step)));
+      }
+    }
+    return f[last];
+  };
+  return edge_hz(f.size() - 1, 1) - edge_hz(0, -1);
+}
+
+Peak peak_of(const Frf& frf) {
+  // A peak's height times its width is fixed, and the window adds sigma / pi to the width.
+  const std::size_t line = peak_line(frf);
+  const double added_hz = frf.window_decay_per_s / kPi;
+  const double loss = added_hz > 0 ? std::min(0.95, added_hz / half_power_width_hz(frf, line)) : 0;
+  return {frf.frequency_hz[line], std::abs(frf.compliance[line]) / (1 - loss), loss};
+}
+
+void estimate_variance(Frf& frf) {
+  constexpr double kLeastError = 3e-3;  // Smooth errors leave no scatter, yet are always there.
+  constexpr double kAssumedAverages = 8;
+  const std::size_t count = frf.compliance.size();
+  // A resonance that few lines span looks rough, but its reciprocal is smooth.
+  std::vector<Complex> stiffness(count);
+  std::vector<double> size(count);
+  for (std::size_t k = 0; k < count; ++k) {
+    size[k] = std::abs(frf.compliance[k]);
+    stiffness[k] = size[k] > 1e-100 ? 1.0 / frf.compliance[k] : Complex();
+  }
+  const std::vector<double> direct = roughness(frf.compliance, std::vector<double>(count, 1));
+  const std::vector<double> relative = roughness(stiffness, size);
+  const double least = 1e-12 * std::pow(statistics::median(size), 2);
+  frf.variance.resize(count);
+  for (std::size_t k = 0; k < count; ++k) {
+    const double power = size[k] * size[k];
+    double scatter = direct[k];
+    if (relative[k] < 1e-3) {
+      scatter = std::min(scatter, std::max(scatter / 100, 4 * relative[k] * power));
+    }
+    if (!frf.coherence.empty()) {
+      const double gamma2 = std::clamp(frf.coherence[k], 1e-3, 1.0);
+      scatter = std::max(scatter, power * (1 - gamma2) / gamma2 / kAssumedAverages);
+    }
+    frf.variance[k] = (scatter + kLeastError * kLeastError * power + least) * frf.correlated_lines;
+  }
+}
+
+void judge_band(Frf& frf, Warnings& warnings) {
+  LineRange range = band_lines(frf);
+  range.first = above_drift(frf, range);
+  std::vector<double> power(frf.compliance.size());
+  for (std::size_t k = 0; k < power.size(); ++k) {
+    power[k] = std::norm(frf.compliance[k]) /
+               std::max(line_scatter(frf, k), std::numeric_limits<double>::min());
+  }
+  const std::vector<double> broad = statistics::running_median(power, 12);
+  const auto reach = static_cast<std::size_t>(std::min(12.0, 2.5 + frf.correlated_lines));
+  std::optional<LineRange> lines =
+      lines_above(statistics::running_median(power, reach), range, kClearPower);
+  if (!lines) {
+    warnings.push_back(frf.name +
+                       ": noise rules at every frequency, so this compliance cannot be trusted. "
+                       "Check the pickup's mounting and cable, stop whatever shakes the machine, "
+                       "and hit harder or more often.");
+    set_band(frf, lines_above(broad, range, kFaintPower).value_or(range));
+    return;
+  }
+  // At either end the median looks one way only, so the end lines must be clear themselves.
+  lines = lines_above(power, *lines, kClearPower).value_or(*lines);
+  // Fainter lines still help a fit, as long as their noise is small beside the peak.
+  set_band(frf, *lines);
+  const double harmless = std::norm(0.01 * frf.compliance[peak_line(frf)]);
+  const auto helps = [&](std::size_t k) {
+    return broad[k] > kFaintPower && line_scatter(frf, k) < harmless;
+  };
+  while (lines->first > range.first && helps(lines->first - 1)) {
+    --lines->first;
+  }
+  while (lines->end < range.end && helps(lines->end)) {
+    ++lines->end;
+  }
+  set_band(frf, *lines);
+}
+
+}  // namespace taplobe

@@ -1,0 +1,1 @@
+taplobe_library(base)

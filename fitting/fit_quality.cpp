@@ -1,0 +1,247 @@
+#include "fitting/fit_quality.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "acquisition/review/frf_quality.h"
+#include "fitting/plausibility.h"
+
+namespace taplobe::fitting {
+namespace {
+
+/// A figure above `fair` lowers the trust to that, and above `poor` to that.
+struct Marks {
+  double fair;
+  double poor;
+
+  Trust trust(double figure) const {
+    return figure > poor ? Trust::poor : figure > fair ? Trust::fair : Trust::good;
+  }
+};
+
+constexpr Marks kMisfit{0.06, 0.2};
+constexpr Marks kNoise{0.25, 0.45};
+constexpr Marks kTroughShortfall{0.12, 0.3};
+constexpr double kTroughExcess = 1.25;
+
+void doubt(Model& model, Trust trust, const std::string& sentence) {
+  if (trust != Trust::good) {
+    model.trust = std::max(model.trust, trust);
+    add_warnings(model.doubts, {sentence});
+  }
+}
+
+/// The height of a mode's own peak, in m/N.
+double peak_of(const Mode& mode) { return 1 / (2 * mode.damping_ratio * mode.stiffness_n_per_m); }
+
+/// `weight` is the curve's size beside its set's greatest driving point, since a faint FRF that
+/// fits badly does little harm.
+void judge_errors(Model& model, const FittedCurve& curve, double weight) {
+  const std::string& name = curve.measured.name;
+  const Trust of_misfit = kMisfit.trust(weight * curve.misfit);
+  doubt(
+      model, of_misfit,
+      of_misfit == Trust::poor
+          ? fmt::format("{}: physical modes cannot explain this measurement (relative error "
+                        "{:.2f}), so do not trust a chart made from it. Likely causes: the pickup "
+                        "is loose or not opposite the blow, a sign or a delay between the "
+                        "channels is wrong, a joint rattles, or the hits were double. Mend that "
+                        "and measure again.",
+                        name, curve.relative_error)
+          : fmt::format("{}: the modes follow this measurement only roughly (relative error "
+                        "{:.2f}), so expect limits to be off by {:.0f}% or more.",
+                        name, curve.relative_error, 100 * curve.misfit));
+  doubt(model, kNoise.trust(weight * curve.noise_error),
+        fmt::format("{}: noise makes up {:.0f}% of this measurement, so the modes are unsure and "
+                    "some may be missing. Hit harder or more often, and check the pickup and its "
+                    "cable.",
+                    name, 100 * curve.noise_error));
+}
+
+void judge_trough(Model& model, const Comparison& comparison) {
+  const FittedCurve& curve = comparison.curve;
+  const double measured = -curve.measured_trough.real_m_per_n;
+  const double fitted = -curve.fitted_trough.real_m_per_n;
+  if (measured <= 0) {
+    return;
+  }
+  doubt(
+      model, kTroughShortfall.trust((measured - 2 * comparison.trough_sigma - fitted) / measured),
+      fmt::format("{}: the most negative real part is {:.3g} m/N as measured, near {:.0f} Hz, but "
+                  "only {:.3g} m/N as fitted, so limits from the modes may be too deep. Add a "
+                  "mode there, or measure again.",
+                  curve.measured.name, -measured, curve.measured_trough.frequency_hz, -fitted));
+  if (fitted > kTroughExcess * (measured + 2 * comparison.trough_sigma)) {
+    doubt(
+        model, Trust::fair,
+        fmt::format("{}: the most negative real part is {:.3g} m/N as fitted, near {:.0f} Hz, but "
+                    "only {:.3g} m/N as measured, so limits from the modes may be shallower than "
+                    "they need be.",
+                    curve.measured.name, -fitted, curve.fitted_trough.frequency_hz, -measured));
+  }
+}
+
+/// A fit can only guess the damping of a mode beyond the band, so a usual one is assumed at most.
+void judge_residuals(Model& model, const FittedCurve& curve) {
+  constexpr double kUsualDamping = 0.05;
+  const Frf& frf = curve.measured;
+  const auto trough_of = [&](const Mode& mode) {
+    if (!mode.residual || frf.band.contains(mode.frequency_hz)) {
+      return 0.0;
+    }
+    const double zeta = mode.frequency_hz > frf.band.high_hz
+                            ? std::min(mode.damping_ratio, kUsualDamping)
+                            : mode.damping_ratio;
+    return direction_factor(mode, frf.axes) / (4 * zeta * (1 + zeta) * mode.stiffness_n_per_m);
+  };
+  const Mode worst = std::ranges::max(model.modes, {}, trough_of);
+  if (trough_of(worst) > std::max(0.0, -curve.fitted_trough.real_m_per_n)) {
+    const bool above = worst.frequency_hz > frf.band.high_hz;
+    doubt(
+        model, Trust::fair,
+        fmt::format("{}: a mode outside the band, {} {:.0f} Hz, may be flexible enough to set the "
+                    "limit, and the fit can only guess at it. Measure again with a {} hammer tip.",
+                    frf.name, above ? "above" : "below", above ? frf.band.high_hz : frf.band.low_hz,
+                    above ? "harder" : "softer"));
+  }
+}
+
+void judge_curve(Model& model, const Comparison& comparison, double weight,
+                 std::optional<Excitation> excitation) {
+  const Frf& frf = comparison.curve.measured;
+  judge_errors(model, comparison.curve, weight);
+  constexpr double kFaint = 0.2;
+  if (!frf.axes.is_driving_point() || weight < kFaint) {
+    return;
+  }
+  judge_trough(model, comparison);
+  judge_residuals(model, comparison.curve);
+  for (const std::string& sentence : doubts_about(frf, excitation)) {
+    doubt(model, Trust::fair, sentence);
+  }
+  if (!comparison.strong_strays_hz.empty()) {
+    doubt(
+        model, Trust::fair,
+        fmt::format("{}: a strong single line at {:.5g} Hz was left out as interference. If it is "
+                    "a resonance, the limits are too deep: measure with a longer record.",
+                    frf.name, comparison.strong_strays_hz.front()));
+  }
+}
+
+void judge_modes(Model& model, const std::string& name) {
+  constexpr double kUnsureDamping = 0.35;
+  double seen_peak = 0;
+  for (const Mode& mode : model.modes) {
+    seen_peak = std::max(seen_peak, mode.residual ? 0 : peak_of(mode));
+  }
+  if (seen_peak == 0) {
+    doubt(model, Trust::poor,
+          name +
+              ": there is no resonance in the band, so the modes that chatter were not measured. "
+              "Widen the band, use a harder hammer tip, and check the units and the columns.");
+    return;
+  }
+  for (const Mode& mode : model.modes) {
+    if (!mode.residual && peak_of(mode) >= seen_peak &&
+        mode.sigma->damping_ratio > kUnsureDamping * mode.damping_ratio) {
+      doubt(model, Trust::fair,
+            fmt::format("{}: the damping of the main mode, at {:.0f} Hz, is unsure, and the limit "
+                        "with it. Measure with a longer record and more hits.",
+                        name, mode.frequency_hz));
+    }
+  }
+  for (const std::string& sentence : implausible_values(model)) {
+    doubt(model, Trust::fair, sentence);
+  }
+}
+
+/// `misfit` is that of the greatest driving point.
+void judge_directions(Model& model, const FrfSet& set, const std::string& name, double misfit) {
+  const auto driving_points = std::ranges::count_if(set.curves, &Curve::driving_point);
+  if (driving_points == 0) {
+    doubt(model, Trust::poor,
+          name +
+              ": a cross FRF alone gives frequencies and damping, but neither stiffness nor "
+              "direction; those shown are the stiffest that could be. Add an FRF with the pickup "
+              "along the blow.");
+  } else if (!set.complete && driving_points == std::ssize(set.curves)) {
+    doubt(model, Trust::poor,
+          name +
+              " and the other directions are too few to fix the modes' angles: each mode could "
+              "lie either of two ways. Measure along two directions at right angles, or add a "
+              "third direction or a cross FRF.");
+  } else if (!set.complete && driving_points < std::ssize(set.basis)) {
+    doubt(model, Trust::fair,
+          name +
+              ": the machine was not struck along every direction in which it was measured. A "
+              "mode across the blow is missed or misjudged, which can make the limits too deep. "
+              "Tap along the other axes too.");
+    doubt(model, misfit > kMisfit.fair ? Trust::poor : Trust::good,
+          name +
+              ": modes that each move along one line cannot explain this FRF and its cross FRFs "
+              "together, so their directions are not to be trusted. Use this FRF alone.");
+  }
+}
+
+}  // namespace
+
+void judge(Model& model, const FrfSet& set, std::span<const Comparison> comparisons,
+           std::optional<Excitation> excitation) {
+  const auto power_of = [&](const Curve& curve) { return comparisons[curve.source].power; };
+  const Curve& main = *std::ranges::max_element(set.curves, {}, [&](const Curve& curve) {
+    return std::pair(curve.driving_point, power_of(curve));
+  });
+  for (const Curve& curve : set.curves) {
+    judge_curve(model, comparisons[curve.source],
+                std::sqrt(std::min(1.0, power_of(curve) / power_of(main))), excitation);
+  }
+  const FittedCurve& of_main = comparisons[main.source].curve;
+  const std::string& name = of_main.measured.name;
+  judge_directions(model, set, name, of_main.misfit);
+  judge_modes(model, name);
+}
+
+Warnings independence_warnings(std::span<const FrfSet> sets) {
+  const auto in_plane = [](const FrfSet& set) {
+    return set.basis.size() == 1 && std::abs(set.basis.front().z) < 0.5;
+  };
+  for (auto first = sets.begin(); first != sets.end(); ++first) {
+    const auto second = std::find_if(first + 1, sets.end(), [&](const FrfSet& other) {
+      return other.body == first->body && in_plane(other);
+    });
+    if (in_plane(*first) && second != sets.end()) {
+      return {fmt::format(
+          "{} and {} were measured without a cross FRF, so they are treated as independent. A "
+          "cross measurement, or a tap half-way between them, would give each mode's angle, which "
+          "changes the limit where modes lie askew.",
+          to_string(first->basis.front()), to_string(second->basis.front()))};
+    }
+  }
+  return {};
+}
+
+std::string verdict_on(const Fit& fit) {
+  const auto count = std::ranges::count(fit.model.modes, false, &Mode::residual);
+  const std::string modes = fmt::format("{} mode{}", count, count == 1 ? "" : "s");
+  const std::string error =
+      fmt::format("from {:.0f} to {:.0f} Hz, with a relative error of {:.3f}",
+                  fit.model.band.low_hz, fit.model.band.high_hz, fit.relative_error);
+  if (fit.model.trust == Trust::poor) {
+    return fmt::format(
+        "Poor fit: do not rely on it. The best found is {} {}. The warnings give the "
+        "likely causes.",
+        modes, error);
+  }
+  if (fit.model.trust == Trust::fair) {
+    return fmt::format("Fair fit: {} {}. Read the warnings, and leave a wider margin than usual.",
+                       modes, error);
+  }
+  const bool only_noise = std::ranges::all_of(
+      fit.curves, [](const FittedCurve& curve) { return curve.misfit < curve.noise_error / 2; });
+  return fmt::format("Good fit: {} {}.{}", modes, error,
+                     only_noise ? " What is left over is noise." : "");
+}
+
+}  // namespace taplobe::fitting

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+
+#include "fitting/misfit.h"
+#include "fitting/search/frf_set.h"
+
+namespace taplobe::fitting {
+
+/// Lowers the trust of a set's model and adds its doubts. `comparisons` are those of all the FRFs.
+void judge(Model& model, const FrfSet& set, std::span<const Comparison> comparisons,
+           std::optional<Excitation> excitation);
+
+/// What a cross measurement would add, where a body was measured along two axes alone.
+Warnings independence_warnings(std::span<const FrfSet> sets);
+
+/// The verdict on a judged fit, in plain words.
+std::string verdict_on(const Fit& fit);
+
+}  // namespace taplobe::fitting

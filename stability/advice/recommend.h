@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "stability/cut/cut_properties.h"
+#include "stability/lobes/lobes.h"
+
+namespace taplobe {
+
+/// What keeps a recommended cut from going deeper.
+enum class Constraint { chatter, power, torque, flute_length, max_depth };
+
+/// The enumerator's name, such as `flute_length`.
+std::string to_string(Constraint constraint);
+
+/// The most that flute length, power and torque allow at a speed; empty where the cut names none.
+std::optional<double> allowed_depth_m(const Cut& cut, double rev_per_s);
+
+struct RecommendOptions {
+  int count = 5;
+  double speed_margin = 0.02;  ///< The cut must stay stable with the speed off by this fraction.
+  double depth_margin = 0.1;   ///< The fraction of the safe depth that is left unused.
+};
+
+struct RecommendedCut {
+  double rev_per_s = 0;
+  double depth_m = 0;
+  Constraint limited_by = Constraint::chatter;
+  CutLoad load;
+};
+
+struct Recommendations {
+  std::vector<RecommendedCut> best;  ///< By falling removal rate, each in a pocket of its own.
+  Warnings warnings;
+};
+
+/// The best cuts within the chart's speeds and the cut's limits. Each is solved again across its
+/// speed margin, so a coarse chart can miss a good cut but not pass a bad one. `lobes` are the
+/// options that made the chart. The cuts hold for worst_skew() too.
+Recommendations recommend_cuts(const Structure& structure, const Cut& cut, const LobeChart& chart,
+                               const LobesOptions& lobes = {}, const RecommendOptions& options = {},
+                               const Progress& progress = {});
+
+/// The cuts that are safe in all of several structures; `chart` is the least of their charts.
+Recommendations recommend_cuts(std::span<const Structure> structures, const Cut& cut,
+                               const LobeChart& chart, const LobesOptions& lobes = {},
+                               const RecommendOptions& options = {}, const Progress& progress = {});
+
+}  // namespace taplobe

@@ -1,0 +1,136 @@
+#include "stability/cut/cut_properties.h"
+
+#include <array>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "stability/cut/coefficient_range.h"
+
+namespace taplobe {
+namespace {
+
+constexpr double kGreatestFeedM = 5e-3;
+constexpr double kLeastRadialRatio = 0.002;
+
+void warn_of_coefficient(Warnings& warnings, const char* key, double value_pa) {
+  if (!is_plausible_coefficient(value_pa)) {
+    const bool giga = value_pa > 1e9;
+    warnings.push_back(
+        fmt::format("The cut's {} is {:.4g} {}, but metals need about 500 to 4000 MPa. Check its "
+                    "unit: every depth is off by the same factor.",
+                    key, value_pa / (giga ? 1e9 : 1e6), giga ? "GPa" : "MPa"));
+  }
+}
+
+void warn_of_feed(Warnings& warnings, const char* key, std::optional<double> feed_m) {
+  if (feed_m > kGreatestFeedM) {
+    warnings.push_back(
+        fmt::format("The cut's {} is {:.4g} mm, far more than an edge can take. Check its unit.",
+                    key, *feed_m * 1e3));
+  }
+}
+
+}  // namespace
+
+std::optional<CuttingForce> merchant_force(const ChipFormation& chip) {
+  const double lean = chip.friction_angle_rad - chip.rake_angle_rad;
+  const double divisor = std::sin(chip.machining_constant_rad) - std::sin(lean);
+  if (std::abs(lean) >= chip.machining_constant_rad || divisor <= 0) {
+    return std::nullopt;
+  }
+  return CuttingForce{2 * chip.shear_strength_pa / divisor, kPi / 2 - lean};
+}
+
+std::string operation_name(const Cut& cut) {
+  constexpr std::array kNames{"turning", "boring", "parting", "threading"};
+  const auto* turning = std::get_if<TurningCut>(&cut);
+  return turning != nullptr ? kNames.at(static_cast<std::size_t>(turning->operation)) : "milling";
+}
+
+const CutLimits& limits_of(const Cut& cut) {
+  return std::visit([](const auto& kind) -> const CutLimits& { return kind.limits; }, cut);
+}
+
+std::optional<double> diameter_of(const Cut& cut) {
+  return std::visit([](const auto& kind) { return std::optional<double>(kind.diameter_m); }, cut);
+}
+
+double coefficient_spread(const Cut& cut) {
+  return std::visit([](const auto& kind) { return kind.coefficient_spread; }, cut);
+}
+
+Cut with_max_depth(Cut cut, double depth_m) {
+  std::visit([&](auto& kind) { kind.max_depth_m = depth_m; }, cut);
+  return cut;
+}
+
+CutLoad cut_load(const Cut& cut, double rev_per_s, double depth_m) {
+  CutLoad load;
+  if (const auto diameter_m = diameter_of(cut)) {
+    load.cutting_speed_m_per_s = kPi * *diameter_m * rev_per_s;
+  }
+  double coefficient_pa = 0;
+  if (const auto* milling = std::get_if<MillingCut>(&cut)) {
+    coefficient_pa = milling->kt_pa;
+    if (milling->feed_per_tooth_m) {
+      load.feed_m_per_s = *milling->feed_per_tooth_m * milling->teeth * rev_per_s;
+      load.removal_m3_per_s = depth_m * milling->radial_depth_m * *load.feed_m_per_s;
+    }
+  } else if (const auto& turning = std::get<TurningCut>(cut); turning.feed_per_rev_m) {
+    coefficient_pa = turning.ks_pa;
+    load.feed_m_per_s = *turning.feed_per_rev_m * rev_per_s;
+    if (load.cutting_speed_m_per_s) {
+      load.removal_m3_per_s = depth_m * *turning.feed_per_rev_m * *load.cutting_speed_m_per_s;
+    }
+  }
+  if (load.removal_m3_per_s) {
+    load.power_w = coefficient_pa * *load.removal_m3_per_s;
+    load.torque_nm = *load.power_w / (kTwoPi * rev_per_s);
+  }
+  return load;
+}
+
+Warnings cut_warnings(const Cut& cut) {
+  Warnings warnings;
+  const auto* milling = std::get_if<MillingCut>(&cut);
+  if (milling != nullptr) {
+    warn_of_coefficient(warnings, "kt", milling->kt_pa);
+    warn_of_feed(warnings, "feed_per_tooth", milling->feed_per_tooth_m);
+    if (milling->kr_pa > 2 * milling->kt_pa) {
+      warnings.emplace_back(
+          "The cut's kr is more than twice its kt; it is usually a quarter to a half of it. Check "
+          "their units, and whether the two are swapped.");
+    } else if (milling->kr_pa > 0 && milling->kr_pa < kLeastRadialRatio * milling->kt_pa) {
+      warnings.emplace_back(
+          "The cut's kr is next to nothing beside its kt; it is usually a quarter to a half of it. "
+          "Check their units: kr is a force per area, not a ratio.");
+    }
+  } else {
+    warn_of_coefficient(warnings, "ks", std::get<TurningCut>(cut).ks_pa);
+    warn_of_feed(warnings, "feed_per_rev", std::get<TurningCut>(cut).feed_per_rev_m);
+  }
+
+  const std::string material = std::visit([](const auto& kind) { return kind.material; }, cut);
+  if (!material.empty()) {
+    warnings.push_back(
+        fmt::format("The cutting coefficients are typical of {}, not measured with this tool. They "
+                    "affect the depths far more than the best speeds.",
+                    material));
+  }
+  const CutLimits& limits = limits_of(cut);
+  const CutLoad load = cut_load(cut, 1, 1);
+  if ((limits.max_power_w || limits.max_torque_nm) && !load.power_w) {
+    warnings.push_back(fmt::format(
+        "The spindle's power and torque were not checked: that needs {} in the cut file.",
+        milling != nullptr ? "feed_per_tooth" : "feed_per_rev and diameter"));
+  }
+  if ((limits.min_cutting_speed_m_per_s || limits.max_cutting_speed_m_per_s) &&
+      !load.cutting_speed_m_per_s) {
+    warnings.emplace_back(
+        "The cutting speed was not checked: that needs diameter in the cut file.");
+  }
+  return warnings;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,122 @@
+#include "stability/frequency_domain/any_speed.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "stability/frequency_domain/mean_force.h"
+
+namespace taplobe {
+namespace {
+
+/// A limit beyond this is the rounding error of a direction factor that is really zero.
+constexpr double kRigidDepthM = 1e6;
+
+struct Peak {
+  double frequency_hz = 0;
+  double value = 0;
+};
+
+/// Climbs from `start` by steps that begin at `step_hz` and halve. It needs no smoothness, only one
+/// peak within a step of the start.
+template <typename Function>
+Peak climb(const Function& function, Peak start, double step_hz,
+           const std::vector<double>& grid_hz) {
+  constexpr int kHalvings = 30;
+  for (int i = 0; i < kHalvings; ++i) {
+    step_hz /= 2;
+    const double centre_hz = start.frequency_hz;
+    for (const double offset_hz : {-step_hz, step_hz}) {
+      const double frequency_hz =
+          std::clamp(centre_hz + offset_hz, grid_hz.front(), grid_hz.back());
+      if (const double value = function(frequency_hz); value > start.value) {
+        start = {frequency_hz, value};
+      }
+    }
+  }
+  return start;
+}
+
+/// The highest point of a function that is never negative and that the grid resolves.
+template <typename Function>
+Peak highest(const Function& function, const std::vector<double>& grid_hz) {
+  constexpr double kWorthRefining = 0.7;
+  std::vector<double> values(grid_hz.size());
+  std::ranges::transform(grid_hz, values.begin(), function);
+  const double threshold = values.empty() ? 0 : kWorthRefining * std::ranges::max(values);
+  Peak best;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const std::size_t before = i > 0 ? i - 1 : i;
+    const std::size_t after = std::min(i + 1, values.size() - 1);
+    if (values[i] > threshold && values[i] >= std::max(values[before], values[after])) {
+      const double step_hz = std::max(grid_hz[i] - grid_hz[before], grid_hz[after] - grid_hz[i]);
+      const Peak peak = climb(function, {grid_hz[i], values[i]}, step_hz, grid_hz);
+      best = peak.value > best.value ? peak : best;
+    }
+  }
+  return best;
+}
+
+/// The largest s = 1 / b with |g + s| = overlap |g|, or zero where there is none.
+double strength(Complex gain, double overlap) {
+  constexpr double kRounding = 1e-18;  // Lets a root of Im g count where the overlap is zero.
+  const double real_squared = gain.real() * gain.real();
+  const double square =
+      overlap * overlap * real_squared - (1 - overlap * overlap) * gain.imag() * gain.imag();
+  if (square < -kRounding * real_squared) {
+    return 0;
+  }
+  return std::max(0.0, std::sqrt(std::max(0.0, square)) - gain.real());
+}
+
+/// With little overlap, chatter is possible only in slivers of frequency around the places where
+/// the locus crosses the negative real axis. This is the grid with those places added.
+std::vector<double> grid_with_crossings(const Compliance& compliance, const MeanForce& force) {
+  const auto gain = [&](double frequency_hz) {
+    return loop_gains(force, compliance.at(frequency_hz))[0];
+  };
+  std::vector<double> grid_hz;
+  Complex last;
+  for (const double frequency_hz : compliance.grid_hz) {
+    const Complex now = gain(frequency_hz);
+    if (last.imag() * now.imag() < 0 && std::min(last.real(), now.real()) < 0) {
+      double low_hz = grid_hz.back();
+      double high_hz = frequency_hz;
+      while (high_hz - low_hz > 1e-15 * high_hz) {
+        const double middle_hz = (low_hz + high_hz) / 2;
+        (gain(middle_hz).imag() * last.imag() > 0 ? low_hz : high_hz) = middle_hz;
+      }
+      grid_hz.push_back(low_hz);
+    }
+    grid_hz.push_back(frequency_hz);
+    last = now;
+  }
+  return grid_hz;
+}
+
+}  // namespace
+
+std::optional<Limit> any_speed_limit(const Compliance& compliance, const Cut& cut) {
+  const MeanForce force = mean_force(cut);
+  const auto strongest = [&](double frequency_hz) {
+    const Eigenvalues gains = loop_gains(force, compliance.at(frequency_hz));
+    return std::max(strength(gains[0], force.overlap), strength(gains[1], force.overlap));
+  };
+  const Peak peak = highest(
+      strongest, force.overlap < 1 ? grid_with_crossings(compliance, force) : compliance.grid_hz);
+  if (peak.value * kRigidDepthM < 1) {
+    return std::nullopt;
+  }
+  return Limit{1 / peak.value, peak.frequency_hz,
+               peak.frequency_hz > 0 ? Instability::hopf : Instability::fold};
+}
+
+std::optional<double> simple_criterion_m(const Compliance& compliance, const TurningCut& cut) {
+  const Axes axes = cutting_axes(cut);
+  const auto size = [&](double frequency_hz) {
+    return magnitude(compliance.at(frequency_hz).along(axes));
+  };
+  const double strongest = 2 * cut.ks_pa * highest(size, compliance.grid_hz).value;
+  return strongest * kRigidDepthM < 1 ? std::nullopt : std::optional(1 / strongest);
+}
+
+}  // namespace taplobe

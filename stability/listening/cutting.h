@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "stability/listening/cut_lines.h"
+
+namespace taplobe {
+
+/// The levels of the machine running without cutting.
+struct IdleLevels {
+  double power = 0;
+  double tooth_power = 0;
+};
+
+/// Whether the forces of so many teeth add up to a steady one in a slot.
+inline bool can_cut_steadily(int teeth) { return teeth >= 4 && teeth % 2 == 0; }
+
+/// For each frame, whether the tool is in the work. A cutter shows itself by its tooth harmonics;
+/// failing those, by being much louder than the quiet part of the recording or than `idle`. A lathe
+/// tool makes no harmonics, so it is taken to cut unless the levels say otherwise.
+std::vector<bool> find_cutting(const CutLines& cut, const std::optional<IdleLevels>& idle);
+
+/// Frames `first` to `end`, less the last.
+struct FrameRun {
+  std::size_t first = 0;
+  std::size_t end = 0;
+
+  std::size_t size() const { return end - first; }
+};
+
+/// The runs of true flags, joined across gaps of up to `bridge` frames.
+std::vector<FrameRun> runs_of(const std::vector<bool>& flags, std::size_t bridge = 0);
+
+}  // namespace taplobe

@@ -1,0 +1,137 @@
+#include "stability/listening/idle_lines.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/quantile.h"
+
+namespace taplobe {
+namespace {
+
+constexpr std::size_t kMostIdleLines = 12;
+
+/// A cut 3% short of its limit multiplies an amplitude by about this much.
+constexpr double kMostAmplification = 30;
+constexpr double kTroublingAmplification = 1.5;
+constexpr double kTroublingShare = 0.25;
+
+/// A motor's slip changes a little with its load.
+double slack_hz(double frequency_hz, double bin_hz) {
+  return std::max(0.6 * bin_hz, 0.001 * frequency_hz);
+}
+
+const CutLine* line_near(const LineFrame& frame, double frequency_hz, double within_hz) {
+  const auto found =
+      std::ranges::lower_bound(frame.lines, frequency_hz - within_hz, {}, &CutLine::frequency_hz);
+  return found != frame.lines.end() && found->frequency_hz < frequency_hz + within_hz ? &*found
+                                                                                      : nullptr;
+}
+
+}  // namespace
+
+IdleSound idle_sound(const CutLines& idle, std::size_t count) {
+  const std::span<const LineFrame> frames = std::span(idle.frames).first(count);
+  std::vector<double> powers;
+  std::vector<double> tooth_powers;
+  for (const LineFrame& frame : frames) {
+    powers.push_back(frame.power);
+    tooth_powers.push_back(frame.power_of(LineKind::tooth));
+  }
+  IdleSound sound{.levels = {ranked(powers), ranked(tooth_powers)}, .bin_hz = idle.bin_hz()};
+  for (const std::size_t from : {count / 2, count / 4, 3 * count / 4}) {
+    for (CutLine line : frames[from].lines) {
+      const double within_hz = slack_hz(line.frequency_hz, sound.bin_hz);
+      std::vector<double> frequencies_hz;
+      powers.clear();
+      for (const LineFrame& frame : frames) {
+        if (const CutLine* same = line_near(frame, line.frequency_hz, within_hz)) {
+          frequencies_hz.push_back(same->frequency_hz);
+          powers.push_back(same->power);
+        }
+      }
+      const bool known = std::ranges::any_of(sound.lines, [&](const CutLine& other) {
+        return std::abs(other.frequency_hz - line.frequency_hz) < 2 * within_hz;
+      });
+
+      // Chatter that grows out of a quiet cut is no source.
+      const auto third = static_cast<std::ptrdiff_t>((powers.size() + 2) / 3);
+      const bool steady = ranked({powers.end() - third, powers.end()}) <
+                          4 * ranked({powers.begin(), powers.begin() + third});
+      if (!known && steady && 3 * powers.size() >= 2 * count) {
+        line.frequency_hz = ranked(frequencies_hz);
+        line.power = ranked(powers);
+        sound.lines.push_back(line);
+      }
+    }
+  }
+  std::ranges::sort(sound.lines, {}, &CutLine::frequency_hz);
+  return sound;
+}
+
+void mark_sources(CutLines& cut, const IdleSound& idle) {
+  const double bin_hz = std::max(cut.bin_hz(), idle.bin_hz / 2);
+  for (LineFrame& frame : cut.frames) {
+    for (const CutLine& source : idle.lines) {
+      const double within_hz = slack_hz(source.frequency_hz, bin_hz);
+      const CutLine* heard = line_near(frame, source.frequency_hz, within_hz);
+      if (heard == nullptr || heard->kind != LineKind::free ||
+          heard->power > kMostAmplification * kMostAmplification * source.power) {
+        continue;
+      }
+      const CutLine twin = *heard;
+      for (CutLine& line : frame.lines) {
+        const double away_hz =
+            cut.teeth > 1
+                ? family_distance_hz(line.frequency_hz, twin.frequency_hz, cut.tooth_hz(frame))
+                : std::abs(line.frequency_hz - twin.frequency_hz);
+        if (line.kind == LineKind::free && away_hz < 0.5 * cut.bin_hz() &&
+            line.power < 10 * twin.power) {
+          line.kind = LineKind::source;
+        }
+      }
+    }
+  }
+}
+
+std::vector<IdleLine> weigh_idle_lines(const CutLines& cut, const IdleSound& idle,
+                                       const std::vector<bool>& judged) {
+  const double bin_hz = std::max(cut.bin_hz(), idle.bin_hz / 2);
+  std::vector<IdleLine> lines;
+  for (const CutLine& source : idle.lines) {
+    std::vector<double> powers;
+    std::vector<double> shares;
+    for (std::size_t i = 0; i < cut.frames.size(); ++i) {
+      if (!judged[i]) {
+        continue;
+      }
+      const LineFrame& frame = cut.frames[i];
+      const CutLine* heard =
+          line_near(frame, source.frequency_hz, slack_hz(source.frequency_hz, bin_hz));
+      powers.push_back(heard != nullptr ? heard->power : 0);
+
+      // The cut makes spindle harmonics of its own, but on a lathe only the first few.
+      const bool own =
+          heard == nullptr || (heard->synchronous() &&
+                               (cut.teeth > 1 || heard->frequency_hz < 10 * frame.speed.rev_per_s));
+      const double rest = std::max(frame.synchronous_power(), 0.3 * frame.power);
+      shares.push_back(own ? 0 : heard->power / rest);
+    }
+    IdleLine line{source};
+    if (const double power = ranked(powers); power > 0) {
+      line.amplification = std::sqrt(power / source.power);
+      line.trouble =
+          *line.amplification > kTroublingAmplification &&
+          *line.amplification < kMostAmplification &&
+          ranked(shares) > (*line.amplification > 2.5 ? kTroublingShare / 5 : kTroublingShare);
+    }
+    lines.push_back(line);
+  }
+  std::ranges::sort(lines, std::greater<>(), [](const IdleLine& line) {
+    return std::tuple(line.trouble, !line.line.synchronous(), line.line.power);
+  });
+  lines.resize(std::min(lines.size(), kMostIdleLines));
+  std::ranges::sort(lines, {}, [](const IdleLine& line) { return line.line.frequency_hz; });
+  return lines;
+}
+
+}  // namespace taplobe

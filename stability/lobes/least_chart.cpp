@@ -1,0 +1,47 @@
+#include "stability/lobes/least_chart.h"
+
+#include <algorithm>
+
+namespace taplobe {
+namespace {
+
+double depth_of(const LimitEstimate& estimate) {
+  return estimate.limit ? estimate.limit->depth_m : kNoChatter;
+}
+
+void lower(LimitEstimate& least, const LimitEstimate& other) {
+  const auto high = [](const LimitEstimate& one) {
+    return one.band ? one.band->high_m : depth_of(one);
+  };
+  if (least.band || other.band) {
+    least.band = DepthBand{std::min(least.safe_depth_m(), other.safe_depth_m()),
+                           std::min(high(least), high(other))};
+  }
+  if (depth_of(other) < depth_of(least)) {
+    least.limit = other.limit;
+    least.measured = other.measured;
+  }
+}
+
+}  // namespace
+
+LobeChart least_of(std::span<const LobeChart> charts) {
+  LobeChart least = charts.front();
+  for (const LobeChart& chart : charts.subspan(1)) {
+    for (std::size_t i = 0; i < least.points.size(); ++i) {
+      lower(least.points[i], chart.points.at(i));
+    }
+    lower(least.any_speed, chart.any_speed);
+    least.any_speed_from_rev_per_s =
+        std::max(least.any_speed_from_rev_per_s, chart.any_speed_from_rev_per_s);
+    if (chart.simple_criterion_m) {
+      least.simple_criterion_m =
+          std::min(least.simple_criterion_m.value_or(kNoChatter), *chart.simple_criterion_m);
+    }
+    least.trust = std::max(least.trust, chart.trust);
+    add_warnings(least.warnings, chart.warnings);
+  }
+  return least;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <limits>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/progress.h"
+#include "stability/cut/cut.h"
+#include "stability/cut/limit.h"
+#include "stability/lobes/speeds.h"
+#include "stability/lobes/structure.h"
+
+namespace taplobe {
+
+/// How milling is solved; turning has one method, which is exact. `automatic` is exact, except at
+/// low speeds where the average method is found to agree, and for FRFs without a fit.
+enum class Method { automatic, exact, average };
+
+/// `auto`, `exact` or `average`.
+std::string to_string(Method method);
+
+struct LobesOptions {
+  SpeedChoice speeds;
+  Method method = Method::automatic;
+  bool band = true;  ///< Whether to work out the 90% band, where anything is uncertain.
+
+  /// Exact milling: whether speeds outside the chart are searched for the any-speed depth too.
+  bool sweep = true;
+};
+
+/// The depth of a limit that lies beyond the search.
+inline constexpr double kNoChatter = std::numeric_limits<double>::infinity();
+
+/// The limit lies between these with 90% probability; either may be kNoChatter.
+struct DepthBand {
+  double low_m = 0;
+  double high_m = 0;
+};
+
+/// A limit with its doubts.
+struct LimitEstimate {
+  std::optional<Limit> limit;     ///< Empty: no chatter up to the cut's maximum depth.
+  std::optional<DepthBand> band;  ///< Empty: nothing is known to be uncertain.
+
+  /// Only for a poor fit: the limit straight from the measured lines. `limit` is then the shallower
+  /// of this and the fit's.
+  std::optional<Limit> measured;
+
+  /// The band's low side, else the limit; kNoChatter without either.
+  double safe_depth_m() const;
+};
+
+struct LobePoint : LimitEstimate {
+  double rev_per_s = 0;
+  Method method = Method::exact;  ///< Never `automatic`.
+};
+
+struct LobeChart {
+  Method method = Method::exact;  ///< `exact` if any point is; never `automatic`.
+  std::vector<LobePoint> points;  ///< One for each speed, in the order asked for.
+
+  /// The depth below which no speed chatters, even if beyond the cut's maximum. It is never above a
+  /// point of the chart, nor, for a poor fit, above the measured one.
+  LimitEstimate any_speed;
+
+  /// Exact milling only: the lowest speed that the search for `any_speed` covered.
+  std::optional<double> any_speed_from_rev_per_s;
+
+  std::optional<double> simple_criterion_m;  ///< Turning only.
+  Trust trust = Trust::good;
+  Warnings warnings;
+};
+
+/// The stability chart. Throws InputError where the method cannot be used on the structure.
+LobeChart stability_lobes(const Structure& structure, const Cut& cut,
+                          const LobesOptions& options = {}, const Progress& progress = {});
+
+/// The chart's points alone, at the given speeds; `options.speeds` is not used.
+std::vector<LobePoint> lobe_points(const Structure& structure, const Cut& cut,
+                                   const std::vector<double>& rev_per_s,
+                                   const LobesOptions& options = {}, const Progress& progress = {});
+
+}  // namespace taplobe
