@@ -56,4 +56,10 @@ struct Frf {
   double gain_sigma = 0;
 };
 
+/// The factor that takes a pickup's mass m out of a compliance, 1 / (1 - m s^2 G'), where G' is the
+/// loaded compliance at the driving point and s = jw + sigma is where it was taken.
+inline Complex unloading_factor(Complex loaded_driving_point, double mass_kg, Complex s) {
+  return 1.0 / (1.0 - mass_kg * s * s * loaded_driving_point);
+}
+
 }  // namespace taplobe

@@ -15,14 +15,17 @@ std::span<const double> around(std::span<const double> values, std::size_t at, s
 
 }  // namespace
 
-double median(std::vector<double> values) {
+double quantile(std::vector<double> values, double fraction) {
   if (values.empty()) {
     return 0;
   }
-  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
-  std::ranges::nth_element(values, middle);
-  return *middle;
+  const auto rank = std::min(
+      values.size() - 1, static_cast<std::size_t>(fraction * static_cast<double>(values.size())));
+  std::ranges::nth_element(values, values.begin() + static_cast<std::ptrdiff_t>(rank));
+  return values[rank];
 }
+
+double median(std::vector<double> values) { return quantile(std::move(values), 0.5); }
 
 double mean(std::span<const double> values) {
   const double sum = std::accumulate(values.begin(), values.end(), 0.0);

@@ -6,6 +6,9 @@
 
 namespace taplobe::statistics {
 
+/// The value that `fraction` of the others lie below, without interpolation; zero for none.
+double quantile(std::vector<double> values, double fraction = 0.5);
+
 /// The upper of the two middle values for an even count; zero for none.
 double median(std::vector<double> values);
 

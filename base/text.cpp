@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <filesystem>
 #include <numeric>
 
 #include "base/error.h"
@@ -46,6 +47,10 @@ std::string lower_case(std::string_view text) {
     }
   }
   return lower;
+}
+
+std::string extension_of(const std::string& path) {
+  return lower_case(std::filesystem::path(path).extension().string());
 }
 
 std::vector<std::string_view> split(std::string_view text, char separator) {

@@ -13,6 +13,9 @@ std::string_view trimmed(std::string_view text);
 /// `text` with A to Z in lower case; other scripts are left alone.
 std::string lower_case(std::string_view text);
 
+/// The extension of a file's name, in lower case and with its dot; empty if it has none.
+std::string extension_of(const std::string& path);
+
 /// The pieces between separators, empty ones included.
 std::vector<std::string_view> split(std::string_view text, char separator);
 

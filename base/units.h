@@ -48,6 +48,8 @@ inline constexpr Dimension kDensity = kMass / (kLength * kLength * kLength);
 }  // namespace dimension
 
 inline constexpr double kStandardGravity = 9.80665;               ///< m/s2
+inline constexpr double kMillimetre = 1e-3;                       ///< m
+inline constexpr double kRpm = 1.0 / 60;                          ///< rev/s
 inline constexpr double kInch = 0.0254;                           ///< m
 inline constexpr double kPound = 0.45359237;                      ///< kg
 inline constexpr double kPoundForce = kPound * kStandardGravity;  ///< N

@@ -98,7 +98,7 @@ void remove_pickup_mass(std::span<Frf> frfs, Warnings& warnings) {
     const int order = frf.axes.is_driving_point() ? 2 : 1;  // dG/dG' is factor^order.
     for (std::size_t k = 0; k < frf.compliance.size(); ++k) {
       const Complex s(frf.window_decay_per_s, kTwoPi * frf.frequency_hz[k]);
-      const Complex factor = 1.0 / (1.0 - frf.pickup_mass_kg * s * s * driving->compliance[k]);
+      const Complex factor = unloading_factor(driving->compliance[k], frf.pickup_mass_kg, s);
       frf.compliance[k] *= factor;
       frf.variance[k] *= std::pow(std::norm(factor), order);
     }

@@ -83,4 +83,15 @@ int edge_count(const Cut& cut);
 
 double max_depth_m(const Cut& cut);
 
+/// Whether the teeth's angles, of pitch or of helix, are the same to rounding.
+bool all_alike(const std::vector<double>& angles_rad);
+
+bool has_even_cutter(const MillingCut& cut);
+
+inline constexpr double kSlowestRevPerS = 1.0 / 60;
+inline constexpr double kFastestRevPerS = 1e6 / 60;
+
+/// Throws InputError for a speed outside kSlowestRevPerS to kFastestRevPerS.
+void require_usable_speed(double rev_per_s);
+
 }  // namespace taplobe

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/error.h"
 #include "base/text.h"
-#include "stability/lobes/speeds.h"
 
 namespace taplobe {
 

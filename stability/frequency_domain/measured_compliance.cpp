@@ -162,8 +162,8 @@ Lines usable_lines(const Frf& frf, Warnings& warnings) {
   if (frf.pickup_mass_kg > 0 && frf.axes.is_driving_point()) {
     const double mass_kg = frf.pickup_mass_kg * dot(frf.axes.response, frf.axes.force);
     for (std::size_t i = 0; i < lines.compliance.size(); ++i) {
-      const double omega = kTwoPi * lines.frequency_hz[i];
-      lines.compliance[i] /= 1.0 + mass_kg * omega * omega * lines.compliance[i];
+      const Complex s(0, kTwoPi * lines.frequency_hz[i]);
+      lines.compliance[i] *= unloading_factor(lines.compliance[i], mass_kg, s);
     }
   }
   for (std::size_t i = 0; i + 1 < lines.compliance.size(); ++i) {

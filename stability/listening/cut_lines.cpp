@@ -51,11 +51,6 @@ double LineFrame::synchronous_power() const {
   return power_of(LineKind::tooth) + power_of(LineKind::spindle);
 }
 
-double family_distance_hz(double frequency_hz, double member_hz, double tooth_hz) {
-  return std::min(std::abs(std::remainder(frequency_hz - member_hz, tooth_hz)),
-                  std::abs(std::remainder(frequency_hz + member_hz, tooth_hz)));
-}
-
 std::vector<CutLine> classify_lines(const std::vector<SpectralLine>& lines, const FrameSpeed& speed,
                                     int teeth, double bin_hz) {
   std::vector<CutLine> named;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/progress.h"
+#include "stability/cut/limit.h"
 #include "stability/listening/spindle_speed.h"
 
 namespace taplobe {
@@ -61,9 +62,5 @@ CutLines find_cut_lines(std::span<const double> samples, double rate_hz, double 
 /// Names the kinds of lines from a spectrum with bins of `bin_hz`.
 std::vector<CutLine> classify_lines(const std::vector<SpectralLine>& lines, const FrameSpeed& speed,
                                     int teeth, double bin_hz);
-
-/// How far `frequency_hz` is from the family of `member_hz`, whose lines lie at
-/// |member + k tooth_hz| for every whole k.
-double family_distance_hz(double frequency_hz, double member_hz, double tooth_hz);
 
 }  // namespace taplobe

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/quantile.h"
+#include "base/statistics.h"
 
 namespace taplobe {
 namespace {
@@ -113,9 +113,9 @@ std::vector<bool> find_milling(const CutLines& cut, const std::vector<double>& p
 
   // Flutes whistle in the air too, but far below the cut. Chatter hardly changes the tooth
   // harmonics, so a stable stretch is not mistaken for air beside it.
-  const double full_teeth = ranked(heard_teeth, 0.8);
+  const double full_teeth = statistics::quantile(heard_teeth, 0.8);
   const double quiet = idle ? idle->power : quietest(power);
-  const double full_power = ranked(power, 0.9);
+  const double full_power = statistics::quantile(power, 0.9);
   std::vector<bool> loud(cutting.size());
   for (std::size_t i = 0; i < cutting.size(); ++i) {
     if (teeth[i] < 0.003 * full_teeth && power[i] < 0.03 * full_power) {
@@ -140,7 +140,7 @@ std::vector<bool> find_turning(const std::vector<double>& power,
                                const std::optional<IdleLevels>& idle) {
   std::vector<bool> cutting(power.size(), true);
   if (idle) {
-    const double usual = ranked(power, 0.8) / idle->power;
+    const double usual = statistics::quantile(power, 0.8) / idle->power;
     for (std::size_t i = 0; i < power.size(); ++i) {
       cutting[i] = usual > 2 ? power[i] > 1.5 * idle->power : std::abs(std::log(usual)) > 0.15;
     }

@@ -5,7 +5,7 @@
 
 #include "acquisition/spectra/power_spectrum.h"
 #include "base/direction.h"
-#include "base/quantile.h"
+#include "base/statistics.h"
 
 namespace taplobe {
 
@@ -33,7 +33,7 @@ double roughness(std::span<const double> amplitudes, std::size_t reach) {
   for (std::size_t i = 1; i + 1 < amplitudes.size(); ++i) {
     const std::size_t side = std::min({reach, i, amplitudes.size() - 1 - i});
     const std::span<const double> around = amplitudes.subspan(i - side, 2 * side + 1);
-    const double middle = ranked({around.begin(), around.end()});
+    const double middle = statistics::quantile({around.begin(), around.end()});
     if (amplitudes[i] > 0 && middle > 0) {
       // Near the ends the median has less to go on, and counts for less.
       sum += static_cast<double>(side) * std::abs(std::log(amplitudes[i] / middle));

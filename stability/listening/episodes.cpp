@@ -5,7 +5,7 @@
 #include <cmath>
 #include <map>
 
-#include "base/quantile.h"
+#include "base/statistics.h"
 #include "stability/listening/envelope.h"
 
 namespace taplobe {
@@ -145,7 +145,7 @@ class Judge {
     for (std::size_t i = run.first; i < run.end; ++i) {
       values.push_back(track_[i].*member);
     }
-    return ranked(values);
+    return statistics::quantile(values);
   }
 
   /// The frame whose leading line most of the run agrees with.
@@ -231,7 +231,7 @@ class Judge {
     std::vector<SpectralLine> lines;
     for (auto& [order, member] : members) {
       if (5 * member.frequencies_hz.size() >= 2 * run_.size()) {
-        member.line.frequency_hz = ranked(member.frequencies_hz);
+        member.line.frequency_hz = statistics::quantile(member.frequencies_hz);
         lines.push_back(member.line);
       }
     }
@@ -261,7 +261,7 @@ class Judge {
       }
       gaps_hz.push_back(gap_hz);
     }
-    return std::min(cut_.frame_s(), 2 / ranked(gaps_hz));
+    return std::min(cut_.frame_s(), 2 / statistics::quantile(gaps_hz));
   }
 
   struct Envelope {
@@ -299,7 +299,7 @@ class Judge {
 
     // Frames reach past what made them loud, so the envelope sets the ends.
     const std::vector<double>& values = fine.amplitudes;
-    const double edge = 0.3 * ranked(values, 0.75);
+    const double edge = 0.3 * statistics::quantile(values, 0.75);
     const auto above = [edge](double value) { return value >= edge; };
     const auto first = std::ranges::find_if(values, above);
     const auto last = std::find_if(values.rbegin(), values.rend(), above).base();
@@ -359,7 +359,7 @@ class Judge {
     if (rest.size() < std::max<std::size_t>(3, run_.size() / 4)) {
       return std::nullopt;
     }
-    return median(power, run_) / std::max(ranked(rest, 0.6), 1e-300);
+    return median(power, run_) / std::max(statistics::quantile(rest, 0.6), 1e-300);
   }
 
   /// Whether the family is missing while the tool is in the air.
@@ -370,7 +370,7 @@ class Judge {
         in_air.push_back(track_[i].power);
       }
     }
-    return in_air.size() >= 4 && ranked(in_air) == 0;
+    return in_air.size() >= 4 && statistics::quantile(in_air) == 0;
   }
 
   Finding finding(const Episode& episode) const {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/quantile.h"
+#include "base/statistics.h"
 
 namespace taplobe {
 namespace {
@@ -37,7 +37,8 @@ IdleSound idle_sound(const CutLines& idle, std::size_t count) {
     powers.push_back(frame.power);
     tooth_powers.push_back(frame.power_of(LineKind::tooth));
   }
-  IdleSound sound{.levels = {ranked(powers), ranked(tooth_powers)}, .bin_hz = idle.bin_hz()};
+  IdleSound sound{.levels = {statistics::quantile(powers), statistics::quantile(tooth_powers)},
+                  .bin_hz = idle.bin_hz()};
   for (const std::size_t from : {count / 2, count / 4, 3 * count / 4}) {
     for (CutLine line : frames[from].lines) {
       const double within_hz = slack_hz(line.frequency_hz, sound.bin_hz);
@@ -55,11 +56,11 @@ IdleSound idle_sound(const CutLines& idle, std::size_t count) {
 
       // Chatter that grows out of a quiet cut is no source.
       const auto third = static_cast<std::ptrdiff_t>((powers.size() + 2) / 3);
-      const bool steady = ranked({powers.end() - third, powers.end()}) <
-                          4 * ranked({powers.begin(), powers.begin() + third});
+      const bool steady = statistics::quantile({powers.end() - third, powers.end()}) <
+                          4 * statistics::quantile({powers.begin(), powers.begin() + third});
       if (!known && steady && 3 * powers.size() >= 2 * count) {
-        line.frequency_hz = ranked(frequencies_hz);
-        line.power = ranked(powers);
+        line.frequency_hz = statistics::quantile(frequencies_hz);
+        line.power = statistics::quantile(powers);
         sound.lines.push_back(line);
       }
     }
@@ -117,12 +118,12 @@ std::vector<IdleLine> weigh_idle_lines(const CutLines& cut, const IdleSound& idl
       shares.push_back(own ? 0 : heard->power / rest);
     }
     IdleLine line{source};
-    if (const double power = ranked(powers); power > 0) {
+    if (const double power = statistics::quantile(powers); power > 0) {
       line.amplification = std::sqrt(power / source.power);
-      line.trouble =
-          *line.amplification > kTroublingAmplification &&
-          *line.amplification < kMostAmplification &&
-          ranked(shares) > (*line.amplification > 2.5 ? kTroublingShare / 5 : kTroublingShare);
+      line.trouble = *line.amplification > kTroublingAmplification &&
+                     *line.amplification < kMostAmplification &&
+                     statistics::quantile(shares) >
+                         (*line.amplification > 2.5 ? kTroublingShare / 5 : kTroublingShare);
     }
     lines.push_back(line);
   }

@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "base/quantile.h"
+#include "base/statistics.h"
 #include "base/text.h"
 #include "stability/listening/episodes.h"
 #include "stability/listening/idle_lines.h"
@@ -224,10 +224,11 @@ class Hearing {
     // An idle machine's few lines may fit a speed by chance, but not the same one in every frame.
     const bool sure =
         heard_.verdict == Verdict::idle
-            ? 4 * speeds.size() >= 3 * frames && ranked(speeds, 0.9) < 1.002 * ranked(speeds, 0.1)
+            ? 4 * speeds.size() >= 3 * frames &&
+                  statistics::quantile(speeds, 0.9) < 1.002 * statistics::quantile(speeds, 0.1)
             : 4 * speeds.size() >= frames;
     if (!speeds.empty() && sure) {
-      heard_.rev_per_s = ranked(speeds);
+      heard_.rev_per_s = statistics::quantile(speeds);
     }
   }
 
@@ -258,7 +259,8 @@ class Hearing {
     std::erase_if(starts,
                   [stride, i = std::size_t{0}](std::size_t) mutable { return i++ % stride != 0; });
     heard_.spectrum = SpectrumAnalyser(cut_.frame_length, cut_.rate_hz).mean(samples_, starts);
-    const FrameSpeed speed{heard_.rev_per_s.value_or(options_.rev_per_s), true, 2 * ranked(blurs)};
+    const FrameSpeed speed{heard_.rev_per_s.value_or(options_.rev_per_s), true,
+                           2 * statistics::quantile(blurs)};
     heard_.lines = classify_lines(find_lines(heard_.spectrum), speed, cut_.teeth, cut_.bin_hz());
   }
 

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <map>
 
-#include "base/quantile.h"
+#include "base/statistics.h"
 #include "stability/listening/episodes.h"
 
 namespace taplobe {
@@ -26,7 +26,7 @@ Orders mean_orders(const CutLines& cut, const FrameRun& run) {
     }
   }
   for (auto& [order, line] : orders) {
-    line.frequency_hz = ranked(frequencies_hz[order]);
+    line.frequency_hz = statistics::quantile(frequencies_hz[order]);
   }
   return orders;
 }
@@ -66,7 +66,8 @@ bool sets_in(const CutLines& cut, const std::vector<bool>& cutting, const Episod
   for (std::size_t i = episode.frames.first; i-- > 0 && cutting[i];) {
     before.push_back(between_share(cut.frames[i]));
   }
-  return before.size() >= 6 && episode.share > 1 && ranked(before) < episode.share / 50;
+  return before.size() >= 6 && episode.share > 1 &&
+         statistics::quantile(before) < episode.share / 50;
 }
 
 Episode judge(const CutLines& cut, const std::vector<bool>& cutting, const FrameRun& run) {
@@ -79,7 +80,7 @@ Episode judge(const CutLines& cut, const std::vector<bool>& cutting, const Frame
   for (std::size_t i = run.first; i < run.end; ++i) {
     shares.push_back(between_share(cut.frames[i]));
   }
-  episode.share = ranked(shares);
+  episode.share = statistics::quantile(shares);
 
   const Orders orders = mean_orders(cut, run);
   std::map<int, double> family_powers;
@@ -103,10 +104,10 @@ Episode judge(const CutLines& cut, const std::vector<bool>& cutting, const Frame
   // One line can also be too strong for any resonance to have made it out of so little runout.
   const std::vector<double> ratios = unevenness(orders, family, cut.teeth, 6);
   const std::vector<double> wide = unevenness(orders, family, cut.teeth, 16);
-  const double usual = ranked(ratios, 0.4);
+  const double usual = statistics::quantile(ratios, 0.4);
   const bool flip = 2 * family == cut.teeth;
   const bool teeth_miss = (ratios.size() >= (flip ? 2 : 4) && usual > kTeethMiss) ||
-                          (flip && wide.size() >= 8 && ranked(wide, 0.4) > 1.2);
+                          (flip && wide.size() >= 8 && statistics::quantile(wide, 0.4) > 1.2);
   const bool towering = flip && ratios.size() >= 3 && episode.share > 1 &&
                         std::ranges::max(ratios) > kSharpestResonance * std::max(usual, 0.03);
   const bool alone = flip && episode.share > kSharpestResonance / 2 && power > 0.97 * all;

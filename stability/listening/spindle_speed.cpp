@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "base/quantile.h"
+#include "base/statistics.h"
 
 namespace taplobe {
 namespace {
@@ -50,8 +50,8 @@ std::vector<Evidence> evidence_of(const std::vector<SpectralLine>& lines, double
     prominences.push_back(line.prominence);
   }
   const double top = std::max(0.0, 1 - kSeeds / std::max(1.0, static_cast<double>(lines.size())));
-  const double loud = ranked(powers, top);
-  const double clear = ranked(prominences, top);
+  const double loud = statistics::quantile(powers, top);
+  const double clear = statistics::quantile(prominences, top);
   std::vector<Evidence> evidence;
   for (const SpectralLine& line : lines) {
     const bool hum = line.frequency_hz < 370 && (mains_order(line.frequency_hz, 50, bin_hz) ||
@@ -210,7 +210,7 @@ std::optional<double> other_speed(std::span<const std::vector<SpectralLine>> fra
       speeds.push_back(far.rev_per_s);
     }
   }
-  const double speed = ranked(speeds);
+  const double speed = statistics::quantile(speeds);
   const auto agreeing = std::ranges::count_if(
       speeds, [speed](double other) { return std::abs(other / speed - 1) < 0.01; });
   return 2 * static_cast<std::size_t>(agreeing) > tried ? std::optional(speed) : std::nullopt;
@@ -317,7 +317,7 @@ std::vector<FrameSpeed> track_speed(std::span<const std::vector<SpectralLine>> f
       changes.push_back(std::abs(speeds[i].rev_per_s / speeds[i - 1].rev_per_s - 1));
     }
   }
-  const double change = ranked(changes);
+  const double change = statistics::quantile(changes);
   for (FrameSpeed& speed : speeds) {
     speed.blur += change;
   }

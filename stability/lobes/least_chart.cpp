@@ -5,19 +5,15 @@
 namespace taplobe {
 namespace {
 
-double depth_of(const LimitEstimate& estimate) {
-  return estimate.limit ? estimate.limit->depth_m : kNoChatter;
-}
-
 void lower(LimitEstimate& least, const LimitEstimate& other) {
   const auto high = [](const LimitEstimate& one) {
-    return one.band ? one.band->high_m : depth_of(one);
+    return one.band ? one.band->high_m : one.depth_m();
   };
   if (least.band || other.band) {
     least.band = DepthBand{std::min(least.safe_depth_m(), other.safe_depth_m()),
                            std::min(high(least), high(other))};
   }
-  if (depth_of(other) < depth_of(least)) {
+  if (other.depth_m() < least.depth_m()) {
     least.limit = other.limit;
     least.measured = other.measured;
   }

@@ -22,10 +22,6 @@ constexpr std::size_t kCheapDraws = 210;
 
 constexpr double kBorderTolerance = 1e-3;
 
-double depth_or_none(const std::optional<Limit>& limit) {
-  return limit ? limit->depth_m : kNoChatter;
-}
-
 DepthBand percentiles(std::vector<double> depths_m) {
   std::ranges::sort(depths_m);
   const std::size_t tail = depths_m.size() / 20;
@@ -52,7 +48,7 @@ std::vector<DepthBand> solved_bands(const std::vector<ModeChanges>& draws, std::
   parallel_for(draws.size(), [&](std::size_t draw) {
     const std::vector<std::optional<Limit>> limits = solve(draws[draw]);
     for (std::size_t i = 0; i < count; ++i) {
-      depths_m[i][draw] = depth_or_none(limits[i]);
+      depths_m[i][draw] = depth_of(limits[i]);
     }
     progress.advance("90% band", static_cast<double>(++done) / static_cast<double>(draws.size()));
   });
@@ -96,7 +92,7 @@ DepthBand any_speed_band(const Model& model, const Compliance& fixed, const Cut&
   const auto compliance_of = drawn_compliance(model, fixed);
   std::vector<double> depths_m(draws.size());
   parallel_for(draws.size(), [&](std::size_t draw) {
-    depths_m[draw] = depth_or_none(any_speed_limit(compliance_of(draws[draw]), cut));
+    depths_m[draw] = depth_of(any_speed_limit(compliance_of(draws[draw]), cut));
   });
   return percentiles(depths_m);
 }
@@ -107,7 +103,7 @@ std::vector<DepthBand> onset_bands(const Model& model, std::span<const std::vect
   parallel_for(onsets.size(), [&](std::size_t i) {
     std::vector<double> depths_m(draws.size());
     std::ranges::transform(draws, depths_m.begin(), [&](const ModeChanges& changes) {
-      return depth_or_none(perturbed_limit(onsets[i], changes));
+      return depth_of(perturbed_limit(onsets[i], changes));
     });
     bands[i] = percentiles(depths_m);
   });
@@ -119,7 +115,7 @@ std::optional<DepthBand> whole_band(const std::optional<Limit>& limit,
   if (!of_modes && spread == 0) {
     return std::nullopt;
   }
-  const double depth_m = depth_or_none(limit);
+  const double depth_m = depth_of(limit);
   const double low_m = std::min(depth_m, of_modes ? of_modes->low_m : depth_m);
   const double high_m = std::max(depth_m, of_modes ? of_modes->high_m : depth_m);
   const double width = kNinetyPercent * spread;

@@ -14,7 +14,6 @@
 #include "stability/lobes/draws.h"
 #include "stability/lobes/limit_band.h"
 #include "stability/lobes/skew_modes.h"
-#include "stability/remedies/cutter_design.h"
 
 namespace taplobe {
 namespace {

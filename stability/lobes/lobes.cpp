@@ -13,10 +13,6 @@
 namespace taplobe {
 namespace {
 
-double depth_of(const LimitEstimate& estimate) {
-  return estimate.limit ? estimate.limit->depth_m : kNoChatter;
-}
-
 /// The speeds of a coarse sweep over the cut's default range that `known` does not come close to.
 std::vector<double> unswept_speeds(const std::vector<LobePoint>& known, const SpeedRange& range) {
   constexpr int kSteps = 100;
@@ -38,11 +34,11 @@ std::vector<double> speeds_around_dips(const std::vector<LobePoint>& known) {
   std::vector<std::size_t> dips;
   for (std::size_t i = 1; i + 1 < known.size(); ++i) {
     if (known[i].limit &&
-        depth_of(known[i]) <= std::min(depth_of(known[i - 1]), depth_of(known[i + 1]))) {
+        known[i].depth_m() <= std::min(known[i - 1].depth_m(), known[i + 1].depth_m())) {
       dips.push_back(i);
     }
   }
-  std::ranges::sort(dips, {}, [&](std::size_t i) { return depth_of(known[i]); });
+  std::ranges::sort(dips, {}, [&](std::size_t i) { return known[i].depth_m(); });
   dips.resize(std::min(dips.size(), kDips));
   std::vector<double> speeds;
   for (const std::size_t i : dips) {
@@ -57,7 +53,7 @@ std::vector<double> speeds_around_dips(const std::vector<LobePoint>& known) {
 void lower_to_exact_lobes(LobeChart& chart, const LimitSolver& solver, const Cut& cut,
                           const LobesOptions& options, const Progress& progress) {
   constexpr int kRefinements = 3;
-  const double envelope_m = depth_of(chart.any_speed);
+  const double envelope_m = chart.any_speed.depth_m();
   const Cut searched = with_max_depth(cut, std::isfinite(envelope_m)
                                                ? std::min(1.2 * envelope_m, 10 * max_depth_m(cut))
                                                : max_depth_m(cut));
@@ -76,8 +72,8 @@ void lower_to_exact_lobes(LobeChart& chart, const LimitSolver& solver, const Cut
     add(speeds_around_dips(known));
   }
   chart.any_speed_from_rev_per_s = known.front().rev_per_s;
-  const LobePoint& lowest = *std::ranges::min_element(known, {}, depth_of);
-  if (depth_of(lowest) < envelope_m) {
+  const LobePoint& lowest = *std::ranges::min_element(known, {}, &LobePoint::depth_m);
+  if (lowest.depth_m() < envelope_m) {
     chart.any_speed.limit = lowest.limit;
     if (chart.any_speed.band) {
       const auto high_m = chart.any_speed.band->high_m;
@@ -98,7 +94,7 @@ std::string to_string(Method method) {
 }
 
 double LimitEstimate::safe_depth_m() const {
-  return std::min(depth_of(*this), band ? band->low_m : kNoChatter);
+  return std::min(depth_m(), band ? band->low_m : kNoChatter);
 }
 
 std::vector<LobePoint> lobe_points(const Structure& structure, const Cut& cut,
@@ -125,8 +121,8 @@ LobeChart stability_lobes(const Structure& structure, const Cut& cut, const Lobe
     lower_to_exact_lobes(chart, solver, cut, options, progress);
   }
   // Flip lobes, or process damping on a mode that lies askew, can put a point below the asymptote.
-  if (const LobePoint& lowest = *std::ranges::min_element(chart.points, {}, depth_of);
-      depth_of(lowest) < depth_of(chart.any_speed)) {
+  if (const LobePoint& lowest = *std::ranges::min_element(chart.points, {}, &LobePoint::depth_m);
+      lowest.depth_m() < chart.any_speed.depth_m()) {
     chart.any_speed.limit = lowest.limit;
     if (chart.any_speed.band) {
       chart.any_speed.band->low_m = std::min(chart.any_speed.band->low_m, lowest.safe_depth_m());

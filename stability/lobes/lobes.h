@@ -1,6 +1,5 @@
 #pragma once
 
-#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -29,9 +28,6 @@ struct LobesOptions {
   bool sweep = true;
 };
 
-/// The depth of a limit that lies beyond the search.
-inline constexpr double kNoChatter = std::numeric_limits<double>::infinity();
-
 /// The limit lies between these with 90% probability; either may be kNoChatter.
 struct DepthBand {
   double low_m = 0;
@@ -46,6 +42,8 @@ struct LimitEstimate {
   /// Only for a poor fit: the limit straight from the measured lines. `limit` is then the shallower
   /// of this and the fit's.
   std::optional<Limit> measured;
+
+  double depth_m() const { return depth_of(limit); }
 
   /// The band's low side, else the limit; kNoChatter without either.
   double safe_depth_m() const;

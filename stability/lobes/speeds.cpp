@@ -14,8 +14,6 @@
 namespace taplobe {
 namespace {
 
-constexpr double kRpm = 1.0 / 60;
-
 /// What is assumed of a spindle whose top speed the cut does not give.
 constexpr double kCommonMillRevPerS = 24000 * kRpm;
 constexpr double kCommonLatheRevPerS = 6000 * kRpm;
@@ -72,14 +70,6 @@ int default_count(const SpeedRange& range, const Compliance& compliance, const C
 }
 
 }  // namespace
-
-void require_usable_speed(double rev_per_s) {
-  if (!(rev_per_s >= kSlowestRevPerS * (1 - 1e-9) && rev_per_s <= kFastestRevPerS * (1 + 1e-9))) {
-    throw InputError(
-        fmt::format("{:.6g} rpm is no usable spindle speed. Give one from {:.0f} to {:.0f} rpm.",
-                    rev_per_s / kRpm, kSlowestRevPerS / kRpm, kFastestRevPerS / kRpm));
-  }
-}
 
 SpeedChoice parse_speeds(std::string_view text) {
   SpeedChoice choice;

@@ -10,8 +10,6 @@
 namespace taplobe {
 
 inline constexpr int kMaxSpeeds = 100000;
-inline constexpr double kSlowestRevPerS = 1.0 / 60;
-inline constexpr double kFastestRevPerS = 1e6 / 60;
 
 struct SpeedRange {
   double low_rev_per_s = 0;
@@ -28,9 +26,6 @@ struct SpeedChoice {
 /// Reads `LO:HI`, `LO:HI:COUNT` or `A,B,C`, in rpm unless a unit is given. Throws InputError with
 /// the cause and the mend; the caller adds the place.
 SpeedChoice parse_speeds(std::string_view text);
-
-/// Throws InputError for a speed outside kSlowestRevPerS to kFastestRevPerS.
-void require_usable_speed(double rev_per_s);
 
 /// The speeds that the spindle and the cutting speed allow: 0 to infinity where the cut names none.
 SpeedRange allowed_speeds(const Cut& cut);

@@ -22,12 +22,6 @@ constexpr int kTrials = 20;                      // of each pattern, before the 
 constexpr int kFineTrials = 3;                   // to each side of it
 constexpr std::size_t kSpeedsBeforeRefining = 60;
 
-bool all_alike(const std::vector<double>& angles_rad) {
-  constexpr double kSameRad = 1e-9;
-  return angles_rad.empty() ||
-         std::ranges::max(angles_rad) - std::ranges::min(angles_rad) < kSameRad;
-}
-
 /// The largest difference between neighbours in tan(helix).
 double helix_spread(const MillingCut& cut) {
   double spread = 0;
@@ -297,10 +291,6 @@ CutterChange usual_change(const MillingCut& cut) {
 std::string to_string(CutterChange change) {
   constexpr std::array kNames{"pitch", "helix", "either", "none"};
   return kNames.at(static_cast<std::size_t>(change));
-}
-
-bool has_even_cutter(const MillingCut& cut) {
-  return all_alike(cut.pitch_rad) && all_alike(cut.helix_rad);
 }
 
 MillingCut with_even_cutter(MillingCut cut) {

@@ -57,8 +57,6 @@ struct CutterStudy {
   Warnings warnings;
 };
 
-bool has_even_cutter(const MillingCut& cut);
-
 /// The same cut with even pitch and the mean helix.
 MillingCut with_even_cutter(MillingCut cut);
 

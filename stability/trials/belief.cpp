@@ -6,9 +6,9 @@
 #include <random>
 
 #include "base/parallel.h"
-#include "base/quantile.h"
+#include "base/statistics.h"
 #include "stability/cut/cut_properties.h"
-#include "stability/listening/cut_lines.h"
+#include "stability/cut/limit.h"
 
 namespace taplobe::trials {
 namespace {
@@ -240,7 +240,7 @@ Departure typical(std::vector<Departure> machines, const std::vector<Particle>& 
                   const Evidence& evidence) {
   std::vector<double> fits;
   std::ranges::transform(particles, std::back_inserter(fits), &Particle::ln_likelihood);
-  const double poor = ranked(fits, 0.25);
+  const double poor = statistics::quantile(fits, 0.25);
   const Departure best =
       machines[static_cast<std::size_t>(std::ranges::max_element(fits) - fits.begin())];
   std::ranges::sort(machines, {}, [&](const Departure& machine) {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stability/listening/cut_lines.h"
+#include "stability/cut/limit.h"
 #include "stability/lobes/mode_shares.h"
 
 namespace taplobe {

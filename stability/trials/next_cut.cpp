@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "base/quantile.h"
+#include "base/statistics.h"
 
 namespace taplobe {
 namespace {
@@ -125,8 +125,8 @@ std::optional<NextCut> propose_next_cut(const Model& model, const Cut& cut,
       ln_depths.push_back(limits.back().ln_depth);
     }
     for (const double chance : {0.2, 0.35, 0.5, 0.6, 0.72}) {
-      const double depth_m =
-          std::min(std::exp(ranked(ln_depths, chance)), deepest_allowed_m(cut, speed));
+      const double depth_m = std::min(std::exp(statistics::quantile(ln_depths, chance)),
+                                      deepest_allowed_m(cut, speed));
       const NextCut tried = weigh(speed, rounded(depth_m, 3), limits, targets);
       if (tried.chatter_chance <= kMostChance && tried.gain > (next ? next->gain : kLeastGain)) {
         next = tried;

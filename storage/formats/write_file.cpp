@@ -22,7 +22,7 @@ bool lists(const std::vector<std::string>& extensions, const std::string& extens
 Frf without_pickup_mass(Frf frf) {
   for (std::size_t i = 0; i < frf.compliance.size() && frf.pickup_mass_kg > 0; ++i) {
     const Complex s(frf.window_decay_per_s, kTwoPi * frf.frequency_hz[i]);
-    frf.compliance[i] /= 1.0 - frf.pickup_mass_kg * s * s * frf.compliance[i];
+    frf.compliance[i] *= unloading_factor(frf.compliance[i], frf.pickup_mass_kg, s);
   }
   frf.pickup_mass_kg = 0;
   return frf;

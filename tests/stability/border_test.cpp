@@ -17,7 +17,6 @@ using ::testing::Contains;
 using ::testing::HasSubstr;
 
 constexpr double kCheckValue = 0.002;
-constexpr double kOneRpm = 1.0 / 60;
 
 const Model kMerritt{{{30, 0.05, 1e8}}};
 const TurningCut kPlainTurning{.ks_pa = 1e9, .max_depth_m = 1};
@@ -79,17 +78,17 @@ TEST(Turning, LessOverlapAllowsMoreWidth) {
   for (const auto& [overlap, width_mm] : {std::pair{1.0, 23.125}, {0.8, 26.355}, {0.5, 34.057}}) {
     TurningCut cut = kPlainTurning;
     cut.overlap = overlap;
-    EXPECT_NEAR(limit_at(kMerritt, cut, 600 * kOneRpm).depth_m * 1e3, width_mm, 0.001);
+    EXPECT_NEAR(limit_at(kMerritt, cut, 600 * kRpm).depth_m * 1e3, width_mm, 0.001);
   }
 }
 
 TEST(Turning, MeetsTiansLathe) {
   const Model lathe{{{240, 0.012, 2.26e8}}};
   EXPECT_NEAR(any_speed(lathe, kPlainTurning).depth_m * 1e3, 5.489, 0.001);
-  const Limit stable = limit_at(lathe, kPlainTurning, 4300 * kOneRpm);
+  const Limit stable = limit_at(lathe, kPlainTurning, 4300 * kRpm);
   EXPECT_NEAR(stable.depth_m * 1e3, 15.355, 0.001);
   EXPECT_NEAR(stable.chatter_hz, 255.2, 0.05);
-  const Limit chattering = limit_at(lathe, kPlainTurning, 5200 * kOneRpm);
+  const Limit chattering = limit_at(lathe, kPlainTurning, 5200 * kRpm);
   EXPECT_NEAR(chattering.depth_m * 1e3, 5.693, 0.001);
   EXPECT_NEAR(chattering.chatter_hz, 242.2, 0.05);
 }
@@ -119,8 +118,8 @@ TEST(Turning, IsExactHoweverLightTheDampingOrLowTheSpeed) {
   for (const double zeta : {1e-5, 3e-4, 0.004, 0.03}) {
     const Mode mode{811.3, zeta, 2e7};
     for (const double rpm : {3.1, 17.0, 140.0, 977.0, 4867.0, 4868.5, 23456.0, 90000.0}) {
-      EXPECT_NEAR(limit_at({{mode}}, kPlainTurning, rpm * kOneRpm).depth_m /
-                      least_lobe_m(mode, 1e9, rpm * kOneRpm),
+      EXPECT_NEAR(limit_at({{mode}}, kPlainTurning, rpm * kRpm).depth_m /
+                      least_lobe_m(mode, 1e9, rpm * kRpm),
                   1, 1e-5)
           << zeta << " at " << rpm;
     }
@@ -155,8 +154,7 @@ TEST(Turning, AnySpeedLimitIsTheLowSpeedLimitForAnyOverlap) {
                        {92, 0.02, 1e7, Direction::in_plane(-45 * kDegree)}}};
   for (const double overlap : {0.0, 1e-4, 0.05, 0.5, 0.97, 1.0}) {
     const TurningCut cut{.ks_pa = 2e9, .force_angle_rad = 70 * kDegree, .overlap = overlap};
-    EXPECT_NEAR(limit_at(coupled, cut, 1 * kOneRpm).depth_m / any_speed(coupled, cut).depth_m, 1,
-                1e-4)
+    EXPECT_NEAR(limit_at(coupled, cut, 1 * kRpm).depth_m / any_speed(coupled, cut).depth_m, 1, 1e-4)
         << overlap;
   }
 }
@@ -164,13 +162,13 @@ TEST(Turning, AnySpeedLimitIsTheLowSpeedLimitForAnyOverlap) {
 TEST(Turning, ProcessDampingActsAsADamperAtTheTool) {
   const Mode mode{400, 0.02, 2e7};
   const TurningCut damped{.ks_pa = 2e9, .diameter_m = 0.05, .process_damping_n_per_m = 6e5};
-  const double speed = 900 * kOneRpm;
+  const double speed = 900 * kRpm;
   const double width_m = limit_at({{mode}}, damped, speed).depth_m;
   Mode equivalent = mode;
   equivalent.damping_ratio +=
       6e5 * width_m / (kPi * 0.05 * speed) * mode.omega_rad_per_s() / (2 * mode.stiffness_n_per_m);
   EXPECT_NEAR(least_lobe_m(equivalent, 2e9, speed) / width_m, 1, 1e-6);
-  EXPECT_FALSE(Border(model_compliance({{mode}}), damped).limit(100 * kOneRpm));
+  EXPECT_FALSE(Border(model_compliance({{mode}}), damped).limit(100 * kRpm));
 }
 
 TEST(Turning, MerchantsForceFollowsFromTheShearPlane) {
@@ -193,8 +191,8 @@ const MillingCut kBorderSlot{.teeth = 4,
 TEST(AverageMethod, OneModeInASlotIsTurningWithAQuarterOfKrForEachTooth) {
   const Mode mode{922, 0.011, 1.34e6};
   for (const double rpm : {700.0, 5000.0, 9100.0, 13000.0, 20000.0}) {
-    EXPECT_NEAR(limit_at({{mode}}, kBorderSlot, rpm * kOneRpm).depth_m /
-                    least_lobe_m(mode, 2e8, 4 * rpm * kOneRpm),
+    EXPECT_NEAR(limit_at({{mode}}, kBorderSlot, rpm * kRpm).depth_m /
+                    least_lobe_m(mode, 2e8, 4 * rpm * kRpm),
                 1, 1e-6);
   }
 }
@@ -364,8 +362,8 @@ void expect_same_lobes(const std::vector<Frf>& frfs, const Model& truth, const C
               tolerance);
   const Border border(measured, cut);
   for (const double rpm : {900.0, 3100.0, 6400.0, 11500.0}) {
-    EXPECT_NEAR(border.limit(rpm * kOneRpm)->depth_m / limit_at(truth, cut, rpm * kOneRpm).depth_m,
-                1, 2 * tolerance)
+    EXPECT_NEAR(border.limit(rpm * kRpm)->depth_m / limit_at(truth, cut, rpm * kRpm).depth_m, 1,
+                2 * tolerance)
         << rpm;
   }
 }

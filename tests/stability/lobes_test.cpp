@@ -24,7 +24,6 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
-constexpr double kRpm = 1.0 / 60;
 constexpr double kNinetyPercent = 1.6449;
 
 const Model kOneMode{{{922, 0.011, 1340049.6}}};

@@ -15,10 +15,6 @@ constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
 constexpr int kInterrupted = 130;
 
-std::string extension_of(const std::string& path) {
-  return lower_case(std::filesystem::path(path).extension().string());
-}
-
 /// Refuses, before any work is done, an output that could not or must not be written.
 void check_output(const std::string& path, const Command& command, const Arguments& arguments) {
   if (std::ranges::find(command.outputs, extension_of(path)) == command.outputs.end()) {

@@ -71,7 +71,7 @@ std::filesystem::path database_from(const Arguments& arguments) {
 
 Configuration configuration_from(const Arguments& arguments) {
   const std::string name = arguments.required_text("NAME");
-  return {database_from(arguments), name.substr(name.starts_with("db:") ? 3 : 0)};
+  return {database_from(arguments), without_database_prefix(name)};
 }
 
 std::vector<Option> source_options() {

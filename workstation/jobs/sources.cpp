@@ -280,6 +280,12 @@ std::vector<Frf> Sources::frfs() const {
   return all;
 }
 
+std::string without_database_prefix(const std::string& name) {
+  return name.substr(name.starts_with(kDatabasePrefix) ? kDatabasePrefix.size() : 0);
+}
+
+std::string database_source(const std::string& name) { return std::string(kDatabasePrefix) + name; }
+
 std::optional<std::string> configuration_name(const std::string& source,
                                               const std::filesystem::path& database) {
   if (!source.starts_with(kDatabasePrefix)) {

@@ -51,6 +51,10 @@ Sources load_contents(std::span<const FileBytes> files, const std::optional<Axes
 /// The same for what a configuration holds.
 Sources sources_of(CurrentState state, const std::string& name, bool use_stored_fit = true);
 
+/// `name` without the `db:` that may stand in front of it, and the source that has it.
+std::string without_database_prefix(const std::string& name);
+std::string database_source(const std::string& name);
+
 /// The configuration that a `db:` source names; empty for any other source.
 std::optional<std::string> configuration_name(const std::string& source,
                                               const std::filesystem::path& database);

@@ -56,7 +56,7 @@ Outcome refit(const Arguments& arguments, const FitOptions& options, const Sourc
               const Progress& progress) {
   const std::vector<std::string> names = arguments.texts(source_argument().name);
   const std::optional<std::string> name = configuration_name(names.front(), reading.database);
-  if (names.size() != 1 || !name || names.front() != "db:" + *name) {
+  if (names.size() != 1 || !name || names.front() != database_source(*name)) {
     throw InputError(
         "--save stores a fit beside the tests that it came from, so it needs the one source "
         "db:MACHINE/CONFIGURATION. Store files with taplobe db add, or write the model with -o.");

@@ -20,10 +20,6 @@
 namespace taplobe {
 namespace {
 
-std::string extension_of(const std::string& path) {
-  return lower_case(std::filesystem::path(path).extension().string());
-}
-
 Outcome compliance_outcome(std::span<const Measurement> measurements, const Arguments& arguments,
                            const Progress& progress = {}) {
   std::vector<std::string> extensions = arguments.texts("-o");
@@ -115,14 +111,13 @@ std::optional<Destination> destination_from(const Arguments& arguments, const Ri
                "It belongs with --save MACHINE/CONFIGURATION.");
     return std::nullopt;
   }
-  Destination destination{
-      {database_from(arguments), name->starts_with("db:") ? name->substr(3) : *name},
-      {},
-      {.operator_name = arguments.text("--operator").value_or(""),
-       .notes = arguments.text("--notes").value_or(""),
-       .origin = rig.name,
-       .sensors = rig.sensors,
-       .settings = settings}};
+  Destination destination{{database_from(arguments), without_database_prefix(*name)},
+                          {},
+                          {.operator_name = arguments.text("--operator").value_or(""),
+                           .notes = arguments.text("--notes").value_or(""),
+                           .origin = rig.name,
+                           .sensors = rig.sensors,
+                           .settings = settings}};
   for (const std::string& setting : arguments.texts("--set")) {
     auto [key, attribute] = parse_attribute(setting);
     destination.attributes[key] = std::move(attribute);

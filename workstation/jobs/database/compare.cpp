@@ -27,7 +27,7 @@ struct Entrant {
 
 Entrant load(std::string label, const std::string& name, const CompareRequest& request,
              const Progress& progress) {
-  const std::string source = name.starts_with("db:") ? name : "db:" + name;
+  const std::string source = database_source(without_database_prefix(name));
   return {std::move(label),
           prepare_structure(load_sources({source}, {.database = request.database}, progress), {},
                             progress)};
@@ -231,7 +231,7 @@ Outcome compare_job(const CompareRequest& request, const Progress& progress) {
   }
   for (std::size_t i = 0; i < request.names.size() && !over_time; ++i) {
     const std::string& name = request.names[i];
-    entrants.push_back(load(name.substr(name.starts_with("db:") ? 3 : 0), name, request, progress));
+    entrants.push_back(load(without_database_prefix(name), name, request, progress));
   }
   std::vector<std::string> labels;
   std::vector<Model> models;

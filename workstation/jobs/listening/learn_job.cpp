@@ -179,9 +179,10 @@ Outcome learn_job(const LearnRequest& request, const Progress& progress) {
   const Display& display = request.display;
   const Configuration configuration(request.database, request.configuration);
   const CurrentState state = current_state(configuration, {}, progress);
-  const PreparedStructure prepared = prepare_structure(
-      load_sources({"db:" + request.configuration}, {.database = request.database}, progress), {},
-      progress);
+  const PreparedStructure prepared =
+      prepare_structure(load_sources({database_source(request.configuration)},
+                                     {.database = request.database}, progress),
+                        {}, progress);
   const Model& tapped = prepared.structure.model;
   Outcome outcome{.warnings = prepared.warnings};
   const std::vector<TrialCut> trials = configuration.trials(outcome.warnings);

@@ -11,32 +11,28 @@
 namespace taplobe {
 namespace {
 
-double depth_of(const LimitEstimate& estimate) {
-  return estimate.limit ? estimate.limit->depth_m : kNoChatter;
-}
-
 std::string effect(const LobeChart& before, const LobeChart& after, const Display& display) {
   const std::optional<double> ratio = gain(before, after);
   if (!ratio) {
     return after.any_speed.limit
-               ? "gives an any-speed depth of " + display.length.text(depth_of(after.any_speed))
+               ? "gives an any-speed depth of " + display.length.text(after.any_speed.depth_m())
                : "leaves no measured mode that can chatter";
   }
   if (std::abs(*ratio - 1) < 0.005) {
-    return "leaves the any-speed depth at " + display.length.text(depth_of(after.any_speed));
+    return "leaves the any-speed depth at " + display.length.text(after.any_speed.depth_m());
   }
   return fmt::format("{} the any-speed depth from {} to {}: {} times",
                      *ratio > 1 ? "raises" : "lowers",
-                     display.length.number(depth_of(before.any_speed)),
-                     display.length.text(depth_of(after.any_speed)), significant(*ratio));
+                     display.length.number(before.any_speed.depth_m()),
+                     display.length.text(after.any_speed.depth_m()), significant(*ratio));
 }
 
 Json points_json(const LobeChart& before, const LobeChart& after) {
   Json points = Json::array();
   for (std::size_t i = 0; i < before.points.size(); ++i) {
     points.push(Json::object({{"rpm", to_rpm(before.points[i].rev_per_s)},
-                              {"depth_before_mm", depth_json(depth_of(before.points[i]))},
-                              {"depth_after_mm", depth_json(depth_of(after.points[i]))}}));
+                              {"depth_before_mm", depth_json(before.points[i].depth_m())},
+                              {"depth_after_mm", depth_json(after.points[i].depth_m())}}));
   }
   return points;
 }
@@ -126,7 +122,7 @@ void BeforeAfter::add_basis(Outcome& outcome) const {
       prepared_.names.empty() ? "" : " From " + word_list(prepared_.names, "and") + ".")});
 }
 
-double any_speed_depth_m(const LobeChart& chart) { return depth_of(chart.any_speed); }
+double any_speed_depth_m(const LobeChart& chart) { return chart.any_speed.depth_m(); }
 
 Json depth_json(double depth_m) { return depth_m * 1e3; }
 

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "acquisition/fft.h"
-#include "base/quantile.h"
+#include "base/statistics.h"
 
 namespace taplobe {
 namespace {
@@ -136,7 +136,8 @@ Plot cut_spectrum_plot(const HeardCut& heard) {
     curve.x.push_back(static_cast<double>(bin) * spectrum.step_hz);
     curve.y.push_back(decibels(spectrum.power[bin], reference));
   }
-  const double floor_db = std::max(-kShownDb, 10 * std::floor(ranked(curve.y, 0.05) / 10) - 10);
+  const double floor_db =
+      std::max(-kShownDb, 10 * std::floor(statistics::quantile(curve.y, 0.05) / 10) - 10);
   Plot plot{.title = "Spectrum",
             .x = {"Frequency (Hz)", 0, top},
             .y = {"Level (dB below the strongest line)", floor_db, 8},
@@ -177,7 +178,8 @@ Plot spectrogram_plot(const Recording& recording, const HeardCut& heard) {
   }
   // The noise is left white, which also keeps the picture's file small.
   const double loudest = std::max(std::ranges::max(powers), 1e-300);
-  const double range_db = std::clamp(-decibels(3 * ranked(powers), loudest), 10.0, kShadedDb);
+  const double range_db =
+      std::clamp(-decibels(3 * statistics::quantile(powers), loudest), 10.0, kShadedDb);
   Heatmap map{.columns = kColumns};
   for (const double power : powers) {
     map.values.push_back(static_cast<float>(1 + decibels(power, loudest) / range_db));

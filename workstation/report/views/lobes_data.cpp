@@ -9,8 +9,6 @@
 namespace taplobe {
 namespace {
 
-constexpr double kMillimetre = 1e-3;
-
 Json scaled(std::optional<double> si, double si_per_unit) {
   return si ? Json(*si / si_per_unit) : Json();
 }

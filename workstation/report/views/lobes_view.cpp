@@ -18,20 +18,16 @@ std::vector<Point> by_speed(std::vector<Point> points) {
   return points;
 }
 
-/// A line through `depth_of` each point, held down to `top_m`.
+/// A line through `depth_at` each point, held down to `top_m`.
 template <typename Point, typename Depth>
-Series depth_line(const std::vector<Point>& points, const Depth& depth_of, double top_m,
+Series depth_line(const std::vector<Point>& points, const Depth& depth_at, double top_m,
                   const Display& display) {
   Series series{.mark = points.size() < kFewestForLines ? Mark::dots : Mark::line};
   for (const Point& point : points) {
     series.x.push_back(to_rpm(point.rev_per_s));
-    series.y.push_back(display.length.value(std::min(depth_of(point), top_m)));
+    series.y.push_back(display.length.value(std::min(depth_at(point), top_m)));
   }
   return series;
-}
-
-double depth_or_none(const std::optional<Limit>& limit) {
-  return limit ? limit->depth_m : kNoChatter;
 }
 
 Series styled(Series series, std::string label, Mark mark, Ink ink) {
@@ -107,7 +103,7 @@ std::string safe_depth_text(double depth_m, const Display& display) {
 
 std::string describe(const LimitEstimate& estimate, const Display& display) {
   const std::string band = estimate.band ? band_text(*estimate.band, display) : "";
-  return display.length.text(depth_or_none(estimate.limit)) +
+  return display.length.text(depth_of(estimate.limit)) +
          (band.empty() ? "" : " (90% band " + band + ")");
 }
 
@@ -124,7 +120,7 @@ std::string describe(const Cut& cut, const Display& display) {
 Series limit_series(const LobeChart& chart, const Cut& cut, const std::string& label,
                     const Display& display) {
   Series series = depth_line(
-      by_speed(chart.points), [](const LobePoint& point) { return depth_or_none(point.limit); },
+      by_speed(chart.points), [](const LobePoint& point) { return depth_of(point.limit); },
       max_depth_m(cut), display);
   series.label = label;
   return series;
@@ -139,12 +135,12 @@ Plot empty_lobes_plot(const Cut& cut, const Display& display) {
 Plot lobes_plot(const LobeChart& chart, const Cut& cut, const Display& display) {
   const std::vector<LobePoint> points = by_speed(chart.points);
   const bool poor = chart.trust == Trust::poor;
-  const auto line = [&](const auto& depth_of) {
-    return depth_line(points, depth_of, max_depth_m(cut), display);
+  const auto line = [&](const auto& depth_at) {
+    return depth_line(points, depth_at, max_depth_m(cut), display);
   };
   const Series safe = line([](const LobePoint& point) { return point.safe_depth_m(); });
   const Series high = line([](const LobePoint& point) {
-    return point.band ? point.band->high_m : depth_or_none(point.limit);
+    return point.band ? point.band->high_m : depth_of(point.limit);
   });
   const bool banded = safe.y != high.y;
   Series limit = limit_series(chart, cut, poor ? "Doubtful limit" : "Limit", display);
@@ -212,7 +208,7 @@ Plot chatter_frequency_plot(const LobeChart& chart, const Display& display) {
 
 Plot radial_plot(const RadialChart& chart, const MillingCut& cut, const Display& display) {
   const Series limit = depth_line(
-      by_speed(chart.points), [](const RadialPoint& point) { return depth_or_none(point.limit); },
+      by_speed(chart.points), [](const RadialPoint& point) { return depth_of(point.limit); },
       cut.diameter_m, display);
   Plot plot = empty_lobes_plot(cut, display);
   plot.title = "Radial depth at an axial depth of " + display.length.text(chart.axial_depth_m);

@@ -6,15 +6,13 @@
 #include <string_view>
 #include <vector>
 
+#include "base/units.h"
 #include "workstation/jobs/outcome.h"
 #include "workstation/report/display.h"
 #include "workstation/server/api/workbench.h"
 #include "workstation/server/http.h"
 
 namespace taplobe {
-
-inline constexpr double kMillimetre = 1e-3;  ///< m
-inline constexpr double kOneRpm = 1.0 / 60;  ///< rev/s
 
 /// One request to a route. Getters return empty for an absent key, and throw an InputError that
 /// names the key for a bad value.

@@ -16,15 +16,15 @@ Method method_of(const Call& call) {
 Json surroundings(const Cut& cut, const Json& points) {
   Json allowed_mm = Json::array();
   for (const Json& point : points.items()) {
-    const std::optional<double> depth_m = allowed_depth_m(cut, point["rpm"].number() * kOneRpm);
+    const std::optional<double> depth_m = allowed_depth_m(cut, point["rpm"].number() * kRpm);
     allowed_mm.push(depth_m ? Json(*depth_m / kMillimetre) : Json());
   }
   const SpeedRange speeds = allowed_speeds(cut);
-  return Json::object({{"max_depth_mm", max_depth_m(cut) / kMillimetre},
-                       {"allowed_rpm", Json::array({speeds.low_rev_per_s / kOneRpm,
-                                                    speeds.high_rev_per_s / kOneRpm})},
-                       {"allowed_depth_mm", std::move(allowed_mm)},
-                       {"unit_load", to_json(cut_load(cut, kOneRpm, kMillimetre))}});
+  return Json::object(
+      {{"max_depth_mm", max_depth_m(cut) / kMillimetre},
+       {"allowed_rpm", Json::array({speeds.low_rev_per_s / kRpm, speeds.high_rev_per_s / kRpm})},
+       {"allowed_depth_mm", std::move(allowed_mm)},
+       {"unit_load", to_json(cut_load(cut, kRpm, kMillimetre))}});
 }
 
 Response preview(const Call& call) {
@@ -50,7 +50,7 @@ Response lobes(const Call& call) {
 
 Response check(const Call& call) {
   const CheckRequest request{.cut = call.cut(),
-                             .plan = {call.required_positive("rpm", kOneRpm),
+                             .plan = {call.required_positive("rpm", kRpm),
                                       call.required_positive("depth_mm", kMillimetre)},
                              .method = method_of(call),
                              .display = call.display()};

@@ -23,7 +23,7 @@ Response validate(const Call& call) {
 }
 
 Response add_trial(const Call& call) {
-  const TrialCut trial{.rev_per_s = call.required_positive("rpm", kOneRpm),
+  const TrialCut trial{.rev_per_s = call.required_positive("rpm", kRpm),
                        .depth_m = call.required_positive("depth_mm", kMillimetre),
                        .radial_depth_m = call.positive("radial_depth_mm", kMillimetre),
                        .chatter = call.flag("chatter"),
@@ -51,7 +51,7 @@ bool has_test(const Configuration& configuration) {
 }  // namespace
 
 ValidateRequest validate_request(const Call& call) {
-  ValidateRequest request{.rev_per_s = call.required_positive("rpm", kOneRpm),
+  ValidateRequest request{.rev_per_s = call.required_positive("rpm", kRpm),
                           .cut = call.cut(),
                           .depth_m = call.required_positive("depth_mm", kMillimetre),
                           .display = call.display()};

@@ -19,7 +19,7 @@ std::vector<std::string> files_of(const Configuration& configuration) {
 std::shared_ptr<const Loaded> LoadedCache::get(const std::filesystem::path& database,
                                                const Configuration& configuration, bool updated,
                                                const Progress& progress) {
-  const std::string source = "db:" + configuration.name() + (updated ? "@updated" : "");
+  const std::string source = database_source(configuration.name()) + (updated ? "@updated" : "");
   const std::scoped_lock lock(mutex_);
   if (source == source_ && files_of(configuration) == files_) {
     return loaded_;
