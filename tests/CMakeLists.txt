@@ -39,7 +39,7 @@ foreach(source IN LISTS programs)
   add_dependencies(measurements ${name})
 endforeach()
 
-file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md)
+file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*/*.md)
 foreach(page IN LISTS pages)
   file(STRINGS ${page} examples REGEX "^```sh$")
   cmake_path(GET page STEM name)

@@ -11,7 +11,7 @@
 #include "stability/exact/problem/poles.h"
 
 /// The stability of milling from the Floquet multipliers of its periodic delay equation, for any
-/// cutter that MillingCut describes (runout apart). docs/exact-method.md has the equations.
+/// cutter that MillingCut describes (runout apart). docs/methods/exact-method.md has the equations.
 ///
 /// The period is the time after which the cutter repeats: one tooth, or a group of teeth where
 /// pitch or helix are uneven. Multipliers, and so the kind of an instability, refer to it.

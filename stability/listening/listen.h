@@ -8,7 +8,7 @@
 #include "acquisition/recording.h"
 #include "stability/listening/cut_lines.h"
 
-// What a recorded cut did, from the recording alone. docs/validate.md gives the reasoning.
+// What a recorded cut did, from the recording alone. docs/guide/validate.md gives the reasoning.
 
 namespace taplobe {
 

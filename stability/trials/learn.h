@@ -8,7 +8,8 @@
 #include "stability/cut/trial_cut.h"
 #include "stability/trials/next_cut.h"
 
-// Bayesian updating of a tap's model from trial cuts. docs/trial-cuts.md gives the assumptions.
+// Bayesian updating of a tap's model from trial cuts. docs/guide/trial-cuts.md gives the
+// assumptions.
 
 namespace taplobe {
 

@@ -6,7 +6,7 @@
 #include "storage/database/records.h"
 #include "storage/database/tree.h"
 
-// How each value is laid out in HDF5; docs/database.md describes the same for users. A name
+// How each value is laid out in HDF5; docs/guide/database.md describes the same for users. A name
 // written here is read by every later version: add keys, and never change one's meaning.
 
 namespace taplobe {

@@ -154,7 +154,7 @@ TEST(Emulation, FaultsAreReadAndChecked) {
   for (const char* fault : {"loose=1%", "lose", "lose=3", "lose=200%", "wrap=1", "drop-byte=1s"}) {
     EXPECT_THROW(add_fault(fault, settings), InputError) << fault;
   }
-  const std::string manual = test::contents(test::source_file("docs/emulators.md"));
+  const std::string manual = test::contents(test::source_file("docs/guide/emulators.md"));
   for (const std::string& name : fault_names()) {
     EXPECT_THAT(manual, testing::ContainsRegex("`" + name + "[`=]"));
   }

@@ -25,7 +25,7 @@ TEST(CommandLine, EveryCommandHasHelpWithAnExampleOfItself) {
 
 TEST(CommandLine, TheManualNamesEveryCommandAndOption) {
   std::string manual;
-  for (const auto& page : std::filesystem::directory_iterator(source_file("docs"))) {
+  for (const auto& page : std::filesystem::recursive_directory_iterator(source_file("docs"))) {
     manual += page.is_regular_file() ? contents(page.path()) : "";
   }
   for (const Command& command : all_commands()) {

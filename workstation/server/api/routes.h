@@ -7,7 +7,7 @@
 #include "workstation/jobs/listening/validate_job.h"
 #include "workstation/server/api/call.h"
 
-// docs/routes.md describes every route.
+// docs/reference/routes.md describes every route.
 
 namespace taplobe {
 

@@ -10,7 +10,7 @@
 #include "workstation/jobs/listening/validate_job.h"
 #include "workstation/server/live/station.h"
 
-// docs/routes.md lists what each activity puts on the board.
+// docs/reference/routes.md lists what each activity puts on the board.
 
 namespace taplobe {
 

@@ -1,4 +1,4 @@
-// What the routes send; docs/routes.md describes each.
+// What the routes send; docs/reference/routes.md describes each.
 
 export type Block =
   | { heading: string }
