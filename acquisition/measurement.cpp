@@ -78,18 +78,16 @@ std::vector<Blow> blows_in(const Recording& recording, const ChannelLayout& layo
 Measurement measure_hits(std::span<const Recording> recordings, const FrfOptions& options,
                          const Progress& progress) {
   std::vector<Blow> blows;
-  Warnings empty;
+  Findings empty;
   for (const Recording& recording : recordings) {
     std::vector<Blow> found = blows_in(recording, layout_of(recording, options), options, progress);
     if (found.empty()) {
-      empty.push_back(recording.name +
-                      ": no hit was found in the force channel. Check the hammer's cable and "
-                      "power, and which column is the force.");
+empty.push_back(Finding::note("no_hit", "no hit was found in the force channel.", "Check the hammer's cable and power, and which column is the force.").about(recording.name));
     }
     std::ranges::move(found, std::back_inserter(blows));
   }
   if (blows.empty()) {
-    throw InputError(empty.front());
+    throw InputError(empty.front().sentence());
   }
   Measurement result = average_hits(blows, options, progress);
   for (std::size_t i = 0; i < blows.size(); ++i) {
@@ -98,7 +96,7 @@ Measurement measure_hits(std::span<const Recording> recordings, const FrfOptions
   if (result.frfs.empty()) {
     refuse_all(result.hits);
   }
-  add_warnings(result.warnings, empty);
+  add_findings(result.findings, empty);
   return result;
 }
 

@@ -7,6 +7,7 @@
 
 #include "acquisition/frf.h"
 #include "acquisition/recording.h"
+#include "base/finding.h"
 #include "base/progress.h"
 
 namespace taplobe {
@@ -42,7 +43,7 @@ struct FrfOptions {
 struct Measurement {
   std::vector<Frf> frfs;  ///< One for each response direction, its band judged.
   std::vector<Hit> hits;  ///< Empty for a shaker test or an imported FRF.
-  Warnings warnings;
+  Findings findings;
 
   std::optional<Excitation> excitation;  ///< Empty for an imported FRF.
 

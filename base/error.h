@@ -1,8 +1,6 @@
 #pragma once
 
 #include <stdexcept>
-#include <string>
-#include <vector>
 
 namespace taplobe {
 
@@ -30,11 +28,5 @@ class Cancelled : public Error {
  public:
   Cancelled() : Error("Stopped before the end.") {}
 };
-
-/// Whole sentences for the user, each of which makes sense alone.
-using Warnings = std::vector<std::string>;
-
-/// Appends those of `more` that `warnings` does not hold yet.
-void add_warnings(Warnings& warnings, const Warnings& more);
 
 }  // namespace taplobe

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/error.h"
+#include "base/finding.h"
 
 namespace taplobe {
 
@@ -24,7 +25,7 @@ struct DeviceInfo {
   std::string name;
   double rate_hz = 0;  ///< The rate that the unit really runs at, for each input.
   std::vector<InputInfo> inputs;
-  Warnings warnings;
+  Findings findings;
 };
 
 /// The next samples of every input.
@@ -35,7 +36,7 @@ struct SampleBlock {
   /// Why samples were lost just before this block; empty where none were.
   std::string gap_before;
 
-  Warnings warnings;  ///< What the driver has noticed since the last block, each said once.
+  Findings findings;  ///< What the driver has noticed since the last block, each said once.
 
   std::size_t length() const { return volts.empty() ? 0 : volts.front().size(); }
 };

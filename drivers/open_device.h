@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "base/finding.h"
 #include "drivers/device.h"
 #include "drivers/device_settings.h"
 
@@ -32,7 +33,7 @@ struct AttachedDevice {
 
 struct DeviceList {
   std::vector<AttachedDevice> devices;
-  Warnings warnings;
+  Findings findings;
 };
 
 /// USB serial ports, and DATAQ units that lack one, as sys/ and dev/ under `root` show them.

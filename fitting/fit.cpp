@@ -60,7 +60,7 @@ void confine_cross_frf(Frf& cross, std::span<const Frf> frfs) {
 }
 
 std::vector<Frf> prepared(std::span<const Frf> given, const FitOptions& options,
-                          Warnings& warnings) {
+                          Findings& findings) {
   std::size_t lines = 0;
   for (const Frf& frf : given) {
     lines += frf.frequency_hz.size();
@@ -83,7 +83,7 @@ std::vector<Frf> prepared(std::span<const Frf> given, const FitOptions& options,
       confine_cross_frf(frf, frfs);
     }
   }
-  remove_pickup_mass(frfs, warnings);
+  remove_pickup_mass(frfs, findings);
   return frfs;
 }
 
@@ -128,36 +128,41 @@ Comparison compare_without_delay(const Model& model, Frf frf, double delay_s) {
 }
 
 /// "NAME: the response seems to lag the force by 25 µs", of the curve with the longest delay.
-std::string delay_finding(const FrfSet& set, const std::vector<double>& delay_s,
-                          std::span<const Frf> frfs) {
+std::string delay_text(const FrfSet& set, const std::vector<double>& delay_s,
+                       std::span<const Frf> frfs) {
   const auto longest = std::ranges::max_element(delay_s, {}, [](double d) { return std::abs(d); });
   const Curve& curve = set.curves[static_cast<std::size_t>(longest - delay_s.begin())];
   return fmt::format("{}: the response seems to {} the force by {:.3g} µs", frfs[curve.source].name,
                      *longest > 0 ? "lag" : "lead", 1e6 * std::abs(*longest));
 }
 
-Warnings search_warnings(const fitting::SearchedSet& searched, const FitOptions& options,
+Findings search_findings(const fitting::SearchedSet& searched, const FitOptions& options,
                          std::span<const Frf> frfs) {
   const Search& search = searched.search;
   const std::vector<Curve>& curves = search.set().curves;
-  Warnings warnings;
+  Findings findings;
   if (!options.fit_delay && !search.estimate().delay_s.empty()) {
-    warnings.push_back(delay_finding(search.set(), search.estimate().delay_s, frfs) +
-                       ". That delay was fitted and taken out. Measure it with taplobe calibrate "
-                       "delay, and enter it in the rig file.");
+    findings.push_back(Finding::caution("delay_fitted",
+                                        delay_text(search.set(), search.estimate().delay_s, frfs) +
+                                            ". That delay was fitted and taken out.",
+                                        "Measure it, and enter it in the rig."));
   }
   if (!searched.suspected_delay_s.empty()) {
-    warnings.push_back(delay_finding(search.set(), searched.suspected_delay_s, frfs) +
-                       ", but a pickup away from the blow looks the same, so this was left in. If "
-                       "the sensors do have such a delay, taplobe fit --delay fit takes it out.");
+    findings.push_back(Finding::caution(
+        "delay_suspected",
+        delay_text(search.set(), searched.suspected_delay_s, frfs) +
+            ", but a pickup away from the blow looks the same, so this was left in.",
+        "If the sensors do have such a delay, have it fitted."));
   }
   if (options.mode_count && options.added.empty() && options.removed.empty() &&
       std::cmp_not_equal(search.mode_count(), *options.mode_count)) {
-    warnings.push_back(
-        fmt::format("{}: {} modes were asked for, and {} could be placed in the band.",
-                    frfs[curves.front().source].name, *options.mode_count, search.mode_count()));
+    findings.push_back(
+        Finding::note("mode_count",
+                      fmt::format("{} modes were asked for, and {} could be placed in the band.",
+                                  *options.mode_count, search.mode_count()))
+            .about(frfs[curves.front().source].name));
   }
-  return warnings;
+  return findings;
 }
 
 }  // namespace
@@ -165,7 +170,7 @@ Warnings search_warnings(const fitting::SearchedSet& searched, const FitOptions&
 Fit fit_modes(std::span<const Frf> given, const FitOptions& options, const Progress& progress) {
   check(options);
   Fit fit;
-  const std::vector<Frf> frfs = prepared(given, options, fit.warnings);
+  const std::vector<Frf> frfs = prepared(given, options, fit.findings);
   const std::vector<FrfSet> sets = fitting::independent_sets(frfs);
   std::vector<Comparison> comparisons(frfs.size());
   for (const fitting::SearchedSet& searched : fitting::search_sets(sets, options, progress)) {
@@ -184,7 +189,7 @@ Fit fit_modes(std::span<const Frf> given, const FitOptions& options, const Progr
           compare_without_delay(model, frfs[source], delay_s.empty() ? 0 : delay_s[c]);
     }
     fitting::judge(model, set, comparisons, options.excitation);
-    add_warnings(fit.warnings, search_warnings(searched, options, frfs));
+    add_findings(fit.findings, search_findings(searched, options, frfs));
     fit.model = combined(fit.model, model);
   }
 
@@ -198,12 +203,13 @@ Fit fit_modes(std::span<const Frf> given, const FitOptions& options, const Progr
   fit.relative_error = std::sqrt(error / power);
   if (fit.model.trust != Trust::good &&
       (options.mode_count || !options.removed.empty() || !options.pinned.empty())) {
-    fit.warnings.emplace_back(
-        "The modes were counted, removed or pinned by hand, which may be why they fit no better.");
+    fit.findings.push_back(Finding::note(
+        "steered_by_hand",
+        "The modes were counted, removed or pinned by hand, which may be why they fit no better."));
   }
   fit.verdict = fitting::verdict_on(fit);
-  fit.warnings.insert(fit.warnings.begin(), fit.model.doubts.begin(), fit.model.doubts.end());
-  add_warnings(fit.warnings, fitting::independence_warnings(sets));
+  fit.findings.insert(fit.findings.begin(), fit.model.findings.begin(), fit.model.findings.end());
+  add_findings(fit.findings, fitting::independence_findings(sets));
   return fit;
 }
 

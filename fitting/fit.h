@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "acquisition/measurement.h"
+#include "base/finding.h"
 #include "base/progress.h"
 #include "fitting/model.h"
 
@@ -44,7 +45,7 @@ struct FitOptions {
   std::vector<PinnedMode> pinned;
 
   /// Whether to find a delay between each FRF's force and response. Empty: only where the data
-  /// leaves no doubt of one, and then with a warning.
+  /// leaves no doubt of one, and then with a finding.
   std::optional<bool> fit_delay;
 
   std::optional<Excitation> excitation;  ///< Chooses the wording of advice only.
@@ -75,7 +76,7 @@ struct Fit {
   std::vector<FittedCurve> curves;  ///< In the order of the FRFs.
   double relative_error = 0;        ///< Of all the curves together.
   std::string verdict;              ///< In plain words.
-  Warnings warnings;                ///< Includes the model's doubts.
+  Findings findings;                ///< Includes the model's doubts.
 };
 
 /// Finds modes of positive stiffness, each along one line, whose sum explains the FRFs:

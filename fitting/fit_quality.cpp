@@ -26,10 +26,12 @@ constexpr Marks kNoise{0.25, 0.45};
 constexpr Marks kTroughShortfall{0.12, 0.3};
 constexpr double kTroughExcess = 1.25;
 
-void doubt(Model& model, Trust trust, const std::string& sentence) {
+/// Whatever makes a fit poor is a stop.
+void doubt(Model& model, Trust trust, Finding finding) {
   if (trust != Trust::good) {
     model.trust = std::max(model.trust, trust);
-    add_warnings(model.doubts, {sentence});
+    finding.severity = trust == Trust::poor ? Severity::stop : finding.severity;
+    add_findings(model.findings, {finding});
   }
 }
 
@@ -41,23 +43,28 @@ double peak_of(const Mode& mode) { return 1 / (2 * mode.damping_ratio * mode.sti
 void judge_errors(Model& model, const FittedCurve& curve, double weight) {
   const std::string& name = curve.measured.name;
   const Trust of_misfit = kMisfit.trust(weight * curve.misfit);
-  doubt(
-      model, of_misfit,
-      of_misfit == Trust::poor
-          ? fmt::format("{}: physical modes cannot explain this measurement (relative error "
-                        "{:.2f}), so do not trust a chart made from it. Likely causes: the pickup "
-                        "is loose or not opposite the blow, a sign or a delay between the "
-                        "channels is wrong, a joint rattles, or the hits were double. Mend that "
-                        "and measure again.",
-                        name, curve.relative_error)
-          : fmt::format("{}: the modes follow this measurement only roughly (relative error "
-                        "{:.2f}), so expect limits to be off by {:.0f}% or more.",
-                        name, curve.relative_error, 100 * curve.misfit));
+  const Finding unexplained =
+      Finding::stop("poor_fit",
+                    fmt::format("physical modes cannot explain this measurement (relative error "
+                                "{:.2f}), so do not trust a chart made from it.",
+                                curve.relative_error),
+                    "Measure again, after checking the likely causes: the pickup is loose or not "
+                    "opposite the blow, a sign or a delay between the channels is wrong, a joint "
+                    "rattles, or the hits were double.");
+  const Finding rough = Finding::doubt(
+      weight * curve.misfit, "rough_fit",
+      fmt::format("the modes follow this measurement only roughly (relative error {:.2f}), so "
+                  "limits may be off by {:.0f}%.",
+                  curve.relative_error, 100 * weight * curve.misfit),
+      "For deeper cuts, measure again with the pickup firm and right opposite the blow.");
+  doubt(model, of_misfit, (of_misfit == Trust::poor ? unexplained : rough).about(name));
   doubt(model, kNoise.trust(weight * curve.noise_error),
-        fmt::format("{}: noise makes up {:.0f}% of this measurement, so the modes are unsure and "
-                    "some may be missing. Hit harder or more often, and check the pickup and its "
-                    "cable.",
-                    name, 100 * curve.noise_error));
+        Finding::caution("noise",
+                         fmt::format("noise makes up {:.0f}% of this measurement, so the modes are "
+                                     "unsure and some may be missing.",
+                                     100 * curve.noise_error),
+                         "Check the pickup and its cable, and average more hits.")
+            .about(name));
 }
 
 void judge_trough(Model& model, const Comparison& comparison) {
@@ -67,19 +74,23 @@ void judge_trough(Model& model, const Comparison& comparison) {
   if (measured <= 0) {
     return;
   }
-  doubt(
-      model, kTroughShortfall.trust((measured - 2 * comparison.trough_sigma - fitted) / measured),
-      fmt::format("{}: the most negative real part is {:.3g} m/N as measured, near {:.0f} Hz, but "
-                  "only {:.3g} m/N as fitted, so limits from the modes may be too deep. Add a "
-                  "mode there, or measure again.",
-                  curve.measured.name, -measured, curve.measured_trough.frequency_hz, -fitted));
+  const double shortfall = (measured - 2 * comparison.trough_sigma - fitted) / measured;
+  doubt(model, kTroughShortfall.trust(shortfall),
+        Finding::doubt(
+            shortfall, "rough_fit",
+            fmt::format("the most negative real part is {:.3g} m/N as measured, near {:.0f} Hz, "
+                        "but only {:.3g} m/N as fitted, so limits from the modes may be too deep.",
+                        -measured, curve.measured_trough.frequency_hz, -fitted),
+            "Add a mode there, or measure again.")
+            .about(curve.measured.name));
   if (fitted > kTroughExcess * (measured + 2 * comparison.trough_sigma)) {
-    doubt(
-        model, Trust::fair,
-        fmt::format("{}: the most negative real part is {:.3g} m/N as fitted, near {:.0f} Hz, but "
-                    "only {:.3g} m/N as measured, so limits from the modes may be shallower than "
-                    "they need be.",
-                    curve.measured.name, -fitted, curve.fitted_trough.frequency_hz, -measured));
+    doubt(model, Trust::fair,
+          Finding::caution("fit_too_flexible",
+                           fmt::format("the most negative real part is {:.3g} m/N as fitted, near "
+                                       "{:.0f} Hz, but only {:.3g} m/N as measured, so limits from "
+                                       "the modes may be shallower than they need be.",
+                                       -fitted, curve.fitted_trough.frequency_hz, -measured))
+              .about(curve.measured.name));
   }
 }
 
@@ -101,10 +112,14 @@ void judge_residuals(Model& model, const FittedCurve& curve) {
     const bool above = worst.frequency_hz > frf.band.high_hz;
     doubt(
         model, Trust::fair,
-        fmt::format("{}: a mode outside the band, {} {:.0f} Hz, may be flexible enough to set the "
-                    "limit, and the fit can only guess at it. Measure again with a {} hammer tip.",
-                    frf.name, above ? "above" : "below", above ? frf.band.high_hz : frf.band.low_hz,
-                    above ? "harder" : "softer"));
+        Finding::stop(
+            above ? "mode_above_band" : "mode_below_band",
+            fmt::format("a mode outside the band, {} {:.0f} Hz, may be flexible enough to set the "
+                        "limit, and the fit can only guess at it.",
+                        above ? "above" : "below", above ? frf.band.high_hz : frf.band.low_hz),
+            above ? "Use a harder hammer tip or a higher sample rate."
+                  : "Measure down to a lower frequency, with a longer record and a heavier hammer.")
+            .about(frf.name));
   }
 }
 
@@ -118,15 +133,18 @@ void judge_curve(Model& model, const Comparison& comparison, double weight,
   }
   judge_trough(model, comparison);
   judge_residuals(model, comparison.curve);
-  for (const std::string& sentence : doubts_about(frf, excitation)) {
-    doubt(model, Trust::fair, sentence);
+  for (const Finding& finding : doubts_about(frf, excitation)) {
+    doubt(model, Trust::fair, finding);
   }
   if (!comparison.strong_strays_hz.empty()) {
-    doubt(
-        model, Trust::fair,
-        fmt::format("{}: a strong single line at {:.5g} Hz was left out as interference. If it is "
-                    "a resonance, the limits are too deep: measure with a longer record.",
-                    frf.name, comparison.strong_strays_hz.front()));
+    doubt(model, Trust::fair,
+          Finding::stop(
+              "steady_line",
+              fmt::format("a strong single line at {:.5g} Hz was left out as interference. If it "
+                          "is a resonance, the limits are too deep.",
+                          comparison.strong_strays_hz.front()),
+              "Switch off whatever runs at that frequency, and measure with a longer record.")
+              .about(frf.name));
   }
 }
 
@@ -138,22 +156,28 @@ void judge_modes(Model& model, const std::string& name) {
   }
   if (seen_peak == 0) {
     doubt(model, Trust::poor,
-          name +
-              ": there is no resonance in the band, so the modes that chatter were not measured. "
-              "Widen the band, use a harder hammer tip, and check the units and the columns.");
+          Finding::stop(
+              "poor_fit",
+              "there is no resonance in the band, so the modes that chatter were not measured.",
+              "Widen the band, use a harder hammer tip, and check the units and the columns.")
+              .about(name));
     return;
   }
   for (const Mode& mode : model.modes) {
     if (!mode.residual && peak_of(mode) >= seen_peak &&
         mode.sigma->damping_ratio > kUnsureDamping * mode.damping_ratio) {
       doubt(model, Trust::fair,
-            fmt::format("{}: the damping of the main mode, at {:.0f} Hz, is unsure, and the limit "
-                        "with it. Measure with a longer record and more hits.",
-                        name, mode.frequency_hz));
+            Finding::caution(
+                "damping_unsure",
+                fmt::format(
+                    "the damping of the main mode, at {:.0f} Hz, is unsure, and the limit with it.",
+                    mode.frequency_hz),
+                "Measure with a longer record and more hits.")
+                .about(name));
     }
   }
-  for (const std::string& sentence : implausible_values(model)) {
-    doubt(model, Trust::fair, sentence);
+  for (const Finding& finding : implausible_values(model)) {
+    doubt(model, Trust::fair, finding);
   }
 }
 
@@ -162,26 +186,32 @@ void judge_directions(Model& model, const FrfSet& set, const std::string& name, 
   const auto driving_points = std::ranges::count_if(set.curves, &Curve::driving_point);
   if (driving_points == 0) {
     doubt(model, Trust::poor,
-          name +
-              ": a cross FRF alone gives frequencies and damping, but neither stiffness nor "
-              "direction; those shown are the stiffest that could be. Add an FRF with the pickup "
-              "along the blow.");
+          Finding::stop("directions_unresolved",
+                        "a cross FRF alone gives frequencies and damping, but neither stiffness "
+                        "nor direction; those shown are the stiffest that could be.",
+                        "Add an FRF with the pickup along the blow.")
+              .about(name));
   } else if (!set.complete && driving_points == std::ssize(set.curves)) {
     doubt(model, Trust::poor,
-          name +
-              " and the other directions are too few to fix the modes' angles: each mode could "
-              "lie either of two ways. Measure along two directions at right angles, or add a "
-              "third direction or a cross FRF.");
+          Finding::stop("directions_unresolved",
+                        "this and the other directions are too few to fix the modes' angles: each "
+                        "mode could lie either of two ways.",
+                        "Measure along two directions at right angles, or add a third direction or "
+                        "a cross FRF.")
+              .about(name));
   } else if (!set.complete && driving_points < std::ssize(set.basis)) {
     doubt(model, Trust::fair,
-          name +
-              ": the machine was not struck along every direction in which it was measured. A "
-              "mode across the blow is missed or misjudged, which can make the limits too deep. "
-              "Tap along the other axes too.");
+          Finding::caution("direction_not_struck",
+                           "the machine was not struck along every direction in which it was "
+                           "measured. A mode across the blow is missed or misjudged.",
+                           "Tap along the other axes too.")
+              .about(name));
     doubt(model, misfit > kMisfit.fair ? Trust::poor : Trust::good,
-          name +
-              ": modes that each move along one line cannot explain this FRF and its cross FRFs "
-              "together, so their directions are not to be trusted. Use this FRF alone.");
+          Finding::stop("poor_fit",
+                        "modes that each move along one line cannot explain this FRF and its cross "
+                        "FRFs together, so their directions are not to be trusted.",
+                        "Use this FRF alone.")
+              .about(name));
   }
 }
 
@@ -203,7 +233,7 @@ void judge(Model& model, const FrfSet& set, std::span<const Comparison> comparis
   judge_modes(model, name);
 }
 
-Warnings independence_warnings(std::span<const FrfSet> sets) {
+Findings independence_findings(std::span<const FrfSet> sets) {
   const auto in_plane = [](const FrfSet& set) {
     return set.basis.size() == 1 && std::abs(set.basis.front().z) < 0.5;
   };
@@ -212,11 +242,12 @@ Warnings independence_warnings(std::span<const FrfSet> sets) {
       return other.body == first->body && in_plane(other);
     });
     if (in_plane(*first) && second != sets.end()) {
-      return {fmt::format(
-          "{} and {} were measured without a cross FRF, so they are treated as independent. A "
-          "cross measurement, or a tap half-way between them, would give each mode's angle, which "
-          "changes the limit where modes lie askew.",
-          to_string(first->basis.front()), to_string(second->basis.front()))};
+      return {Finding::note(
+          "directions_independent",
+          fmt::format(
+              "{} and {} were measured without a cross FRF, so they are treated as independent.",
+              to_string(first->basis.front()), to_string(second->basis.front())),
+          "A cross measurement, or a tap half-way between them, would give each mode's angle.")};
     }
   }
   return {};
@@ -230,13 +261,12 @@ std::string verdict_on(const Fit& fit) {
                   fit.model.band.low_hz, fit.model.band.high_hz, fit.relative_error);
   if (fit.model.trust == Trust::poor) {
     return fmt::format(
-        "Poor fit: do not rely on it. The best found is {} {}. The warnings give the "
+        "Poor fit: do not rely on it. The best found is {} {}. The findings give the "
         "likely causes.",
         modes, error);
   }
   if (fit.model.trust == Trust::fair) {
-    return fmt::format("Fair fit: {} {}. Read the warnings, and leave a wider margin than usual.",
-                       modes, error);
+    return fmt::format("Fair fit: {} {}. The findings say what holds it back.", modes, error);
   }
   const bool only_noise = std::ranges::all_of(
       fit.curves, [](const FittedCurve& curve) { return curve.misfit < curve.noise_error / 2; });

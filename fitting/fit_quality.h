@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 
+#include "base/finding.h"
 #include "fitting/misfit.h"
 #include "fitting/search/frf_set.h"
 
@@ -14,7 +15,7 @@ void judge(Model& model, const FrfSet& set, std::span<const Comparison> comparis
            std::optional<Excitation> excitation);
 
 /// What a cross measurement would add, where a body was measured along two axes alone.
-Warnings independence_warnings(std::span<const FrfSet> sets);
+Findings independence_findings(std::span<const FrfSet> sets);
 
 /// The verdict on a judged fit, in plain words.
 std::string verdict_on(const Fit& fit);

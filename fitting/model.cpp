@@ -46,9 +46,15 @@ Model combined(const Model& first, const Model& second) {
   Model sum{.modes = first.modes,
             .band = first.band.empty() ? second.band : first.band,
             .trust = std::max(first.trust, second.trust),
-            .doubts = first.doubts};
+            .findings = first.findings};
   sum.modes.insert(sum.modes.end(), second.modes.begin(), second.modes.end());
-  add_warnings(sum.doubts, second.doubts);
+  add_findings(sum.findings, second.findings);
+  sum.rigid_directions = first.rigid_directions;
+  for (const Direction& direction : second.rigid_directions) {
+    if (std::ranges::count(sum.rigid_directions, direction) == 0) {
+      sum.rigid_directions.push_back(direction);
+    }
+  }
   if (!first.covariance.empty() || !second.covariance.empty()) {
     sum.covariance = joint_covariance(first, second);
   }

@@ -6,6 +6,7 @@
 
 #include "acquisition/frf.h"
 #include "base/error.h"
+#include "base/finding.h"
 
 namespace taplobe {
 
@@ -49,9 +50,12 @@ struct Model {
   /// Directions that were measured. Empty: the modes' own directions.
   std::vector<Direction> measured_directions;
 
+  /// Directions that the user says do not move, so that they need no measurement.
+  std::vector<Direction> rigid_directions;
+
   Band band;  ///< The fitted band; empty for a typed model.
   Trust trust = Trust::good;
-  Warnings doubts;  ///< What the fit said against itself; repeated wherever the model is used.
+  Findings findings;  ///< Of its measurement and its fit; repeated wherever the model is used.
 };
 
 /// 1 / (k (1 - r^2 + 2 j zeta r)) in m/N, with r = frequency / natural frequency.

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "base/finding.h"
 #include "fitting/model.h"
 
 namespace taplobe {
@@ -9,8 +10,8 @@ namespace taplobe {
 /// `good`, `fair` or `poor`.
 std::string to_string(Trust trust);
 
-/// A warning, with the likely cause, for each value that no tool or machine has: most often a unit
+/// A finding, with the likely cause, for each value that no tool or machine has: most often a unit
 /// that is off by a thousand, or a percentage taken as a ratio.
-Warnings implausible_values(const Model& model);
+Findings implausible_values(const Model& model);
 
 }  // namespace taplobe

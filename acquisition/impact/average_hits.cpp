@@ -176,17 +176,19 @@ double inherited_ringing(const Jury& jury) {
       [](const Blow& blow) { return blow.ending == RecordEnd::next_hit ? blow.ringing_left : 0; }));
 }
 
-Warnings doubts_about_hits(const Jury& jury, const std::vector<Agreement>& agreements,
+Findings doubts_about_hits(const Jury& jury, const std::vector<Agreement>& agreements,
                            const HitFrame& frame) {
-  Warnings warnings;
+  Findings findings;
   const std::string name = name_of(jury.kept());
   const std::vector<Hit>& hits = jury.verdicts();
   if (const std::size_t rejected = hits.size() - jury.kept().size(); rejected > 0) {
     const Hit& first = *std::ranges::find_if_not(hits, &Hit::accepted);
-    warnings.push_back(fmt::format("{}: {} of {} hits {} at {:.3f} s. {}", name, rejected,
-                                   hits.size(),
-                                   rejected == 1 ? "was rejected," : "were rejected, the first",
-                                   first.time_s, first.rejection));
+    findings.push_back(
+        Finding::note("hit_rejected",
+                      fmt::format("{} of {} hits {} at {:.3f} s. {}", rejected, hits.size(),
+                                  rejected == 1 ? "was rejected," : "were rejected, the first",
+                                  first.time_s, first.rejection))
+            .about(name));
   }
   double spread = 0;
   for (const Agreement& agreement : agreements) {
@@ -194,36 +196,44 @@ Warnings doubts_about_hits(const Jury& jury, const std::vector<Agreement>& agree
   }
   spread = std::sqrt(spread / std::max(1.0, static_cast<double>(agreements.size()) - 1));
   if (spread > 0.12) {
-    const bool one_file = name == jury.kept().front()->hit.record.name;
-    warnings.push_back(fmt::format(
-        "{}: the hits differ from each other by {:.0f}%, so their average is doubtful. Strike the "
-        "same spot in the same direction, and check that the pickup and the tool are tight.{}",
-        name, 100 * spread,
-        one_file ? ""
-                 : " If the files are taps along different directions, name each one's, as in "
-                   "x=FILE y=FILE."));
+    findings.push_back(
+        Finding::doubt(
+            spread, "hits_differ",
+            fmt::format("the hits differ from each other by {:.0f}%, so their average is doubtful.",
+                        100 * spread),
+            "Strike the same spot in the same direction, and check that the pickup and the tool "
+            "are tight.")
+            .about(name));
   }
   if (const double inherited = inherited_ringing(jury); inherited > 0.03) {
-    warnings.push_back(
-        fmt::format("{}: {:.0f}% of the ringing was left when the next hit came, and the sharpest "
-                    "peak may be wrong by as much. Wait longer between hits.",
-                    name, 100 * inherited));
+    findings.push_back(
+        Finding::doubt(inherited, "hits_too_close",
+                       fmt::format("{:.0f}% of the ringing was left when the next hit came, and "
+                                   "the sharpest peak may be wrong by as much.",
+                                   100 * inherited),
+                       "Wait longer between hits.")
+            .about(name));
   }
   const double length_s = static_cast<double>(frame.size) / frame.rate_hz;
   const double left =
       statistics::median(jury.each([](const Blow& blow) { return blow.ringing_left; }));
   if (left * std::exp(-frame.decay_per_s * length_s) > 0.02) {
-    warnings.push_back(fmt::format(
-        "{}: the structure still rings when the record ends, and the window does not hide it, so "
-        "the peaks read too low and the depths too deep. Leave out --window and --record.",
-        name));
+    findings.push_back(
+        Finding::stop("record_too_short",
+                      "the structure still rings when the record ends, and the window does not "
+                      "hide it, so the peaks read too low and the depths too deep.",
+                      "Use a longer record.")
+            .about(name));
   } else if (left > 0.5) {
-    warnings.push_back(fmt::format(
-        "{}: the record of {:.3g} s holds only the start of the ring-down, so the damping is "
-        "uncertain. Record for several times as long after each hit.",
-        name, length_s));
+    findings.push_back(
+        Finding::caution("record_too_short",
+                         fmt::format("the record of {:.3g} s holds only the start of the "
+                                     "ring-down, so the damping is uncertain.",
+                                     length_s),
+                         "Record for several times as long after each hit.")
+            .about(name));
   }
-  return warnings;
+  return findings;
 }
 
 }  // namespace
@@ -252,7 +262,7 @@ Measurement average_hits(std::span<const Blow> blows, const FrfOptions& options,
   }
   Measurement result = to_compliances(transfers, jury.kept().front()->layout, options);
   result.hits = jury.verdicts();
-  add_warnings(result.warnings, doubts_about_hits(jury, agreements, frame));
+  add_findings(result.findings, doubts_about_hits(jury, agreements, frame));
   return result;
 }
 

@@ -89,22 +89,28 @@ Complex weighted_mean(const std::vector<ChainLine>& lines, double delay_s) {
   return sum / weights;
 }
 
-Warnings doubts_about_chain(const ChainCalibration& result, const std::string& name) {
-  Warnings warnings;
+Findings doubts_about_chain(const ChainCalibration& result, const std::string& name) {
+  Findings findings;
   if (result.flatness > 0.04) {
-    warnings.push_back(fmt::format(
-        "{}: a gain and a delay explain the response only to {:.0f}%, so do not rely on these "
-        "figures. Check that the mass hangs freely and the pickup is firm, or that both inputs "
-        "have the same signal and the same filter.",
-        name, 100 * result.flatness));
+    findings.push_back(Finding::stop("calibration_unsure",
+                                     fmt::format("a gain and a delay explain the response only to "
+                                                 "{:.0f}%, so do not rely on these figures.",
+                                                 100 * result.flatness),
+                                     "Check that the mass hangs freely and the pickup is firm, or "
+                                     "that both inputs have the same signal and the same filter.")
+                           .about(name));
   }
   if (result.gain && std::abs(std::log(*result.gain)) > 0.2) {
-    warnings.push_back(fmt::format(
-        "{}: the chain reads {:.3g} times the true value, more than sensors drift. Check the mass, "
-        "both sensitivities and any amplifier's gain before you change the rig file.",
-        name, *result.gain));
+    findings.push_back(
+        Finding::stop(
+            "calibration_far_off",
+            fmt::format("the chain reads {:.3g} times the true value, more than sensors drift.",
+                        *result.gain),
+            "Check the mass, both sensitivities and any amplifier's gain before you change the rig "
+            "file.")
+            .about(name));
   }
-  return warnings;
+  return findings;
 }
 
 }  // namespace
@@ -154,7 +160,7 @@ ChainCalibration calibrate_chain(const Measurement& measurement, std::optional<d
     result.gain = std::abs(level) * *mass_kg;
     result.gain_sigma = *result.gain * std::hypot(std::sqrt(variance / weights), frf.gain_sigma);
   }
-  result.warnings = doubts_about_chain(result, frf.name);
+  result.findings = doubts_about_chain(result, frf.name);
   return result;
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "acquisition/measurement.h"
+#include "base/finding.h"
 
 namespace taplobe {
 
@@ -22,7 +23,7 @@ struct ChainCalibration {
   bool reversed = false;  ///< The response has the opposite sign.
 
   double flatness = 0;  ///< Root mean square of the relative misfit, noise apart.
-  Warnings warnings;
+  Findings findings;
 };
 
 /// Calibrates the first pickup from a measurement taken with FrfOptions::is_structure off, of

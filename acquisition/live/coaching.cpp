@@ -14,7 +14,7 @@
 namespace taplobe {
 namespace {
 
-void advise_on_range(const Channel& channel, std::vector<Advice>& advice) {
+void advise_on_range(const Channel& channel, Findings& advice) {
   if (!channel.clip_level) {
     return;
   }
@@ -24,21 +24,24 @@ void advise_on_range(const Channel& channel, std::vector<Advice>& advice) {
       statistics::robust_noise(std::span(channel.samples).last(channel.samples.size() / 4));
   const double peak = std::max(highest - quiet.centre, quiet.centre - lowest);
   if (used > 0.8) {
-    advice.push_back({"full " + channel.name,
-                      fmt::format("The input {} reached {:.0f}% of its range. Hit a little more "
-                                  "softly, or choose a wider range.",
-                                  in_quotes(channel.name), 100 * used)});
+    advice.push_back(
+        Finding::note("input_near_full",
+                      fmt::format("this input reached {:.0f}% of its range.", 100 * used),
+                      "Hit a little more softly, or choose a wider range.")
+            .about(in_quotes(channel.name)));
   } else if (used < 0.05 && peak < 200 * quiet.sigma) {
-    advice.push_back({"faint " + channel.name,
-                      fmt::format("The input {} used only {:.1f}% of its range and is noisy. Hit "
-                                  "harder, or choose a narrower range.",
-                                  in_quotes(channel.name), 100 * used)});
+    advice.push_back(
+        Finding::note(
+            "input_faint",
+            fmt::format("this input used only {:.1f}% of its range and is noisy.", 100 * used),
+            "Choose a narrower range, or hit harder if the other input has room for that.")
+            .about(in_quotes(channel.name)));
   }
 }
 
 /// A hard tip spreads the blow over frequencies where nothing matters, and overloads the pickup
 /// there first. Too soft a tip is among the doubts about the compliance.
-void advise_on_tip(const Measurement& measurement, std::vector<Advice>& advice) {
+void advise_on_tip(const Measurement& measurement, Findings& advice) {
   const Frf& frf = measurement.frfs.front();
   const LineRange range = band_lines(frf);
   const double strong = 0.05 * std::abs(frf.compliance[peak_line(frf)]);
@@ -49,28 +52,27 @@ void advise_on_tip(const Measurement& measurement, std::vector<Advice>& advice) 
     reached_hz = measurement.force_level[k] > 0.3 ? frf.frequency_hz[k] : reached_hz;
   }
   if (reached_hz > 8 * needed_hz) {
-    advice.push_back({"hard tip", fmt::format("The blow reaches {:.0f} Hz, but the structure is "
-                                              "flexible only below {:.0f} Hz. A softer tip would "
-                                              "give a cleaner result.",
-                                              reached_hz, needed_hz)});
+    advice.push_back(Finding::note(
+        "tip_too_hard",
+        fmt::format(
+            "The blow reaches {:.0f} Hz, but the structure is flexible only below {:.0f} Hz.",
+            reached_hz, needed_hz),
+        "A softer tip would give a cleaner result."));
   }
 }
 
 }  // namespace
 
-std::vector<Advice> advice_on(const Blow& blow, const Measurement& measurement,
-                              const FrfOptions& options) {
-  std::vector<Advice> advice;
+Findings coaching_on(const Blow& blow, const Measurement& measurement, const FrfOptions& options) {
+  Findings advice;
   advise_on_range(blow.hit.record.channels[blow.layout.force], advice);
   advise_on_range(blow.hit.record.channels[blow.layout.pickups.front().channel], advice);
   if (!options.is_structure) {
     return advice;
   }
-  advise_on_tip(measurement, advice);
-  for (const std::string& doubt : doubts_about(measurement.frfs.front(), Excitation::hammer)) {
-    std::string topic = doubt;
-    std::erase_if(topic, [](unsigned char letter) { return std::isalpha(letter) == 0; });
-    advice.push_back({topic, doubt});
+  add_findings(advice, doubts_about(measurement.frfs.front(), Excitation::hammer));
+  if (!has_code(advice, "mode_above_band")) {
+    advise_on_tip(measurement, advice);
   }
   return advice;
 }

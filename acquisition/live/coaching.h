@@ -7,14 +7,8 @@
 
 namespace taplobe {
 
-struct Advice {
-  std::string topic;  ///< Equal for pieces that say the same with other figures.
-  std::string text;
-};
-
 /// What the operator could do better, on the evidence of an accepted blow and the result so far:
 /// the inputs' ranges, the hammer's tip, and any doubt about the compliance.
-std::vector<Advice> advice_on(const Blow& blow, const Measurement& measurement,
-                              const FrfOptions& options);
+Findings coaching_on(const Blow& blow, const Measurement& measurement, const FrfOptions& options);
 
 }  // namespace taplobe

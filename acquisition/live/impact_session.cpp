@@ -93,15 +93,16 @@ struct ImpactSession::State {
     changes.push_back(report.change);
     for (std::size_t i = 0; i < counted.size(); ++i) {
       if (const Hit& hit = measurement.hits[i]; counted[i] != hit.accepted()) {
-        report.advice.push_back(
-            counted[i] ? fmt::format("Hit {} no longer counts. {}", i + 1, hit.rejection)
-                       : fmt::format("Hit {} counts after all.", i + 1));
+        report.advice.push_back(Finding::note(
+            "hit_recounted", counted[i]
+                                 ? fmt::format("Hit {} no longer counts. {}", i + 1, hit.rejection)
+                                 : fmt::format("Hit {} counts after all.", i + 1)));
       }
     }
     if (report.hit.accepted()) {
-      for (Advice& advice : advice_on(blows.back(), measurement, options.frf)) {
-        if (topics_told.insert(advice.topic).second) {
-          report.advice.push_back(std::move(advice.text));
+      for (Finding& advice : coaching_on(blows.back(), measurement, options.frf)) {
+        if (topics_told.insert(advice.code + advice.subject).second) {
+          report.advice.push_back(std::move(advice));
         }
       }
     }

@@ -35,7 +35,7 @@ struct HitReport {
 
   /// On range and hammer tip, and on earlier hits that this one showed to be odd. Each piece of
   /// advice is given once in a session.
-  std::vector<std::string> advice;
+  Findings advice;
 };
 
 /// A tap test as it happens. It owns no device and no thread: the caller reads blocks and feeds

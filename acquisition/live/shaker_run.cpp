@@ -119,7 +119,7 @@ class ShakerTest {
     frf.excitation = Excitation::shaker;
     ShakerRun result{measure_compliance({&recording_, 1}, frf, progress_), std::move(recording_),
                      peak_force_n_, level_};
-    add_warnings(result.measurement.warnings, warnings_);
+    add_findings(result.measurement.findings, findings_);
     return result;
   }
 
@@ -148,7 +148,7 @@ class ShakerTest {
       throw Cancelled();
     }
     progress_.check();
-    add_warnings(warnings_, block->warnings);
+    add_findings(findings_, block->findings);
     inputs_.append(*block, recording_);
     double peak_n = 0;
     for (const double value : force().last(offset_n_ ? block->length() : 0)) {
@@ -254,7 +254,7 @@ class ShakerTest {
   std::optional<double> offset_n_;
   double level_ = 0;
   double peak_force_n_ = 0;
-  Warnings warnings_;
+  Findings findings_;
 };
 
 }  // namespace

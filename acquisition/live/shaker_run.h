@@ -36,7 +36,7 @@ struct ShakerRun {
 /// The drive is silent when this returns or throws, and also while the device delivers nothing.
 /// Throws Cancelled on a stop, and IoError on a fault: the force limit, a clipped input, lost
 /// samples, or no force at full level. With an outside generator only the force limit is a fault;
-/// frames with clipped or lost samples are left out, with a warning.
+/// frames with clipped or lost samples are left out, with a finding.
 ShakerRun run_shaker(Device& device, Drive* drive, const std::vector<Sensor>& sensors,
                      const ShakerOptions& options, const Progress& progress = {});
 

@@ -46,7 +46,7 @@ void reverse(Frf& frf) {
 
 }  // namespace
 
-void mend_driving_point(Frf& frf, Origin origin, Warnings& warnings) {
+void mend_driving_point(Frf& frf, Origin origin, Findings& findings) {
   if (!frf.axes.is_driving_point()) {
     return;
   }
@@ -59,10 +59,12 @@ void mend_driving_point(Frf& frf, Origin origin, Warnings& warnings) {
     for (Complex& value : frf.compliance) {
       value = std::conj(value);
     }
-    warnings.push_back(frf.name +
-                       ": the phase ran the wrong way (the values were conjugated), and has been "
-                       "mended. Cross FRFs from the same program need the same change, and are not "
-                       "mended here.");
+    findings.push_back(
+        Finding::note(
+            "phase_conjugated",
+            "the phase ran the wrong way (the values were conjugated), and has been mended.",
+            "Cross FRFs from the same program need the same change, and are not mended here.")
+            .about(frf.name));
   }
   if (!gives_out_energy(frf)) {
     return;
@@ -70,14 +72,17 @@ void mend_driving_point(Frf& frf, Origin origin, Warnings& warnings) {
   reverse(frf);
   // Some analysers label the two senses and have already allowed for them.
   if (!opposed || origin == Origin::recording) {
-    warnings.push_back(frf.name +
-                       ": the sign was reversed for a driving point, and has been turned over. The "
-                       "pickup probably faces the hammer; polarity = -1 in the rig file says so. "
-                       "If this is a cross FRF, name both its axes, as in xy=FILE.");
+    findings.push_back(
+        Finding::note(
+            "sign_reversed",
+            "the sign was reversed for a driving point, and has been turned over. The pickup "
+            "probably faces the hammer.",
+            "Give it a polarity of -1 in the rig. If this is a cross FRF, name both its axes.")
+            .about(frf.name));
   }
 }
 
-void remove_pickup_mass(std::span<Frf> frfs, Warnings& warnings) {
+void remove_pickup_mass(std::span<Frf> frfs, Findings& findings) {
   const std::vector<Frf> loaded(frfs.begin(), frfs.end());
   for (Frf& frf : frfs) {
     if (frf.pickup_mass_kg == 0) {
@@ -90,9 +95,12 @@ void remove_pickup_mass(std::span<Frf> frfs, Warnings& warnings) {
              other.window_decay_per_s == frf.window_decay_per_s;
     });
     if (driving == loaded.end()) {
-      warnings.push_back(frf.name +
-                         ": the pickup's mass is still in this cross FRF, which lowers its "
-                         "frequencies. To take it out, measure along the force as well.");
+      findings.push_back(
+          Finding::caution(
+              "pickup_mass_left_in",
+              "the pickup's mass is still in this cross FRF, which lowers its frequencies.",
+              "To take it out, measure along the force as well.")
+              .about(frf.name));
       continue;
     }
     const int order = frf.axes.is_driving_point() ? 2 : 1;  // dG/dG' is factor^order.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "acquisition/review/plausible_stiffness.h"
 #include "acquisition/review/usable_band.h"
 #include "base/statistics.h"
 
@@ -15,7 +16,7 @@ bool stands_clear(const Frf& frf, std::size_t line, double value) {
   return value > 0 && value * value > 25 * line_scatter(frf, line);
 }
 
-std::optional<std::string> poor_coherence(const Frf& frf) {
+std::optional<Finding> poor_coherence(const Frf& frf) {
   if (frf.coherence.empty()) {
     return std::nullopt;
   }
@@ -34,15 +35,18 @@ std::optional<std::string> poor_coherence(const Frf& frf) {
   if (peaks >= 0.9 && band >= 0.5) {
     return std::nullopt;
   }
-  return fmt::format(
-      "the coherence is poor: {:.2f} around the peaks and {:.2f} over the band, where a good test "
-      "has over 0.9. Do not trust this compliance. Fix the pickup firmly, strike the same spot "
-      "squarely each time, and stop whatever shakes the machine.",
-      peaks, band);
+  // Noise in the force lowers a peak by the factor of its coherence at most. Where noise rules most
+  // of the band, whole modes can hide in it.
+  return Finding::doubt(1 - (band < 0.5 ? band : peaks), "poor_coherence",
+                        fmt::format("the coherence is poor: {:.2f} around the peaks and {:.2f} "
+                                    "over the band, where a good test has over 0.9.",
+                                    peaks, band),
+                        "Fix the pickup firmly, strike the same spot squarely each time, and stop "
+                        "whatever shakes the machine.");
 }
 
 /// A resonance whose imaginary part is positive. Mobility is compared, so that high modes count.
-std::optional<std::string> wrong_sign(const Frf& frf) {
+std::optional<Finding> wrong_sign(const Frf& frf) {
   const LineRange range = band_lines(frf);
   const auto mobility = [&](std::size_t k) { return frf.compliance[k] * frf.frequency_hz[k]; };
   const auto is_wrong = [&](std::size_t k) {
@@ -60,37 +64,20 @@ std::optional<std::string> wrong_sign(const Frf& frf) {
   if (!worst_hz) {
     return std::nullopt;
   }
-  return fmt::format(
-      "near {:.0f} Hz the response has the opposite sign to the rest, which cannot happen at a "
-      "true driving point. Put the pickup right opposite the blow, and check for a delay between "
-      "the channels (taplobe calibrate delay).",
-      *worst_hz);
+  return Finding::stop(
+      "not_driving_point",
+      fmt::format("near {:.0f} Hz the response has the opposite sign to the rest, which cannot "
+                  "happen at a true driving point.",
+                  *worst_hz),
+      "Put the pickup right opposite the blow, and check for a delay between the channels.");
 }
 
-/// The most flexible mode of a tool or a machine has a stiffness between about 0.03 N/um (a thin
-/// wall) and a few thousand (a heavy bed, which then rings low).
-std::optional<std::string> implausible_size(const Frf& frf) {
+std::optional<Finding> implausible_size(const Frf& frf) {
   const std::size_t line = peak_line(frf);
   const double frequency_hz = frf.frequency_hz[line];
   const double twice_damping = std::min(1.0, half_power_width_hz(frf, line) / frequency_hz);
   const double stiffness = 1 / (std::abs(frf.compliance[line]) * twice_damping);
-  const char* cause = nullptr;
-  if (stiffness < 3e4) {
-    cause =
-        "far too soft for a tool or a machine. A unit or a sensitivity is probably off by a "
-        "thousand or more: mm or µm taken as m, kN as N, or a pickup's V as mV";
-  } else if (stiffness > (frequency_hz > 500 ? 1e9 : 5e9)) {
-    cause =
-        "far too stiff for a tool or a machine, and the depths would come out much too deep. A "
-        "unit or a sensitivity is probably off by a thousand: m taken as mm, N as kN, or a "
-        "pickup's mV as V";
-  } else {
-    return std::nullopt;
-  }
-  return fmt::format(
-      "the stiffness near {:.0f} Hz comes to about {:.2g} N/m, which is implausible: {}. Check "
-      "also that acceleration, velocity and displacement were not mixed up.",
-      frequency_hz, stiffness, cause);
+  return implausible_stiffness(stiffness, frequency_hz);
 }
 
 }  // namespace
@@ -112,28 +99,29 @@ bool band_ends_too_low(const Frf& frf) {
   return false;
 }
 
-Warnings doubts_about(const Frf& frf, std::optional<Excitation> excitation) {
-  Warnings warnings;
-  const auto note = [&](const std::optional<std::string>& doubt) {
+Findings doubts_about(const Frf& frf, std::optional<Excitation> excitation) {
+  Findings findings;
+  const auto note = [&](const std::optional<Finding>& doubt) {
     if (doubt) {
-      warnings.push_back(frf.name + ": " + *doubt);
+      findings.push_back(doubt->about(frf.name));
     }
   };
   if (!frf.axes.is_driving_point()) {
-    return warnings;  // A cross FRF may rightly be small, noisy and of either sign.
+    return findings;  // A cross FRF may rightly be small, noisy and of either sign.
   }
   note(poor_coherence(frf));
   note(wrong_sign(frf));
   note(implausible_size(frf));
   if (band_ends_too_low(frf)) {
-    note(fmt::format(
-        "the usable band ends at {:.0f} Hz, and there is a strong resonance at or above that. A "
-        "mode that is missed makes the depths too deep. {}",
-        frf.band.high_hz,
+    note(Finding::stop(
+        "mode_above_band",
+        fmt::format("the usable band ends at {:.0f} Hz, and there is a strong resonance at or "
+                    "above that. A mode that is missed makes the depths too deep.",
+                    frf.band.high_hz),
         excitation == Excitation::hammer ? "Use a harder hammer tip or a higher sample rate."
                                          : "Measure up to a higher frequency."));
   }
-  return warnings;
+  return findings;
 }
 
 }  // namespace taplobe

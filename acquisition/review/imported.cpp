@@ -22,7 +22,7 @@ bool same_lines(const Frf& a, const Frf& b) {
 }
 
 /// The mean. Its variance is the repeats' own, or what their differences show if that is more.
-Frf average(const std::vector<Frf>& repeats, Warnings& warnings) {
+Frf average(const std::vector<Frf>& repeats, Findings& findings) {
   Frf mean = repeats.front();
   const auto count = static_cast<double>(repeats.size());
   if (repeats.size() == 1) {
@@ -62,10 +62,14 @@ Frf average(const std::vector<Frf>& repeats, Warnings& warnings) {
     }
   }
   if (unexplained > 0.15 * 0.15 * power) {
-    warnings.push_back(fmt::format(
-        "{}: these were averaged as repeats of the same direction ({}), yet they differ by "
-        "{:.0f}%. If they are different directions, name each, as in x=FILE y=FILE.",
-        mean.name, to_string(mean.axes), 100 * std::sqrt(unexplained / power)));
+    const double difference = std::sqrt(unexplained / power);
+    findings.push_back(
+        Finding::doubt(difference, "repeats_differ",
+                       fmt::format("these were averaged as repeats of the same direction ({}), yet "
+                                   "they differ by {:.0f}%.",
+                                   to_string(mean.axes), 100 * difference),
+                       "If they are different directions, name the direction of each.")
+            .about(mean.name));
   }
   require_lines(mean);
   return mean;
@@ -81,9 +85,9 @@ Measurement review_frfs(std::vector<Frf> frfs) {
     if (frf.variance.empty()) {
       estimate_variance(frf);
     }
-    Warnings noise;
-    judge_band(frf, frf.axes.is_driving_point() ? result.warnings : noise);
-    mend_driving_point(frf, Origin::imported, result.warnings);
+    Findings noise;
+    judge_band(frf, frf.axes.is_driving_point() ? result.findings : noise);
+    mend_driving_point(frf, Origin::imported, result.findings);
     const auto group = std::ranges::find_if(
         groups, [&](const std::vector<Frf>& others) { return same_place(others.front(), frf); });
     if (group == groups.end()) {
@@ -98,11 +102,11 @@ Measurement review_frfs(std::vector<Frf> frfs) {
     }
   }
   for (const std::vector<Frf>& repeats : groups) {
-    result.frfs.push_back(average(repeats, result.warnings));
+    result.frfs.push_back(average(repeats, result.findings));
   }
-  remove_pickup_mass(result.frfs, result.warnings);
+  remove_pickup_mass(result.frfs, result.findings);
   for (const Frf& frf : result.frfs) {
-    add_warnings(result.warnings, doubts_about(frf, std::nullopt));
+    add_findings(result.findings, doubts_about(frf, std::nullopt));
   }
   return result;
 }

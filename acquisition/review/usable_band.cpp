@@ -189,7 +189,7 @@ void estimate_variance(Frf& frf) {
   }
 }
 
-void judge_band(Frf& frf, Warnings& warnings) {
+void judge_band(Frf& frf, Findings& findings) {
   LineRange range = band_lines(frf);
   range.first = above_drift(frf, range);
   std::vector<double> power(frf.compliance.size());
@@ -202,10 +202,12 @@ void judge_band(Frf& frf, Warnings& warnings) {
   std::optional<LineRange> lines =
       lines_above(statistics::running_median(power, reach), range, kClearPower);
   if (!lines) {
-    warnings.push_back(frf.name +
-                       ": noise rules at every frequency, so this compliance cannot be trusted. "
-                       "Check the pickup's mounting and cable, stop whatever shakes the machine, "
-                       "and hit harder or more often.");
+    findings.push_back(
+        Finding::stop("noise",
+                      "noise rules at every frequency, so this compliance cannot be trusted.",
+                      "Check the pickup's mounting and cable, stop whatever shakes the machine, "
+                      "and average more hits.")
+            .about(frf.name));
     set_band(frf, lines_above(broad, range, kFaintPower).value_or(range));
     return;
   }

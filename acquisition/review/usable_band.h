@@ -4,6 +4,7 @@
 
 #include "acquisition/frf.h"
 #include "base/error.h"
+#include "base/finding.h"
 
 namespace taplobe {
 
@@ -44,6 +45,6 @@ void estimate_variance(Frf& frf);
 /// Narrows the band to run from the first to the last stretch of lines that stand clear of their
 /// noise. At the low end it also leaves out drift, which is repeatable and so has little variance,
 /// but shows as a compliance that grows as 1/f^2 or faster toward zero frequency.
-void judge_band(Frf& frf, Warnings& warnings);
+void judge_band(Frf& frf, Findings& findings);
 
 }  // namespace taplobe

@@ -361,19 +361,26 @@ Measurement measure_shaker(std::span<const Recording> recordings, const FrfOptio
     result = measure(size);
   }
   if (static_cast<double>(size) < 20 * decay) {
-    result.warnings.push_back(fmt::format(
-        "{}: frames of {:.2g} s are too short for the sharpest resonance, so its damping reads "
-        "high and the depths come out too deep. Record {:.0f} s or more in one piece.",
-        name, static_cast<double>(size) / layout.rate_hz,
-        std::ceil(2 * kDecayTimesPerFrame * decay / layout.rate_hz)));
+    result.findings.push_back(
+        Finding::stop("record_too_short",
+                      fmt::format("frames of {:.2g} s are too short for the sharpest resonance, so "
+                                  "its damping reads high and the depths come out too deep.",
+                                  static_cast<double>(size) / layout.rate_hz),
+                      fmt::format("Record {:.0f} s or more in one piece.",
+                                  std::ceil(2 * kDecayTimesPerFrame * decay / layout.rate_hz)))
+            .about(name));
   }
   for (const Source& source : sources) {
     if (!source.breaks.empty()) {
-      result.warnings.push_back(
-          source.recording->name +
-          (source.clipped ? ": some samples are clipped, and the frames that hold them were left "
-                            "out. Lower the shaker's level or choose a wider input range."
-                          : ": samples were lost, and the frames around each gap were left out."));
+      result.findings.push_back(
+          (source.clipped
+               ? Finding::note(
+                     "frames_clipped",
+                     "some samples are clipped, and the frames that hold them were left out.",
+                     "Lower the shaker's level or choose a wider input range.")
+               : Finding::note("samples_lost",
+                               "samples were lost, and the frames around each gap were left out."))
+              .about(source.recording->name));
     }
   }
   return result;

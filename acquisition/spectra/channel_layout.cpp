@@ -67,10 +67,12 @@ void add_pickups(const Recording& recording, const FrfOptions& options, ChannelL
       layout.pickups.push_back(pickup);
       continue;
     }
-    layout.warnings.push_back(fmt::format(
-        "The pickup {} was left out, since nothing tells it from {}. Give each pickup its "
-        "direction or body in a rig file, or skip the one you do not want with --columns.",
-        in_quotes(channel.name), in_quotes(recording.channels[twin->channel].name)));
+    layout.findings.push_back(Finding::note(
+        "pickup_left_out",
+        fmt::format("The pickup {} was left out, since nothing tells it from {}.",
+                    in_quotes(channel.name), in_quotes(recording.channels[twin->channel].name)),
+        "Give each pickup its direction or body in the rig, or skip the one that you do not "
+        "want."));
   }
 }
 
@@ -93,10 +95,12 @@ ChannelLayout layout_of(const Recording& recording, const FrfOptions& options) {
                        .struck = force->body,
                        .axes_known = direction.has_value()};
   if (std::ranges::count_if(recording.channels, is_force) > 1) {
-    layout.warnings.push_back(fmt::format(
-        "There are several force channels, and the first, {}, was taken as the hammer or shaker. "
-        "To use another, skip the rest with --columns.",
-        in_quotes(force->name)));
+    layout.findings.push_back(
+        Finding::note("several_forces",
+                      fmt::format("There are several force channels, and the first, {}, was taken "
+                                  "as the hammer or shaker.",
+                                  in_quotes(force->name)),
+                      "To use another, skip the rest."));
   }
   add_pickups(recording, options, layout);
   if (layout.pickups.empty()) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "acquisition/measurement.h"
+#include "base/finding.h"
 
 namespace taplobe {
 
@@ -26,7 +27,7 @@ struct ChannelLayout {
   Body struck = Body::tool;
   bool axes_known = false;
   std::vector<Pickup> pickups;  ///< The driving point first, if there is one; never empty.
-  Warnings warnings;
+  Findings findings;
 };
 
 /// Throws InputError unless the recording has a calibrated force and a calibrated pickup.

@@ -36,7 +36,7 @@ Frf compliance_of(const Transfers& transfers, std::size_t index, const ChannelLa
 }
 
 /// Unloads every FRF by the driving point's factor, which holds at any point of the structure.
-void unload(std::vector<Frf>& frfs, const ChannelLayout& layout, Warnings& warnings) {
+void unload(std::vector<Frf>& frfs, const ChannelLayout& layout, Findings& findings) {
   double mass_kg = 0;  // The axes of a triaxial pickup each state the same, single mass.
   for (const Pickup& pickup : layout.pickups) {
     if (pickup.body == layout.struck) {
@@ -46,12 +46,12 @@ void unload(std::vector<Frf>& frfs, const ChannelLayout& layout, Warnings& warni
   for (Frf& frf : frfs) {
     frf.pickup_mass_kg = mass_kg;
   }
-  remove_pickup_mass(frfs, warnings);
+  remove_pickup_mass(frfs, findings);
 }
 
 /// Takes each FRF of the other body from the struck body's FRF along the same line.
 std::vector<Frf> relative_motion(std::vector<Frf> frfs, const ChannelLayout& layout,
-                                 Warnings& warnings) {
+                                 Findings& findings) {
   std::vector<Frf> result;
   for (std::size_t i = 0; i < frfs.size(); ++i) {
     if (layout.pickups[i].body == layout.struck) {
@@ -62,9 +62,10 @@ std::vector<Frf> relative_motion(std::vector<Frf> frfs, const ChannelLayout& lay
     const auto own = std::ranges::find_if(
         result, [&](const Frf& frf) { return parallel(frf.axes.response, other.axes.response); });
     if (own == result.end()) {
-      warnings.push_back("The pickup along " + to_string(other.axes.response) +
-                         " on the body that was not struck was left out: the struck body has no "
-                         "pickup along the same line to take it from.");
+      findings.push_back(Finding::note(
+          "pickup_left_out", "The pickup along " + to_string(other.axes.response) +
+                                 " on the body that was not struck was left out: the struck body "
+                                 "has no pickup along the same line to take it from."));
       continue;
     }
     const double sense = std::copysign(1.0, dot(own->axes.response, other.axes.response));
@@ -109,7 +110,7 @@ Measurement to_compliances(const Transfers& transfers, const ChannelLayout& layo
   const auto lines = static_cast<std::size_t>(
       std::ranges::upper_bound(transfers.frequency_hz, 2 * transfers.excited.high_hz) -
       transfers.frequency_hz.begin());
-  Measurement result{.warnings = layout.warnings, .excitation = transfers.excitation};
+  Measurement result{.findings = layout.findings, .excitation = transfers.excitation};
   for (std::size_t i = 0; i < layout.pickups.size(); ++i) {
     result.frfs.push_back(compliance_of(transfers, i, layout, lines));
     require_lines(result.frfs.back());
@@ -122,14 +123,14 @@ Measurement to_compliances(const Transfers& transfers, const ChannelLayout& layo
     return result;
   }
   // The pickups share one blow, and a cross FRF near zero is as good a result as any.
-  judge_band(result.frfs.front(), result.warnings);
+  judge_band(result.frfs.front(), result.findings);
   for (Frf& frf : result.frfs) {
     frf.band = result.frfs.front().band;
   }
-  mend_driving_point(result.frfs.front(), Origin::recording, result.warnings);
-  unload(result.frfs, layout, result.warnings);
-  result.frfs = relative_motion(std::move(result.frfs), layout, result.warnings);
-  add_warnings(result.warnings, doubts_about(result.frfs.front(), result.excitation));
+  mend_driving_point(result.frfs.front(), Origin::recording, result.findings);
+  unload(result.frfs, layout, result.findings);
+  result.frfs = relative_motion(std::move(result.frfs), layout, result.findings);
+  add_findings(result.findings, doubts_about(result.frfs.front(), result.excitation));
   return result;
 }
 

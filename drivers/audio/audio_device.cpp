@@ -60,15 +60,18 @@ class AudioConnection : public Connection {
                 [this](std::span<float> samples, SoundState state) { take(samples, state); }) {
     info_.rate_hz = stream_.rate_hz();
     if (device.system == SoundSystem::pulse && device.own_rate_hz != info_.rate_hz) {
-      info_.warnings.push_back(fmt::format(
-          "The sound server resamples {} from {} Hz. Set rate to that, or system = \"alsa\".",
-          device.name, device.own_rate_hz));
+      info_.findings.push_back(Finding::caution(
+          "resampled",
+          fmt::format("The sound server resamples {} from {} Hz.", device.name, device.own_rate_hz),
+          "Set the rig to that rate, or choose ALSA as its sound system."));
     }
     if (device.system == SoundSystem::pulse && settings.needs_volts) {
-      info_.warnings.push_back(fmt::format(
-          "{} is read through the sound server, whose volume and balance scale the signals. Keep "
-          "both inputs at 100 %, or use system = \"alsa\".",
-          device.name));
+      info_.findings.push_back(Finding::caution(
+          "sound_server_gain",
+          fmt::format(
+              "{} is read through the sound server, whose volume and balance scale the signals.",
+              device.name),
+          "Keep both inputs at 100 %, or choose ALSA as the rig's sound system."));
     }
   }
 

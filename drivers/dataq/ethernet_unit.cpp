@@ -204,10 +204,11 @@ DeviceList discover_dataq(const UdpLink& address) {
     }
   }
   if (list.devices.empty()) {
-    list.warnings.push_back(fmt::format(
-        "No DATAQ unit answered at {}. Check that the firewall lets UDP port {} in; with several "
-        "networks, give the broadcast address of the unit's.",
-        to_string(target), port->link().port));
+    list.findings.push_back(Finding::note(
+        "no_unit_answered", fmt::format("No DATAQ unit answered at {}.", to_string(target)),
+        fmt::format("Check that the firewall lets UDP port {} in; with several networks, give the "
+                    "broadcast address of the unit's.",
+                    port->link().port)));
   }
   return list;
 }

@@ -88,9 +88,11 @@ ScanPlan plan_scan(const Model& model, const DataqSettings& settings, double clo
   const long srate = std::max<long>(wanted, least_srate(model, settings.shared_rate ? 1 : inputs));
   plan.rate_hz = input_clock_hz / static_cast<double>(srate * decimation);
   if (srate > wanted) {
-    plan.warnings.push_back(fmt::format(
-        "A DI-{} cannot sample {} inputs at {:g} Hz each, so it runs at its top rate, {:g} Hz.",
-        model.number, inputs, settings.rate_hz, plan.rate_hz));
+    plan.findings.push_back(Finding::note(
+        "rate_lowered",
+        fmt::format(
+            "A DI-{} cannot sample {} inputs at {:g} Hz each, so it runs at its top rate, {:g} Hz.",
+            model.number, inputs, settings.rate_hz, plan.rate_hz)));
   }
   if (model.decimates) {
     plan.commands.emplace_back("filter * 1");

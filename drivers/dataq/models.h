@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/finding.h"
 #include "drivers/device_settings.h"
 
 namespace taplobe::dataq {
@@ -38,7 +39,7 @@ struct ScanPlan {
   double rate_hz = 0;  ///< clock / (srate dec deca), for each input.
   std::vector<double> range_volts;
   bool digital_bits = false;
-  Warnings warnings;
+  Findings findings;
 
   /// range word / 32768, for the word at `position` in the scan.
   double volts(double word, std::size_t position) const;

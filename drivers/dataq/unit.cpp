@@ -71,19 +71,22 @@ void Unit::set_up() {
 
   info_ = {.name = fmt::format("DATAQ DI-{} {}", number, serial),
            .rate_hz = plan_.rate_hz,
-           .warnings = plan_.warnings};
+           .findings = plan_.findings};
   for (const double range : plan_.range_volts) {
     info_.inputs.push_back({range, kClipShare * range});
   }
   if (firmware < kFirstSoundFirmware) {
-    info_.warnings.push_back(fmt::format(
-        "{} has firmware {:.2f}, which can misbehave at high rates. Update it to 1.36 or later.",
-        info_.name, firmware / 100.0));
+    info_.findings.push_back(
+        Finding::note("old_firmware",
+                      fmt::format("{} has firmware {:.2f}, which can misbehave at high rates.",
+                                  info_.name, firmware / 100.0),
+                      "Update it to 1.36 or later."));
   }
   if (!settings_.skew_known && info_.inputs.size() > 1) {
-    info_.warnings.emplace_back(
-        "The phase is uncorrected: a DATAQ unit may sample its inputs one after another. Measure "
-        "the delay between them with `taplobe calibrate delay`, and put it in the rig.");
+    info_.findings.push_back(Finding::caution(
+        "phase_uncorrected",
+        "The phase is uncorrected: a DATAQ unit may sample its inputs one after another.",
+        "Measure the delay between them, and put it in the rig."));
   }
   try_command("encode 0", kSlowEchoS);  // Some units do not echo it.
   for (const std::string& setting : plan_.commands) {

@@ -93,10 +93,10 @@ class FramesConnection : public Connection {
     constexpr int kTooRegular = 8;
     equal_losses_ = std::exchange(last_loss_, next.lost) == next.lost ? equal_losses_ + 1 : 0;
     if (equal_losses_ == kTooRegular) {
-      queue.warn(fmt::format(
-          "The counter from {} jumps with every frame. Check its type and byte order in the rig, "
-          "and set counts = \"scans\" if it counts samples.",
-          link_));
+      queue.report(Finding::caution(
+          "counter_jumps", fmt::format("The counter from {} jumps with every frame.", link_),
+          "Check its type and byte order in the rig, and say there if it counts scans rather than "
+          "frames."));
     }
   }
 
@@ -109,11 +109,13 @@ class FramesConnection : public Connection {
     }
     rate_.add(steady_seconds(), static_cast<double>(queue.scans_added()) + lost_scans_);
     if (const std::optional<double> seen_hz = rate_.mismatch_hz()) {
-      queue.warn(fmt::format(
-          "{:.0f} samples a second come from each input of {}, but the rig says {:g}. Unless this "
-          "is a recording being played, every frequency is wrong by that ratio: correct the rate, "
-          "and check the number of channels.",
-          *seen_hz, info_.name, info_.rate_hz));
+      queue.report(Finding::stop(
+          "rate_wrong",
+          fmt::format(
+              "{:.0f} samples a second come from each input of {}, but the rig says {:g}. Unless "
+              "this is a recording being played, every frequency is wrong by that ratio.",
+              *seen_hz, info_.name, info_.rate_hz),
+          "Correct the rate, and check the number of channels."));
     }
   }
 
@@ -133,9 +135,10 @@ class UdpFrames : public FramesConnection {
         port_(open_udp(std::get<UdpLink>(settings.link))),
         senders_(format_, settings.sender.empty() ? "" : numeric_host(settings.sender)) {
     if (!format_.counter) {
-      info_.warnings.emplace_back(
-          "The frames have no counter, so a lost or reordered datagram would go unseen. Have the "
-          "device number them, and set counter in the rig.");
+      info_.findings.push_back(Finding::caution(
+          "no_counter",
+          "The frames have no counter, so a lost or reordered datagram would go unseen.",
+          "Have the device number them, and name the counter in the rig."));
     }
   }
 
@@ -149,7 +152,8 @@ class UdpFrames : public FramesConnection {
       return;
     }
     if (senders_.is_stranger(datagram->sender)) {
-      queue.warn(fmt::format("Something else also sends to {}; it is ignored.", link_));
+      queue.report(Finding::note(
+          "other_sender", fmt::format("Something else also sends to {}; it is ignored.", link_)));
       stranger_ = datagram->sender;
     } else {
       std::vector<Frame> frames = frames_in(datagram->bytes, queue);

@@ -44,10 +44,10 @@ void SampleQueue::mark_gap(const std::string& why) {
   }
 }
 
-void SampleQueue::warn(const std::string& warning) {
-  if (std::ranges::count(said_, warning) == 0) {
-    said_.push_back(warning);
-    open_.warnings.push_back(warning);
+void SampleQueue::report(const Finding& finding) {
+  if (std::ranges::count(said_, finding) == 0) {
+    said_.push_back(finding);
+    open_.findings.push_back(finding);
   }
 }
 
@@ -65,7 +65,7 @@ void SampleQueue::flush() {
     if (queued_samples_ + samples_in(block) > most_samples_) {
       block.gap_before = "this computer fell behind the device";
       for (const SampleBlock& lost : std::exchange(blocks_, {})) {
-        add_warnings(block.warnings, lost.warnings);
+        add_findings(block.findings, lost.findings);
       }
       queued_samples_ = 0;
     }

@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 
+#include "base/finding.h"
 #include "drivers/device.h"
 
 namespace taplobe {
@@ -28,7 +29,7 @@ class SampleQueue {
   void mark_gap(const std::string& why);
 
   /// Reaches the reader with the next samples, and only the first time.
-  void warn(const std::string& warning);
+  void report(const Finding& finding);
 
   /// Hands over the samples that do not yet fill a block.
   void flush();
@@ -45,7 +46,7 @@ class SampleQueue {
   std::size_t block_scans_;
   std::size_t most_samples_;
   SampleBlock open_;
-  Warnings said_;
+  Findings said_;
   std::uint64_t scans_added_ = 0;
 
   std::mutex mutex_;

@@ -74,7 +74,8 @@ class StreamingDevice : public Device {
       if (connection_) {
         connection_.reset();
         queue_.mark_gap("the device had to be started again");
-        queue_.warn(failure_ + " The device has been started again.");
+        queue_.report(
+            Finding::note("device_restarted", failure_ + " The device has been started again."));
       }
     }
   }

@@ -43,7 +43,7 @@ class Cost final : public ceres::CostFunction {
 
 std::vector<double> minimise(const LeastSquares& problem, std::vector<double> parameters,
                              const Effort& effort) {
-  // Ceres logs a rejected step as a warning even when told to be silent.
+  // Ceres logs a rejected step as a finding even when told to be silent.
   static std::once_flag silenced;
   std::call_once(silenced, [] { FLAGS_minloglevel = google::GLOG_FATAL; });
   if (parameters.empty()) {

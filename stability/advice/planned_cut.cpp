@@ -1,30 +1,32 @@
 #include "stability/advice/planned_cut.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include <fmt/core.h>
 
+#include "stability/advice/safe_depths.h"
 #include "stability/exact/exact.h"
-#include "stability/lobes/limit_solver.h"
-#include "stability/lobes/skew_modes.h"
 
 namespace taplobe {
 namespace {
 
-Warnings broken_limits(const Cut& cut, const PlannedCut& plan, const CutLoad& load) {
+Findings broken_limits(const Cut& cut, const PlannedCut& plan, const CutLoad& load) {
   constexpr double kRounding = 1e-9;
   const CutLimits& limits = limits_of(cut);
-  Warnings warnings;
+  Findings findings;
   const auto compare = [&](const char* what, std::optional<double> value,
                            std::optional<double> least, std::optional<double> most) {
     if (value && most && *value > *most * (1 + kRounding)) {
-      warnings.push_back(
-          fmt::format("This cut exceeds the {} by {:.3g}%.", what, 100 * (*value / *most - 1)));
+      findings.push_back(Finding::caution(
+          "beyond_machine",
+          fmt::format("This cut exceeds the {} by {:.3g}%.", what, 100 * (*value / *most - 1))));
     }
     if (value && least && *value < *least * (1 - kRounding)) {
-      warnings.push_back(fmt::format("This cut falls short of the {} by {:.3g}%.", what,
-                                     100 * (1 - *value / *least)));
+      findings.push_back(Finding::caution(
+          "beyond_machine", fmt::format("This cut falls short of the {} by {:.3g}%.", what,
+                                        100 * (1 - *value / *least))));
     }
   };
   compare("spindle's speed range", plan.rev_per_s, limits.min_rev_per_s, limits.max_rev_per_s);
@@ -33,10 +35,42 @@ Warnings broken_limits(const Cut& cut, const PlannedCut& plan, const CutLoad& lo
   compare("spindle's power", load.power_w, {}, limits.max_power_w);
   compare("spindle's torque", load.torque_nm, {}, limits.max_torque_nm);
   compare("flute length", plan.depth_m, {}, limits.flute_length_m);
-  return warnings;
+  return findings;
+}
+
+/// The jolt of entry, runout and teeth that leave the work can set off chatter below the limit of
+/// small vibrations. Returns whether that is ruled out.
+bool add_simulation(CutCheck& check, const Structure& structure, const Cut& cut,
+                    const PlannedCut& plan, const Progress& progress) {
+  const auto* milling = std::get_if<MillingCut>(&cut);
+  const bool limit_suffices = milling == nullptr || has_even_cutter(*milling);
+  if (!structure.unfitted_frfs.empty()) {
+    return limit_suffices;
+  }
+  try {
+    check.simulation =
+        simulate_cut(structure.model, cut, plan.rev_per_s, plan.depth_m, {}, progress);
+  } catch (const InputError& error) {
+    check.findings.push_back(
+        Finding::note("not_simulated", std::string("The cut was not simulated. ") + error.what()));
+    return limit_suffices;
+  }
+  if (check.stable && !check.simulation->stable) {
+    check.findings.push_back(
+        Finding::caution("simulation_chatters",
+                         "The limit allows this cut, but its simulation chatters: it is close to "
+                         "the limit, or runout or the jolt of entry sets it off.",
+                         "Choose a shallower cut."));
+  }
+  return check.simulation->stable;
 }
 
 }  // namespace
+
+std::string to_string(Standing standing) {
+  constexpr std::array kNames{"safe", "doubtful", "chatters", "unknown"};
+  return kNames.at(static_cast<std::size_t>(standing));
+}
 
 CutCheck check_cut(const Structure& structure, const Cut& cut, const PlannedCut& plan,
                    Method method, const Progress& progress) {
@@ -45,39 +79,38 @@ CutCheck check_cut(const Structure& structure, const Cut& cut, const PlannedCut&
     throw InputError(fmt::format(
         "The depth of cut must be above zero and at most {} m. Check its unit.", kGreatestDepthM));
   }
-  const LimitSolver solver(structure, method);
   const Cut searched = with_max_depth(cut, std::max(max_depth_m(cut), plan.depth_m));
-  const SolvedPoints solved = solver.solve(searched, {plan.rev_per_s}, true, progress);
+  const SafeDepths machine(structure, searched, {.method = method}, progress);
+  const SolvedPoints solved = machine.at({plan.rev_per_s}, progress);
+  CutCheck check{.stable = plan.depth_m < solved.points.front().depth_m(),
+                 .point = solved.points.front(),
+                 .load = cut_load(cut, plan.rev_per_s, plan.depth_m),
+                 .findings = machine.findings()};
+  add_findings(check.findings, solved.findings);
 
-  CutCheck check{.point = solved.points.front(),
-                 .load = cut_load(cut, plan.rev_per_s, plan.depth_m)};
-  const LobePoint& point = check.point;
-  const bool trusted = structure.model.trust != Trust::poor;
-  check.stable = !point.limit || plan.depth_m < point.limit->depth_m;
-  check.certain = check.stable && trusted && plan.depth_m < point.safe_depth_m();
-  if (const auto askew = check.certain ? worst_skew(structure.model, cut) : std::nullopt) {
-    check.certain = plan.depth_m <
-                    lobe_points({.model = askew->model, .unfitted_frfs = structure.unfitted_frfs},
-                                searched, {plan.rev_per_s}, {.method = method}, progress)
-                        .front()
-                        .safe_depth_m();
-  }
-  check.warnings = solver.caveats(cut, solver.asymptote(cut, false));
-  add_warnings(check.warnings, solved.warnings);
-
-  if (check.stable && plan.depth_m >= point.safe_depth_m()) {
-    check.warnings.emplace_back(
-        "This depth lies inside the limit's 90% band, so the cut may still chatter.");
-  }
-  if (!check.stable && trusted && solver.uses_floquet(cut) && point.method == Method::exact &&
-      exact_verdict(structure.model, std::get<MillingCut>(searched), plan.rev_per_s, plan.depth_m)
-          .stable) {
+  const bool below_safe_depth = plan.depth_m < check.point.safe_depth_m();
+  const auto* milling = std::get_if<MillingCut>(&searched);
+  if (check.stable && !below_safe_depth) {
+    check.findings.push_back(Finding::caution(
+        "above_safe_depth",
+        "This depth lies between the safe depth and the limit, so the cut may chatter.",
+        "Keep to the safe depth."));
+  } else if (!check.stable && structure.model.trust != Trust::poor && milling != nullptr &&
+             check.point.method == Method::exact &&
+             exact_verdict(structure.model, *milling, plan.rev_per_s, plan.depth_m).stable) {
     check.stable = true;
-    check.warnings.emplace_back(
+    check.findings.push_back(Finding::caution(
+        "above_island",
         "This depth is stable, but shallower cuts at this speed chatter: it lies above an unstable "
-        "island. Ramping in, or a varying depth, passes through chatter.");
+        "island. Ramping in, or a varying depth, passes through chatter."));
   }
-  add_warnings(check.warnings, broken_limits(cut, plan, check.load));
+  const bool settles = add_simulation(check, structure, cut, plan, progress);
+  add_findings(check.findings, broken_limits(cut, plan, check.load));
+  check.findings = merged(check.findings);
+  check.standing = has_stop(check.findings)      ? Standing::unknown
+                   : !check.stable               ? Standing::chatters
+                   : below_safe_depth && settles ? Standing::safe
+                                                 : Standing::doubtful;
   return check;
 }
 

@@ -4,11 +4,13 @@
 #include <array>
 #include <cmath>
 #include <span>
+#include <utility>
 
 #include <fmt/core.h>
 
-#include "stability/lobes/draws.h"
-#include "stability/lobes/skew_modes.h"
+#include "base/parallel.h"
+#include "stability/advice/safe_depths.h"
+#include "stability/simulation/simulate.h"
 
 namespace taplobe {
 namespace {
@@ -22,6 +24,7 @@ struct SafePoint {
 struct Candidate {
   RecommendedCut cut;
   double score = 0;
+  bool simulated = false;
 };
 
 struct Allowance {
@@ -47,8 +50,8 @@ std::optional<Allowance> allowance(const Cut& cut, double rev_per_s) {
 
 class Chooser {
  public:
-  Chooser(const Cut& cut, const LobeChart& chart, const RecommendOptions& options, double ceiling_m)
-      : cut_(cut), options_(options), ceiling_m_(std::min(ceiling_m, max_depth_m(cut))) {
+  Chooser(const Cut& cut, const LobeChart& chart, const RecommendOptions& options)
+      : cut_(cut), options_(options) {
     for (const LobePoint& point : chart.points) {
       points_.push_back({point.rev_per_s, point.safe_depth_m()});
     }
@@ -67,7 +70,7 @@ class Chooser {
   /// The deepest cut at a speed, if `safe_m` were the least safe depth that the chart does not
   /// show.
   Candidate candidate(double rev_per_s, double safe_m) const {
-    safe_m = std::min(safe_m, ceiling_m_);
+    safe_m = std::min(safe_m, max_depth_m(cut_));
     for (const SafePoint& point : around(rev_per_s, options_.speed_margin)) {
       safe_m = std::min(safe_m, point.depth_m);
     }
@@ -162,25 +165,9 @@ class Chooser {
 
   const Cut& cut_;
   RecommendOptions options_;
-  double ceiling_m_;
   std::vector<SafePoint> points_;
   SpeedRange usable_;
 };
-
-/// Pockets lie where the modes' frequencies put them, so none is trusted if the fit is poor or the
-/// mode that chatters was not seen. A poor fit's phase is in doubt too.
-double trusted_depth_m(std::span<const Structure> structures, const LobeChart& chart) {
-  if (chart.trust == Trust::poor) {
-    return std::min(chart.any_speed.safe_depth_m(), chart.simple_criterion_m.value_or(kNoChatter));
-  }
-  const double chatter_hz = chart.any_speed.limit ? chart.any_speed.limit->chatter_hz : 0;
-  const auto is_unseen = [&](const Structure& structure) {
-    return !structure.model.band.empty() && !known_band(structure.model).contains(chatter_hz);
-  };
-  return chatter_hz > 0 && std::ranges::all_of(structures, is_unseen)
-             ? chart.any_speed.safe_depth_m()
-             : kNoChatter;
-}
 
 std::string no_allowed_speed(const Cut& cut) {
   const SpeedRange allowed = allowed_speeds(cut);
@@ -197,6 +184,151 @@ std::string no_allowed_speed(const Cut& cut) {
           : "or more");
 }
 
+/// Takes the chart's peaks, best first, until the best few are known to be safe. Checking a peak
+/// can only lower its score, so the search ends once no other peak could win.
+class Shortlist {
+ public:
+  Shortlist(std::span<const SafeDepths> machines, const Cut& cut, const LobeChart& chart,
+            bool listed, const RecommendOptions& options, const Progress& progress)
+      : machines_(machines),
+        cut_(cut),
+        options_(options),
+        progress_(progress),
+        chooser_(cut, chart, options),
+        peaks_(chooser_.peaks(listed)),
+        listed_(listed),
+        chatter_hz_(chart.any_speed.limit ? chart.any_speed.limit->chatter_hz : 0),
+        count_(static_cast<std::size_t>(options.count)) {}
+
+  bool empty() const { return peaks_.empty(); }
+
+  Recommendations choose(bool simulate) {
+    do {
+      verify_peaks();
+    } while (simulate && simulate_leaders());
+    for (std::size_t i = 0; i < std::min(count_, verified_.size()); ++i) {
+      result_.best.push_back(verified_[i].cut);
+    }
+    return result_;
+  }
+
+ private:
+  void verify_peaks() {
+    for (; next_ < peaks_.size(); ++next_) {
+      const Candidate& peak = peaks_[next_];
+      if (verified_.size() >= 3 * count_ ||
+          (verified_.size() >= count_ && peak.score <= verified_[count_ - 1].score)) {
+        return;
+      }
+      const double speed = listed_ ? peak.cut.rev_per_s : chooser_.rounded(peak.cut.rev_per_s);
+      const auto same_pocket = [&](const Candidate& other) {
+        return std::abs(other.cut.rev_per_s / speed - 1) < 2 * options_.speed_margin;
+      };
+      // Where the margin spans a lobe, a peak of the chart is no pocket, and only fills up the
+      // list.
+      const bool filler = !listed_ && chooser_.lobes_in_margin(speed, chatter_hz_) > 1;
+      if (std::ranges::none_of(verified_, same_pocket) && !(filler && verified_.size() >= count_)) {
+        verify(speed);
+      }
+    }
+  }
+
+  void verify(double rev_per_s) {
+    progress_.advance("Choosing cuts",
+                      std::min(1.0, static_cast<double>(verified_.size()) / options_.count));
+    const std::vector<double> speeds = chooser_.speeds_to_verify(rev_per_s, chatter_hz_);
+    double safe_m = kNoChatter;
+    for (const SafeDepths& machine : machines_) {
+      for (const LobePoint& point : machine.at(speeds, progress_.silent()).points) {
+        safe_m = std::min(safe_m, point.safe_depth_m());
+      }
+    }
+    verified_.push_back(chooser_.candidate(rev_per_s, safe_m));
+    std::ranges::sort(verified_, std::greater(), &Candidate::score);
+  }
+
+  bool settles(double rev_per_s, double depth_m) const {
+    return std::ranges::all_of(machines_, [&](const SafeDepths& machine) {
+      const Structure& structure = machine.structure();
+      return !structure.unfitted_frfs.empty() ||
+             cut_settles(structure.model, cut_, rev_per_s, depth_m, progress_.silent());
+    });
+  }
+
+  /// Steps down until the simulation settles at a depth and at that less the margin. Returns the
+  /// former if it is not the candidate's own, and zero if there is none.
+  std::optional<double> settling_depth_m(const RecommendedCut& cut) const {
+    constexpr double kStep = 0.85;
+    constexpr int kMostSteps = 20;
+    if (settles(cut.rev_per_s, cut.depth_m)) {
+      return std::nullopt;
+    }
+    double depth_m = cut.depth_m;
+    for (int step = 0; step < kMostSteps; ++step) {
+      depth_m *= kStep;
+      if (settles(cut.rev_per_s, depth_m) &&
+          settles(cut.rev_per_s, depth_m * (1 - options_.depth_margin))) {
+        return depth_m;
+      }
+    }
+    return 0;
+  }
+
+  /// Simulates those of the best few that have not been. Returns whether any was lowered.
+  bool simulate_leaders() {
+    progress_.advance("Simulating the cuts", 0);
+    const std::size_t leaders = std::min(count_, verified_.size());
+    std::vector<std::optional<double>> lowered_m(leaders);
+    std::vector<std::string> refusals(leaders);
+    parallel_for(leaders, [&](std::size_t i) {
+      try {
+        if (!std::exchange(verified_[i].simulated, true)) {
+          lowered_m[i] = settling_depth_m(verified_[i].cut);
+        }
+      } catch (const InputError& error) {
+        refusals[i] = error.what();
+      }
+    });
+    for (std::size_t i = 0; i < leaders; ++i) {
+      if (lowered_m[i]) {
+        lower(verified_[i], *lowered_m[i]);
+      } else if (!refusals[i].empty() && !has_code(result_.findings, "not_simulated")) {
+        result_.findings.push_back(Finding::note(
+            "not_simulated", "Not every recommended cut was simulated. " + refusals[i]));
+      }
+    }
+    std::erase_if(verified_, [](const Candidate& one) { return one.cut.depth_m == 0; });
+    std::ranges::sort(verified_, std::greater(), &Candidate::score);
+    return std::ranges::any_of(lowered_m, [](const auto& depth_m) { return depth_m.has_value(); });
+  }
+
+  void lower(Candidate& candidate, double safe_m) {
+    const double rev_per_s = candidate.cut.rev_per_s;
+    result_.unsettled_pockets.push_back({rev_per_s, safe_m});
+    add_findings(result_.findings,
+                 {Finding::caution("simulation_chatters",
+                                   "At some speeds the full simulation chatters below the limit: "
+                                   "runout, uneven teeth or the jolt of entry set it off. The "
+                                   "recommended cuts were made shallow enough to settle.",
+                                   "Check any other cut before you make it.")});
+    candidate = chooser_.candidate(rev_per_s, safe_m);
+    candidate.simulated = true;
+  }
+
+  std::span<const SafeDepths> machines_;
+  const Cut& cut_;
+  RecommendOptions options_;
+  const Progress& progress_;
+  Chooser chooser_;
+  std::vector<Candidate> peaks_;
+  bool listed_;
+  double chatter_hz_;
+  std::size_t count_;
+  std::size_t next_ = 0;
+  std::vector<Candidate> verified_;  ///< Best first.
+  Recommendations result_;
+};
+
 }  // namespace
 
 std::string to_string(Constraint constraint) {
@@ -209,80 +341,18 @@ std::optional<double> allowed_depth_m(const Cut& cut, double rev_per_s) {
   return allowed ? std::optional(allowed->depth_m) : std::nullopt;
 }
 
-Recommendations recommend_cuts(const Structure& structure, const Cut& cut, const LobeChart& chart,
-                               const LobesOptions& lobes, const RecommendOptions& options,
+Recommendations recommend_cuts(std::span<const SafeDepths> machines, const Cut& cut,
+                               const LobeChart& chart, bool listed, const RecommendOptions& options,
                                const Progress& progress) {
-  const auto askew = worst_skew(structure.model, cut);
-  if (!askew) {
-    return recommend_cuts(std::span(&structure, 1), cut, chart, lobes, options, progress);
-  }
-  const std::array both{structure,
-                        Structure{.model = askew->model, .unfitted_frfs = structure.unfitted_frfs}};
-  std::vector<double> speeds;
-  for (const LobePoint& point : chart.points) {
-    speeds.push_back(point.rev_per_s);
-  }
-  LobeChart least = chart;
-  std::ranges::transform(chart.points, lobe_points(both.back(), cut, speeds, lobes, progress),
-                         least.points.begin(), [](const LobePoint& a, const LobePoint& b) {
-                           return a.safe_depth_m() < b.safe_depth_m() ? a : b;
-                         });
-  return recommend_cuts(both, cut, least, lobes, options, progress);
-}
-
-Recommendations recommend_cuts(std::span<const Structure> structures, const Cut& cut,
-                               const LobeChart& chart, const LobesOptions& lobes,
-                               const RecommendOptions& options, const Progress& progress) {
-  if (chart.points.empty() || options.count < 1) {
+  if (chart.points.empty() || options.count < 1 ||
+      (!chart.any_speed.limit && !chart.simple_criterion_m)) {
     return {};
   }
-  if (!chart.any_speed.limit && !chart.simple_criterion_m) {
-    return {.warnings = {
-                "No cut is recommended: nothing in the sources can make this cut chatter, which "
-                "usually means that the flexible direction was not measured or is misnamed."}};
+  Shortlist shortlist(machines, cut, chart, listed, options, progress);
+  if (shortlist.empty()) {
+    return {.findings = {Finding::caution("no_allowed_speed", no_allowed_speed(cut))}};
   }
-  const Chooser chooser(cut, chart, options, trusted_depth_m(structures, chart));
-  const bool listed = !lobes.speeds.listed_rev_per_s.empty();
-  const std::vector<Candidate> peaks = chooser.peaks(listed);
-  if (peaks.empty()) {
-    return {.warnings = {no_allowed_speed(cut)}};
-  }
-
-  // Solving across the margin can only lower a score, so the search ends once no peak could win.
-  const auto count = static_cast<std::size_t>(options.count);
-  const double chatter_hz = chart.any_speed.limit ? chart.any_speed.limit->chatter_hz : 0;
-  std::vector<Candidate> verified;
-  for (const Candidate& peak : peaks) {
-    if (verified.size() >= 3 * count ||
-        (verified.size() >= count && peak.score <= verified[count - 1].score)) {
-      break;
-    }
-    const double speed = listed ? peak.cut.rev_per_s : chooser.rounded(peak.cut.rev_per_s);
-    const auto same_pocket = [&](const Candidate& other) {
-      return std::abs(other.cut.rev_per_s / speed - 1) < 2 * options.speed_margin;
-    };
-    // Where the margin spans a lobe, a peak of the chart is no pocket, and only fills up the list.
-    const bool filler = !listed && chooser.lobes_in_margin(speed, chatter_hz) > 1;
-    if (std::ranges::any_of(verified, same_pocket) || (filler && verified.size() >= count)) {
-      continue;
-    }
-    progress.advance("Choosing cuts",
-                     std::min(1.0, static_cast<double>(verified.size()) / options.count));
-    const std::vector<double> speeds = chooser.speeds_to_verify(speed, chatter_hz);
-    double safe_m = kNoChatter;
-    for (const Structure& structure : structures) {
-      for (const LobePoint& point : lobe_points(structure, cut, speeds, lobes, progress.silent())) {
-        safe_m = std::min(safe_m, point.safe_depth_m());
-      }
-    }
-    verified.push_back(chooser.candidate(speed, safe_m));
-    std::ranges::sort(verified, std::greater(), &Candidate::score);
-  }
-  Recommendations result;
-  for (std::size_t i = 0; i < std::min(count, verified.size()); ++i) {
-    result.best.push_back(verified[i].cut);
-  }
-  return result;
+  return shortlist.choose(chart.reliable());
 }
 
 }  // namespace taplobe

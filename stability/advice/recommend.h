@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/finding.h"
 #include "stability/cut/cut_properties.h"
 #include "stability/lobes/lobes.h"
 
@@ -32,21 +33,26 @@ struct RecommendedCut {
   CutLoad load;
 };
 
-struct Recommendations {
-  std::vector<RecommendedCut> best;  ///< By falling removal rate, each in a pocket of its own.
-  Warnings warnings;
+/// Where the full simulation chattered at a recommended depth: a shallower one at which it settles.
+struct SettledDepth {
+  double rev_per_s = 0;
+  double depth_m = 0;
 };
 
-/// The best cuts within the chart's speeds and the cut's limits. Each is solved again across its
-/// speed margin, so a coarse chart can miss a good cut but not pass a bad one. `lobes` are the
-/// options that made the chart. The cuts hold for worst_skew() too.
-Recommendations recommend_cuts(const Structure& structure, const Cut& cut, const LobeChart& chart,
-                               const LobesOptions& lobes = {}, const RecommendOptions& options = {},
-                               const Progress& progress = {});
+struct Recommendations {
+  std::vector<RecommendedCut> best;  ///< By falling removal rate, each in a pocket of its own.
+  std::vector<SettledDepth> unsettled_pockets;
+  Findings findings;
+};
 
-/// The cuts that are safe in all of several structures; `chart` is the least of their charts.
-Recommendations recommend_cuts(std::span<const Structure> structures, const Cut& cut,
-                               const LobeChart& chart, const LobesOptions& lobes = {},
-                               const RecommendOptions& options = {}, const Progress& progress = {});
+class SafeDepths;
+
+/// The best cuts within the chart's speeds and the cut's limits that are safe on all the machines;
+/// `chart` holds the least of their safe depths. Each cut is solved again across its speed margin,
+/// so a coarse chart can miss a good cut but not pass a bad one, and unless there is a stop it is
+/// simulated in full. `listed` says that the chart's speeds were named one by one.
+Recommendations recommend_cuts(std::span<const SafeDepths> machines, const Cut& cut,
+                               const LobeChart& chart, bool listed, const RecommendOptions& options,
+                               const Progress& progress);
 
 }  // namespace taplobe

@@ -5,29 +5,34 @@
 
 #include <fmt/core.h>
 
-#include "stability/cut/coefficient_range.h"
-
 namespace taplobe {
 namespace {
 
 constexpr double kGreatestFeedM = 5e-3;
 constexpr double kLeastRadialRatio = 0.002;
 
-void warn_of_coefficient(Warnings& warnings, const char* key, double value_pa) {
+/// Whether any material has this force per chip area: from soft plastics to hardened steel under a
+/// very thin chip.
+bool is_plausible_coefficient(double value_pa) { return value_pa >= 20e6 && value_pa <= 20e9; }
+
+void check_coefficient(Findings& findings, const char* key, double value_pa) {
   if (!is_plausible_coefficient(value_pa)) {
     const bool giga = value_pa > 1e9;
-    warnings.push_back(
-        fmt::format("The cut's {} is {:.4g} {}, but metals need about 500 to 4000 MPa. Check its "
-                    "unit: every depth is off by the same factor.",
-                    key, value_pa / (giga ? 1e9 : 1e6), giga ? "GPa" : "MPa"));
+    findings.push_back(Finding::stop(
+        "implausible_coefficient",
+        fmt::format("The cut's {} is {:.4g} {}, but metals need about 500 to 4000 MPa.", key,
+                    value_pa / (giga ? 1e9 : 1e6), giga ? "GPa" : "MPa"),
+        "Check its unit: every depth is off by the same factor."));
   }
 }
 
-void warn_of_feed(Warnings& warnings, const char* key, std::optional<double> feed_m) {
+void check_feed(Findings& findings, const char* key, std::optional<double> feed_m) {
   if (feed_m > kGreatestFeedM) {
-    warnings.push_back(
-        fmt::format("The cut's {} is {:.4g} mm, far more than an edge can take. Check its unit.",
-                    key, *feed_m * 1e3));
+    findings.push_back(
+        Finding::stop("implausible_feed",
+                      fmt::format("The cut's {} is {:.4g} mm, far more than an edge can take.", key,
+                                  *feed_m * 1e3),
+                      "Check the unit of the feed."));
   }
 }
 
@@ -91,46 +96,50 @@ CutLoad cut_load(const Cut& cut, double rev_per_s, double depth_m) {
   return load;
 }
 
-Warnings cut_warnings(const Cut& cut) {
-  Warnings warnings;
+Findings cut_findings(const Cut& cut) {
+  Findings findings;
   const auto* milling = std::get_if<MillingCut>(&cut);
   if (milling != nullptr) {
-    warn_of_coefficient(warnings, "kt", milling->kt_pa);
-    warn_of_feed(warnings, "feed_per_tooth", milling->feed_per_tooth_m);
+    check_coefficient(findings, "kt", milling->kt_pa);
+    check_feed(findings, "feed_per_tooth", milling->feed_per_tooth_m);
     if (milling->kr_pa > 2 * milling->kt_pa) {
-      warnings.emplace_back(
-          "The cut's kr is more than twice its kt; it is usually a quarter to a half of it. Check "
-          "their units, and whether the two are swapped.");
+      findings.push_back(Finding::stop(
+          "implausible_coefficient",
+          "The cut's kr is more than twice its kt; it is usually a quarter to a half of it.",
+          "Check their units, and whether the two are swapped."));
     } else if (milling->kr_pa > 0 && milling->kr_pa < kLeastRadialRatio * milling->kt_pa) {
-      warnings.emplace_back(
-          "The cut's kr is next to nothing beside its kt; it is usually a quarter to a half of it. "
-          "Check their units: kr is a force per area, not a ratio.");
+      findings.push_back(Finding::stop(
+          "implausible_coefficient",
+          "The cut's kr is next to nothing beside its kt; it is usually a quarter to a half of it.",
+          "Check their units: kr is a force per area, not a ratio."));
     }
   } else {
-    warn_of_coefficient(warnings, "ks", std::get<TurningCut>(cut).ks_pa);
-    warn_of_feed(warnings, "feed_per_rev", std::get<TurningCut>(cut).feed_per_rev_m);
+    check_coefficient(findings, "ks", std::get<TurningCut>(cut).ks_pa);
+    check_feed(findings, "feed_per_rev", std::get<TurningCut>(cut).feed_per_rev_m);
   }
 
   const std::string material = std::visit([](const auto& kind) { return kind.material; }, cut);
   if (!material.empty()) {
-    warnings.push_back(
+    findings.push_back(Finding::caution(
+        "typical_coefficients",
         fmt::format("The cutting coefficients are typical of {}, not measured with this tool. They "
                     "affect the depths far more than the best speeds.",
-                    material));
+                    material)));
   }
   const CutLimits& limits = limits_of(cut);
   const CutLoad load = cut_load(cut, 1, 1);
   if ((limits.max_power_w || limits.max_torque_nm) && !load.power_w) {
-    warnings.push_back(fmt::format(
-        "The spindle's power and torque were not checked: that needs {} in the cut file.",
-        milling != nullptr ? "feed_per_tooth" : "feed_per_rev and diameter"));
+    findings.push_back(
+        Finding::caution("load_unchecked", "The spindle's power and torque were not checked.",
+                         milling != nullptr ? "Give the feed per tooth."
+                                            : "Give the feed per revolution and the diameter."));
   }
   if ((limits.min_cutting_speed_m_per_s || limits.max_cutting_speed_m_per_s) &&
       !load.cutting_speed_m_per_s) {
-    warnings.emplace_back(
-        "The cutting speed was not checked: that needs diameter in the cut file.");
+    findings.push_back(Finding::caution(
+        "cutting_speed_unchecked", "The cutting speed was not checked.", "Give the diameter."));
   }
-  return warnings;
+  return findings;
 }
 
 }  // namespace taplobe

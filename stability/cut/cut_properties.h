@@ -5,6 +5,7 @@
 
 #include "base/direction.h"
 #include "base/error.h"
+#include "base/finding.h"
 #include "stability/cut/cut.h"
 
 namespace taplobe {
@@ -50,6 +51,6 @@ struct CutLoad {
 CutLoad cut_load(const Cut& cut, double rev_per_s, double depth_m);
 
 /// Values that can be computed with but are probably mistakes, and limits that cannot be applied.
-Warnings cut_warnings(const Cut& cut);
+Findings cut_findings(const Cut& cut);
 
 }  // namespace taplobe

@@ -22,7 +22,7 @@ std::string speeds_in_words(const std::vector<double>& rev_per_s) {
                      60 * high);
 }
 
-Warnings bound_warnings(const Milling& milling, const ExactLobes& lobes,
+Findings bound_findings(const Milling& milling, const ExactLobes& lobes,
                         std::span<const double> rev_per_s) {
   std::vector<double> at_meeting;
   std::vector<double> given_up;
@@ -32,21 +32,25 @@ Warnings bound_warnings(const Milling& milling, const ExactLobes& lobes,
       (meeting ? at_meeting : given_up).push_back(rev_per_s[i]);
     }
   }
-  Warnings warnings;
+  Findings findings;
   if (!given_up.empty()) {
-    warnings.push_back(fmt::format(
-        "The exact method could not settle the limit at {}, most likely because too many waves fit "
-        "between the teeth. The depth shown there is free of chatter, but the true limit may be "
-        "much deeper. The average method suits such low speeds.",
-        speeds_in_words(given_up)));
+    findings.push_back(Finding::caution(
+        "limit_unsettled",
+        fmt::format("The exact method could not settle the limit at {}, most likely because too "
+                    "many waves fit between the teeth. The depth shown there is free of chatter, "
+                    "but the true limit may be much deeper.",
+                    speeds_in_words(given_up)),
+        "The average method suits such low speeds."));
   }
   if (!at_meeting.empty()) {
-    warnings.push_back(fmt::format(
-        "With these helix angles two flutes would run into each other {:.3g} mm above the tip. At "
-        "{} nothing chatters below that height, so it is shown as the limit.",
-        1e3 * milling.teeth.meeting_height_m(), speeds_in_words(at_meeting)));
+    findings.push_back(Finding::caution(
+        "flutes_meet",
+        fmt::format(
+            "With these helix angles two flutes would run into each other {:.3g} mm above the tip. "
+            "At {} nothing chatters below that height, so it is shown as the limit.",
+            1e3 * milling.teeth.meeting_height_m(), speeds_in_words(at_meeting))));
   }
-  return warnings;
+  return findings;
 }
 
 }  // namespace
@@ -63,7 +67,7 @@ ExactLobes exact_lobes(const Poles& poles, const MillingCut& cut, std::span<cons
     lobes.limits.push_back(result.limit);
     lobes.converged.push_back(result.converged);
   }
-  lobes.warnings = bound_warnings(milling, lobes, rev_per_s);
+  lobes.findings = bound_findings(milling, lobes, rev_per_s);
   return lobes;
 }
 

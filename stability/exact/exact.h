@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "base/finding.h"
 #include "base/progress.h"
 #include "fitting/model.h"
 #include "stability/cut/cut.h"
@@ -25,7 +26,7 @@ struct ExactLimit {
 struct ExactLobes {
   std::vector<std::optional<Limit>> limits;  ///< One for each speed.
   std::vector<bool> converged;               ///< One for each speed.
-  Warnings warnings;                         ///< Names the speeds that did not converge.
+  Findings findings;                         ///< Names the speeds that did not converge.
 };
 
 /// The first depth that chatters at each speed, on all cores. Speeds in order run fastest.
@@ -48,7 +49,7 @@ struct ExactVerdict {
   double chatter_hz = 0;    ///< Its strongest line.
   Instability kind = Instability::hopf;
   bool converged = true;  ///< False: `stable` errs toward false, and the rest means nothing.
-  Warnings warnings;
+  Findings findings;
 };
 
 ExactVerdict exact_verdict(const Model& model, const MillingCut& cut, double rev_per_s,

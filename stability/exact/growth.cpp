@@ -46,9 +46,11 @@ ExactVerdict exact_verdict(const Poles& poles, const MillingCut& cut, double rev
   return {.stable = depth_m < (limit.limit ? limit.limit->depth_m : cut.max_depth_m),
           .chatter_hz = limit.limit ? limit.limit->chatter_hz : milling.most_flexible_hz(),
           .converged = false,
-          .warnings = {"The exact method could not work out how fast vibration grows or dies in "
-                       "this cut, so it is called stable only below a depth that is surely free of "
-                       "chatter. Most likely the speed is very low or the cut very deep."}};
+          .findings = {Finding::caution(
+              "limit_unsettled",
+              "The exact method could not work out how fast vibration grows or dies in "
+              "this cut, so it is called stable only below a depth that is surely free of "
+              "chatter. Most likely the speed is very low or the cut very deep.")}};
 }
 
 ExactVerdict exact_verdict(const Model& model, const MillingCut& cut, double rev_per_s,

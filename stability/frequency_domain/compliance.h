@@ -6,6 +6,7 @@
 
 #include "acquisition/frf.h"
 #include "base/error.h"
+#include "base/finding.h"
 #include "fitting/model.h"
 
 namespace taplobe {
@@ -49,7 +50,7 @@ Compliance model_compliance(const Model& model);
 
 struct MeasuredCompliance {
   Compliance compliance;
-  Warnings warnings;
+  Findings findings;
 };
 
 /// Straight from the lines of measured FRFs, inside their usable bands, with any exponential window

@@ -111,37 +111,40 @@ double peak_of(const std::vector<Complex>& values) {
   return magnitude(std::ranges::max(values, {}, magnitude));
 }
 
-void remove_window(Lines& lines, const Frf& frf, Warnings& warnings) {
+void remove_window(Lines& lines, const Frf& frf, Findings& findings) {
   constexpr double kDoubtfulGain = 3;
   std::vector<Complex> corrected = lines.compliance;
   for (std::size_t i = 0; i < corrected.size(); ++i) {
     corrected[i] *= window_gain(lines, i, frf.window_decay_per_s / kTwoPi);
   }
   if (peak_of(corrected) > kDoubtfulGain * peak_of(lines.compliance)) {
-    warnings.push_back(
+    findings.push_back(Finding::stop(
+        "window_dominates",
         fmt::format("Most of the damping seen in {} came from its exponential window. That has "
-                    "been taken out, but what remains is uncertain, and so are the depths. Fit the "
-                    "modes, or record for longer.",
-                    frf.name));
+                    "been taken out, but what remains is uncertain, and so are the depths.",
+                    frf.name),
+        "Fit the modes, or record for longer."));
   }
   lines.compliance = std::move(corrected);
 }
 
-void warn_of_coarse_lines(const Lines& lines, const Frf& frf, Warnings& warnings) {
+void warn_of_coarse_lines(const Lines& lines, const Frf& frf, Findings& findings) {
   const double peak = peak_of(lines.compliance);
   for (std::size_t i = 0; i < lines.fall_rad.size(); ++i) {
     if (std::abs(lines.fall_rad[i]) > kSteepestFallRad &&
         magnitude(lines.compliance[i]) > peak / 3) {
-      warnings.push_back(fmt::format(
-          "Near {:.0f} Hz the lines of {} are too far apart or too noisy to show the height of the "
-          "peak, so the depths may be too deep. Fit the modes, or record for longer.",
-          lines.frequency_hz[i], frf.name));
+      findings.push_back(Finding::stop(
+          "lines_too_coarse",
+          fmt::format("Near {:.0f} Hz the lines of {} are too far apart or too noisy to show the "
+                      "height of the peak, so the depths may be too deep.",
+                      lines.frequency_hz[i], frf.name),
+          "Fit the modes, or record for longer."));
       return;
     }
   }
 }
 
-Lines usable_lines(const Frf& frf, Warnings& warnings) {
+Lines usable_lines(const Frf& frf, Findings& findings) {
   constexpr std::size_t kFewestLines = 5;
   Lines lines{.axes = frf.axes, .body = frf.body};
   for (std::size_t i = 0; i < frf.frequency_hz.size(); ++i) {
@@ -157,7 +160,7 @@ Lines usable_lines(const Frf& frf, Warnings& warnings) {
                     frf.name, lines.compliance.size()));
   }
   if (frf.window_decay_per_s > 0) {
-    remove_window(lines, frf, warnings);
+    remove_window(lines, frf, findings);
   }
   if (frf.pickup_mass_kg > 0 && frf.axes.is_driving_point()) {
     const double mass_kg = frf.pickup_mass_kg * dot(frf.axes.response, frf.axes.force);
@@ -169,7 +172,7 @@ Lines usable_lines(const Frf& frf, Warnings& warnings) {
   for (std::size_t i = 0; i + 1 < lines.compliance.size(); ++i) {
     lines.fall_rad.push_back(std::arg(lines.compliance[i] * std::conj(lines.compliance[i + 1])));
   }
-  warn_of_coarse_lines(lines, frf, warnings);
+  warn_of_coarse_lines(lines, frf, findings);
   return lines;
 }
 
@@ -232,7 +235,7 @@ MeasuredCompliance measured_compliance(std::span<const Frf> frfs) {
   auto all = std::make_shared<std::vector<Lines>>();
   for (const Frf& frf : frfs) {
     if (std::abs(frf.axes.response.z) < kOutOfPlane && std::abs(frf.axes.force.z) < kOutOfPlane) {
-      all->push_back(usable_lines(frf, result.warnings));
+      all->push_back(usable_lines(frf, result.findings));
     }
   }
   assign_weights(*all, Body::tool);

@@ -49,10 +49,12 @@ SpeedAdvice better_speeds(double frequency_hz, Verdict trouble, double rev_per_s
   });
   advice.speeds.resize(std::min(advice.speeds.size(), kMostSpeeds));
   if (trouble == Verdict::chatter && waves_now > kNarrowLobes) {
-    advice.warnings.push_back(fmt::format(
-        "About {:.0f} waves of the chatter lie between two edges, so the pockets between the lobes "
-        "are narrow and shallow, and another speed may gain little. A shallower cut is surer.",
-        waves_now));
+    advice.findings.push_back(Finding::note(
+        "narrow_pockets",
+        fmt::format("About {:.0f} waves of the chatter lie between two edges, so the pockets "
+                    "between the lobes are narrow and shallow, and another speed may gain little.",
+                    waves_now),
+        "A shallower cut is surer."));
   }
   return advice;
 }
@@ -84,8 +86,9 @@ void weigh_speeds(SpeedAdvice& advice, double frequency_hz, Verdict trouble,
   if (!kept.empty()) {
     advice.speeds = std::move(kept);
   } else if (!advice.speeds.empty()) {
-    advice.warnings.emplace_back(
-        "The model finds none of the suggested speeds better for this depth. Cut shallower.");
+    advice.findings.push_back(Finding::caution(
+        "no_better_speed", "The model finds none of the suggested speeds better for this depth.",
+        "Cut shallower."));
   }
 }
 

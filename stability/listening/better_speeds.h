@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "base/finding.h"
 #include "stability/advice/planned_cut.h"
 #include "stability/listening/listen.h"
 
@@ -19,7 +20,7 @@ struct BetterSpeed {
 
 struct SpeedAdvice {
   std::vector<BetterSpeed> speeds;  ///< The nearest to the present speed first.
-  Warnings warnings;
+  Findings findings;
 };
 
 /// The frequency that makes the verdict `chatter` or `forced`; empty for the other verdicts.

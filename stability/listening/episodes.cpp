@@ -126,7 +126,7 @@ class Judge {
     measure_envelope(episode);
     episode.finding = finding(episode);
     const double faint = 0.05 * median(&Sighting::power, run);
-    while (episode.finding == Finding::chatter && episode.frames.end < around_.end &&
+    while (episode.finding == Judgement::chatter && episode.frames.end < around_.end &&
            cutting_[episode.frames.end] && track_[episode.frames.end].power > faint) {
       ++episode.frames.end;
     }
@@ -373,7 +373,7 @@ class Judge {
     return in_air.size() >= 4 && statistics::quantile(in_air) == 0;
   }
 
-  Finding finding(const Episode& episode) const {
+  Judgement finding(const Episode& episode) const {
     // Nothing that a stable cut does rivals a full set of tooth harmonics.
     const FrameRun late{run_.end - (run_.size() + 1) / 2, run_.end};
 
@@ -385,22 +385,22 @@ class Judge {
     const double least_s =
         episode.share < kLoudShare ? 2 * kShortestS : std::min(kShortestS, 0.5 * all_s);
     if (duration_s_ < least_s && !cut_short) {
-      return Finding::brief;
+      return Judgement::brief;
     }
 
     // Violent chatter is irregular, but a linear resonance makes no overtones.
     const bool violent = median(&Sighting::share, late) > kOverwhelmingShare &&
                          median(&Sighting::overtones, run_) > 0;
     if (overwhelming || violent) {
-      return Finding::chatter;
+      return Judgement::chatter;
     }
     if (dies_away()) {
-      return Finding::dying_away;
+      return Judgement::dying_away;
     }
 
     const std::optional<double> standing = contrast(&Sighting::power);
     if (episode.share > 1 && contrast(&Sighting::unrepeated).value_or(0) > kOutburst) {
-      return Finding::chatter;
+      return Judgement::chatter;
     }
     const bool lone = median(&Sighting::members, run_) < 2;
     const bool could_be_a_fan =
@@ -417,7 +417,7 @@ class Judge {
                                                                     : 0.22 + 0.08 * loudness;
     const bool steady = roughness_ < allowed && standing.value_or(100) > 12;
     if (steady) {
-      return could_be_a_fan ? Finding::lone_tone : Finding::chatter;
+      return could_be_a_fan ? Judgement::lone_tone : Judgement::chatter;
     }
 
     // Chatter may beat, but ringing does not outdo a set of tooth harmonics for long.
@@ -429,7 +429,7 @@ class Judge {
     // Or it throws the tool clear, rings down and starts again: far rougher than noise can be.
     const bool in_bursts = roughness_ > 1.2 && episode.share > 0.5 &&
                            duration_s_ > std::max(1.0, 1.5 * cut_.frame_s());
-    return outdoes_teeth || buries_noise || in_bursts ? Finding::chatter : Finding::ringing;
+    return outdoes_teeth || buries_noise || in_bursts ? Judgement::chatter : Judgement::ringing;
   }
 
   const CutLines& cut_;
@@ -463,11 +463,11 @@ std::vector<Episode> find_episodes(const CutLines& cut, std::span<const double> 
       };
       const bool settled = std::ranges::any_of(episodes, [&](const Episode& episode) {
         return inside(episode) &&
-               (episode.finding == Finding::chatter || episode.frames.size() == run.size());
+               (episode.finding == Judgement::chatter || episode.frames.size() == run.size());
       });
       if (!settled) {
         Episode episode = judge.judge(run);
-        if (episode.finding == Finding::chatter) {
+        if (episode.finding == Judgement::chatter) {
           std::erase_if(episodes, inside);
         }
         episodes.push_back(std::move(episode));

@@ -9,7 +9,7 @@
 namespace taplobe {
 
 /// Why a loud family of lines is, or is not, chatter.
-enum class Finding {
+enum class Judgement {
   chatter,
   ringing,     ///< It swells and fades as noise through a resonance does.
   dying_away,  ///< It was set off by the entry.
@@ -21,7 +21,7 @@ enum class Finding {
 /// A stretch in which one family of lines that do not repeat with the teeth is loud.
 struct Episode {
   FrameRun frames;
-  Finding finding = Finding::brief;
+  Judgement finding = Judgement::brief;
   double onset_s = 0;                ///< From the first sample.
   double share = 0;                  ///< The family's power over that of the harmonics.
   double power = 0;                  ///< The family's, added over the frames.

@@ -164,7 +164,7 @@ class Hearing {
   void judge_chatter() {
     episodes_ = find_episodes(cut_, samples_, cutting_);
     const auto is_chatter = [](const Episode& episode) {
-      return episode.finding == Finding::chatter;
+      return episode.finding == Judgement::chatter;
     };
     if (!options_.uneven && std::ranges::none_of(episodes_, is_chatter)) {
       std::ranges::move(find_locked_episodes(cut_, cutting_), std::back_inserter(episodes_));
@@ -266,7 +266,7 @@ class Hearing {
 
   void doubt(std::string sentence) {
     heard_.conclusive = false;
-    heard_.warnings.push_back(std::move(sentence));
+    heard_.findings.push_back(Finding::caution("not_conclusive", std::move(sentence)));
   }
 
   void state_doubts() {
@@ -279,15 +279,19 @@ class Hearing {
     }
     if (heard_.rev_per_s &&
         std::abs(*heard_.rev_per_s / options_.rev_per_s - 1) > kUsualSpeedError) {
-      heard_.warnings.push_back(fmt::format(
-          "The lines fit a spindle speed of {:.0f} rpm, not the {:g} rpm given, and the cut is "
-          "judged at that speed. Check the spindle override, the number of teeth and the sample "
-          "rate.",
-          60 * *heard_.rev_per_s, 60 * options_.rev_per_s));
+      heard_.findings.push_back(Finding::caution(
+          "speed_differs",
+          fmt::format(
+              "The lines fit a spindle speed of {:.0f} rpm, not the {:g} rpm given, and the cut is "
+              "judged at that speed. Check the spindle override, the number of teeth and the "
+              "sample "
+              "rate.",
+              60 * *heard_.rev_per_s, 60 * options_.rev_per_s)));
     }
     if (!heard_.rev_per_s && heard_.verdict != Verdict::idle && cut_.teeth > 1) {
-      heard_.warnings.push_back(
-          "No harmonics of the teeth were heard, so the spindle speed could not be checked.");
+      heard_.findings.push_back(Finding::note(
+          "speed_unchecked",
+          "No harmonics of the teeth were heard, so the spindle speed could not be checked."));
     }
     if (heard_.verdict == Verdict::chatter) {
       state_doubts_of_chatter();
@@ -296,48 +300,52 @@ class Hearing {
     }
     if (heard_.verdict == Verdict::stable && (cut_.teeth == 1 || cutting_assumed_) &&
         options_.idle == nullptr && heard_.stretches.size() == 1) {
-      heard_.warnings.push_back(
+      heard_.findings.push_back(Finding::note(
+          "sounds_idle",
           "This cut's force is steady, so when stable it sounds much like an idle machine. The "
           "tool is "
-          "taken to be cutting throughout; an idle recording would settle it.");
+          "taken to be cutting throughout; an idle recording would settle it."));
     }
     if (heard_.verdict == Verdict::idle && can_cut_steadily(cut_.teeth) &&
         options_.idle == nullptr && !known_idle_) {
-      heard_.warnings.push_back(
+      heard_.findings.push_back(Finding::note(
+          "sounds_idle",
           fmt::format("A stable full slot with {} teeth can sound like an idle machine. If that "
                       "was the cut, it "
                       "did not chatter.",
-                      cut_.teeth));
+                      cut_.teeth)));
     }
   }
 
   void state_doubts_of_chatter() {
     if (worst_->on_harmonics) {
-      heard_.warnings.push_back(
+      heard_.findings.push_back(Finding::caution(
+          "chatter_or_runout",
           "The strong lines lie on harmonics of the spindle, between those of the teeth. Chatter "
           "does that, above all the flip chatter of light cuts. So do runout or a chipped edge "
           "that "
           "keep a tooth from cutting, and a speed or tooth count given too high. Chatter goes in a "
-          "much shallower cut; runout stays.");
+          "much shallower cut; runout stays."));
     } else if (heard_.chatter->family.size() == 1 && heard_.chatter->onset_s <= start_s_ &&
                options_.idle == nullptr) {
-      heard_.warnings.push_back(
+      heard_.findings.push_back(Finding::caution(
+          "chatter_or_source",
           fmt::format("The line at {:.1f} Hz is there from the start, so a pump or a drive could "
                       "be its source. "
                       "An idle recording would tell that from chatter.",
-                      heard_.chatter->frequency_hz));
+                      heard_.chatter->frequency_hz)));
     }
   }
 
   void state_what_was_passed_over() {
     const Episode loudest = std::ranges::max(episodes_, {}, &Episode::share);
     const double frequency_hz = loudest.strongest().frequency_hz;
-    if (loudest.finding != Finding::lone_tone &&
-        loudest.share < (loudest.finding == Finding::runout ? 1 : 0.25)) {
+    if (loudest.finding != Judgement::lone_tone &&
+        loudest.share < (loudest.finding == Judgement::runout ? 1 : 0.25)) {
       return;
     }
     const auto lasting_and_loud = [&](const Episode& episode) {
-      return episode.finding == Finding::ringing && episode.share > (cut_.teeth > 1 ? 1.5 : 3) &&
+      return episode.finding == Judgement::ringing && episode.share > (cut_.teeth > 1 ? 1.5 : 3) &&
              2 * static_cast<long>(episode.frames.size()) > std::ranges::count(cutting_, true);
     };
     if (const auto loud = std::ranges::find_if(episodes_, lasting_and_loud);
@@ -362,9 +370,10 @@ class Hearing {
         "an idle recording would tell",
         "lies on a harmonic of the spindle, between two of the teeth's. It is taken as "
         "runout, but mild chatter at that frequency would sound the same"};
-    heard_.warnings.push_back(fmt::format("From {:.2f} s a vibration at {:.0f} Hz {}.",
-                                          start_s_ + loudest.onset_s, frequency_hz,
-                                          reasons[static_cast<std::size_t>(loudest.finding)]));
+    heard_.findings.push_back(Finding::note(
+        "other_vibration",
+        fmt::format("From {:.2f} s a vibration at {:.0f} Hz {}.", start_s_ + loudest.onset_s,
+                    frequency_hz, reasons[static_cast<std::size_t>(loudest.finding)])));
   }
 
   const ListenOptions& options_;
@@ -395,15 +404,18 @@ void check_samples(const Recording& recording, const Window& window, HeardCut& h
   const auto samples =
       std::span(recording.channels[heard.channel].samples).subspan(window.first, window.count);
   if (heard.verdict != Verdict::idle && clipped_fraction(samples) > 0.002) {
-    heard.warnings.push_back(
-        "The signal is clipped, which makes false lines. Lower the gain or move the sensor away.");
+    heard.findings.push_back(Finding::caution(
+        "signal_clipped",
+        "The signal is clipped, which makes false lines. Lower the gain or move the sensor away."));
   }
   const auto gaps = std::ranges::count_if(recording.gaps, [&](const Gap& gap) {
     return gap.sample > window.first && gap.sample < window.first + window.count;
   });
   if (gaps > 0) {
-    heard.warnings.push_back(fmt::format(
-        "Samples were lost in {} places, which blurs the lines and shifts the times.", gaps));
+    heard.findings.push_back(Finding::caution(
+        "samples_lost",
+        fmt::format("Samples were lost in {} places, which blurs the lines and shifts the times.",
+                    gaps)));
   }
 }
 

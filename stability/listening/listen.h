@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "acquisition/recording.h"
+#include "base/finding.h"
 #include "stability/listening/cut_lines.h"
 
 // What a recorded cut did, from the recording alone. docs/guide/validate.md gives the reasoning.
@@ -60,7 +61,7 @@ struct Level {
 
 struct HeardCut {
   Verdict verdict = Verdict::idle;  ///< The worst of the stretches.
-  bool conclusive = true;           ///< False: a warning says what else the recording could mean.
+  bool conclusive = true;           ///< False: a finding says what else the recording could mean.
   std::size_t channel = 0;
   std::size_t first_sample = 0;  ///< Of the part that was judged.
   std::size_t sample_count = 0;
@@ -71,7 +72,7 @@ struct HeardCut {
   std::vector<Level> levels;
   PowerSpectrum spectrum;      ///< Where the verdict holds.
   std::vector<CutLine> lines;  ///< Of that spectrum.
-  Warnings warnings;
+  Findings findings;
 };
 
 /// Throws InputError for a window outside the recording, too few samples, or a dead channel.

@@ -113,7 +113,7 @@ Episode judge(const CutLines& cut, const std::vector<bool>& cutting, const Frame
   const bool alone = flip && episode.share > kSharpestResonance / 2 && power > 0.97 * all;
   const bool chatter =
       power > 0.9 * all && (teeth_miss || alone || towering || sets_in(cut, cutting, episode));
-  episode.finding = chatter ? Finding::chatter : Finding::runout;
+  episode.finding = chatter ? Judgement::chatter : Judgement::runout;
   return episode;
 }
 

@@ -9,9 +9,14 @@ void lower(LimitEstimate& least, const LimitEstimate& other) {
   const auto high = [](const LimitEstimate& one) {
     return one.band ? one.band->high_m : one.depth_m();
   };
+  const auto low = [](const LimitEstimate& one) {
+    return std::min(one.depth_m(), one.band ? one.band->low_m : kNoChatter);
+  };
+  if (other.safe_m) {
+    least.lower_safe_depth(*other.safe_m);
+  }
   if (least.band || other.band) {
-    least.band = DepthBand{std::min(least.safe_depth_m(), other.safe_depth_m()),
-                           std::min(high(least), high(other))};
+    least.band = DepthBand{std::min(low(least), low(other)), std::min(high(least), high(other))};
   }
   if (other.depth_m() < least.depth_m()) {
     least.limit = other.limit;
@@ -35,7 +40,7 @@ LobeChart least_of(std::span<const LobeChart> charts) {
           std::min(least.simple_criterion_m.value_or(kNoChatter), *chart.simple_criterion_m);
     }
     least.trust = std::max(least.trust, chart.trust);
-    add_warnings(least.warnings, chart.warnings);
+    add_findings(least.findings, chart.findings);
   }
   return least;
 }

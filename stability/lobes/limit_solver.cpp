@@ -13,7 +13,6 @@
 #include "stability/frequency_domain/border.h"
 #include "stability/lobes/draws.h"
 #include "stability/lobes/limit_band.h"
-#include "stability/lobes/skew_modes.h"
 
 namespace taplobe {
 namespace {
@@ -43,67 +42,23 @@ void overrule(LimitEstimate& estimate, const std::optional<Limit>& measured) {
   }
 }
 
-Warnings average_method_warnings(const MillingCut& cut, bool has_modes) {
+Findings average_method_findings(const MillingCut& cut, bool has_modes) {
   constexpr double kLightCutTeeth = 0.5;
-  Warnings warnings;
+  Findings findings;
   const auto [entry, exit] = engagement(cut);
   if (cut.teeth * (exit - entry) / kTwoPi < kLightCutTeeth) {
-    warnings.push_back(fmt::format(
+    findings.push_back(Finding::stop(
+        "average_method_unfit",
         "No tooth is in the work for most of the time, and in such a light cut the average method "
-        "misses lobes and can allow too much depth. {} the exact method.",
-        has_modes ? "Use" : "Fit the modes and use"));
+        "misses lobes and can allow too much depth.",
+        has_modes ? "Use the exact method." : "Fit the modes and use the exact method."));
   }
   if (std::ranges::adjacent_find(cut.helix_rad, std::not_equal_to()) != cut.helix_rad.end()) {
-    warnings.emplace_back(
-        "The average method ignores the teeth's different helix angles. The exact method counts "
-        "them.");
+    findings.push_back(Finding::stop(
+        "average_method_unfit", "The average method ignores the teeth's different helix angles.",
+        "Use the exact method."));
   }
-  return warnings;
-}
-
-Warnings plausibility_warnings(const LimitEstimate& any_speed) {
-  constexpr double kImplausiblyShallowM = 2e-6;
-  constexpr double kImplausiblyDeepM = 1;
-  constexpr double kWideBand = 3;
-  if (!any_speed.limit) {
-    return {};
-  }
-  Warnings warnings;
-  const double depth_m = any_speed.limit->depth_m;
-  if (depth_m < kImplausiblyShallowM || depth_m > kImplausiblyDeepM) {
-    const bool deep = depth_m > kImplausiblyDeepM;
-    warnings.push_back(fmt::format(
-        "An any-speed depth of {:.3g} {} is too {} for a real machine. Check the units of the "
-        "sensors, the stiffness and the cutting coefficients, and the sources' directions.",
-        deep ? depth_m : depth_m * 1e3, deep ? "m" : "mm", deep ? "deep" : "shallow"));
-  }
-  if (any_speed.band && any_speed.band->high_m > kWideBand * any_speed.band->low_m) {
-    warnings.emplace_back(
-        "The depths are uncertain by more than a factor of three. More hits, or measured cutting "
-        "coefficients, would narrow the band.");
-  }
-  return warnings;
-}
-
-/// Where the any-speed depth is set at a frequency that the measurement barely or never reached.
-Warnings extrapolation_warnings(const Structure& structure, const Compliance& compliance,
-                                const LimitEstimate& any_speed) {
-  constexpr double kEdge = 1.01;
-  if (!any_speed.limit || any_speed.limit->chatter_hz == 0) {
-    return {};
-  }
-  const double chatter_hz = any_speed.limit->chatter_hz;
-  const Band band = structure.unfitted_frfs.empty()
-                        ? structure.model.band
-                        : Band{compliance.grid_hz.front(), compliance.grid_hz.back()};
-  if (band.empty() || Band{band.low_hz * kEdge, band.high_hz / kEdge}.contains(chatter_hz)) {
-    return {};
-  }
-  return {
-      fmt::format("The any-speed depth is set at {:.0f} Hz, and the measurement covers only {:.0f} "
-                  "to {:.0f} Hz. The mode that chatters was not seen whole, so the depths may be "
-                  "far off: measure over a wider band.",
-                  chatter_hz, band.low_hz, band.high_hz)};
+  return findings;
 }
 
 }  // namespace
@@ -112,46 +67,37 @@ LimitSolver::LimitSolver(const Structure& structure, Method method)
     : structure_(structure), method_(method) {
   MeasuredCompliance unfitted = measured_compliance(structure.unfitted_frfs);
   unfitted_ = std::move(unfitted.compliance);
-  warnings_ = std::move(unfitted.warnings);
+  findings_ = std::move(unfitted.findings);
   whole_ = model_compliance(structure.model) + unfitted_;
   if (structure.model.trust == Trust::poor && !structure.fitted_frfs.empty()) {
     overruling_ = measured_compliance(structure.fitted_frfs).compliance + unfitted_;
   }
 }
 
-Warnings LimitSolver::caveats(const Cut& cut, const LimitEstimate& any_speed) const {
-  Warnings warnings;
-  if (structure_.model.trust == Trust::poor) {
-    warnings.emplace_back(
-        overruling_ ? "The modes fit the measurement poorly, so each limit is the shallower of the "
-                      "fit's and the one taken straight from the measured lines. Both may be "
-                      "wrong: measure again before relying on them."
-                    : "The model is marked as a poor fit and its measurement is not at hand, so no "
-                      "cut deeper than the any-speed depth is recommended. Even that may be wrong: "
-                      "measure again before relying on it.");
-  }
-  if (const auto askew = worst_skew(structure_.model, cut)) {
-    warnings.push_back(
-        fmt::format("The same modes show in both tap directions, so they lie askew, and two taps "
-                    "cannot tell to which side. The any-speed depth could be as low as {:.3g} mm. "
-                    "Tap half-way between the two, as in 45deg=FILE, to settle it.",
-                    askew->any_speed.depth_m * 1e3));
-  }
-  add_warnings(warnings, structure_warnings(structure_, cut));
-  add_warnings(warnings, warnings_);
-  add_warnings(warnings, cut_warnings(cut));
-  add_warnings(warnings, plausibility_warnings(any_speed));
-  add_warnings(warnings, extrapolation_warnings(structure_, whole_, any_speed));
+Findings LimitSolver::findings(const Cut& cut) const {
+  Findings findings = findings_;
   const auto* milling = std::get_if<MillingCut>(&cut);
   if (milling != nullptr && !uses_floquet(cut)) {
-    add_warnings(warnings, average_method_warnings(*milling, structure_.unfitted_frfs.empty()));
+    add_findings(findings, average_method_findings(*milling, structure_.unfitted_frfs.empty()));
   }
   if (milling != nullptr && !has_even_cutter(*milling)) {
-    warnings.emplace_back(
-        "With uneven pitch or helix, the jolt of entry can set off chatter below the limit. Go by "
-        "the simulation that taplobe check makes of the chosen cut.");
+    findings.push_back(
+        Finding::caution("uneven_cutter",
+                         "With uneven pitch or helix, the jolt of entry can set off chatter below "
+                         "the limit, so only a simulation vouches for a cut.",
+                         "Keep to the recommended cuts, or check the one that you choose."));
   }
-  return warnings;
+  return findings;
+}
+
+std::optional<double> LimitSolver::simple_criterion(const Cut& cut) const {
+  const auto* turning = std::get_if<TurningCut>(&cut);
+  if (turning == nullptr) {
+    return std::nullopt;
+  }
+  const std::optional<double> fitted = simple_criterion_m(whole_, *turning);
+  const auto measured = overruling_ ? simple_criterion_m(*overruling_, *turning) : std::nullopt;
+  return measured ? std::min(*measured, fitted.value_or(kNoChatter)) : fitted;
 }
 
 bool LimitSolver::uses_floquet(const Cut& cut) const {
@@ -275,7 +221,7 @@ SolvedPoints LimitSolver::floquet_points(const MillingCut& cut,
     return solved;
   }
   ExactLobes lobes = exact_lobes(model, cut, rev_per_s, progress);
-  solved.warnings = std::move(lobes.warnings);
+  solved.findings = std::move(lobes.findings);
   for (std::size_t i = 0; i < rev_per_s.size(); ++i) {
     solved.points[i].rev_per_s = rev_per_s[i];
     solved.points[i].limit = lobes.limits[i];
@@ -332,7 +278,7 @@ SolvedPoints LimitSolver::solve(const Cut& cut, const std::vector<double>& rev_p
     for (const double speed : rev_per_s) {
       solved.points.push_back(is_slow(speed) ? *next_average++ : *next_exact++);
     }
-    solved.warnings = exact.warnings;
+    solved.findings = exact.findings;
   } else {
     solved.points = border_points(deeper, rev_per_s, uncertain_modes, progress);
   }

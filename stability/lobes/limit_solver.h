@@ -3,13 +3,14 @@
 #include <optional>
 #include <vector>
 
+#include "base/finding.h"
 #include "stability/lobes/lobes.h"
 
 namespace taplobe {
 
 struct SolvedPoints {
   std::vector<LobePoint> points;
-  Warnings warnings;
+  Findings findings;
 };
 
 /// One structure, readied once for many cuts and speeds. It picks the method, adds the band and
@@ -23,8 +24,11 @@ class LimitSolver {
   /// The measured lines that overrule a poor fit; empty for any other.
   const std::optional<Compliance>& overruling() const { return overruling_; }
 
-  /// All that should be said with any result for this cut, whose any-speed limit is given.
-  Warnings caveats(const Cut& cut, const LimitEstimate& any_speed) const;
+  /// What the method, or the use of lines without a fit, leaves in doubt at any speed.
+  Findings findings(const Cut& cut) const;
+
+  /// Merritt's simple criterion; empty for milling.
+  std::optional<double> simple_criterion(const Cut& cut) const;
 
   /// Whether the exact milling solver is in play. Throws InputError where it was asked for but has
   /// no modes to work on.
@@ -57,7 +61,7 @@ class LimitSolver {
   Compliance unfitted_;
   Compliance whole_;
   std::optional<Compliance> overruling_;
-  Warnings warnings_;
+  Findings findings_;
 };
 
 }  // namespace taplobe

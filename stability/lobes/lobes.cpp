@@ -7,7 +7,6 @@
 #include <iterator>
 
 #include "stability/cut/cut_properties.h"
-#include "stability/frequency_domain/any_speed.h"
 #include "stability/lobes/limit_solver.h"
 
 namespace taplobe {
@@ -94,7 +93,7 @@ std::string to_string(Method method) {
 }
 
 double LimitEstimate::safe_depth_m() const {
-  return std::min(depth_m(), band ? band->low_m : kNoChatter);
+  return safe_m.value_or(std::min(depth_m(), band ? band->low_m : kNoChatter));
 }
 
 std::vector<LobePoint> lobe_points(const Structure& structure, const Cut& cut,
@@ -128,16 +127,9 @@ LobeChart stability_lobes(const Structure& structure, const Cut& cut, const Lobe
       chart.any_speed.band->low_m = std::min(chart.any_speed.band->low_m, lowest.safe_depth_m());
     }
   }
-  if (const auto* turning = std::get_if<TurningCut>(&cut)) {
-    chart.simple_criterion_m = simple_criterion_m(solver.compliance(), *turning);
-    if (const auto measured = solver.overruling()
-                                  ? simple_criterion_m(*solver.overruling(), *turning)
-                                  : std::nullopt) {
-      chart.simple_criterion_m = std::min(*measured, chart.simple_criterion_m.value_or(kNoChatter));
-    }
-  }
-  chart.warnings = solver.caveats(cut, chart.any_speed);
-  add_warnings(chart.warnings, solved.warnings);
+  chart.simple_criterion_m = solver.simple_criterion(cut);
+  chart.findings = solver.findings(cut);
+  add_findings(chart.findings, solved.findings);
   return chart;
 }
 

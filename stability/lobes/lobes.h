@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "base/finding.h"
 #include "base/progress.h"
 #include "stability/cut/cut.h"
 #include "stability/cut/limit.h"
@@ -45,8 +47,13 @@ struct LimitEstimate {
 
   double depth_m() const { return depth_of(limit); }
 
-  /// The band's low side, else the limit; kNoChatter without either.
+  /// The depth that holds with every doubt allowed for. Only stability/advice sets it.
+  std::optional<double> safe_m;
+
+  /// `safe_m`; until that is set, the band's low side or the limit. It may be kNoChatter.
   double safe_depth_m() const;
+
+  void lower_safe_depth(double depth_m) { safe_m = std::min(safe_depth_m(), depth_m); }
 };
 
 struct LobePoint : LimitEstimate {
@@ -67,7 +74,10 @@ struct LobeChart {
 
   std::optional<double> simple_criterion_m;  ///< Turning only.
   Trust trust = Trust::good;
-  Warnings warnings;
+  Findings findings;
+
+  /// Whether its safe depths may be shown as stable: advice has set them, and found no stop.
+  bool reliable() const { return any_speed.safe_m && !has_stop(findings); }
 };
 
 /// The stability chart. Throws InputError where the method cannot be used on the structure.

@@ -3,8 +3,10 @@
 #include <vector>
 
 #include "acquisition/frf.h"
+#include "base/finding.h"
 #include "fitting/model.h"
 #include "stability/cut/cut.h"
+#include "stability/cut/trial_cut.h"
 #include "stability/frequency_domain/compliance.h"
 
 namespace taplobe {
@@ -19,13 +21,12 @@ struct Structure {
 
   /// Used line by line, without a fit, and added to the model's compliance.
   std::vector<Frf> unfitted_frfs;
+
+  Findings findings;             ///< What reading and fitting found, beside the model's own.
+  std::vector<TrialCut> trials;  ///< Real cuts that were made on it.
 };
 
 /// The model's compliance plus that of the unfitted FRFs.
 MeasuredCompliance structure_compliance(const Structure& structure);
-
-/// The model's doubts, and a warning for each direction that the cut depends on but no source
-/// covers.
-Warnings structure_warnings(const Structure& structure, const Cut& cut);
 
 }  // namespace taplobe

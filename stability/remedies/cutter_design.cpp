@@ -205,7 +205,7 @@ CutterDesign best_of_kind(const Model& model, const MillingCut& even, CutterChan
 LobeChart exact_chart(const Model& model, const MillingCut& cut,
                       const std::vector<double>& rev_per_s, const Progress& progress) {
   ExactLobes lobes = exact_lobes(model, cut, rev_per_s, progress);
-  LobeChart chart{.trust = model.trust, .warnings = std::move(lobes.warnings)};
+  LobeChart chart{.trust = model.trust, .findings = std::move(lobes.findings)};
   std::optional<Limit>& least = chart.any_speed.limit;
   for (std::size_t i = 0; i < rev_per_s.size(); ++i) {
     const std::optional<Limit>& limit = lobes.limits[i];
@@ -241,7 +241,8 @@ void simulate_best(const Model& model, const std::vector<double>& rev_per_s, Cut
                              progress.silent());
     });
   } catch (const InputError& error) {
-    study.warnings.push_back(std::string("The cutter was not simulated. ") + error.what());
+    study.findings.push_back(Finding::caution(
+        "not_simulated", std::string("The cutter was not simulated. ") + error.what()));
     return;
   }
   study.simulated_rev_per_s = speeds;
@@ -253,11 +254,12 @@ void simulate_best(const Model& model, const std::vector<double>& rev_per_s, Cut
     }
   }
   if (!names.empty()) {
-    study.warnings.push_back(
+    study.findings.push_back(Finding::caution(
+        "cutter_unsettled",
         fmt::format("Simulated at 95% of the least limit, this cutter still chatters at {} rpm: "
-                    "vibration lifts "
-                    "teeth out of the work there. Try each planned cut with taplobe check.",
-                    word_list(names, "and")));
+                    "vibration lifts teeth out of the work there.",
+                    word_list(names, "and")),
+        "Check each planned cut."));
   }
 }
 
@@ -326,19 +328,20 @@ CutterStudy study_cutter(const Model& model, const MillingCut& cut,
     best.least_depth_m = least_depth_m(study.after, cut);
   }
 
-  study.warnings = study.before.warnings;
-  add_warnings(study.warnings, study.after.warnings);
+  study.findings = study.before.findings;
+  add_findings(study.findings, study.after.findings);
   if (!has_even_cutter(best.cut)) {
     simulate_best(model, rev_per_s, study, progress);
   }
   if (study.before.any_speed.limit) {
     study.gain = best.least_depth_m / study.before.any_speed.limit->depth_m;
     if (!study.after.any_speed.limit) {
-      study.warnings.push_back(
-          fmt::format("With this cutter nothing chatters up to the cut's max_depth of {:g} mm, so "
-                      "the true gain "
-                      "is larger. Raise max_depth to find it.",
-                      1e3 * cut.max_depth_m));
+      study.findings.push_back(
+          Finding::note("gain_beyond_search",
+                        fmt::format("With this cutter nothing chatters up to the cut's greatest "
+                                    "depth of {:g} mm, so the true gain is larger.",
+                                    1e3 * cut.max_depth_m),
+                        "Raise the greatest depth to find it."));
     }
   }
   return study;

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "base/finding.h"
 #include "base/progress.h"
 #include "fitting/model.h"
 #include "stability/cut/cut.h"
@@ -54,7 +55,7 @@ struct CutterStudy {
   std::vector<double> simulated_rev_per_s;
   std::vector<double> unsettled_rev_per_s;  ///< Those of them at which it chatters.
 
-  Warnings warnings;
+  Findings findings;
 };
 
 /// The same cut with even pitch and the mean helix.

@@ -50,7 +50,7 @@ LobeChart chart_of(const Dynamics& dynamics, const Cut& cut, const std::vector<d
   least = any_speed_limit(dynamics.compliance, cut);
   if (!by_floquet.empty()) {
     const ExactLobes exact = exact_lobes(dynamics.poles, *milling, floquet_speeds, progress);
-    chart.warnings = exact.warnings;
+    chart.findings = exact.findings;
     for (std::size_t i = 0; i < by_floquet.size(); ++i) {
       const std::optional<Limit>& limit = by_floquet[i]->limit = exact.limits[i];
       if (limit && (!least || limit->depth_m < least->depth_m)) {

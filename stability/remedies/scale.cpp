@@ -33,17 +33,20 @@ ScaledModel scale_up(const Model& measured, const ScaleOptions& options) {
   const double in_machine = options.machine.young_pa / options.machine.shear_pa;
   const double in_model = options.model.young_pa / options.model.shear_pa;
   if (std::abs(in_model / in_machine - 1) > kSameModulusRatio) {
-    scaled.warnings.push_back(
+    scaled.findings.push_back(Finding::caution(
+        "scale_materials",
         fmt::format("E/G is {:.2f} in the machine and {:.2f} in the scale model, so a mode that "
                     "twists or shears "
                     "is up to {:.0f}% {} than given here.",
                     in_machine, in_model, 100 * std::abs(in_model / in_machine - 1),
-                    in_model > in_machine ? "stiffer" : "softer"));
+                    in_model > in_machine ? "stiffer" : "softer")));
   }
-  scaled.warnings.emplace_back(
-      "These modes come from a scale model. Damping does not scale, and the limit is in proportion "
-      "to it: the model's damping ratios were kept, so tap the real machine when it exists.");
-  add_warnings(scaled.model.doubts, scaled.warnings);
+  scaled.findings.push_back(
+      Finding::stop("scale_model",
+                    "These modes come from a scale model. Damping does not scale, and the limit is "
+                    "in proportion to it: the model's damping ratios were kept.",
+                    "Tap the real machine before you cut on it."));
+  add_findings(scaled.model.findings, scaled.findings);
   scaled.model.trust = std::max(scaled.model.trust, Trust::fair);
   return scaled;
 }

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "base/finding.h"
 #include "fitting/model.h"
 
 namespace taplobe {
@@ -27,7 +28,7 @@ struct ScaledModel {
   double stiffness_factor = 0;  ///< lambda E1 / E2
   double torsion_factor = 0;    ///< lambda^3 E1 / E2
   double frequency_factor = 0;  ///< sqrt(E1 rho2 / (E2 rho1)) / lambda
-  Warnings warnings;            ///< Also among the model's doubts.
+  Findings findings;            ///< Also among the model's doubts.
 };
 
 /// The full-size machine's modes, with the model's damping ratios.

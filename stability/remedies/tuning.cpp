@@ -23,16 +23,17 @@ std::vector<Direction> along_or_in_plane(const std::optional<Direction>& directi
 
 /// The steady force along the spring's directions for each metre of depth.
 double force_per_depth(const Cut& cut, const std::vector<Direction>& directions,
-                       Warnings& warnings) {
+                       Findings& findings) {
   constexpr double kUsualFeedM = 0.1e-3;
   const auto* milling = std::get_if<MillingCut>(&cut);
   const auto* turning = std::get_if<TurningCut>(&cut);
   std::optional<double> feed_m =
       milling != nullptr ? milling->feed_per_tooth_m : turning->feed_per_rev_m;
   if (!feed_m) {
-    warnings.emplace_back(
-        "The cut names no feed, so the steady force is that of a chip 0.1 mm "
-        "thick. Add the feed to the cut file, or give the force.");
+    findings.push_back(
+        Finding::note("feed_assumed",
+                      "The cut names no feed, so the steady force is that of a chip 0.1 mm thick.",
+                      "Give the feed or the force."));
   } else if (turning != nullptr) {
     *feed_m /= turning->edges;
   }
@@ -89,13 +90,15 @@ AbsorberDesign design_absorber(const Model& model, const Cut& cut, const Absorbe
     *tuning = rated(model, cut, mistuned);
   }
 
-  design.warnings.emplace_back(
+  design.findings.push_back(Finding::note(
+      "absorber_at_tap",
       "The absorber is taken to sit at the point that was tapped. Further back, where the mode "
-      "moves less, it acts as a smaller mass: by the square of the ratio of the motions.");
+      "moves less, it acts as a smaller mass: by the square of the ratio of the motions."));
   if (mu < 0.01) {
-    design.warnings.emplace_back(
-        "The absorber has under 1% of the mode's mass, so it gains little "
-        "and must be tuned very closely. Use 5% or more if there is room.");
+    design.findings.push_back(Finding::caution("absorber_light",
+                                               "The absorber has under 1% of the mode's mass, so "
+                                               "it gains little and must be tuned very closely.",
+                                               "Use 5% or more if there is room."));
   }
   return design;
 }
@@ -114,7 +117,7 @@ FlexibleToolDesign design_flexible_tool(const Model& model, const Cut& cut,
                          .mass_kg = options.mass_kg,
                          .directions = along_or_in_plane(direction)};
   const double per_depth =
-      options.force_n ? 0 : force_per_depth(cut, blank.directions, design.warnings);
+      options.force_n ? 0 : force_per_depth(cut, blank.directions, design.findings);
   const auto force_at = [&](double depth_m) {
     return options.force_n.value_or(per_depth * depth_m);
   };
@@ -146,9 +149,9 @@ FlexibleToolDesign design_flexible_tool(const Model& model, const Cut& cut,
   design.force_n = force_at(design.best.depth_m);
   design.deflection_m = design.force_n / design.best.attachment.stiffness_n_per_m;
   if (design.best.depth_m < 1.05 * design.bare_depth_m) {
-    design.warnings.emplace_back(
-        "A flexible tool does not help here. It needs a lighter tip or "
-        "more deflection; an absorber may serve better.");
+    design.findings.push_back(
+        Finding::note("remedy_useless", "A flexible tool does not help here.",
+                      "It needs a lighter tip or more deflection; an absorber may serve better."));
   }
   return design;
 }

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "base/finding.h"
 #include "stability/remedies/attachment.h"
 
 namespace taplobe {
@@ -26,7 +27,7 @@ struct AbsorberDesign {
   Tuning classical;  ///< Den Hartog: f = fn / (1 + mu), zeta = sqrt(3 mu / (8 (1 + mu))).
   Tuning too_low;    ///< The best damper on a spring that puts the frequency 5% low,
   Tuning too_high;   ///< and 5% high.
-  Warnings warnings;
+  Findings findings;
 };
 
 AbsorberDesign design_absorber(const Model& model, const Cut& cut, const AbsorberOptions& options,
@@ -48,7 +49,7 @@ struct FlexibleToolDesign {
   Tuning best;
   double force_n = 0;       ///< The steady force on the spring,
   double deflection_m = 0;  ///< and how far it gives.
-  Warnings warnings;
+  Findings findings;
 };
 
 /// The spring and damper that give the greatest any-speed depth within the limit on deflection.

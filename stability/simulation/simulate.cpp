@@ -231,6 +231,13 @@ Simulation simulate_cut(const Model& model, const Cut& cut, double rev_per_s, do
   return result;
 }
 
+bool cut_settles(const Model& model, const Cut& cut, double rev_per_s, double depth_m,
+                 const Progress& progress) {
+  const Cutter cutter(model, cut, rev_per_s, depth_m, {.steps_per_cycle = kStepsPerCycle});
+  Follower follower(model, cutter);
+  return settles(follower, 1, progress);
+}
+
 Growth small_vibration_growth(const Model& model, const Cut& cut, double rev_per_s, double depth_m,
                               const SimulationOptions& options, const Progress& progress) {
   constexpr double kAgreement = 0.01;

@@ -58,6 +58,10 @@ struct Simulation {
 Simulation simulate_cut(const Model& model, const Cut& cut, double rev_per_s, double depth_m,
                         const SimulationOptions& options = {}, const Progress& progress = {});
 
+/// Simulation::stable alone, which is quicker.
+bool cut_settles(const Model& model, const Cut& cut, double rev_per_s, double depth_m,
+                 const Progress& progress = {});
+
 /// What becomes of a vibration too small to lift an edge out of the cut: it goes as
 /// exp(rate t), so the cut chatters where the rate is positive.
 struct Growth {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "stability/advice/advice.h"
 #include "stability/cut/limit.h"
 #include "stability/lobes/mode_shares.h"
 
@@ -138,59 +139,47 @@ bool explains_frequency(const std::optional<Limit>& limit, const TrialCut& trial
   return sideband || off_hz < kNear * limit->chatter_hz;
 }
 
-/// Whatever the model says, a cut that has chattered is not recommended again.
-std::vector<RecommendedCut> below_known_chatter(std::vector<RecommendedCut> best, const Cut& cut,
-                                                std::span<const TrialCut> trials) {
-  const RecommendOptions margins;
-  for (RecommendedCut& recommended : best) {
-    for (const TrialCut& trial : trials) {
-      const double safe_m = (1 - margins.depth_margin) * trial.depth_m;
-      if (trial.chatter && belongs_on_chart(trial, cut) && safe_m < recommended.depth_m &&
-          std::abs(trial.rev_per_s / recommended.rev_per_s - 1) <= margins.speed_margin) {
-        recommended = {recommended.rev_per_s, safe_m, Constraint::chatter,
-                       cut_load(cut, recommended.rev_per_s, safe_m)};
-      }
-    }
-  }
-  std::ranges::sort(best, std::greater<>(),
-                    [](const RecommendedCut& one) { return one.rev_per_s * one.depth_m; });
-  return best;
-}
-
-Warnings doubts_of(const Lesson& lesson, const Cut& given, std::span<const TrialCut> trials) {
-  Warnings warnings;
+Findings doubts_of(const Lesson& lesson, const Cut& given, std::span<const TrialCut> trials) {
+  Findings findings;
   const auto unexplained = std::ranges::count(lesson.checks, false, &TrialCheck::explained);
   if (unexplained > 0) {
-    warnings.push_back(fmt::format(
-        "The updated model does not explain {} of the {} trial cuts. They are marked in the table "
-        "and on the chart: repeat them, or look for a mode that was not tapped.",
-        unexplained, trials.size()));
+    findings.push_back(
+        Finding::caution("trials_unexplained",
+                         fmt::format("The updated model does not explain {} of the {} trial cuts. "
+                                     "They are marked in the table and on the chart.",
+                                     unexplained, trials.size()),
+                         "Repeat them, or look for a mode that was not tapped."));
   }
   if (std::ranges::count(lesson.checks, false, &TrialCheck::frequency_explained) > 0) {
-    warnings.emplace_back(
-        "Some cuts chattered at a frequency that the updated model does not give. Tap the "
-        "workpiece "
-        "and any direction that is missing.");
+    findings.push_back(
+        Finding::caution("chatter_unexplained",
+                         "Some cuts chattered at a frequency that the updated model does not give.",
+                         "Tap the workpiece and any direction that is missing."));
   }
   const trials::Prior prior = trials::Prior::of(given);
   if (std::abs(std::log(lesson.coefficient_factor.value)) > 2.5 * prior.ln_coefficient) {
-    warnings.push_back(fmt::format(
-        "The cuts call for {:.2g} times the cutting coefficient, which is more than materials "
-        "vary. Check the sensors' sensitivities, the cut file and the units of the depths.",
-        lesson.coefficient_factor.value));
+    findings.push_back(
+        Finding::stop("implausible_coefficient",
+                      fmt::format("The cuts call for {:.2g} times the cutting coefficient, which "
+                                  "is more than materials vary.",
+                                  lesson.coefficient_factor.value),
+                      "Check the sensors' sensitivities, the cut and the units of the depths."));
   }
   if (!trials.empty() && std::ranges::none_of(trials, &TrialCut::chatter)) {
-    warnings.emplace_back(
+    findings.push_back(Finding::note(
+        "no_trial_chattered",
         "No trial cut chattered, so the cuts show only that the limit is no shallower than they "
-        "were.");
+        "were."));
   }
-  return warnings;
+  return findings;
 }
 
 }  // namespace
 
-Lesson learn_from_trials(const Model& model, const Cut& cut, std::span<const TrialCut> trials,
-                         const SpeedChoice& speeds, const Progress& progress) {
+Lesson learn_from_trials(const Structure& tapped, const Cut& cut, const SpeedChoice& speeds,
+                         const Progress& progress) {
+  const Model& model = tapped.model;
+  const std::span<const TrialCut> trials = tapped.trials;
   require_learnable(model, cut, trials);
   const Belief belief(model, cut, trials, progress);
   Lesson lesson{.model = updated_model(model, belief), .cut = updated_cut(cut, belief)};
@@ -214,12 +203,17 @@ Lesson learn_from_trials(const Model& model, const Cut& cut, std::span<const Tri
                              explains_frequency(after[i], trials[i], cut)});
   }
 
-  const Structure structure{lesson.model};
-  const LobesOptions options{.speeds = speeds, .sweep = model.trust == Trust::poor};
-  lesson.chart = stability_lobes(structure, lesson.cut, options, progress);
-  Recommendations recommended =
-      recommend_cuts(structure, lesson.cut, lesson.chart, options, {.count = 3}, progress);
-  lesson.best = below_known_chatter(std::move(recommended.best), lesson.cut, trials);
+  Structure updated{
+      .model = lesson.model, .findings = doubts_of(lesson, cut, trials), .trials = tapped.trials};
+  add_findings(updated.findings, tapped.findings);
+  Advice advice =
+      advise(updated, lesson.cut,
+             {{.speeds = speeds, .sweep = model.trust == Trust::poor}, {.count = 3}}, progress);
+  lesson.chart = std::move(advice.chart);
+  lesson.best = std::move(advice.best);
+  // Its mend is what has just been done, and an unexplained trial has a finding of its own.
+  std::erase_if(lesson.chart.findings,
+                [](const Finding& finding) { return finding.code == "trial_chattered"; });
   const auto [slowest, fastest] =
       std::ranges::minmax_element(lesson.chart.points, {}, &LobePoint::rev_per_s);
   const SpeedRange allowed = allowed_speeds(cut);
@@ -227,9 +221,6 @@ Lesson learn_from_trials(const Model& model, const Cut& cut, std::span<const Tri
                                  {std::max(slowest->rev_per_s, allowed.low_rev_per_s),
                                   std::min(fastest->rev_per_s, allowed.high_rev_per_s)},
                                  progress);
-  lesson.warnings = doubts_of(lesson, cut, trials);
-  add_warnings(lesson.warnings, lesson.chart.warnings);
-  add_warnings(lesson.warnings, recommended.warnings);
   return lesson;
 }
 

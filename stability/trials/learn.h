@@ -39,15 +39,14 @@ struct Lesson {
   std::size_t leading_mode = 0;  ///< The one that sets the any-speed depth.
 
   std::vector<TrialCheck> checks;  ///< One for each trial cut.
-  LobeChart chart;                 ///< Of the updated model, searched at its own speeds only.
+  LobeChart chart;                 ///< Of the updated model, with its safe depths and all findings.
   std::vector<RecommendedCut> best;
   std::optional<NextCut> next;
-  Warnings warnings;
 };
 
-/// With no trials, the model comes back as it is, with the doubts that a tap cannot remove. Throws
-/// InputError for a model without modes, or an impossible trial.
-Lesson learn_from_trials(const Model& model, const Cut& cut, std::span<const TrialCut> trials,
-                         const SpeedChoice& speeds = {}, const Progress& progress = {});
+/// Learns from the structure's trials. With none, the model comes back as it is, with the doubts
+/// that a tap cannot remove. Throws InputError for a model without modes, or an impossible trial.
+Lesson learn_from_trials(const Structure& tapped, const Cut& cut, const SpeedChoice& speeds = {},
+                         const Progress& progress = {});
 
 }  // namespace taplobe

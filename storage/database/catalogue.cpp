@@ -14,13 +14,14 @@ namespace taplobe {
 namespace {
 
 void warn_of_unknown_keys(const std::vector<Filter>& filters, const std::set<std::string>& keys,
-                          Warnings& warnings) {
+                          Findings& findings) {
   for (const Filter& filter : filters) {
     if (!filter.key().empty() && !keys.contains(filter.key())) {
       const auto nearest = nearest_word(filter.key(), {keys.begin(), keys.end()});
-      warnings.push_back(fmt::format("No configuration has the attribute {}.{}",
-                                     in_quotes(filter.key()),
-                                     nearest ? " Did you mean " + in_quotes(*nearest) + "?" : ""));
+      findings.push_back(Finding::note(
+          "attribute_unknown",
+          fmt::format("No configuration has the attribute {}.", in_quotes(filter.key())),
+          nearest ? "Did you mean " + in_quotes(*nearest) + "?" : ""));
     }
   }
 }
@@ -32,7 +33,7 @@ void find_missing(const NamedFolder& place, Verification& verification) {
   for (const std::string& name : names_in(place.folder)) {
     present.insert(name.substr(0, name.find('.')));
   }
-  Warnings named_already;
+  Findings named_already;
   for (const Entry& entry : journal.visible()) {
     const std::filesystem::path path = place.folder / entry.file_name();
     if (entry.kind == "hit" && !present.contains(entry.parent)) {
@@ -55,7 +56,7 @@ void find_missing(const NamedFolder& place, Verification& verification) {
 
 std::vector<ConfigurationSummary> list_configurations(const std::filesystem::path& database,
                                                       const std::vector<Filter>& filters,
-                                                      Warnings& warnings, bool removed) {
+                                                      Findings& findings, bool removed) {
   std::vector<ConfigurationSummary> found;
   std::set<std::string> keys{"name", "machine", "configuration"};
   for (const NamedFolder& place : configuration_folders(database)) {
@@ -69,9 +70,9 @@ std::vector<ConfigurationSummary> list_configurations(const std::filesystem::pat
         continue;
       }
       summary.tests = journal.visible("test").size();
-      summary.attributes = journal.attributes(warnings);
+      summary.attributes = journal.attributes(findings);
     } catch (const Error& error) {
-      warnings.emplace_back(error.what());
+      findings.push_back(Finding::stop("file_damaged", error.what()));
     }
     for (const auto& [key, attribute] : summary.attributes) {
       keys.insert(key);
@@ -82,7 +83,7 @@ std::vector<ConfigurationSummary> list_configurations(const std::filesystem::pat
       found.push_back(std::move(summary));
     }
   }
-  warn_of_unknown_keys(filters, keys, warnings);
+  warn_of_unknown_keys(filters, keys, findings);
   return found;
 }
 

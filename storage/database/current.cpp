@@ -28,6 +28,9 @@ bool supplied(const std::vector<Supply>& supplies, const Supply& wanted) {
 /// A model stands for every compliance among the machine axes along which it moves.
 std::vector<Supply> supplies_of(const Model& model) {
   std::vector<Supply> supplies;
+  for (const Direction& direction : model.rigid_directions) {
+    supplies.push_back({{direction, direction}, Body::tool});
+  }
   for (const Mode& mode : model.modes) {
     for (const Direction& response : {kAxisX, kAxisY, kAxisZ}) {
       for (const Direction& force : {kAxisX, kAxisY, kAxisZ}) {
@@ -59,8 +62,9 @@ Measurement from_raw_hits(Measurement stored, FrfOptions options, const TestInfo
     }
   }
   if (records.empty()) {
-    stored.warnings.push_back("The test of " + info.date +
-                              " holds no raw hits, so its stored compliance is used as it is.");
+    stored.findings.push_back(Finding::note(
+        "no_raw_hits", "The test of " + info.date +
+                           " holds no raw hits, so its stored compliance is used as it is."));
     return stored;
   }
   options.axes =
@@ -124,10 +128,12 @@ class Gatherer {
     } else if (std::ranges::any_of(offered, [&](const Supply& supply) {
                  return supply.axes.is_driving_point() && !is_old(supply);
                })) {
-      state_.warnings.push_back(fmt::format(
-          "The model stored as test {} is left out, since a newer test covers part of it. Tap the "
-          "other directions too.",
-          test.id));
+      state_.findings.push_back(Finding::caution(
+          "model_superseded",
+          fmt::format(
+              "The model stored as test {} is left out, since a newer test covers part of it.",
+              test.id),
+          "Tap the other directions too."));
     }
   }
 
@@ -136,13 +142,13 @@ class Gatherer {
 };
 
 std::vector<StoredTest> chosen_tests(const Configuration& configuration,
-                                     const std::vector<std::string>& typed, Warnings& warnings) {
+                                     const std::vector<std::string>& typed, Findings& findings) {
   std::vector<StoredTest> tests;
   if (typed.empty()) {
-    tests = configuration.tests(Configuration::Samples::leave, warnings);
+    tests = configuration.tests(Configuration::Samples::leave, findings);
   }
   for (const std::string& id : typed) {
-    tests.push_back(configuration.test(id, warnings));
+    tests.push_back(configuration.test(id, findings));
   }
   // By the date of the test, so that an old file brought in today does not displace a newer tap.
   std::ranges::stable_sort(tests, {}, [](const StoredTest& test) { return test.info.date; });
@@ -159,10 +165,10 @@ CurrentState current_state(const Configuration& configuration, const CurrentOpti
   CurrentState state;
   Gatherer gatherer(state);
   bool stored_fits_hold = !options.remeasure;
-  for (StoredTest& test : chosen_tests(configuration, options.tests, state.warnings)) {
+  for (StoredTest& test : chosen_tests(configuration, options.tests, state.findings)) {
     if (test.finished) {
       if (options.remeasure && gatherer.wants_any(test)) {
-        test = configuration.test(test.id, state.warnings);
+        test = configuration.test(test.id, state.findings);
         for (Measurement& measurement : test.measurements) {
           measurement =
               from_raw_hits(std::move(measurement), *options.remeasure, test.info, progress);
@@ -178,15 +184,16 @@ CurrentState current_state(const Configuration& configuration, const CurrentOpti
     }
     hits = from_raw_hits(std::move(hits), options.remeasure.value_or(test.info.settings), test.info,
                          progress);
-    hits.warnings.push_back(fmt::format(
-        "Test {} of {} was interrupted, and its hits so far are used. Finish it with taplobe "
-        "measure --save and --resume.",
-        test.id, in_quotes(configuration.name())));
+    hits.findings.push_back(
+        Finding::caution("test_interrupted",
+                         fmt::format("Test {} of {} was interrupted, and its hits so far are used.",
+                                     test.id, in_quotes(configuration.name())),
+                         "Resume the test and finish it."));
     stored_fits_hold = !gatherer.take(std::move(test)) && stored_fits_hold;
   }
   std::ranges::sort(state.tests);
 
-  for (StoredFit& fit : configuration.fits(state.warnings)) {
+  for (StoredFit& fit : configuration.fits(state.findings)) {
     if (stored_fits_hold && std::ranges::is_permutation(fit.tests, state.tests)) {
       (fit.updated ? state.updated : state.fit) = std::move(fit);
     }
@@ -194,9 +201,9 @@ CurrentState current_state(const Configuration& configuration, const CurrentOpti
   return state;
 }
 
-std::vector<Visit> visits(const Configuration& configuration, Warnings& warnings) {
+std::vector<Visit> visits(const Configuration& configuration, Findings& findings) {
   configuration.require();
-  std::vector<StoredTest> tests = chosen_tests(configuration, {}, warnings);
+  std::vector<StoredTest> tests = chosen_tests(configuration, {}, findings);
   std::erase_if(tests, [](const StoredTest& test) { return !test.finished; });
   std::ranges::reverse(tests);
   std::vector<Visit> all;

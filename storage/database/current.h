@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "base/finding.h"
 #include "storage/database/database.h"
 
 namespace taplobe {
@@ -15,7 +16,7 @@ struct CurrentState {
   std::optional<Model> model;    ///< Of the tests that hold a model.
   std::optional<StoredFit> fit;  ///< The newest made from exactly those tests; includes `model`.
   std::optional<StoredFit> updated;  ///< The same, learnt from trial cuts.
-  Warnings warnings;
+  Findings findings;
 };
 
 struct CurrentOptions {
@@ -26,7 +27,7 @@ struct CurrentOptions {
   std::optional<FrfOptions> remeasure;
 };
 
-/// The hits of an interrupted test count, with a warning, where no finished test has its axes.
+/// The hits of an interrupted test count, with a finding, where no finished test has its axes.
 CurrentState current_state(const Configuration& configuration, const CurrentOptions& options = {},
                            const Progress& progress = {});
 
@@ -37,6 +38,6 @@ struct Visit {
 };
 
 /// The finished tests as visits, oldest first.
-std::vector<Visit> visits(const Configuration& configuration, Warnings& warnings);
+std::vector<Visit> visits(const Configuration& configuration, Findings& findings);
 
 }  // namespace taplobe

@@ -67,9 +67,9 @@ std::vector<std::string> store_records(Journal& journal, const std::string& test
   return {journal.add("records", test, std::move(records))};
 }
 
-std::vector<Hit> hits_in(const Journal& journal, const Entry& entry, Warnings& warnings) {
+std::vector<Hit> hits_in(const Journal& journal, const Entry& entry, Findings& findings) {
   std::vector<Hit> hits;
-  const bool whole = journal.read(entry, warnings, [&](const Tree& tree) {
+  const bool whole = journal.read(entry, findings, [&](const Tree& tree) {
     const std::vector<const Tree*> verdicts = tree.items("hits");
     const std::vector<const Tree*> records = tree.items("recordings");
     for (std::size_t i = 0; i < std::min(verdicts.size(), records.size()); ++i) {
@@ -81,10 +81,10 @@ std::vector<Hit> hits_in(const Journal& journal, const Entry& entry, Warnings& w
 }
 
 void attach_records(const Journal& journal, const std::vector<Entry>& files, StoredTest& test,
-                    Warnings& warnings) {
+                    Findings& findings) {
   std::vector<Hit> raw;
   for (const Entry& file : files) {
-    std::vector<Hit> hits = hits_in(journal, file, warnings);
+    std::vector<Hit> hits = hits_in(journal, file, findings);
     hits.resize(std::max<std::size_t>(hits.size(), 1));  // A damaged hit keeps its place.
     std::ranges::move(hits, std::back_inserter(raw));
   }
@@ -99,14 +99,14 @@ void attach_records(const Journal& journal, const std::vector<Entry>& files, Sto
 }
 
 StoredTest load_test(const Journal& journal, const Entry& header, Configuration::Samples samples,
-                     Warnings& warnings) {
+                     Findings& findings) {
   StoredTest test{.id = header.id};
-  journal.read(header, warnings, [&](const Tree& tree) { test.info = test_info_from(tree); });
+  journal.read(header, findings, [&](const Tree& tree) { test.info = test_info_from(tree); });
   const std::vector<Entry> live_hits = journal.visible("hit", header.id);
   const std::vector<Entry> results = journal.visible("result", header.id);
   std::vector<Entry> record_files;
   if (!results.empty()) {
-    journal.read(results.back(), warnings, [&](const Tree& tree) {
+    journal.read(results.back(), findings, [&](const Tree& tree) {
       // A hit added or undone since the result was written reopens the test.
       if (lines_of(tree, "live_hits") != ids_of(live_hits)) {
         return;
@@ -125,22 +125,22 @@ StoredTest load_test(const Journal& journal, const Entry& header, Configuration:
   if (!test.finished) {
     test.measurements.assign(1, {});
     for (const Entry& entry : live_hits) {
-      std::ranges::move(hits_in(journal, entry, warnings),
+      std::ranges::move(hits_in(journal, entry, findings),
                         std::back_inserter(test.measurements.front().hits));
     }
   } else if (samples == Configuration::Samples::load) {
-    attach_records(journal, record_files, test, warnings);
+    attach_records(journal, record_files, test, findings);
   }
   return test;
 }
 
 /// Opens the files of kinds that this version does not know, so that their version is refused.
-void refuse_newer_kinds(const Journal& journal, Warnings& warnings) {
+void refuse_newer_kinds(const Journal& journal, Findings& findings) {
   constexpr std::string_view kKinds[] = {"attributes", "test", "hit",   "records",
                                          "result",     "fit",  "trials"};
   for (const Entry& entry : journal.visible()) {
     if (std::ranges::count(kKinds, entry.kind) == 0) {
-      journal.read(entry, warnings, [](const Tree& /*tree*/) {});
+      journal.read(entry, findings, [](const Tree& /*tree*/) {});
     }
   }
 }
@@ -178,8 +178,8 @@ void Configuration::set_attributes(const Attributes& changes) const {
   }
 }
 
-Attributes Configuration::attributes(Warnings& warnings) const {
-  return Journal(folder_).attributes(warnings);
+Attributes Configuration::attributes(Findings& findings) const {
+  return Journal(folder_).attributes(findings);
 }
 
 std::string Configuration::add_test(const StoredTest& test) const {
@@ -223,26 +223,26 @@ std::vector<std::string> Configuration::hit_ids(const std::string& test) const {
   return ids_of(Journal(folder_).visible("hit", test));
 }
 
-std::vector<StoredTest> Configuration::tests(Samples samples, Warnings& warnings) const {
+std::vector<StoredTest> Configuration::tests(Samples samples, Findings& findings) const {
   const Journal journal(folder_);
-  refuse_newer_kinds(journal, warnings);
+  refuse_newer_kinds(journal, findings);
   std::vector<StoredTest> all;
   for (const Entry& header : journal.visible("test")) {
-    all.push_back(load_test(journal, header, samples, warnings));
+    all.push_back(load_test(journal, header, samples, findings));
   }
   return all;
 }
 
-StoredTest Configuration::test(const std::string& id, Warnings& warnings) const {
+StoredTest Configuration::test(const std::string& id, Findings& findings) const {
   const Journal journal(folder_);
   return load_test(journal, {require_id(journal.visible("test"), id, name_), "test", ""},
-                   Samples::load, warnings);
+                   Samples::load, findings);
 }
 
 std::optional<StoredTest> Configuration::interrupted_test(const Axes& axes,
-                                                          Warnings& warnings) const {
+                                                          Findings& findings) const {
   std::optional<StoredTest> latest;
-  for (StoredTest& candidate : tests(Samples::leave, warnings)) {
+  for (StoredTest& candidate : tests(Samples::leave, findings)) {
     if (candidate.info.settings.axes.value_or(Axes{}) == axes) {
       latest = std::move(candidate);
     }
@@ -260,11 +260,11 @@ std::string Configuration::add_fit(const StoredFit& fit) const {
   return Journal(folder_).add("fit", "", std::move(tree));
 }
 
-std::vector<StoredFit> Configuration::fits(Warnings& warnings) const {
+std::vector<StoredFit> Configuration::fits(Findings& findings) const {
   const Journal journal(folder_);
   std::vector<StoredFit> all;
   for (const Entry& entry : journal.visible("fit")) {
-    journal.read(entry, warnings, [&](const Tree& tree) {
+    journal.read(entry, findings, [&](const Tree& tree) {
       all.push_back({.id = entry.id,
                      .date = tree.text("stored"),
                      .tests = lines_of(tree, "tests"),
@@ -285,11 +285,11 @@ std::string Configuration::add_trials(const std::vector<TrialCut>& cuts) const {
   return Journal(folder_).add("trials", "", std::move(tree));
 }
 
-std::vector<StoredTrials> Configuration::trial_batches(Warnings& warnings) const {
+std::vector<StoredTrials> Configuration::trial_batches(Findings& findings) const {
   const Journal journal(folder_);
   std::vector<StoredTrials> all;
   for (const Entry& entry : journal.visible("trials")) {
-    journal.read(entry, warnings, [&](const Tree& tree) {
+    journal.read(entry, findings, [&](const Tree& tree) {
       StoredTrials batch{entry.id, tree.text("stored"), {}};
       for (const Tree* cut : tree.items("cuts")) {
         batch.cuts.push_back(trial_cut_from(*cut));
@@ -300,9 +300,9 @@ std::vector<StoredTrials> Configuration::trial_batches(Warnings& warnings) const
   return all;
 }
 
-std::vector<TrialCut> Configuration::trials(Warnings& warnings) const {
+std::vector<TrialCut> Configuration::trials(Findings& findings) const {
   std::vector<TrialCut> all;
-  for (const StoredTrials& batch : trial_batches(warnings)) {
+  for (const StoredTrials& batch : trial_batches(findings)) {
     all.insert(all.end(), batch.cuts.begin(), batch.cuts.end());
   }
   return all;

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/finding.h"
 #include "base/progress.h"
 #include "storage/database/attribute.h"
 #include "storage/database/records.h"
@@ -13,7 +14,7 @@ namespace taplobe {
 
 /// One machine configuration's folder. Every change is a new file, on the disk before the call
 /// returns, so any number of programs may write at once. Readers pass over a damaged file and name
-/// it in `warnings`; a file of a newer format version is refused.
+/// it in `findings`; a file of a newer format version is refused.
 class Configuration {
  public:
   /// `name` is MACHINE/CONFIGURATION, split at its first slash. Touches nothing yet.
@@ -27,7 +28,7 @@ class Configuration {
 
   /// Changes the given attributes and keeps the others. Creates the configuration if need be.
   void set_attributes(const Attributes& changes) const;
-  Attributes attributes(Warnings& warnings) const;
+  Attributes attributes(Findings& findings) const;
 
   /// Stores a whole test, all or nothing. Returns its id.
   std::string add_test(const StoredTest& test) const;
@@ -45,20 +46,20 @@ class Configuration {
   enum class Samples { leave, load };
 
   /// Oldest first. With Samples::leave, the hits of finished tests come without their records.
-  std::vector<StoredTest> tests(Samples samples, Warnings& warnings) const;
+  std::vector<StoredTest> tests(Samples samples, Findings& findings) const;
 
   /// One test with its raw hits.
-  StoredTest test(const std::string& id, Warnings& warnings) const;
+  StoredTest test(const std::string& id, Findings& findings) const;
 
   /// The latest live test with these axes if it is unfinished, with its raw hits.
-  std::optional<StoredTest> interrupted_test(const Axes& axes, Warnings& warnings) const;
+  std::optional<StoredTest> interrupted_test(const Axes& axes, Findings& findings) const;
 
   std::string add_fit(const StoredFit& fit) const;
-  std::vector<StoredFit> fits(Warnings& warnings) const;
+  std::vector<StoredFit> fits(Findings& findings) const;
 
   std::string add_trials(const std::vector<TrialCut>& cuts) const;
-  std::vector<StoredTrials> trial_batches(Warnings& warnings) const;
-  std::vector<TrialCut> trials(Warnings& warnings) const;  ///< Those of all the batches.
+  std::vector<StoredTrials> trial_batches(Findings& findings) const;
+  std::vector<TrialCut> trials(Findings& findings) const;  ///< Those of all the batches.
 
   /// Hides one test, hit, fit or batch of trial cuts, or with no id the whole configuration.
   /// No file is deleted. Here and above, an id's leading number will do where it is unique.
@@ -83,7 +84,7 @@ struct ConfigurationSummary {
 /// The configurations that pass every filter, by name. `removed` lists the removed ones instead.
 std::vector<ConfigurationSummary> list_configurations(const std::filesystem::path& database,
                                                       const std::vector<Filter>& filters,
-                                                      Warnings& warnings, bool removed = false);
+                                                      Findings& findings, bool removed = false);
 
 struct Damage {
   std::filesystem::path file;

@@ -122,7 +122,7 @@ std::string Journal::add(const std::string& kind, const std::string& parent, Tre
   return entry.id;
 }
 
-bool Journal::read(const Entry& entry, Warnings& warnings,
+bool Journal::read(const Entry& entry, Findings& findings,
                    const std::function<void(const Tree&)>& use) const {
   const std::filesystem::path path = folder_ / entry.file_name();
   try {
@@ -133,17 +133,18 @@ bool Journal::read(const Entry& entry, Warnings& warnings,
   } catch (const NewerFormat&) {
     throw;
   } catch (const InputError& error) {
-    add_warnings(warnings, {fmt::format("{} is damaged ({}) and was passed over. Restore it from a "
-                                        "backup.",
-                                        path.string(), error.what())});
+    add_findings(findings, {Finding::stop("file_damaged",
+                                          fmt::format("{} is damaged ({}) and was passed over.",
+                                                      path.string(), error.what()),
+                                          "Restore it from a backup.")});
     return false;
   }
 }
 
-Attributes Journal::attributes(Warnings& warnings) const {
+Attributes Journal::attributes(Findings& findings) const {
   Attributes all;
   for (const Entry& entry : visible("attributes")) {
-    read(entry, warnings, [&](const Tree& tree) {
+    read(entry, findings, [&](const Tree& tree) {
       for (auto& [key, attribute] : attributes_from(tree)) {
         all[key] = std::move(attribute);
       }

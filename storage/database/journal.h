@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/error.h"
+#include "base/finding.h"
 #include "storage/database/attribute.h"
 #include "storage/database/tree.h"
 
@@ -44,11 +45,11 @@ class Journal {
   void write(const Entry& entry, Tree tree) const;
   std::string add(const std::string& kind, const std::string& parent, Tree tree);  ///< Its id.
 
-  /// Hands the file's contents to `use`. False, with a warning, if reading or using them fails.
-  bool read(const Entry& entry, Warnings& warnings,
+  /// Hands the file's contents to `use`. False, with a finding, if reading or using them fails.
+  bool read(const Entry& entry, Findings& findings,
             const std::function<void(const Tree&)>& use) const;
 
-  Attributes attributes(Warnings& warnings) const;
+  Attributes attributes(Findings& findings) const;
 
  private:
   std::filesystem::path folder_;

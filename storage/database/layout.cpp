@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "storage/older_findings.h"
 
 namespace taplobe {
 namespace {
@@ -14,6 +15,7 @@ using Names = std::vector<std::string>;
 
 // In the order of their enumerations.
 const Names kBodies{"tool", "workpiece"};
+const Names kSeverities{"stop", "caution", "note"};
 const Names kTrusts{"good", "fair", "poor"};
 const Names kEstimators{"h1", "h2", "hv"};
 const Names kExcitations{"hammer", "shaker"};
@@ -141,6 +143,49 @@ Mode mode_from(const Tree& tree) {
   return mode;
 }
 
+void set_directions(Tree& tree, const std::string& list, const std::vector<Direction>& directions) {
+  for (const Direction& direction : directions) {
+    Tree entry;
+    set_direction(entry, "direction", direction);
+    tree.append(list, std::move(entry));
+  }
+}
+
+std::vector<Direction> directions_in(const Tree& tree, const std::string& list) {
+  std::vector<Direction> directions;
+  for (const Tree* entry : tree.items(list)) {
+    directions.push_back(direction_in(*entry, "direction"));
+  }
+  return directions;
+}
+
+/// The list `findings`, and the same as sentences under `key`.
+void set_findings(Tree& tree, const std::string& key, const Findings& findings) {
+  set_lines(tree, key, sentences(findings));
+  for (const Finding& finding : findings) {
+    Tree item;
+    item.set("code", finding.code);
+    set_name(item, "severity", kSeverities, finding.severity);
+    item.set("subject", finding.subject);
+    item.set("text", finding.text);
+    item.set("mend", finding.mend);
+    item.set("allowance", finding.allowance);
+    tree.append("findings", std::move(item));
+  }
+}
+
+Findings findings_in(const Tree& tree, const std::string& key) {
+  Findings typed;
+  for (const Tree* item : tree.items("findings")) {
+    typed.push_back({named<Severity>(*item, "severity", kSeverities), item->text("code"),
+                     item->text("text"), item->text("mend"), item->text("subject"),
+                     item->number("allowance")});
+    require(typed.back().allowance >= 0 && typed.back().allowance < 1,
+            "a finding's allowance is no share");
+  }
+  return stored_findings(std::move(typed), lines_of(tree, key));
+}
+
 }  // namespace
 
 std::string file_bytes(Tree root, const std::string& kind) {
@@ -252,15 +297,12 @@ Tree to_tree(const Model& model) {
   for (const Mode& mode : model.modes) {
     tree.append("modes", mode_tree(mode));
   }
-  for (const Direction& direction : model.measured_directions) {
-    Tree entry;
-    set_direction(entry, "direction", direction);
-    tree.append("measured_directions", std::move(entry));
-  }
+  set_directions(tree, "measured_directions", model.measured_directions);
+  set_directions(tree, "rigid_directions", model.rigid_directions);
   tree.arrays["covariance"] = {model.covariance, "1"};
   set_band(tree, model.band);
   set_name(tree, "trust", kTrusts, model.trust);
-  set_lines(tree, "doubts", model.doubts);
+  set_findings(tree, "doubts", model.findings);
   return tree;
 }
 
@@ -269,16 +311,15 @@ Model model_from(const Tree& tree) {
   for (const Tree* entry : tree.items("modes")) {
     model.modes.push_back(mode_from(*entry));
   }
-  for (const Tree* entry : tree.items("measured_directions")) {
-    model.measured_directions.push_back(direction_in(*entry, "direction"));
-  }
+  model.measured_directions = directions_in(tree, "measured_directions");
+  model.rigid_directions = directions_in(tree, "rigid_directions");
   model.covariance = tree.reals("covariance");
   const std::size_t side = 4 * model.modes.size();
   require(model.covariance.empty() || model.covariance.size() == side * side,
           "the covariance does not match the modes");
   model.band = band_in(tree);
   model.trust = named<Trust>(tree, "trust", kTrusts);
-  model.doubts = lines_of(tree, "doubts");
+  model.findings = findings_in(tree, "doubts");
   return model;
 }
 
@@ -410,7 +451,7 @@ Hit verdict_from(const Tree& tree) {
 
 Tree to_tree(const Measurement& measurement) {
   Tree tree;
-  set_lines(tree, "warnings", measurement.warnings);
+  set_findings(tree, "warnings", measurement.findings);
   if (measurement.excitation) {
     set_name(tree, "excitation", kExcitations, *measurement.excitation);
   }
@@ -425,7 +466,7 @@ Tree to_tree(const Measurement& measurement) {
 }
 
 Measurement measurement_from(const Tree& tree) {
-  Measurement measurement{.warnings = lines_of(tree, "warnings"),
+  Measurement measurement{.findings = findings_in(tree, "warnings"),
                           .force_level = tree.reals("force_level")};
   if (tree.has("excitation")) {
     measurement.excitation = named<Excitation>(tree, "excitation", kExcitations);

@@ -118,7 +118,7 @@ std::vector<std::size_t> key_columns(const Rows& rows) {
   return columns;
 }
 
-Frf testlab_facts(const Properties& property, const std::string& name, Warnings& warnings) {
+Frf testlab_facts(const Properties& property, const std::string& name, Findings& findings) {
   Frf frf;
   // Testlab has already turned the values to the positive axes, whatever signs the points have.
   const auto axis = [&](const std::string& key) {
@@ -139,13 +139,16 @@ Frf testlab_facts(const Properties& property, const std::string& name, Warnings&
     if (left > 0 && left <= 1 && spacing > 0) {
       frf.window_decay_per_s = std::log(1 / *left) * *spacing;
     } else {
-      warnings.push_back(name +
-                         " was measured with an exponential window whose decay it does not give. "
-                         "Its damping reads too high, and limits from it too deep.");
+      findings.push_back(
+          Finding::stop("window_unknown",
+                        name + " was measured with an exponential window whose decay it does not "
+                               "give. Its damping reads too high, and limits from it too deep.",
+                        "Measure again without the window, or export the time records."));
     }
   }
   if (property("overload") == "1") {
-    warnings.push_back(name + " is marked as overloaded. Measure again with a wider input range.");
+    findings.push_back(Finding::stop("overloaded", name + " is marked as overloaded.",
+                                     "Measure again with a wider input range."));
   }
   return frf;
 }
@@ -181,16 +184,16 @@ void add_testlab(NumberTable table, const std::string& name, RawFile& file) {
     Sheet sheet{
         .name = starts.size() > 1 ? fmt::format("{}, column {}", name, starts[k] + 1) : name,
         .lines = table.lines};
-    sheet.frf = testlab_facts(property, sheet.name, file.contents.warnings);
+    sheet.frf = testlab_facts(property, sheet.name, file.contents.findings);
     const std::size_t present = function.columns.empty() ? 0 : function.columns[0].values.size();
     if (parse_number(property("numberoflines")) > static_cast<double>(present)) {
-      file.contents.warnings.push_back(
-          fmt::format("{} declares {} lines but holds {}: it may be cut short.", sheet.name,
-                      property("numberoflines"), present));
+      file.contents.findings.push_back(Finding::caution(
+          "file_cut_short", fmt::format("{} declares {} lines but holds {}: it may be cut short.",
+                                        sheet.name, property("numberoflines"), present)));
     }
     add_function(std::move(function), std::move(sheet), file);
   }
-  add_warnings(file.contents.warnings, table.warnings);
+  add_findings(file.contents.findings, table.findings);
 }
 
 bool is_pulse(std::string_view text) {
@@ -220,16 +223,17 @@ RawFile read_pulse(std::string_view text, const std::string& name) {
                 std::back_inserter(function.columns));
       const std::size_t present = table.columns[0].values.size();
       if (parse_number(setting("xaxissize")) > static_cast<double>(present)) {
-        file.contents.warnings.push_back(
-            fmt::format("{} declares {} points but holds {}: it may be cut short.", name,
-                        setting("xaxissize"), present));
+        file.contents.findings.push_back(
+            Finding::caution("file_cut_short",
+                             fmt::format("{} declares {} points but holds {}: it may be cut short.",
+                                         name, setting("xaxissize"), present)));
       }
       const bool several = count > 1 || !text.empty();
       add_function(
           std::move(function),
           {.name = several ? fmt::format("{}, block {}", name, count) : name, .lines = table.lines},
           file);
-      add_warnings(file.contents.warnings, table.warnings);
+      add_findings(file.contents.findings, table.findings);
     }
     lines_before += static_cast<std::size_t>(std::ranges::count(block, '\n'));
   }

@@ -91,7 +91,7 @@ void add_tables(std::vector<NumberTable> tables, const std::string& name, RawFil
       file.contents.format = "CutPro-style FRF";
     }
     std::ranges::move(table.skipped, std::back_inserter(file.contents.skipped));
-    std::ranges::move(table.warnings, std::back_inserter(file.contents.warnings));
+    std::ranges::move(table.findings, std::back_inserter(file.contents.findings));
     file.sheets.push_back(std::move(sheet));
   }
 }

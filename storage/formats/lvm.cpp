@@ -157,10 +157,11 @@ class LvmReader {
       sheet->rate_hz = rate_of_step(step, rounding_of(written));
       sheet->start_s = start;
       if (hides_usual_rate(*sheet->rate_hz, step, rounding_of(written)) && file_.sheets.empty()) {
-        file_.contents.warnings.push_back(
-            fmt::format("{} rounds its time step to {} s, so its rate may not be {:.6g} Hz. Give "
-                        "the true rate with --rate.",
-                        name_, written, *sheet->rate_hz));
+        file_.contents.findings.push_back(Finding::caution(
+            "rate_unsure",
+            fmt::format("{} rounds its time step to {} s, so its rate may not be {:.6g} Hz.", name_,
+                        written, *sheet->rate_hz),
+            "Give the true rate."));
       }
     }
     const std::optional<double> clock = clock_seconds(property("Time", 1));

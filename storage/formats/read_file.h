@@ -9,6 +9,7 @@
 #include "acquisition/frf.h"
 #include "acquisition/recording.h"
 #include "acquisition/rig.h"
+#include "base/finding.h"
 #include "fitting/model.h"
 
 namespace taplobe {
@@ -28,7 +29,7 @@ struct FileContents {
   std::vector<Frf> frfs;
   std::optional<Model> model;
   std::vector<std::string> skipped;  ///< What else the file holds, and why it was not taken.
-  Warnings warnings;
+  Findings findings;
 };
 
 /// Reads a model, FRFs or recordings in any known format, recognised by content.

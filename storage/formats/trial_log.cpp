@@ -192,8 +192,9 @@ TrialLog parse_trial_log(std::string_view bytes, const std::string& name) {
     throw InputError(name + ": no row has a result. Write stable or chatter for each cut.");
   }
   if (log.trials.size() < reader.rows()) {
-    log.warnings.push_back(fmt::format("{}: {} of the {} rows have no result and were left out.",
-                                       name, reader.rows() - log.trials.size(), reader.rows()));
+    log.findings.push_back(Finding::note(
+        "rows_left_out", fmt::format("{}: {} of the {} rows have no result and were left out.",
+                                     name, reader.rows() - log.trials.size(), reader.rows())));
   }
   return log;
 }

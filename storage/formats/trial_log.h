@@ -7,13 +7,14 @@
 #include <vector>
 
 #include "base/error.h"
+#include "base/finding.h"
 #include "stability/cut/trial_cut.h"
 
 namespace taplobe {
 
 struct TrialLog {
   std::vector<TrialCut> trials;
-  Warnings warnings;
+  Findings findings;
 };
 
 /// Whether a word of a cutting log means chatter: `chatter`, `unstable` or `stable`, `ok`, and the

@@ -108,8 +108,8 @@ void apply_digiducer(std::string_view body, Sheet& sheet, FileContents& contents
   try {
     calibration = digiducer_from_cal1(body);
   } catch (const InputError& error) {
-    contents.warnings.push_back(
-        fmt::format("{} is left uncalibrated: {}", sheet.name, error.what()));
+    contents.findings.push_back(Finding::note(
+        "uncalibrated", fmt::format("{} is left uncalibrated: {}", sheet.name, error.what())));
     return;
   }
   contents.format = fmt::format("WAV calibrated by {} {}", calibration.model, calibration.serial);
@@ -167,9 +167,10 @@ RawFile read_sound_file(std::string_view bytes, const std::string& name) {
   Sheet sheet = read_samples(bytes, name);
   if (const std::optional<Chunk> data = find_chunk(bytes, "data");
       data && data->declared_bytes > data->body.size() + kChunkHeader) {
-    file.contents.warnings.push_back(
+    file.contents.findings.push_back(Finding::caution(
+        "file_cut_short",
         fmt::format("{} declares {} bytes of samples but holds {}: it may be cut short.", name,
-                    data->declared_bytes, data->body.size()));
+                    data->declared_bytes, data->body.size())));
   }
   if (const std::optional<Chunk> own = find_chunk(bytes, kOwnChunk)) {
     apply_own_chunk(own->body, sheet);

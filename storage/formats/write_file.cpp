@@ -29,7 +29,7 @@ Frf without_pickup_mass(Frf frf) {
 }
 
 std::string frf_file(const std::vector<Frf>& frfs, const std::string& extension,
-                     Warnings& warnings) {
+                     Findings& findings) {
   if (extension == ".csv") {
     return frf_csv(frfs);
   }
@@ -45,14 +45,15 @@ std::string frf_file(const std::vector<Frf>& frfs, const std::string& extension,
                     frfs.size()));
   }
   if (frfs[0].axes_known && frfs[0].axes != Axes{}) {
-    warnings.push_back(
-        fmt::format("A .frf file does not keep the axes. Name it as {}=FILE when you use it.",
-                    to_string(frfs[0].axes)));
+    findings.push_back(
+        Finding::note("axes_not_kept", "A .frf file does not keep the axes.",
+                      "Name them as " + to_string(frfs[0].axes) + " when you use it."));
   }
   if (frfs[0].window_decay_per_s > 0) {
-    warnings.emplace_back(
+    findings.push_back(Finding::note(
+        "window_exported",
         "The FRF still holds an exponential window. taplobe will take it out, but other programs "
-        "will find too much damping.");
+        "will find too much damping."));
   }
   return cutpro_text(unloaded.frfs[0]);
 }
@@ -85,13 +86,15 @@ Recording joined(const std::vector<Recording>& recordings, const std::string& ex
 }
 
 std::string recording_file(const FileContents& contents, const std::string& extension,
-                           Warnings& warnings) {
+                           Findings& findings) {
   for (const Recording& recording : contents.recordings) {
     if (std::ranges::any_of(recording.channels,
                             [](const Channel& c) { return c.delay_s != 0 || c.mass_kg != 0; })) {
-      add_warnings(warnings, {fmt::format("A {} file does not keep a sensor's delay or mass. Give "
-                                          "the rig with --rig when you read it, or write .h5.",
-                                          extension)});
+      add_findings(findings,
+                   {Finding::note(
+                       "sensors_not_kept",
+                       fmt::format("A {} file does not keep a sensor's delay or mass.", extension),
+                       "Write .h5, or give the rig when you read it.")});
     }
   }
   if (extension != ".csv" && extension != ".wav") {
@@ -113,20 +116,20 @@ std::vector<std::string> recording_extensions() {
 std::vector<std::string> model_extensions() { return {".toml", ".uff", ".unv", ".h5"}; }
 
 std::string write_contents(const FileContents& contents, const std::string& extension,
-                           Warnings* warnings) {
+                           Findings* findings) {
   const std::string kind = lower_case(extension);
   if (kind == ".h5") {
     return hdf5_bytes(contents);
   }
-  Warnings unheard;
-  Warnings& said = warnings != nullptr ? *warnings : unheard;
+  Findings unheard;
+  Findings& said = findings != nullptr ? *findings : unheard;
   const bool frfs = !contents.frfs.empty();
   const bool recordings = !contents.recordings.empty();
   const auto say_if_mixed = [&](std::string_view written) {
     if (int{frfs} + int{recordings} + int{contents.model.has_value()} > 1) {
-      said.push_back(fmt::format(
-          "Only {} went into the {} file. Write .h5 to keep everything, or choose with --function.",
-          written, kind));
+      said.push_back(Finding::note("part_not_written",
+                                   fmt::format("Only {} went into the {} file.", written, kind),
+                                   "Write .h5 to keep everything."));
     }
   };
   if (frfs && lists(frf_extensions(), kind)) {
@@ -145,10 +148,11 @@ std::string write_contents(const FileContents& contents, const std::string& exte
     }
     if (std::ranges::any_of(contents.model->modes,
                             [](const Mode& mode) { return mode.sigma.has_value(); }) ||
-        !contents.model->doubts.empty()) {
-      said.emplace_back(
-          "A Universal File does not keep the modes' uncertainty or the fit's warnings. Write "
-          ".toml to keep them.");
+        !contents.model->findings.empty()) {
+      said.push_back(Finding::note(
+          "doubts_not_kept",
+          "A Universal File does not keep the modes' uncertainty or the fit's findings.",
+          "Write .toml to keep them."));
     }
     return uff_bytes(contents, UffEncoding::text);
   }

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "base/finding.h"
 #include "storage/formats/read_file.h"
 
 namespace taplobe {
@@ -13,8 +14,8 @@ std::vector<std::string> recording_extensions();  ///< .csv .wav .uff .unv .bunv
 std::vector<std::string> model_extensions();      ///< .toml .uff .unv .h5
 
 /// A file of that extension, which read_contents() reads back. Throws InputError where the format
-/// cannot hold the contents. `warnings`, if given, is told what the format has no place for.
+/// cannot hold the contents. `findings`, if given, is told what the format has no place for.
 std::string write_contents(const FileContents& contents, const std::string& extension,
-                           Warnings* warnings = nullptr);
+                           Findings* findings = nullptr);
 
 }  // namespace taplobe

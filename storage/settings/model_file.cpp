@@ -8,6 +8,7 @@
 #include "fitting/plausibility.h"
 #include "fitting/uncertainty.h"
 #include "storage/disk.h"
+#include "storage/older_findings.h"
 #include "storage/settings/toml_table.h"
 
 namespace taplobe {
@@ -107,10 +108,11 @@ void read_correlation(const TomlTable& table, Model& model) {
   const std::vector<double> triangle = table.quantities("correlation", dimension::kRatio);
   const std::size_t size = kParametersPerMode * model.modes.size();
   if (triangle.size() != size * (size - 1) / 2) {
-    model.doubts.emplace_back(
-        "A mode was added or deleted since the fit, so the model's correlations no longer apply "
-        "and "
-        "its 90% band may be too wide. Delete correlation from the model file, or fit again.");
+    model.findings.push_back(
+        Finding::caution("correlation_stale",
+                         "A mode was added or deleted since the fit, so the model's correlations "
+                         "no longer apply and its 90% band may be too wide.",
+                         "Delete the correlation from the model file, or fit again."));
     return;
   }
   std::vector<double> covariance = full_covariance(model);
@@ -129,8 +131,35 @@ void read_correlation(const TomlTable& table, Model& model) {
   model.covariance = std::move(covariance);
 }
 
+std::vector<Direction> directions_from(const TomlTable& table, std::string_view key) {
+  std::vector<Direction> directions;
+  for (const std::string& text : table.texts(key)) {
+    const std::optional<Direction> direction = parse_direction(text);
+    if (!direction) {
+      table.fail(key, R"(list directions, such as ["x", "y", "30deg"].)");
+    }
+    directions.push_back(*direction);
+  }
+  return directions;
+}
+
+Finding finding_from(const TomlTable& table) {
+  table.allow_keys({"code", "severity", "subject", "text", "mend", "allowance"});
+  const double allowance = table.quantity("allowance", dimension::kRatio).value_or(0);
+  if (allowance < 0 || allowance >= 1) {
+    table.fail("allowance", "this is a share of the depth. Give one from 0 to below 1.");
+  }
+  return {.severity = static_cast<Severity>(table.required(
+              table.choice("severity", {"stop", "caution", "note"}), "severity", R"("caution")")),
+          .code = table.required(table.text("code"), "code", R"("rough_fit")"),
+          .text = table.required(table.text("text"), "text", R"("What is the matter.")"),
+          .mend = table.text("mend").value_or(""),
+          .subject = table.text("subject").value_or(""),
+          .allowance = allowance};
+}
+
 void read_fit(const TomlTable& table, Model& model) {
-  table.allow_keys({"band", "trust", "doubts", "measured", "correlation"});
+  table.allow_keys({"band", "trust", "doubts", "finding", "measured", "correlation"});
   if (table.has("band")) {
     const std::vector<double> ends = table.quantities("band", dimension::kFrequency);
     if (ends.size() != 2 || ends[0] < 0 || ends[1] <= ends[0]) {
@@ -139,14 +168,12 @@ void read_fit(const TomlTable& table, Model& model) {
     model.band = {ends[0], ends[1]};
   }
   model.trust = static_cast<Trust>(table.choice("trust", {"good", "fair", "poor"}).value_or(0));
-  model.doubts = table.texts("doubts");
-  for (const std::string& text : table.texts("measured")) {
-    const std::optional<Direction> direction = parse_direction(text);
-    if (!direction) {
-      table.fail("measured", R"(list directions, such as ["x", "y", "30deg"].)");
-    }
-    model.measured_directions.push_back(*direction);
+  Findings typed;
+  for (const TomlTable& finding : table.tables("finding")) {
+    typed.push_back(finding_from(finding));
   }
+  model.findings = stored_findings(std::move(typed), table.texts("doubts"));
+  model.measured_directions = directions_from(table, "measured");
   if (table.has("correlation")) {
     read_correlation(table, model);
   }
@@ -199,6 +226,26 @@ std::string correlation_lines(const Model& model) {
   return text + "]\n";
 }
 
+std::string directions_line(const char* key, const std::vector<Direction>& directions) {
+  std::string list;
+  for (const Direction& direction : directions) {
+    list += (list.empty() ? "" : ", ") + toml_string(to_string(direction));
+  }
+  return list.empty() ? "" : fmt::format("{} = [{}]\n", key, list);
+}
+
+std::string finding_lines(const Finding& finding) {
+  const auto unless_empty = [](const char* key, const std::string& text) {
+    return text.empty() ? "" : fmt::format("{} = {}\n", key, toml_string(text));
+  };
+  return fmt::format(
+      "\n[[fit.finding]]\ncode = {}\nseverity = \"{}\"\n{}text = {}\n{}{}",
+      toml_string(finding.code), to_string(finding.severity),
+      unless_empty("subject", finding.subject), toml_string(finding.text),
+      unless_empty("mend", finding.mend),
+      finding.allowance > 0 ? fmt::format("allowance = {}\n", finding.allowance) : "");
+}
+
 std::string fit_lines(const Model& model) {
   std::string text;
   if (!model.band.empty()) {
@@ -207,23 +254,21 @@ std::string fit_lines(const Model& model) {
   if (!model.band.empty() || model.trust != Trust::good) {
     text += fmt::format("trust = \"{}\"\n", to_string(model.trust));
   }
-  std::string measured;
-  for (const Direction& direction : model.measured_directions) {
-    measured += (measured.empty() ? "" : ", ") + toml_string(to_string(direction));
-  }
-  text += measured.empty() ? "" : "measured = [" + measured + "]\n";
+  text += directions_line("measured", model.measured_directions);
 
-  // Implausible values are found again on reading, so that mending one ends its warning.
-  const Warnings found_again = implausible_values(model);
+  // Implausible values are found again on reading, so that mending one ends its finding.
+  const Findings found_again = implausible_values(model);
   std::string doubts;
-  for (const std::string& doubt : model.doubts) {
-    if (std::ranges::find(found_again, doubt) == found_again.end()) {
-      doubts += "  " + toml_string(doubt) + ",\n";
+  std::string typed;
+  for (const Finding& finding : model.findings) {
+    if (std::ranges::find(found_again, finding) == found_again.end()) {
+      doubts += "  " + toml_string(finding.sentence()) + ",\n";
+      typed += finding_lines(finding);
     }
   }
   text += doubts.empty() ? "" : "doubts = [\n" + doubts + "]\n";
   text += model.covariance.empty() ? "" : correlation_lines(model);
-  return text.empty() ? "" : "[fit]\n" + text;
+  return text.empty() ? "" : "[fit]\n" + text + typed;
 }
 
 }  // namespace
@@ -236,7 +281,7 @@ Model parse_model(std::string_view bytes, const std::string& name) {
   if (table.has("frequency")) {
     table.fail("frequency", "each mode's lines go under a line [[mode]]. Add that line above.");
   }
-  table.allow_keys({"mode", "fit"});
+  table.allow_keys({"mode", "fit", "rigid"});
   const std::vector<TomlTable> modes = table.tables("mode");
   if (modes.empty()) {
     table.fail("mode",
@@ -248,14 +293,14 @@ Model parse_model(std::string_view bytes, const std::string& name) {
                                    "stiffest.",
                                    modes.size(), kMostModes));
   }
-  Model model;
+  Model model{.rigid_directions = directions_from(table, "rigid")};
   for (const TomlTable& mode : modes) {
     model.modes.push_back(mode_from(mode));
   }
   if (const std::optional<TomlTable> fit = table.table("fit")) {
     read_fit(*fit, model);
   }
-  add_warnings(model.doubts, implausible_values(model));
+  add_findings(model.findings, implausible_values(model));
   return model;
 }
 
@@ -264,7 +309,8 @@ Model read_model(const std::filesystem::path& path) {
 }
 
 std::string to_toml(const Model& model) {
-  std::string text;
+  std::string text = directions_line("rigid", model.rigid_directions);
+  text += text.empty() ? "" : "\n";
   for (const Mode& mode : model.modes) {
     text += mode_lines(mode);
   }

@@ -110,9 +110,9 @@ class TableReader {
     const std::vector<std::string_view> cells = split_cells(above, layout_.separator);
     if (width > key_column_ + 1 && cells.size() >= width && cell_number(cells[width - 1], '.') &&
         !table.columns.back().label.name.empty()) {
-      table.warnings.push_back(
-          fmt::format("{}, line {}: {} is not a row of numbers, and is left out.", name_,
-                      lines_.number() - 1, in_quotes(above)));
+      table.findings.push_back(Finding::note(
+          "rows_left_out", fmt::format("{}, line {}: {} is not a row of numbers, and is left out.",
+                                       name_, lines_.number() - 1, in_quotes(above))));
     }
   }
 
@@ -139,10 +139,13 @@ class TableReader {
       table.first_row_words.append(cells_[i]).append(" ");
     }
     if (!layout_.doubtful_cell.empty()) {
-      table.warnings.push_back(
-          fmt::format("{}: the comma in numbers such as {} is read as a decimal "
-                      "comma. If it parts thousands, save the file without it.",
-                      name_, layout_.doubtful_cell));
+      table.findings.push_back(
+          Finding::caution(
+              "decimal_comma",
+              fmt::format("the comma in numbers such as {} is read as a decimal comma.",
+                          layout_.doubtful_cell),
+              "If it parts thousands, save the file without it.")
+              .about(name_));
     }
     note_what_is_left_out(table);
     if (tables_.empty()) {
@@ -168,9 +171,10 @@ class TableReader {
     NumberTable& table = tables_.back();
     const std::size_t width = layout_.shape.size();
     if (ends_mid_line_ && lines_.rest().empty() && rows_ > 0 && is_cut_short()) {
-      table.warnings.push_back(
+      table.findings.push_back(Finding::note(
+          "rows_left_out",
           fmt::format("{}, line {}: the file ends in mid-row, so that row is left out.", name_,
-                      lines_.number()));
+                      lines_.number())));
       return true;
     }
     if (values_left_ < width) {

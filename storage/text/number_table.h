@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/error.h"
+#include "base/finding.h"
 #include "storage/text/label.h"
 
 namespace taplobe {
@@ -26,7 +27,7 @@ struct NumberTable {
   std::string first_row_words;               ///< Text that follows the numbers of the first row.
   std::map<std::size_t, std::size_t> lines;  ///< The line of each row that follows a break.
   std::vector<std::string> skipped;
-  Warnings warnings;
+  Findings findings;
 
   /// The value of `Key: value`, `Key = value` or `Key<separator>value` above the numbers, with any
   /// unit of the key or of the next cell appended. `keys` are as name_key() gives them.

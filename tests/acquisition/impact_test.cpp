@@ -6,6 +6,7 @@
 #include "acquisition/fft.h"
 #include "acquisition/live/capture.h"
 #include "acquisition/review/usable_band.h"
+#include "tests/support/findings.h"
 #include "tests/support/taps.h"
 
 namespace taplobe::test {
@@ -73,7 +74,7 @@ TEST_P(EachPickup, FlawlessHitsGiveTheClosedFormWithAndWithoutAWindow) {
     const Measurement result = measured(recording, {.window_decay_per_s = decay_per_s});
     EXPECT_EQ(result.frfs.at(0).window_decay_per_s, decay_per_s);
     EXPECT_LT(error_of(result.frfs[0], machine.modes), 1e-4);
-    EXPECT_THAT(result.warnings, IsEmpty());
+    EXPECT_THAT(result.findings, IsEmpty());
   }
 }
 
@@ -86,7 +87,7 @@ TEST_P(EachPickup, TheStatedVarianceIsTheRealOne) {
       const Frf& frf = result.frfs.at(0);
       EXPECT_NEAR(scatter_ratio(frf, machine.modes, frf.band), 1, 0.25) << hits << decay_per_s;
       EXPECT_LT(error_of(frf, machine.modes), 0.02);
-      EXPECT_THAT(result.warnings, IsEmpty());
+      EXPECT_THAT(result.findings, IsEmpty());
     }
   }
 }
@@ -160,7 +161,7 @@ TEST(Impact, AReversedPickupIsNoticedAndTurnedOver) {
     sample = -sample;
   }
   const Measurement result = measured(recording);
-  EXPECT_THAT(result.warnings, Contains(HasSubstr("reversed")));
+  EXPECT_THAT(result.findings, Contains(Says("reversed")));
   EXPECT_LT(core_error(result, tapped_tool()), 0.01);
 }
 
@@ -292,13 +293,13 @@ TEST(Impact, ASoftTipThatMissesAModeWarns) {
   machine.hammer.contact_s = tip_contact::kRubber;
   const Measurement result = measured(recorded_hits(machine, 3));
   EXPECT_LT(result.frfs.at(0).band.high_hz, 1.5 / tip_contact::kRubber);  // The first notch.
-  EXPECT_THAT(result.warnings, Contains(HasSubstr("harder hammer tip")));
+  EXPECT_THAT(result.findings, Contains(Says("harder hammer tip")));
 }
 
 TEST(Impact, HitsThatComeTooSoonWarn) {
   SimulatedMachine machine = tapped_tool();
   machine.modes = {{400, 0.001, 1e7}, {900, 0.002, 2e7}};
-  EXPECT_THAT(measured(recorded_hits(machine, 4)).warnings, Contains(HasSubstr("between hits")));
+  EXPECT_THAT(measured(recorded_hits(machine, 4)).findings, Contains(Says("between hits")));
 }
 
 TEST(Impact, RefusalsNameTheirCause) {

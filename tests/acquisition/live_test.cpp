@@ -2,6 +2,7 @@
 
 #include "acquisition/live/calibration.h"
 #include "acquisition/live/impact_session.h"
+#include "tests/support/findings.h"
 #include "tests/support/taps.h"
 
 namespace taplobe::test {
@@ -30,7 +31,7 @@ struct Live {
 
   std::unique_ptr<Device> device;
   ImpactSession session;
-  std::vector<std::string> advice;
+  Findings advice;
 };
 
 TEST(ImpactSession, GivesExactlyWhatTheRecordingWouldGive) {
@@ -129,15 +130,15 @@ TEST(ImpactSession, AdvisesOnceOnRangeAndTip) {
     return live.advice;
   };
   EXPECT_THAT(advice_for([](auto& machine) { machine.hammer.contact_s = tip_contact::kRubber; }),
-              Contains(HasSubstr("harder hammer tip")).Times(1));
+              Contains(Says("harder hammer tip")).Times(1));
   EXPECT_THAT(advice_for([](auto& machine) {
                 machine.modes = {{150, 0.05, 1e6}};
               }),
-              Contains(HasSubstr("softer tip")).Times(1));
+              Contains(Says("softer tip")).Times(1));
   EXPECT_THAT(advice_for([](auto& machine) { machine.inputs[0].volts_per_si /= 5; }),
-              Contains(HasSubstr("narrower range")).Times(1));
+              Contains(Says("narrower range")).Times(1));
   EXPECT_THAT(advice_for([](auto& machine) { machine.inputs[0].range_volts = 0.55; }),
-              Contains(HasSubstr("wider range")).Times(1));
+              Contains(Says("wider range")).Times(1));
 }
 
 TEST(Calibration, FindsTheDelayFromOneSignalOnBothInputs) {
@@ -150,7 +151,7 @@ TEST(Calibration, FindsTheDelayFromOneSignalOnBothInputs) {
     const ChainCalibration found =
         calibrate_chain(measured(recording, {.is_structure = false}), {});
     EXPECT_NEAR(found.delay_s, delay_s, 5e-8);
-    EXPECT_THAT(found.warnings, IsEmpty());
+    EXPECT_THAT(found.findings, IsEmpty());
   }
 }
 
@@ -176,7 +177,7 @@ TEST(Calibration, FindsGainDelayAndSignFromAFreeMassBelowItsOwnResonance) {
 
 TEST(Calibration, AStructureIsNoFreeMass) {
   const Measurement tool = measured(recorded_hits(tapped_tool(), 2), {.is_structure = false});
-  EXPECT_THAT(calibrate_chain(tool, 1.0).warnings, testing::Not(IsEmpty()));
+  EXPECT_THAT(calibrate_chain(tool, 1.0).findings, testing::Not(IsEmpty()));
 }
 
 }  // namespace

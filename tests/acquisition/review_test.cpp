@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "tests/support/findings.h"
 #include "tests/support/taps.h"
 
 namespace taplobe::test {
@@ -33,7 +34,7 @@ Frf noisy_frf(unsigned seed) {
 
 TEST(Review, ASoundFrfIsLeftAlone) {
   const Measurement result = review_frfs({true_frf(kTool)});
-  EXPECT_THAT(result.warnings, IsEmpty());
+  EXPECT_THAT(result.findings, IsEmpty());
   EXPECT_EQ(result.frfs.at(0).compliance, true_frf(kTool).compliance);
   EXPECT_LT(result.frfs[0].band.low_hz, 10);
   EXPECT_EQ(result.frfs[0].band.high_hz, 3000);
@@ -45,8 +46,8 @@ TEST(Review, ReversedAndConjugatedDrivingPointsAreToldApartAndMended) {
       return Complex(real * g.real(), imag * g.imag());
     })});
     EXPECT_EQ(result.frfs.at(0).compliance, noisy_frf(1).compliance);
-    EXPECT_THAT(result.warnings, Contains(HasSubstr("reversed")).Times(real < 0 ? 1 : 0));
-    EXPECT_THAT(result.warnings, Contains(HasSubstr("conjugated")).Times(real != imag ? 1 : 0));
+    EXPECT_THAT(result.findings, Contains(Says("reversed")).Times(real < 0 ? 1 : 0));
+    EXPECT_THAT(result.findings, Contains(Says("conjugated")).Times(real != imag ? 1 : 0));
   }
 }
 
@@ -55,7 +56,7 @@ TEST(Review, ACrossFrfKeepsItsSign) {
   cross.axes = {kAxisY, kAxisX};
   const Measurement result = review_frfs({cross});
   EXPECT_EQ(result.frfs.at(0).compliance, cross.compliance);
-  EXPECT_THAT(result.warnings, IsEmpty());
+  EXPECT_THAT(result.findings, IsEmpty());
 }
 
 TEST(Review, AnImportedFrfGetsItsVarianceAndABandAboveTheNoise) {
@@ -72,16 +73,16 @@ TEST(Review, RepeatsAreAveragedAndStrangersWarn) {
   Frf one = noisy_frf(1);
   one.band = four.frfs[0].band;
   EXPECT_NEAR(error_of(four.frfs[0], kTool) / error_of(one, kTool), 0.5, 0.1);
-  EXPECT_THAT(four.warnings, IsEmpty());
-  EXPECT_THAT(review_frfs({true_frf(kTool), true_frf({{800, 0.02, 1e7}})}).warnings,
-              Contains(HasSubstr("x=FILE y=FILE")));
+  EXPECT_THAT(four.findings, IsEmpty());
+  EXPECT_THAT(review_frfs({true_frf(kTool), true_frf({{800, 0.02, 1e7}})}).findings,
+              Contains(Is(Severity::stop, "repeats_differ")));
 }
 
 TEST(Review, AComplianceOffByAThousandNamesTheLikelyCause) {
   for (const auto& [factor, cause] :
-       {std::pair(1e3, "mm or µm taken as m"), std::pair(1e-3, "m taken as mm")}) {
+       {std::pair(1e3, "measurement mm as m"), std::pair(1e-3, "measurement m as mm")}) {
     const Frf frf = changed(true_frf(kTool), [&](Complex g, double) { return factor * g; });
-    EXPECT_THAT(review_frfs({frf}).warnings, Contains(HasSubstr(cause)));
+    EXPECT_THAT(review_frfs({frf}).findings, Contains(Says(cause)));
   }
 }
 

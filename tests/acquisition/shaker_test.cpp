@@ -4,6 +4,7 @@
 
 #include "acquisition/live/shaker_run.h"
 #include "base/statistics.h"
+#include "tests/support/findings.h"
 #include "tests/support/taps.h"
 
 namespace taplobe::test {
@@ -75,7 +76,7 @@ TEST_P(EachSignal, GivesTheClosedFormWithinTheForceLimit) {
   const Frf& frf = run.measurement.frfs.at(0);
   EXPECT_LT(error_of(frf, bench.machine.modes), 0.012);
   EXPECT_LT(scatter_ratio(frf, bench.machine.modes, frf.band), 2);
-  EXPECT_THAT(run.measurement.warnings, IsEmpty());
+  EXPECT_THAT(run.measurement.findings, IsEmpty());
   EXPECT_LT(run.peak_force_n, 0.8 * 50);
   EXPECT_DOUBLE_EQ(levels.at(50), 0.005);
   EXPECT_FALSE(bench.source);
@@ -104,13 +105,13 @@ TEST(Shaker, FramesAcrossAGapAreLeftOut) {
   }
   recording.gaps = {{90000}};
   const Measurement result = measured(recording);
-  EXPECT_THAT(result.warnings, Contains(HasSubstr("samples were lost")));
+  EXPECT_THAT(result.findings, Contains(Says("samples were lost")));
   EXPECT_LT(error_of(result.frfs.at(0), tapped_tool().modes), 0.02);
 }
 
 TEST(Shaker, FramesTooShortForAResonanceWarn) {
-  EXPECT_THAT(measured(shaken_from_outside(4), {.record_s = 0.05}).warnings,
-              Contains(HasSubstr("too deep")));
+  EXPECT_THAT(measured(shaken_from_outside(4), {.record_s = 0.05}).findings,
+              Contains(Says("too deep")));
 }
 
 TEST(Shaker, HumUnderASweepLeavesNoPeak) {

@@ -45,11 +45,11 @@ void list_and_filter(benchmark::State& state) {
       static_cast<double>(std::distance(fs::recursive_directory_iterator(database), {}));
   const std::chrono::duration<double> walk = Clock::now() - start;
 
-  Warnings warnings;
+  Findings findings;
   const auto list = [&] {
     const auto before = Clock::now();
     state.counters["found"] = static_cast<double>(
-        list_configurations(database, {Filter("overhang>60mm")}, warnings).size());
+        list_configurations(database, {Filter("overhang>60mm")}, findings).size());
     return std::chrono::duration<double>(Clock::now() - before);
   };
   state.counters["first_listing_s"] = list().count();

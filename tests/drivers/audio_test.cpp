@@ -7,6 +7,7 @@
 #include <random>
 
 #include "drivers/open_device.h"
+#include "tests/support/findings.h"
 #include "tests/support/sound_server.h"
 #include "tests/support/streams.h"
 
@@ -92,7 +93,7 @@ TEST(Audio, IsListedAndRefusesWhatItCannotKnow) {
   EXPECT_THAT([&] { open_device(settings); }, ThrowsMessage<InputError>(HasSubstr("full_scale")));
   settings.full_scale_volts = 2;
   settings.port.rate_hz = 44100;
-  EXPECT_THAT(open_device(settings)->info().warnings, testing::Contains(HasSubstr("resamples")));
+  EXPECT_THAT(open_device(settings)->info().findings, testing::Contains(Says("resamples")));
 }
 
 TEST(Audio, AnOutputPlaysUntilItIsSilencedOrDestroyed) {
@@ -122,7 +123,7 @@ TEST(Audio, ReconnectsToAServerThatComesBack) {
   test::capture(*device, 0.05);
   server.stop();
   server.start();
-  EXPECT_THAT(test::capture(*device, 0.05, 1).warnings, testing::Contains(HasSubstr("unplugged")));
+  EXPECT_THAT(test::capture(*device, 0.05, 1).findings, testing::Contains(Says("unplugged")));
 }
 
 TEST(Audio, AHungServerHangsNothingElse) {

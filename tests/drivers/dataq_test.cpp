@@ -7,6 +7,7 @@
 #include "drivers/dataq/models.h"
 #include "drivers/dataq/slip_guard.h"
 #include "tests/drivers/hex.h"
+#include "tests/support/findings.h"
 
 namespace taplobe {
 namespace {
@@ -82,7 +83,7 @@ TEST(DataqPlan, NeverAsksForMoreThanTheUnitCanDo) {
   EXPECT_EQ(plan("4108", 2e5, {10, 10, 10}).rate_hz, 40000);
   EXPECT_EQ(plan("4108", 2e5, {10, 10, 10, 10, 10}).rate_hz, 20000);
   EXPECT_EQ(plan("1100", 2e5, {10, 10}).rate_hz, 30000);
-  EXPECT_THAT(plan("4108", 2e5, {10, 10}).warnings, ElementsAre(HasSubstr("80000 Hz")));
+  EXPECT_THAT(plan("4108", 2e5, {10, 10}).findings, ElementsAre(Says("80000 Hz")));
   EXPECT_THROW(plan("4108", 1e4, {20}), InputError);
   EXPECT_THROW(plan("1120", 1e4, {10, 10, 10, 10, 10}), InputError);
 }

@@ -12,6 +12,7 @@
 #include "drivers/open_device.h"
 #include "drivers/transport/ports.h"
 #include "tests/support/background.h"
+#include "tests/support/findings.h"
 #include "tests/support/streams.h"
 
 namespace taplobe {
@@ -112,7 +113,7 @@ struct Trial {
   std::string name;
   Route route;
   Faults faults;
-  std::string told;  ///< In the gap's reason or a warning. Empty: nothing may be lost.
+  std::string told;  ///< In the gap's reason or a finding. Empty: nothing may be lost.
 
   friend void PrintTo(const Trial& trial, std::ostream* out) { *out << trial.name; }
 };
@@ -127,8 +128,8 @@ TEST_P(Mishaps, LeaveOnlyTrueSamplesAndMarkedGaps) {
   if (trial.told.empty()) {
     EXPECT_THAT(capture.gaps, IsEmpty());
   } else {
-    Warnings said = capture.warnings;
-    add_warnings(said, capture.gaps);
+    std::vector<std::string> said = sentences(capture.findings);
+    said.insert(said.end(), capture.gaps.begin(), capture.gaps.end());
     EXPECT_THAT(said, Contains(HasSubstr(trial.told)));
   }
 }
@@ -201,14 +202,14 @@ TEST(Frames, ACounterOfScansThatTheRigTakesForFramesIsExplained) {
   const auto device = open_device(bench.settings_for(bench.emulated.link));
   bench.format().counts_scans = true;
   const auto emulator = start_emulator(bench.emulated);
-  EXPECT_THAT(test::capture(*device, 0, 20).warnings, Contains(HasSubstr("counts = ")));
+  EXPECT_THAT(test::capture(*device, 0, 20).findings, Contains(Says("counts scans")));
 }
 
 TEST(Frames, AWrongRateIsReported) {
   Bench bench(frames_udp, {.mishaps = {{Mishap::lose, {.chance = 0.01}}}, .clock_error = 0.25});
   Device& device = bench.open();
   EXPECT_TRUE(test::eventually([&] {
-    return testing::Value(test::capture(device, 0.1).warnings, Contains(HasSubstr("the rate")));
+    return testing::Value(test::capture(device, 0.1).findings, Contains(Says("the rate")));
   }));
 }
 
@@ -259,8 +260,8 @@ TEST(Dataq, CopesWithEveryDoubtfulPointAtOnce) {
                         .bits = 12});
     bench.dataq.shared_rate = true;
     EXPECT_THAT(bench.faithful_capture(0.3, 0, 16 * kCountVolts).gaps, IsEmpty());
-    EXPECT_THAT(bench.device->info().warnings, Contains(HasSubstr("firmware 1.01")));
-    EXPECT_THAT(bench.device->info().warnings, Contains(HasSubstr("phase is uncorrected")));
+    EXPECT_THAT(bench.device->info().findings, Contains(Says("firmware 1.01")));
+    EXPECT_THAT(bench.device->info().findings, Contains(Says("phase is uncorrected")));
   }
 }
 

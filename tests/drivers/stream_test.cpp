@@ -7,6 +7,7 @@
 #include "drivers/stream/rate_check.h"
 #include "drivers/stream/sample_queue.h"
 #include "drivers/stream/sequencer.h"
+#include "tests/support/findings.h"
 
 namespace taplobe {
 namespace {
@@ -78,7 +79,7 @@ TEST(RateCheck, IsNotFooledByABusyHost) {
 
 TEST(SampleQueue, OverflowIsAGapAndMemoryStaysBounded) {
   SampleQueue queue({.rate_hz = 500, .inputs = {{10, 9.8}}}, 30);
-  queue.warn("Kept.");
+  queue.report(Finding::note("kept", "Kept."));
   for (int block = 0; block < 5; ++block) {
     queue.add(std::vector<double>(10, block));
   }
@@ -86,7 +87,7 @@ TEST(SampleQueue, OverflowIsAGapAndMemoryStaysBounded) {
   const SampleBlock first = queue.pop({}).value();
   EXPECT_EQ(first.volts[0][0], 3);
   EXPECT_THAT(first.gap_before, HasSubstr("fell behind"));
-  EXPECT_THAT(first.warnings, ElementsAre("Kept."));
+  EXPECT_THAT(first.findings, ElementsAre(Says("Kept.")));
   EXPECT_EQ(queue.pop({})->gap_before, "");
   EXPECT_THROW(queue.pop({}), IoError);
 }

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "tests/fitting/fit_checks.h"
+#include "tests/support/findings.h"
 
 namespace taplobe {
 namespace {
@@ -23,7 +24,7 @@ TEST(FitDirections, AnyCompleteSetOfFrfsGivesTheAngles) {
     SCOPED_TRACE(to_string(axes.back()));
     const Fit fit = fit_modes(frfs_of(truth, axes));
     expect_modes(fit, truth);
-    EXPECT_THAT(fit.warnings, IsEmpty());
+    EXPECT_THAT(fit.findings, IsEmpty());
   }
 }
 
@@ -64,7 +65,7 @@ TEST(FitDirections, XAndYAloneAreIndependentAndSaySo) {
   EXPECT_EQ(fit.model.modes[1].direction, kAxisY);
   EXPECT_EQ(fit.model.modes[1].sigma->angle_rad, 0);
   EXPECT_EQ(fit.model.trust, Trust::good);
-  EXPECT_THAT(fit.warnings, Contains(HasSubstr("cross measurement")));
+  EXPECT_THAT(fit.findings, Contains(Says("cross measurement")));
 }
 
 TEST(FitDirections, TooFewDirectionsLowerTheTrust) {

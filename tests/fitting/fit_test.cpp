@@ -7,6 +7,7 @@
 
 #include "fitting/plausibility.h"
 #include "tests/fitting/fit_checks.h"
+#include "tests/support/findings.h"
 #include "tests/support/taps.h"
 
 namespace taplobe {
@@ -22,7 +23,7 @@ TEST(Fit, RecoversExactLinesExactly) {
   expect_modes(fit, three_modes(), 1e-5);
   EXPECT_LT(fit.relative_error, 1e-5);
   EXPECT_EQ(fit.model.trust, Trust::good);
-  EXPECT_THAT(fit.warnings, IsEmpty());
+  EXPECT_THAT(fit.findings, IsEmpty());
 }
 
 TEST(Fit, GivesTheSameResultEveryTimeAndInAnyUnitOfSize) {
@@ -107,7 +108,7 @@ TEST(Fit, SaysSoWhenItLeavesOutAStrongLineThatIsNotHum) {
   frfs[0].compliance[687] += Complex(0, -3e-6);
   const Fit fit = fit_modes(frfs);
   expect_modes(fit, three_modes(), 0.01);
-  EXPECT_THAT(fit.model.doubts, Contains(HasSubstr("single line at 1376 Hz")));
+  EXPECT_THAT(fit.model.findings, Contains(Says("single line at 1376 Hz")));
 }
 
 TEST(Fit, CarriesComplianceFromOutsideTheBandAsResidualModes) {
@@ -128,7 +129,7 @@ Fit fit_with_mass_line(double mass_kg, double noise) {
 }
 
 TEST(Fit, SaysSoWhereAPlainMassLineMaySetTheLimit) {
-  EXPECT_THAT(fit_with_mass_line(40, 0.002).model.doubts, Contains(HasSubstr("below 100 Hz")));
+  EXPECT_THAT(fit_with_mass_line(40, 0.002).model.findings, Contains(Says("below 100 Hz")));
 }
 
 TEST(Fit, GivesAFaintMassLineNoPeakThatCouldSetTheLimit) {
@@ -146,7 +147,7 @@ TEST(Fit, DoubtsABandThatStopsShortOfTheMainMode) {
   const Model truth{{{500, 0.04, 8e7}, {1500, 0.02, 5e6}}};
   const Fit fit = fit_modes(frfs_of(truth, {kAlongX}), {.band = Band{100, 1350}});
   EXPECT_NE(fit.model.trust, Trust::good);
-  EXPECT_THAT(fit.model.doubts, Contains(HasSubstr("outside the band")));
+  EXPECT_THAT(fit.model.findings, Contains(Says("outside the band")));
 }
 
 TEST(Fit, FindsADelayThatTheDataDemandsAndSaysSo) {
@@ -157,8 +158,8 @@ TEST(Fit, FindsADelayThatTheDataDemandsAndSaysSo) {
   const Fit fit = fit_modes(frfs);
   expect_modes(fit, three_modes(), 0.01);
   EXPECT_NEAR(fit.curves[0].delay_s, 25e-6, 0.3e-6);
-  EXPECT_THAT(fit.warnings, Contains(HasSubstr("lag the force by 25")));
-  EXPECT_THAT(fit_modes(frfs, {.fit_delay = true}).warnings, IsEmpty());
+  EXPECT_THAT(fit.findings, Contains(Says("lag the force by 25")));
+  EXPECT_THAT(fit_modes(frfs, {.fit_delay = true}).findings, IsEmpty());
 
   const Fit without = fit_modes(frfs, {.fit_delay = false});
   EXPECT_EQ(without.curves[0].delay_s, 0);
@@ -173,7 +174,7 @@ TEST(Fit, NeverGivesANegativeStiffnessNorTrustsDataThatNeedsOne) {
     EXPECT_GT(mode.stiffness_n_per_m, 0);
   }
   EXPECT_EQ(fit.model.trust, Trust::poor);
-  EXPECT_THAT(fit.model.doubts, Contains(HasSubstr("cannot explain")));
+  EXPECT_THAT(fit.model.findings, Contains(Says("cannot explain")));
   EXPECT_THAT(fit.verdict, HasSubstr("do not rely"));
 }
 
@@ -188,8 +189,8 @@ TEST(Fit, WarnsOfAStiffnessOffByAThousand) {
   for (const auto& [factor, cause] : {std::pair{1e-3, "too soft"}, {1e3, "too stiff"}}) {
     const Model truth{{{900, 0.03, 1e7 * factor}}};
     const Fit fit = fit_modes(frfs_of(truth, {kAlongX}, {.noise = 0.01}));
-    EXPECT_THAT(fit.model.doubts, Contains(HasSubstr(cause)));
-    EXPECT_THAT(implausible_values(truth), Contains(HasSubstr("off by a thousand")));
+    EXPECT_THAT(fit.model.findings, Contains(Says(cause)));
+    EXPECT_THAT(implausible_values(truth), Contains(Says("off by a thousand")));
   }
   EXPECT_THAT(implausible_values({{{900, 0.03, 1e7}, {2000, 0.03, 1e10}}}), IsEmpty());
 }
@@ -208,7 +209,7 @@ TEST(FitFromHits, FiveNoisyHitsGiveTheModesForEachPickupWithAndWithoutAWindow) {
       const Fit fit = fit_modes(test::measured(hits, {.window_decay_per_s = window}).frfs);
       expect_modes(fit, truth, 0.03);
       EXPECT_NEAR(trough_ratio(fit.model, truth), 1, 0.02);
-      EXPECT_THAT(fit.warnings, IsEmpty());
+      EXPECT_THAT(fit.findings, IsEmpty());
     }
   }
 }

@@ -170,8 +170,8 @@ TEST(Cutter, WarnsWhereTeethLeaveTheWorkBelowTheLimit) {
   const auto [model, cut, speed] = test::random_milling_setup(test::CutterFamily::uneven_pitch, 7);
   const CutterStudy study = study_cutter(model, cut, {speed});
   EXPECT_EQ(study.unsettled_rev_per_s, std::vector{speed});
-  ASSERT_EQ(study.warnings.size(), 1U);
-  EXPECT_NE(study.warnings.front().find("still chatters"), std::string::npos);
+  ASSERT_EQ(study.findings.size(), 1U);
+  EXPECT_NE(study.findings.front().text.find("still chatters"), std::string::npos);
 }
 
 TEST(Cutter, RefusesASingleToothAndWildOptions) {

@@ -6,6 +6,7 @@
 #include <atomic>
 #include <cmath>
 
+#include "tests/support/findings.h"
 #include "tests/support/limit_check.h"
 
 namespace taplobe {
@@ -255,7 +256,7 @@ TEST(Exact, GivesASafeBoundAndSaysSoWhereThereAreTooManyWaves) {
   const ExactLobes lobes = exact_lobes(setup.model, setup.cut, std::vector{1.0 / 60, 100.0 / 60});
   EXPECT_THAT(lobes.converged, testing::ElementsAre(false, true));
   EXPECT_LT(lobes.limits[0]->depth_m, 0.8 * lobes.limits[1]->depth_m);
-  EXPECT_THAT(lobes.warnings, testing::ElementsAre(testing::HasSubstr("at 1 rpm")));
+  EXPECT_THAT(lobes.findings, testing::ElementsAre(Says("at 1 rpm")));
 }
 
 TEST(Exact, StopsWithinASpeedWhenAsked) {

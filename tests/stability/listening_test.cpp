@@ -7,6 +7,7 @@
 #include "stability/listening/listen.h"
 #include "stability/simulation/record_cut.h"
 #include "tests/support/files.h"
+#include "tests/support/findings.h"
 #include "tests/support/shop_studies.h"
 
 namespace taplobe {
@@ -76,7 +77,7 @@ TEST(Listening, ALoudHarmonicRunoutHumAndASpeedErrorAreNotChatter) {
                                .heard(7800, 3);
     EXPECT_EQ(heard.verdict, Verdict::stable) << error;
     EXPECT_NEAR(heard.rev_per_s.value(), spindle_hz, 0.02);
-    EXPECT_THAT(heard.warnings, testing::IsEmpty());
+    EXPECT_THAT(heard.findings, testing::IsEmpty());
   }
 }
 
@@ -126,7 +127,7 @@ TEST(Listening, ChatterThatBeatsIsStillHeard) {
 TEST(Listening, AFaintLoneToneIsNamedAndAStrongUnbalanceDoesNotHideTheCut) {
   const HeardCut fan = Sound(2).harmonics(400, 6, 1).tone(731, 0.2).heard(12000, 2);
   EXPECT_EQ(fan.verdict, Verdict::stable);
-  EXPECT_THAT(fan.warnings, Contains(HasSubstr("731 Hz is faint and steady")));
+  EXPECT_THAT(fan.findings, Contains(Says("731 Hz is faint and steady")));
   EXPECT_EQ(Sound(2).harmonics(400, 6, 1).tone(200, 3).heard(12000, 2).verdict, Verdict::stable);
 }
 
@@ -152,7 +153,7 @@ TEST(Listening, SaysWhenTheLinesFitAnotherSpeed) {
         Sound(2).harmonics(400 * ratio, 8, 1).harmonics(100 * ratio, 3, 0.1).heard(6000, 4);
     EXPECT_EQ(heard.verdict, Verdict::stable) << ratio;
     EXPECT_NEAR(heard.rev_per_s.value_or(0), 100 * ratio, 0.05);
-    EXPECT_THAT(heard.warnings, Contains(HasSubstr("not the 6000 rpm given")));
+    EXPECT_THAT(heard.findings, Contains(Says("not the 6000 rpm given")));
   }
 }
 
@@ -168,7 +169,7 @@ TEST(Listening, ASlowLatheNeedsALongRecording) {
   };
   const HeardCut brief = lathe(1);
   EXPECT_FALSE(brief.conclusive);
-  EXPECT_THAT(brief.warnings, Contains(HasSubstr("too short")));
+  EXPECT_THAT(brief.findings, Contains(Says("too short")));
   const HeardCut whole = lathe(20);
   EXPECT_TRUE(whole.conclusive);
   EXPECT_NEAR(whole.chatter.value().frequency_hz, 79, 0.01);
@@ -207,7 +208,7 @@ TEST(Listening, AnIdleRecordingTellsForcedVibrationFromChatter) {
   EXPECT_NEAR(source->line.frequency_hz, 947, 0.1);
   EXPECT_NEAR(source->amplification.value(), 5, 0.05);
 
-  EXPECT_THAT(cut.heard(9000, 3).warnings, Contains(HasSubstr("An idle recording")));
+  EXPECT_THAT(cut.heard(9000, 3).findings, Contains(Says("An idle recording")));
   EXPECT_EQ(Sound(2).harmonics(450, 6, 0.5).tone(947, 0.3).heard(9000, 3, &idle).verdict,
             Verdict::stable);
   EXPECT_NEAR(

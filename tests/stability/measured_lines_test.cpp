@@ -6,6 +6,7 @@
 
 #include "stability/frequency_domain/compliance.h"
 #include "tests/stability/border_cases.h"
+#include "tests/support/findings.h"
 
 namespace taplobe {
 namespace {
@@ -91,10 +92,9 @@ TEST(MeasuredLines, LoseTheirWindowInNoiseToo) {
 TEST(MeasuredLines, WarnWhereThePeaksHeightIsInDoubt) {
   const Model ringing{{{812.4, 0.0005, 2e7}}};
   const Frf windowed = lines_of(ringing, {}, 1, 23);
-  EXPECT_THAT(measured_compliance({&windowed, 1}).warnings,
-              Contains(HasSubstr("exponential window")));
+  EXPECT_THAT(measured_compliance({&windowed, 1}).findings, Contains(Says("exponential window")));
   const Frf coarse = lines_of(ringing, {}, 5);
-  EXPECT_THAT(measured_compliance({&coarse, 1}).warnings, Contains(HasSubstr("too far apart")));
+  EXPECT_THAT(measured_compliance({&coarse, 1}).findings, Contains(Says("too far apart")));
 }
 
 TEST(MeasuredLines, LoseThePickupsMass) {

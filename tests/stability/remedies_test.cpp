@@ -9,6 +9,7 @@
 #include "stability/remedies/orientation.h"
 #include "stability/remedies/scale.h"
 #include "stability/remedies/tuning.h"
+#include "tests/support/findings.h"
 
 namespace taplobe {
 namespace {
@@ -194,8 +195,8 @@ TEST(Scale, AQuarterSizeAluminiumModelOfAnIronMachine) {
   EXPECT_EQ(scaled.model.modes[0].damping_ratio, 0.01);
   EXPECT_NEAR(scaled.force_factor, 16 * 1.52, 1e-9);
   EXPECT_NEAR(scaled.torsion_factor, 64 * 1.52, 1e-9);
-  EXPECT_THAT(scaled.warnings, Contains(HasSubstr("2.49 in the machine and 2.63")));
-  EXPECT_THAT(scale_up(kTwoModes, {4, iron, iron}).warnings, Not(Contains(HasSubstr("E/G"))));
+  EXPECT_THAT(scaled.findings, Contains(Says("2.49 in the machine and 2.63")));
+  EXPECT_THAT(scale_up(kTwoModes, {4, iron, iron}).findings, Not(Contains(Says("E/G"))));
 }
 
 }  // namespace

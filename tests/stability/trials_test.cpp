@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "stability/trials/learn.h"
+#include "tests/support/findings.h"
 #include "tests/support/random_shop.h"
 #include "tests/support/shop_studies.h"
 
@@ -35,11 +36,12 @@ double band_ratio(const Lesson& lesson) {
 }
 
 TEST(Learning, FindsTheCoefficientAndTheShiftAndNarrowsTheBand) {
-  const Lesson before = learn_from_trials(kTappedLathe, kBookCut, {}, kLatheSpeeds);
+  const Lesson before = learn_from_trials({kTappedLathe}, kBookCut, kLatheSpeeds);
   EXPECT_EQ(before.model.modes[0].frequency_hz, 240);
   EXPECT_GT(band_ratio(before), 2);
 
-  const Lesson after = learn_from_trials(kTappedLathe, kBookCut, bracketing_cuts(), kLatheSpeeds);
+  const Lesson after = learn_from_trials({.model = kTappedLathe, .trials = bracketing_cuts()},
+                                         kBookCut, kLatheSpeeds);
   EXPECT_NEAR(after.coefficient_factor.value, 1.3, 0.05);
   EXPECT_NEAR(after.shifts[0].value, -0.02, 0.003);
   EXPECT_LT(band_ratio(after), 1.25);
@@ -49,11 +51,11 @@ TEST(Learning, FindsTheCoefficientAndTheShiftAndNarrowsTheBand) {
 TEST(Learning, AWrongEntryIsShownAndDoesNotSpoilTheRest) {
   std::vector<TrialCut> trials = bracketing_cuts();
   trials.push_back({.rev_per_s = trials[1].rev_per_s, .depth_m = 2 * trials[1].depth_m});
-  const Lesson lesson = learn_from_trials(kTappedLathe, kBookCut, trials, kLatheSpeeds);
+  const Lesson lesson =
+      learn_from_trials({.model = kTappedLathe, .trials = trials}, kBookCut, kLatheSpeeds);
   EXPECT_NEAR(lesson.coefficient_factor.value, 1.3, 0.05);
   EXPECT_FALSE(lesson.checks.back().explained);
-  EXPECT_THAT(lesson.warnings,
-              testing::Contains(testing::HasSubstr("does not explain 1 of the 9")));
+  EXPECT_THAT(lesson.chart.findings, testing::Contains(Says("does not explain 1 of the 9")));
   EXPECT_EQ(contradictions(trials).back(), 1U);
   EXPECT_FALSE(contradictions(trials).front());
 }
@@ -62,7 +64,8 @@ TEST(Learning, ChatterFarBelowThePredictionIsBelieved) {
   const double limit_m = test::true_limit({kTappedLathe, kBookCut}, 66).value().depth_m;
   const std::vector<TrialCut> trials = {
       {.rev_per_s = 66, .depth_m = limit_m / 2.5, .chatter = true}};
-  const Lesson lesson = learn_from_trials(kTappedLathe, kBookCut, trials, kLatheSpeeds);
+  const Lesson lesson =
+      learn_from_trials({.model = kTappedLathe, .trials = trials}, kBookCut, kLatheSpeeds);
   EXPECT_TRUE(lesson.checks[0].explained);
   EXPECT_GT(lesson.coefficient_factor.value, 2);
 }
@@ -70,12 +73,12 @@ TEST(Learning, ChatterFarBelowThePredictionIsBelieved) {
 TEST(Learning, ProposesOnlyCutsThatTheMachineAllows) {
   TurningCut cut = kBookCut;
   cut.limits = {.max_rev_per_s = 70, .flute_length_m = 0.02};
-  const NextCut next = learn_from_trials(kTappedLathe, cut, {}, kLatheSpeeds).next.value();
+  const NextCut next = learn_from_trials({kTappedLathe}, cut, kLatheSpeeds).next.value();
   EXPECT_LE(next.rev_per_s, 70);
   EXPECT_LE(next.depth_m, 0.02);
   EXPECT_LE(next.chatter_chance, 0.75);
   cut.limits.flute_length_m = 0.001;
-  EXPECT_FALSE(learn_from_trials(kTappedLathe, cut, {}, kLatheSpeeds).next);
+  EXPECT_FALSE(learn_from_trials({kTappedLathe}, cut, kLatheSpeeds).next);
 }
 
 TEST(Learning, ACutAtAnotherRadialDepthIsJudgedAtThatDepth) {
@@ -88,8 +91,8 @@ TEST(Learning, ACutAtAnotherRadialDepthIsJudgedAtThatDepth) {
   trials[0].depth_m = 0.95 * limit_m;
   trials[1].depth_m = 1.05 * limit_m;
   trials[1].chatter = true;
-  const Lesson lesson =
-      learn_from_trials(tool, slot, trials, {.range = SpeedRange{180, 220}, .count = 9});
+  const Lesson lesson = learn_from_trials({.model = tool, .trials = trials}, slot,
+                                          {.range = SpeedRange{180, 220}, .count = 9});
   EXPECT_NEAR(lesson.coefficient_factor.value, 1, 0.08);
   EXPECT_FALSE(belongs_on_chart(light, slot));
 }

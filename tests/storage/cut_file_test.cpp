@@ -8,6 +8,7 @@
 #include "stability/cut/cut_properties.h"
 #include "storage/embedded.h"
 #include "storage/settings/materials.h"
+#include "tests/support/findings.h"
 
 namespace taplobe {
 namespace {
@@ -87,13 +88,13 @@ TEST(CutFile, MarksAMaterialsCoefficientsAsTypical) {
   const MillingCut typical = milling(to_toml(milling(kSideCut + "material = '7075 t6'")));
   EXPECT_EQ(typical.kt_pa, alloy.kt_pa);
   EXPECT_EQ(typical.coefficient_spread, alloy.spread);
-  EXPECT_THAT(cut_warnings(typical), Contains(HasSubstr("typical of 7075-T6")));
+  EXPECT_THAT(cut_findings(typical), Contains(Says("typical of 7075-T6")));
 
   const MillingCut measured = milling(kMilling + "material = '7075-T6'");
   EXPECT_EQ(measured.kt_pa, 6e8);
   EXPECT_EQ(measured.coefficient_spread, 0);
   EXPECT_EQ(measured.limits.max_cutting_speed_m_per_s, alloy.max_cutting_speed_m_per_s);
-  EXPECT_TRUE(cut_warnings(measured).empty());
+  EXPECT_TRUE(cut_findings(measured).empty());
 
   const TurningCut turned = turning("operation = 'turning'\nmaterial = '7075'");
   EXPECT_NEAR(turned.ks_pa * std::cos(turned.force_angle_rad), alloy.kr_pa, 1);
@@ -128,13 +129,13 @@ TEST(CutFile, RefusalsNameTheFileTheKeyAndTheCause) {
   }
 }
 
-TEST(CutFile, ImplausibleValuesDrawWarnings) {
-  EXPECT_THAT(cut_warnings(turning("operation = 'turning'\nks = '2000 Pa'")),
-              Contains(HasSubstr("Check its unit")));
-  EXPECT_THAT(cut_warnings(milling(kSideCut + "kt = '200 MPa'\nkr = '800 MPa'")),
-              Contains(HasSubstr("swapped")));
-  EXPECT_THAT(cut_warnings(milling(kMilling + "max_power = '5 kW'")),
-              Contains(HasSubstr("feed_per_tooth")));
+TEST(CutFile, ImplausibleValuesDrawFindings) {
+  EXPECT_THAT(cut_findings(turning("operation = 'turning'\nks = '2000 Pa'")),
+              Contains(Says("Check its unit")));
+  EXPECT_THAT(cut_findings(milling(kSideCut + "kt = '200 MPa'\nkr = '800 MPa'")),
+              Contains(Says("swapped")));
+  EXPECT_THAT(cut_findings(milling(kMilling + "max_power = '5 kW'")),
+              Contains(Says("feed per tooth")));
 }
 
 TEST(CutFile, ShippedCutsAndMaterialsAreSound) {

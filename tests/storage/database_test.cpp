@@ -16,6 +16,7 @@
 #include "storage/database/layout.h"
 #include "storage/database/names.h"
 #include "tests/support/files.h"
+#include "tests/support/findings.h"
 
 namespace taplobe {
 namespace {
@@ -59,7 +60,8 @@ Model sample_model() {
               .measured_directions = {kAxisX},
               .band = {100, 2000},
               .trust = Trust::fair,
-              .doubts = {"One doubt.", "Another."}};
+              .findings = {Finding::doubt(0.1, "rough_fit", "One doubt.", "Its mend.").about("x"),
+                           Finding::stop("noise", "Another.")}};
   model.modes[0].sigma = ModeSigma{0.1, 1e-4, 1e4, 0.01};
   return model;
 }
@@ -72,7 +74,7 @@ StoredTest sample_test(const Direction& axis = kAxisX, double scale = 1e-7) {
                .settings = {.axes = Axes{axis, axis}, .estimator = Estimator::hv, .record_s = 0.2}};
   test.measurements = {{.frfs = {sample_frf(axis, scale)},
                         .hits = {sample_hit(100), sample_hit(200, "Double hit.")},
-                        .warnings = {"Soft tip."}}};
+                        .findings = {Finding::stop("mode_above_band", "Soft tip.")}}};
   return test;
 }
 
@@ -81,7 +83,7 @@ class Database : public testing::Test {
   std::vector<std::string> names(const std::vector<std::string>& conditions = {}) {
     std::vector<std::string> found;
     for (const auto& entry : list_configurations(
-             root, std::vector<Filter>(conditions.begin(), conditions.end()), warnings)) {
+             root, std::vector<Filter>(conditions.begin(), conditions.end()), findings)) {
       found.push_back(entry.name);
     }
     return found;
@@ -99,13 +101,13 @@ class Database : public testing::Test {
   test::Scratch scratch;
   fs::path root = scratch.path("db");
   Configuration mill{root, "mill/end mill"};
-  Warnings warnings;
+  Findings findings;
 };
 
 TEST_F(Database, ATestComesBackWhole) {
   const std::string id = mill.add_test(sample_test());
-  const StoredTest test = mill.test(id, warnings);
-  EXPECT_THAT(warnings, IsEmpty());
+  const StoredTest test = mill.test(id, findings);
+  EXPECT_THAT(findings, IsEmpty());
   EXPECT_TRUE(test.finished);
   EXPECT_EQ(test.info.operator_name, "Zoë");
   EXPECT_EQ(test.info.notes, "two\nlines");
@@ -137,7 +139,7 @@ TEST_F(Database, AnExportedFileReadsBackEqual) {
   EXPECT_EQ(read.model->modes.at(0).direction, Direction::in_plane(0.3));
   EXPECT_EQ(read.model->modes.at(0).sigma->stiffness_n_per_m, 1e4);
   EXPECT_EQ(read.model->covariance, sample_model().covariance);
-  EXPECT_EQ(read.model->doubts, sample_model().doubts);
+  EXPECT_EQ(read.model->findings, sample_model().findings);
 }
 
 TEST_F(Database, AnInterruptedTestKeepsItsHitsAndCanBeFinished) {
@@ -145,18 +147,18 @@ TEST_F(Database, AnInterruptedTestKeepsItsHitsAndCanBeFinished) {
   mill.add_hit(id, sample_hit(1));
   mill.remove(mill.add_hit(id, sample_hit(2)));
   mill.add_hit(id, sample_hit(3));
-  EXPECT_FALSE(mill.interrupted_test({}, warnings));
-  Measurement sofar = mill.interrupted_test({kAxisY, kAxisY}, warnings).value().measurements.at(0);
+  EXPECT_FALSE(mill.interrupted_test({}, findings));
+  Measurement sofar = mill.interrupted_test({kAxisY, kAxisY}, findings).value().measurements.at(0);
   ASSERT_EQ(sofar.hits.size(), 2U);
 
   sofar.frfs = {sample_frf(kAxisY)};
   mill.finish_test(id, sofar);
-  EXPECT_FALSE(mill.interrupted_test({kAxisY, kAxisY}, warnings));
+  EXPECT_FALSE(mill.interrupted_test({kAxisY, kAxisY}, findings));
   EXPECT_EQ(
-      mill.test(id, warnings).measurements.at(0).hits.at(1).record.channels.at(0).samples.at(1), 3);
+      mill.test(id, findings).measurements.at(0).hits.at(1).record.channels.at(0).samples.at(1), 3);
 
   mill.remove(mill.hit_ids(id).front());
-  EXPECT_FALSE(mill.test(id, warnings).finished) << "the result no longer matches the hits";
+  EXPECT_FALSE(mill.test(id, findings).finished) << "the result no longer matches the hits";
 }
 
 TEST_F(Database, TheNewestTestOfEachDirectionCountsAndAnOlderFitDoesNot) {
@@ -182,16 +184,16 @@ TEST_F(Database, ARemovalCanBeUndone) {
   const std::string id = mill.add_test(sample_test());
   mill.add_trials({{.rev_per_s = 200, .depth_m = 2e-3, .chatter = true, .note = "=1+1"}});
   mill.remove(id);
-  EXPECT_THAT(mill.tests(kLoad, warnings), IsEmpty());
+  EXPECT_THAT(mill.tests(kLoad, findings), IsEmpty());
   mill.remove();
   EXPECT_THAT(names(), IsEmpty());
   EXPECT_THAT([&] { mill.require(); }, ThrowsMessage<InputError>(HasSubstr("db restore")));
-  EXPECT_EQ(list_configurations(root, {}, warnings, true).size(), 1U);
+  EXPECT_EQ(list_configurations(root, {}, findings, true).size(), 1U);
 
   EXPECT_EQ(mill.restore(), "");
-  EXPECT_EQ(mill.trials(warnings).at(0).note, "=1+1");
+  EXPECT_EQ(mill.trials(findings).at(0).note, "=1+1");
   EXPECT_EQ(mill.restore("1"), id);
-  EXPECT_EQ(mill.tests(kLoad, warnings).size(), 1U);
+  EXPECT_EQ(mill.tests(kLoad, findings).size(), 1U);
   EXPECT_THROW(mill.restore(), InputError);
 }
 
@@ -235,9 +237,9 @@ TEST_F(Database, FiltersCompareQuantitiesAcrossUnits) {
   EXPECT_THAT(names({"preload<2100N", "teeth<=4"}), ElementsAre("a/long"));
   EXPECT_THAT(names({"bt4"}), ElementsAre("a/short"));
   EXPECT_THAT(names({"machine=b"}), ElementsAre("b/bare"));
-  EXPECT_THAT(warnings, IsEmpty());
+  EXPECT_THAT(findings, IsEmpty());
   EXPECT_THAT(names({"overhung>1mm"}), IsEmpty());
-  EXPECT_THAT(warnings, ElementsAre(HasSubstr("Did you mean \"overhang\"")));
+  EXPECT_THAT(findings, ElementsAre(Says("Did you mean \"overhang\"")));
   EXPECT_THROW(names({"overhang>60"}), InputError);
   EXPECT_THROW(names({"preload>60mm"}), InputError);
   EXPECT_THROW(parse_attribute("diameter=12"), InputError);
@@ -251,7 +253,7 @@ TEST_F(Database, ADamagedFileIsNamedAndHidesNothingElse) {
 
   const CurrentState state = current_state(mill);
   EXPECT_THAT(state.tests, ElementsAre(y));
-  EXPECT_THAT(state.warnings, ElementsAre(HasSubstr(victim.string())));
+  EXPECT_THAT(state.findings, ElementsAre(Says(victim.string())));
   const Verification verification = verify_database(root);
   ASSERT_EQ(verification.damaged.size(), 1U);
   EXPECT_EQ(verification.damaged[0].file, victim);
@@ -336,8 +338,8 @@ class Writer {
 };
 
 void expect_all_whole(const Configuration& configuration, std::set<std::string> acknowledged) {
-  Warnings warnings;
-  for (const StoredTest& test : configuration.tests(kLoad, warnings)) {
+  Findings findings;
+  for (const StoredTest& test : configuration.tests(kLoad, findings)) {
     if (test.finished) {
       EXPECT_EQ(test.measurements.at(0).hits.at(1).record.length(), 3U);
       acknowledged.erase(test.id);
@@ -347,7 +349,7 @@ void expect_all_whole(const Configuration& configuration, std::set<std::string> 
     }
   }
   EXPECT_THAT(acknowledged, IsEmpty());
-  EXPECT_THAT(warnings, IsEmpty());
+  EXPECT_THAT(findings, IsEmpty());
 }
 
 TEST_F(Database, TwoHundredKillsLoseNothingThatWasAcknowledged) {

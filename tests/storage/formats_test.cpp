@@ -6,6 +6,7 @@
 
 #include "storage/formats/write_file.h"
 #include "tests/storage/file_checks.h"
+#include "tests/support/findings.h"
 
 namespace taplobe {
 namespace {
@@ -38,7 +39,7 @@ void expect_sample_tap(const std::string& bytes, const ReadOptions& options) {
   for (std::size_t i = 0; i < kSampleGs.size(); ++i) {
     EXPECT_NEAR(tap.channels[1].samples.at(i) / kStandardGravity, kSampleGs[i], 2e-5);
   }
-  EXPECT_THAT(contents.warnings, testing::IsEmpty());
+  EXPECT_THAT(contents.findings, testing::IsEmpty());
 }
 
 TEST(Formats, EachGivesTheSameTap) {
@@ -91,7 +92,7 @@ TEST(Formats, EachGivesTheSameCompliance) {
     const Frf& frf = contents.frfs.at(0);
     ASSERT_EQ(frf.frequency_hz.size(), 9U);
     EXPECT_EQ(frf.coherence.empty(), contents.format == "CutPro-style FRF");
-    EXPECT_THAT(contents.warnings, testing::IsEmpty());
+    EXPECT_THAT(contents.findings, testing::IsEmpty());
     for (std::size_t i = 0; i < frf.compliance.size(); ++i) {
       const Complex r = Complex(frf.window_decay_per_s, kTwoPi * 100 * static_cast<double>(i + 1)) /
                         kSampleMode.omega_rad_per_s();
@@ -120,11 +121,11 @@ TEST(Formats, TestlabGivesItsSpanAxesAndWindow) {
 TEST(Formats, UffUnitsThatAreAbsentOrInConflictDrawAWarning) {
   const std::string inch = sample_bytes("uff/inch.uff");
   const std::string label = "        12    0    0    0 NONE                 ";
-  EXPECT_THAT(read_contents(inch.substr(inch.find("    -1\n    58")), "frf").warnings,
-              Contains(HasSubstr("default of SI")));
+  EXPECT_THAT(read_contents(inch.substr(inch.find("    -1\n    58")), "frf").findings,
+              Contains(Says("default of SI")));
   const FileContents conflict =
       read_contents(with_replaced(inch, label + "NONE", label + "(m/s2)/N"), "frf");
-  EXPECT_THAT(conflict.warnings, Contains(HasSubstr("the dataset is believed")));
+  EXPECT_THAT(conflict.findings, Contains(Says("the dataset is believed")));
   EXPECT_EQ(conflict.frfs.at(0).compliance, read_contents(inch, "frf").frfs.at(0).compliance);
 }
 
@@ -156,11 +157,11 @@ TEST(Formats, LvmSegmentsThatDoNotFollowOnAreSetOffByAGap) {
 TEST(Formats, AHeaderThatClaimsMoreThanTheFileHoldsCostsNothing) {
   const std::string billions =
       with_replaced(sample_bytes("uff/binary.uff"), "        10         1", "9999999999         1");
-  EXPECT_THAT(read_contents(billions, "tap").warnings,
-              Contains(HasSubstr("declares 9999999999 points but holds 10")));
+  EXPECT_THAT(read_contents(billions, "tap").findings,
+              Contains(Says("declares 9999999999 points but holds 10")));
   EXPECT_THAT(read_contents(sample_bytes("wav/pcm16.wav").replace(40, 4, "\xF0\xFF\xFF\x7F"), "tap")
-                  .warnings,
-              Contains(HasSubstr("cut short")));
+                  .findings,
+              Contains(Says("cut short")));
   EXPECT_THAT(refusal_of(sample_bytes("mat/vectors.mat").replace(164, 4, "\xFF\xFF\xFF\x7F")),
               HasSubstr("declares more than the file holds"));
 }

@@ -6,6 +6,7 @@
 
 #include "fitting/fit.h"
 #include "tests/support/files.h"
+#include "tests/support/findings.h"
 #include "tests/support/random_machines.h"
 
 namespace taplobe {
@@ -26,7 +27,7 @@ TEST(ModelFile, ReadsTheReferenceModelsWithoutADoubt) {
     const Model model =
         read_model(test::source_file("tests/reference/" + std::string(name) + "/model.toml"));
     EXPECT_EQ(model.modes.size(), count);
-    EXPECT_THAT(model.doubts, IsEmpty());
+    EXPECT_THAT(model.findings, IsEmpty());
   }
 }
 
@@ -48,7 +49,9 @@ TEST(ModelFile, TakesMassPercentAndDirection) {
 TEST(ModelFile, KeepsAFitWithItsUncertaintyAndDoubts) {
   Model fitted = fit_modes(review_frfs(test::random_machine(3).frfs).frfs).model;
   fitted.trust = Trust::fair;
-  fitted.doubts = {"A \"doubt\"\nin two lines."};
+  fitted.findings = {
+      Finding::doubt(0.125, "rough_fit", "A \"doubt\"\nin two lines.", "Its mend.").about("x.csv"),
+      simulated_finding()};
   fitted.modes.back().residual = true;
   const Model read = parse_model(to_toml(fitted), "model.toml");
   ASSERT_EQ(read.modes.size(), fitted.modes.size());
@@ -63,7 +66,7 @@ TEST(ModelFile, KeepsAFitWithItsUncertaintyAndDoubts) {
   for (std::size_t i = 0; i < read.covariance.size(); ++i) {
     EXPECT_NEAR(read.covariance[i], fitted.covariance[i], 1e-9 * std::abs(fitted.covariance[i]));
   }
-  EXPECT_EQ(read.doubts, fitted.doubts);
+  EXPECT_EQ(read.findings, fitted.findings);
   EXPECT_EQ(read.trust, Trust::fair);
   EXPECT_EQ(read.measured_directions, fitted.measured_directions);
   EXPECT_EQ(read.band.low_hz, fitted.band.low_hz);
@@ -71,7 +74,7 @@ TEST(ModelFile, KeepsAFitWithItsUncertaintyAndDoubts) {
 
 TEST(ModelFile, DoubtsAnImplausibleValueUntilItIsMended) {
   Model model = parse_model(kModeHead + "damping = 0.8\nstiffness = \"1340 N/m\"\n", "model.toml");
-  EXPECT_THAT(model.doubts, AllOf(Contains(HasSubstr("N/mm")), Contains(HasSubstr("% sign"))));
+  EXPECT_THAT(model.findings, AllOf(Contains(Says("N/mm")), Contains(Says("% sign"))));
   EXPECT_THAT(to_toml(model), ::testing::Not(HasSubstr("doubts")));
 }
 
@@ -102,7 +105,24 @@ TEST(ModelFile, DropsCorrelationsThatNoLongerMatchItsModes) {
   const Model model = parse_model(
       kWholeMode + kWholeMode + "[fit]\ncorrelation = [0, 0, 0, 0, 0, 0]", "model.toml");
   EXPECT_THAT(model.covariance, IsEmpty());
-  EXPECT_THAT(model.doubts, Contains(HasSubstr("added or deleted")));
+  EXPECT_THAT(model.findings, Contains(Says("added or deleted")));
+}
+
+TEST(ModelFile, TheSentencesOfTheFirstReleaseAreSortedAndKeptWhole) {
+  const std::string stop =
+      "x.csv: the usable band ends at 900 Hz, and there is a strong resonance at or above that.";
+  const Model model = parse_model(
+      "rigid = ['y']\n[[mode]]\nfrequency = '500 Hz'\ndamping = 0.02\nstiffness = '2e7 "
+      "N/m'\n[fit]\ndoubts = ['" +
+          stop + "', 'This was measured on a simulated machine. Do not cut by it.', 'My own.']\n",
+      "old.toml");
+  EXPECT_THAT(model.findings, ::testing::ElementsAre(Is(Severity::stop, "mode_above_band"),
+                                                     Is(Severity::note, "simulated"),
+                                                     Is(Severity::caution, "stored_doubt")));
+  EXPECT_EQ(model.findings[0].sentence(), stop);
+  const Model again = parse_model(to_toml(model), "new.toml");
+  EXPECT_EQ(again.findings, model.findings);
+  EXPECT_EQ(again.rigid_directions, std::vector{kAxisY});
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include "storage/text/named_table.h"
 #include "tests/storage/file_checks.h"
+#include "tests/support/findings.h"
 
 namespace taplobe {
 namespace {
@@ -110,8 +111,8 @@ TEST(PublicFiles, WhatIsNotReadHasItsTrueReason) {
     EXPECT_THAT(read_public(std::string("uff/") + file + ".uff").skipped,
                 Contains(HasSubstr(reason)));
   }
-  EXPECT_THAT(read_public("uff/dataset_milestone_in_header.uff").warnings,
-              Contains(HasSubstr("declares 2508876 points but holds 42")));
+  EXPECT_THAT(read_public("uff/dataset_milestone_in_header.uff").findings,
+              Contains(Says("declares 2508876 points but holds 42")));
   EXPECT_THAT(test::refusal_of(test::contents(test::public_data("lvm/with_comments.lvm"))),
               HasSubstr("even steps"));
   EXPECT_EQ(read_public("lvm/with_comments.lvm", {.rate_hz = 1})

@@ -18,11 +18,11 @@ TEST(DatabaseVersion1, IsSoundAndListsItsNamesAndRemovals) {
   const Verification verification = verify_database(kVersion1);
   EXPECT_EQ(verification.files, 22U);
   EXPECT_TRUE(verification.damaged.empty() && verification.leftovers.empty());
-  Warnings warnings;
+  Findings findings;
   const auto names = [&](const std::vector<Filter>& filters, bool removed) {
     std::vector<std::string> found;
     for (const ConfigurationSummary& one :
-         list_configurations(kVersion1, filters, warnings, removed)) {
+         list_configurations(kVersion1, filters, findings, removed)) {
       found.push_back(one.name);
     }
     return found;
@@ -32,13 +32,13 @@ TEST(DatabaseVersion1, IsSoundAndListsItsNamesAndRemovals) {
   EXPECT_THAT(names({}, true), testing::ElementsAre("lathe/gone"));
   EXPECT_THAT(names({Filter("overhang>6in"), Filter("holder=VDI 40")}, false),
               testing::ElementsAre("lathe/bar 160"));
-  EXPECT_THAT(warnings, testing::IsEmpty());
+  EXPECT_THAT(findings, testing::IsEmpty());
 }
 
 TEST(DatabaseVersion1, KeepsALiveTestWithItsSensorsFitsAndTrialCut) {
   const Configuration bar(kVersion1, "lathe/bar 160");
-  Warnings warnings;
-  const StoredTest test = bar.test("1", warnings);
+  Findings findings;
+  const StoredTest test = bar.test("1", findings);
   EXPECT_EQ(test.info.operator_name, "Zoë");
   EXPECT_EQ(test.info.notes, "live taps");
   EXPECT_EQ(test.info.sensors.at(0).serial, "H-4711");
@@ -46,7 +46,7 @@ TEST(DatabaseVersion1, KeepsALiveTestWithItsSensorsFitsAndTrialCut) {
   EXPECT_DOUBLE_EQ(test.info.sensors.at(1).mass_kg, 0.004);
   EXPECT_EQ(test.measurements.at(0).hits.size(), 4U);
   EXPECT_THAT(test.measurements.at(0).hits.at(0).rejection, testing::StartsWith("Double hit"));
-  EXPECT_EQ(bar.trials(warnings),
+  EXPECT_EQ(bar.trials(findings),
             std::vector({TrialCut{25, 0.003, {}, true, 130, "2026-12-18", "loud"}}));
 
   const CurrentState state = current_state(bar);
@@ -57,7 +57,7 @@ TEST(DatabaseVersion1, KeepsALiveTestWithItsSensorsFitsAndTrialCut) {
   EXPECT_THAT(state.updated.value().cut, testing::HasSubstr("ks = "));
   EXPECT_EQ(current_state({kVersion1, "lathe/typed"}).model.value().modes.at(0).damping_ratio,
             0.05);
-  EXPECT_THAT(warnings, testing::IsEmpty());
+  EXPECT_THAT(findings, testing::IsEmpty());
 }
 
 TEST(DatabaseVersion1, StoredLinesAndRawHitsBothGiveTheTrueCompliance) {

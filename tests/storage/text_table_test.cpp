@@ -8,6 +8,7 @@
 #include "storage/text/label.h"
 #include "storage/text/named_table.h"
 #include "tests/storage/file_checks.h"
+#include "tests/support/findings.h"
 
 namespace taplobe {
 namespace {
@@ -202,8 +203,8 @@ TEST(TextTable, RefusalsNameThePlaceAndTheMend) {
 }
 
 TEST(TextTable, AFirstRowThatIsLeftOutIsNamed) {
-  EXPECT_THAT(read_contents(kTapHeading + "about 0,1,2\n" + kTapRows, "tap").warnings,
-              ElementsAre(HasSubstr("line 2")));
+  EXPECT_THAT(read_contents(kTapHeading + "about 0,1,2\n" + kTapRows, "tap").findings,
+              ElementsAre(Says("line 2")));
   EXPECT_THAT(refusal_of(kTapHeading + "0 s,1,2\n1 s,3,1\n2 s,1,5\n"),
               HasSubstr("not a plain number"));
 }

@@ -15,32 +15,32 @@ namespace {
 constexpr int kScanSteps = 12;
 constexpr double kFrequencyTolerance = 0.01;
 
-enum class Finding { agrees, no_limit, bound_only, thin_island, other_line, too_deep, disagrees };
+enum class Agreement { agrees, no_limit, bound_only, thin_island, other_line, too_deep, disagrees };
 
-constexpr std::array kFindingNames{"Agrees",     "No limit", "Bound only", "Thin island",
-                                   "Other line", "Too deep", "Disagrees"};
+constexpr std::array kAgreementNames{"Agrees",     "No limit", "Bound only", "Thin island",
+                                     "Other line", "Too deep", "Disagrees"};
 
-Finding examine(const MillingSetup& setup) {
+Agreement examine(const MillingSetup& setup) {
   const SimulatedLimit result = simulate_limit(setup);
   const std::optional<Limit>& limit = result.exact.limit;
   if (result.below.rate_per_s >= 0 ||
       chatter_below(setup, limit ? limit->depth_m : setup.cut.max_depth_m, kScanSteps)) {
-    return Finding::too_deep;
+    return Agreement::too_deep;
   }
   if (!limit || !result.exact.converged) {
-    return limit ? Finding::bound_only : Finding::no_limit;
+    return limit ? Agreement::bound_only : Agreement::no_limit;
   }
   const bool grows = result.above->rate_per_s > 0;
   if (grows && result.frequency_error() < kFrequencyTolerance) {
-    return Finding::agrees;
+    return Agreement::agrees;
   }
   // Within the 3% an island may end, or another line take over. Then the multipliers must say so.
   const ExactVerdict there =
       exact_verdict(setup.model, setup.cut, setup.rev_per_s, 1.03 * limit->depth_m);
   if (there.stable == grows || !is_line_of(there, result.above->frequency_hz)) {
-    return Finding::disagrees;
+    return Agreement::disagrees;
   }
-  return grows ? Finding::other_line : Finding::thin_island;
+  return grows ? Agreement::other_line : Agreement::thin_island;
 }
 
 /// Under an alternating helix each slice of the simulation has a delay of its own. With many steps
@@ -55,20 +55,20 @@ bool run(unsigned seeds) {
   std::string exceptions;
   bool sound = true;
   fmt::print("| Hardship |");
-  for (const char* name : kFindingNames) {
+  for (const char* name : kAgreementNames) {
     fmt::print(" {} |", name);
   }
   fmt::print("\n|---|---|---|---|---|---|---|---|\n");
   for (const Hardship hardship : kHardships) {
-    std::array<int, kFindingNames.size()> counts{};
+    std::array<int, kAgreementNames.size()> counts{};
     for (const CutterFamily family : kCutterFamilies) {
       for (unsigned seed = 0; seed < seeds && can_be_simulated(family, hardship); ++seed) {
-        const Finding finding = examine(random_milling_setup(family, seed, hardship));
+        const Agreement finding = examine(random_milling_setup(family, seed, hardship));
         ++counts.at(static_cast<std::size_t>(finding));
-        sound = sound && finding != Finding::too_deep;
-        if (finding > Finding::no_limit) {
+        sound = sound && finding != Agreement::too_deep;
+        if (finding > Agreement::no_limit) {
           exceptions += fmt::format("{}, {}, seed {}: {}\n", to_string(hardship), to_string(family),
-                                    seed, kFindingNames.at(static_cast<std::size_t>(finding)));
+                                    seed, kAgreementNames.at(static_cast<std::size_t>(finding)));
         }
       }
     }

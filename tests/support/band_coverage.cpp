@@ -4,7 +4,7 @@
 #include <random>
 
 #include "fitting/fit.h"
-#include "stability/advice/recommend.h"
+#include "stability/advice/advice.h"
 #include "stability/cut/cut_properties.h"
 #include "stability/frequency_domain/any_speed.h"
 #include "tests/support/random_machines.h"
@@ -72,7 +72,7 @@ Tally compared(const Structure& measured, const Model& truth, Cut cut, Method me
         .front()
         .safe_depth_m();
   };
-  const LobeChart chart = stability_lobes(measured, cut, options);
+  const auto [chart, recommended] = advise(measured, cut, {options, {.count = 2}});
   Tally tally;
   for (const LobePoint& point : chart.points) {
     if (const double depth_m = true_depth_m(point.rev_per_s); depth_m != kNoChatter) {
@@ -83,8 +83,7 @@ Tally compared(const Structure& measured, const Model& truth, Cut cut, Method me
                 .width = high_m == kNoChatter ? 0 : std::log(high_m / low_m)};
     }
   }
-  for (const RecommendedCut& best :
-       recommend_cuts(measured, cut, chart, options, {.count = 2}).best) {
+  for (const RecommendedCut& best : recommended) {
     tally += {.recommended = 1, .chattering = best.depth_m > true_depth_m(best.rev_per_s) ? 1 : 0};
   }
   return tally;

@@ -134,7 +134,8 @@ TaughtShop teach_random_shop(std::uint64_t seed, int cuts) {
   const SpeedChoice speeds{
       .range = SpeedRange{truth.fastest_rev_per_s / 2, truth.fastest_rev_per_s}, .count = 70};
   std::vector<TrialCut> trials;
-  Lesson lesson = learn_from_trials(believed.model, believed.cut, trials, speeds);
+  Lesson lesson =
+      learn_from_trials({.model = believed.model, .trials = trials}, believed.cut, speeds);
   while (std::ssize(trials) < cuts && lesson.next) {
     const NextCut& next = *lesson.next;
     const Simulation made = simulate_cut(truth.model, truth.cut, next.rev_per_s, next.depth_m);
@@ -142,7 +143,7 @@ TaughtShop teach_random_shop(std::uint64_t seed, int cuts) {
                       .depth_m = next.depth_m,
                       .chatter = !made.stable,
                       .chatter_hz = made.chatter_hz});
-    lesson = learn_from_trials(believed.model, believed.cut, trials, speeds);
+    lesson = learn_from_trials({.model = believed.model, .trials = trials}, believed.cut, speeds);
   }
 
   const RecommendedCut& best = lesson.best.at(0);

@@ -24,7 +24,7 @@ Capture capture(Device& device, double duration_s, std::size_t gaps) {
       samples.insert(samples.end(), block.volts[i].begin(), block.volts[i].end());
       result.clipped = result.clipped || block.clipped[i];
     }
-    add_warnings(result.warnings, block.warnings);
+    add_findings(result.findings, block.findings);
     read_s += block.length() / info.rate_hz;
     if (read_s > duration_s + kPatienceS) {
       throw std::runtime_error(std::to_string(result.gaps.size()) + " gaps are not those expected");

@@ -16,7 +16,7 @@ using Samples = std::vector<std::vector<double>>;  ///< One list for each input.
 struct Capture {
   std::vector<Samples> stretches;
   std::vector<std::string> gaps;  ///< The reason for each.
-  Warnings warnings;
+  Findings findings;
   bool clipped = false;
 };
 

@@ -28,7 +28,7 @@ TEST_P(ExactReference, MeetsEveryRowWithItsKind) {
 
   // In a chart each speed starts from its neighbour's limit; alone it has no such help.
   const ExactLobes lobes = exact_lobes(model, cut, rev_per_s);
-  EXPECT_TRUE(lobes.warnings.empty());
+  EXPECT_TRUE(lobes.findings.empty());
   for (std::size_t i = 0; i < rows.size(); ++i) {
     SCOPED_TRACE(std::string(rows[i][0]) + " rpm");
     for (const auto& limit : {lobes.limits[i], exact_limit(model, cut, rev_per_s[i]).limit}) {

@@ -101,8 +101,9 @@ TEST_F(LobesCommand, WritesTheReportTheChartAndThePoints) {
   }
   const std::string html = test::contents(scratch.path("out.html"));
   std::size_t at = 0;
-  for (const char* part : {"Best cut:", "At any speed", "Stability lobes", "Chatter frequency",
-                           "Decay rate", "Real parts", "Critical locus", "Imaginary part"}) {
+  for (const char* part :
+       {"Best cut:", "Stable at any speed", "Stability lobes", "Chatter frequency", "Decay rate",
+        "Real parts", "Critical locus", "Imaginary part"}) {
     at = html.find(part, at);
     ASSERT_NE(at, std::string::npos) << part;
   }
@@ -197,7 +198,7 @@ TEST_F(LobesCommand, DrawsStoredTrialsAndHeedsOneThatChattered) {
   const test::ProgramRun run =
       test::run_taplobe({"lobes", "db:lathe/short", "--db", database, "--cut", turning, "--rpm",
                          "4300,5200", "-o", scratch.path("out.svg")});
-  EXPECT_THAT(run.err, HasSubstr("a trial at 4300 rpm chattered at 2.00 mm"));
+  EXPECT_THAT(run.err, HasSubstr("A trial at 4300 rpm chattered at 2 mm"));
   EXPECT_THAT(test::contents(scratch.path("out.svg")), HasSubstr("Stable cut"));
 }
 
@@ -221,15 +222,16 @@ TEST_F(LobesCommand, TheAnswerItselfOwnsUpToDoubtfulInputs) {
     return run(one, {"check", "--depth", "0.05mm", "--json"}).json()["certain"].flag();
   };
   for (const Case& one :
-       {Case{"5e9 N/m", "600 MPa", "200 MPa", "y", "Do not use", "off by a thousand"},
-        Case{"7e8 N/m", "600 MPa", "200 MPa", "y", "Do not use", "stiffer than a cutter"},
-        Case{"5e6 N/m", "600 Pa", "200 Pa", "y", "Do not use", "Check its unit"},
-        Case{"5e6 N/m", "600 MPa", "200 MPa", "z", "takes y as rigid", "measure y too"}}) {
+       {Case{"5e9 N/m", "600 MPa", "200 MPa", "y", "Stop. Check", "off by a thousand"},
+        Case{"7e8 N/m", "600 MPa", "200 MPa", "y", "Stop. Check", "stiffer than a cutter"},
+        Case{"5e6 N/m", "600 Pa", "200 Pa", "y", "Stop. Check", "Check its unit"},
+        Case{"5e6 N/m", "600 MPa", "200 MPa", "z", "Stop. Tap along y", "y=rigid"}}) {
     SCOPED_TRACE(one.warning);
     const test::ProgramRun lobes = run(one, {"lobes"});
-    EXPECT_THAT(lobes.out, HasSubstr(one.answer));
+    EXPECT_THAT(lobes.out, StartsWith(one.answer));
+    EXPECT_THAT(lobes.out, testing::Not(HasSubstr("Best cut")));
     EXPECT_THAT(lobes.err, HasSubstr(one.warning));
-    EXPECT_THAT(run(one, {"check", "--depth", "0.05mm"}).out, StartsWith("Stable by doubtful"));
+    EXPECT_THAT(run(one, {"check", "--depth", "0.05mm"}).out, HasSubstr("Cannot be judged yet"));
     EXPECT_FALSE(certain(one));
   }
   EXPECT_TRUE(certain({"5e6 N/m", "600 MPa", "200 MPa", "y"}));
@@ -242,7 +244,7 @@ TEST_F(LobesCommand, SuspectsThatUnlikeRecordingsLieAlongDifferentAxes) {
   json_of({"demo", "--out", demo});
   const test::ProgramRun run =
       test::run_taplobe({"lobes", demo + "/tap-x.csv", demo + "/tap-y.csv", "--cut", turning});
-  EXPECT_THAT(run.err, HasSubstr("taps along different directions"));
+  EXPECT_THAT(run.err, HasSubstr("different directions"));
 }
 
 TEST_F(LobesCommand, RunsOnARealSpindleAndDistrustsABadMeasurement) {
@@ -264,7 +266,7 @@ TEST_F(LobesCommand, RunsOnARealSpindleAndDistrustsABadMeasurement) {
 
   const test::ProgramRun bad = test::run_taplobe(
       {"lobes", test::public_data("robot-spindle/01_FRF3y3y.txt"), "--cut", boring});
-  EXPECT_THAT(bad.out, HasSubstr("Do not rely on this chart"));
+  EXPECT_THAT(bad.out, StartsWith("Stop."));
 }
 
 }  // namespace

@@ -155,7 +155,9 @@ TEST(FrfCommand, ThePoorPublicTapsAreNotTrusted) {
     return run_taplobe({"frf", public_data(file), "--columns", columns}).err;
   };
   EXPECT_THAT(told("poor-tap/case1.mat", "force:N,acceleration:g"), HasSubstr("cut off"));
-  EXPECT_THAT(told("poor-tap/case2.mat", "real:g/N,imag:g/N"), HasSubstr("Do not trust"));
+  EXPECT_THAT(
+      run_taplobe({"frf", public_data("poor-tap/case2.mat"), "--columns", "real:g/N,imag:g/N"}).out,
+      testing::StartsWith("Stop. Fix the pickup firmly"));
 }
 
 TEST(MeasureCommand, AMachineFileGivesItsComplianceWithTheWindowTakenOut) {

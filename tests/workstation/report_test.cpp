@@ -32,10 +32,13 @@ TEST(Report, UsersTextStaysTextEverywhere) {
   const Plot plot{name, {name}, {name}, {{name, {0, 1}, {0, 1}}}, {{true, 0.5, name}}};
   const Document document{
       name, {Heading{name}, Paragraph{name}, Table{{name}, {{name}}}, Verbatim{name}}, {plot}};
-  const std::string html = to_html(document, {name});
+  const std::string html =
+      to_html(document, arranged({Finding::stop("a", name, name), Finding::caution("b", name),
+                                  Finding::note("c", name)},
+                                 false));
   EXPECT_THAT(html, Not(HasSubstr("<script")));
   EXPECT_THAT(html, HasSubstr("&#60;script&#62;"));
-  EXPECT_THAT(to_text(document), Not(HasSubstr("\x1b")));
+  EXPECT_THAT(to_text(document.answer), Not(HasSubstr("\x1b")));
 }
 
 TEST(Report, APlotOfAwkwardValuesHoldsOnlyNumbers) {

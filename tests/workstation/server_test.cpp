@@ -1,10 +1,7 @@
 #include "workstation/server/server.h"
 
-#include <arpa/inet.h>
 #include <fmt/core.h>
 #include <gmock/gmock.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
 #include <array>
 #include <future>
@@ -12,6 +9,7 @@
 
 #include "tests/support/files.h"
 #include "tests/support/program.h"
+#include "tests/workstation/served.h"
 #include "workstation/server/guard.h"
 #include "workstation/server/payloads.h"
 #include "workstation/server/url.h"
@@ -20,98 +18,12 @@ namespace taplobe {
 namespace {
 
 using namespace std::chrono_literals;
+using namespace served;
 using testing::HasSubstr;
 
-constexpr const char* kModel =
-    "[[mode]]\nfrequency = \"500 Hz\"\ndamping = 0.02\nstiffness = \"2e7 N/m\"\n";
 constexpr const char* kParting = "operation = \"parting\"\nks = \"2000 MPa\"\n";
 constexpr const char* kQuickRig =
     "[device]\ndriver = \"simulated\"\nmachine = \"three-mode-tool\"\n";
-
-/// A connection to a server of this test.
-class Client {
- public:
-  explicit Client(std::uint16_t port) : socket_(socket(AF_INET, SOCK_STREAM, 0)) {
-    const sockaddr_in address{AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
-    EXPECT_EQ(connect(socket_, reinterpret_cast<const sockaddr*>(&address), sizeof address), 0);
-  }
-  ~Client() { close(socket_); }
-  Client(const Client&) = delete;
-  Client& operator=(const Client&) = delete;
-
-  void write(std::string_view bytes) const {
-    send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
-  }
-
-  /// All up to the end of the connection.
-  std::string read() const {
-    std::string text;
-    std::array<char, 1 << 16> buffer{};
-    for (ssize_t count = 0; (count = recv(socket_, buffer.data(), buffer.size(), 0)) > 0;) {
-      text.append(buffer.data(), static_cast<std::size_t>(count));
-    }
-    return text;
-  }
-
- private:
-  int socket_;
-};
-
-struct Reply {
-  int status = 0;
-  std::string header;
-  std::string body;
-
-  Json json() const { return Json::parse(body); }
-};
-
-std::string request_text(const std::string& start, std::string_view body = "",
-                         const std::string& more_headers = "") {
-  return fmt::format(
-      "{} HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n{}Content-Length: {}\r\n\r\n{}",
-      start, more_headers, body.size(), body);
-}
-
-class Served : public testing::Test {
- protected:
-  Reply exchange(const std::string& request) const {
-    const Client client(server_.port());
-    client.write(request);
-    const std::string text = client.read();
-    const std::size_t end = text.find("\r\n\r\n");
-    return {std::stoi(text.substr(9, 3)), text.substr(0, end), text.substr(end + 4)};
-  }
-
-  /// About the configuration lathe/tool, unless `values` names another.
-  Reply post(const std::string& route, const Json& values = Json::object()) const {
-    return exchange(
-        request_text("POST /api/" + route,
-                     Json::object({{"configuration", "lathe/tool"}}).merge(values).dump()));
-  }
-
-  void add_model() const {
-    post("db/set");
-    ASSERT_EQ(
-        exchange(request_text("POST /api/db/add?configuration=lathe/tool&name=a.toml", kModel))
-            .status,
-        200);
-  }
-
-  /// The live state, once it has reached `phase` or ended.
-  Json await(const std::string& phase) const {
-    for (;; std::this_thread::sleep_for(20ms)) {
-      Json state = exchange(request_text("GET /api/live")).json();
-      if (!state["running"].flag() || state["phase"].text() == phase) {
-        EXPECT_EQ(state["error"].dump(), "null");
-        return state;
-      }
-    }
-  }
-
-  test::Scratch scratch_;
-  Server server_{{.database = scratch_.path("db")}};
-  std::jthread thread_{[this](const std::stop_token& stop) { server_.run(stop); }};
-};
 
 TEST_F(Served, GivesThePageWithAPolicyThatForbidsForeignContent) {
   const Reply page = exchange(request_text("GET /"));
@@ -180,7 +92,13 @@ TEST_F(Served, LobesAreThoseOfTheCommandAndOfTheClosedForm) {
   }
   const double closed_form_mm = 1e3 * 2 * 2e7 * 0.02 * 1.02 / 2e9;  // 2 k zeta (1 + zeta) / ks
   EXPECT_NEAR(page["any_speed"]["depth_mm"].number(), closed_form_mm, 1e-3 * closed_form_mm);
-  EXPECT_EQ(post("lobes/preview", values).json()["points"].dump(), page["points"].dump());
+  const Json preview = post("lobes/preview", values).json();
+  EXPECT_FALSE(preview["reliable"].flag());
+  std::vector<Json> limits = page["points"].items();
+  for (Json& limit : limits) {
+    limit.set("safe_depth_mm", Json());
+  }
+  EXPECT_EQ(preview["points"].dump(), Json(limits).dump());
 
   const Reply file = post("lobes", Json(values).set("format", "csv"));
   EXPECT_THAT(file.header, HasSubstr("attachment; filename*=UTF-8''lathe%20tool%20lobes.csv"));

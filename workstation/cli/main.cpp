@@ -5,8 +5,11 @@
 #include "base/text.h"
 #include "storage/disk.h"
 #include "workstation/cli/commands.h"
+#include "workstation/cli/mends.h"
 #include "workstation/cli/parse.h"
+#include "workstation/cli/print_outcome.h"
 #include "workstation/cli/terminal.h"
+#include "workstation/report/findings_json.h"
 
 namespace taplobe {
 namespace {
@@ -36,20 +39,10 @@ void check_output(const std::string& path, const Command& command, const Argumen
   }
 }
 
-void print(const std::string& text) {
-  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
-    if (errno != EPIPE) {
-      throw IoError("Cannot write to standard output. Check that the disk is not full.");
-    }
-  }
-}
-
-void tell(const std::string& line) { std::fputs((printable(line) + "\n").c_str(), stderr); }
-
 int fail(int status, const std::string& message, bool as_json) {
   tell("taplobe: " + message);
   if (as_json) {
-    std::puts(Json::object({{"error", message}, {"warnings", Json::array()}}).dump().c_str());
+    std::puts(Json::object({{"error", message}}).merge(findings_json({})).dump().c_str());
   }
   return status;
 }
@@ -65,20 +58,14 @@ int run(const Command& command, const Arguments& arguments, const std::stop_toke
     const auto show = [&bar](std::string_view step, double done) { bar.show(step, done); };
     return command.run(arguments, Progress{show, stop});
   }();
+  outcome.findings = worded_for_commands(outcome.findings);
   for (const std::string& path : outputs) {
     write_bytes(path, file_contents(outcome, extension_of(path)));
   }
   if (!outcome.failure.empty()) {
     outcome.json.set("error", outcome.failure);
   }
-  if (arguments.has("--json")) {
-    print(outcome.json.set("warnings", outcome.warnings).dump() + "\n");
-  } else {
-    print(to_text(outcome.document));
-  }
-  for (const std::string& warning : outcome.warnings) {
-    tell("Warning: " + warning);
-  }
+  print_outcome(outcome, arguments.has("--json"));
   for (const std::string& path : outputs) {
     tell("Wrote " + path);
   }

@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "workstation/cli/keyboard.h"
+#include "workstation/cli/mends.h"
 #include "workstation/report/views/frf_view.h"
 
 namespace taplobe {
@@ -21,7 +22,7 @@ class TapPrompt {
         keyboard_(keyboard),
         device_(open_rig(rig, request.use)),
         session_(device_->info(), rig.sensors, request.options),
-        warnings_(device_->info().warnings) {
+        findings_(device_->info().findings) {
     session_.resume(std::move(request.resumed));
     if (!keyboard.present() && !request.wait_s) {
       request.wait_s = kUnattendedWaitS;
@@ -39,16 +40,17 @@ class TapPrompt {
       refuse(result.failure);
     }
     result.measurement = session_.measurement();
-    add_warnings(result.measurement.warnings, warnings_);
+    add_findings(result.measurement.findings, findings_);
     if (!result.finished) {
-      result.measurement.warnings.push_back(
+      result.measurement.findings.push_back(Finding::caution(
+          "test_cut_short",
           fmt::format("The test was cut short, and this result rests on {} accepted hit{}. {}",
                       session_.accepted(), session_.accepted() == 1 ? "" : "s",
-                      result.failure.empty() ? ending_ : "The device or the disk failed."));
+                      result.failure.empty() ? ending_ : "The device or the disk failed.")));
     } else if (!request_.options.hits && session_.done() && !session_.settled()) {
-      result.measurement.warnings.emplace_back(
-          "The compliance had not settled after twenty hits. Strike the same spot in the same "
-          "way, and check the pickup's mounting.");
+      result.measurement.findings.push_back(Finding::caution(
+          "not_settled", "The compliance had not settled after twenty hits.",
+          "Strike the same spot in the same way, and check the pickup's mounting."));
     }
     return result;
   }
@@ -99,7 +101,7 @@ class TapPrompt {
   }
 
   void take(const SampleBlock& block) {
-    add_warnings(warnings_, block.warnings);
+    add_findings(findings_, block.findings);
     const bool was_listening = session_.state() == ImpactState::listening;
     const std::vector<HitReport> reports = session_.feed(block);
     if (was_listening && session_.state() != ImpactState::listening) {
@@ -115,8 +117,8 @@ class TapPrompt {
       idle_s_ = 0;
       rejected_in_a_row_ = report.hit.accepted() ? 0 : rejected_in_a_row_ + 1;
       tell_operator(hit_line(report, request_.options.hits, request_.display));
-      for (const std::string& advice : report.advice) {
-        tell_operator("  " + advice);
+      for (const Finding& advice : worded_for_commands(report.advice)) {
+        tell_operator("  " + advice.sentence());
       }
     }
   }
@@ -148,7 +150,7 @@ class TapPrompt {
   const Keyboard& keyboard_;
   std::unique_ptr<Device> device_;
   ImpactSession session_;
-  Warnings warnings_;
+  Findings findings_;
   double idle_s_ = 0;
   int rejected_in_a_row_ = 0;
   std::string ending_;

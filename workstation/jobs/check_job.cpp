@@ -1,12 +1,11 @@
 #include "workstation/jobs/check_job.h"
 
 #include <algorithm>
+#include <array>
 
 #include <fmt/core.h>
 
 #include "stability/exact/exact.h"
-#include "stability/lobes/input_checks.h"
-#include "stability/simulation/simulate.h"
 #include "storage/formats/write_file.h"
 #include "workstation/report/views/lobes_view.h"
 #include "workstation/report/views/simulation_view.h"
@@ -14,30 +13,30 @@
 namespace taplobe {
 namespace {
 
-Paragraph verdict(const CutCheck& check, const CheckRequest& request, Trust trust,
-                  const std::optional<std::string>& doubt) {
+Paragraph verdict(const CutCheck& check, const CheckRequest& request) {
+  constexpr std::array kWords{"Stable", "May chatter", "Chatters", "Cannot be judged yet"};
   const Display& display = request.display;
-  const std::optional<Limit>& limit = check.point.limit;
-  const char* word = !check.stable
-                         ? (trust == Trust::poor ? "Probably chatters, by a poor fit" : "Chatters")
-                     : trust == Trust::poor ? "Stable by a poor fit, so do not rely on it"
-                     : doubt                ? "Stable by doubtful inputs"
-                     : check.certain        ? "Stable"
-                                            : "Probably stable";
-  std::string text =
-      fmt::format("{}: {} at {:.7g} rpm. ", word, display.length.text(request.plan.depth_m),
-                  to_rpm(request.plan.rev_per_s));
-  if (limit) {
-    text += fmt::format("The limit at this speed is {}, where {}.", describe(check.point, display),
-                        limit->chatter_hz > 0
-                            ? "chatter sets in at " + display.frequency.text(limit->chatter_hz)
-                            : "the tool is pulled into the work");
-  } else {
-    text +=
-        fmt::format("Nothing chatters at this speed up to {}.",
-                    display.length.text(std::max(max_depth_m(request.cut), request.plan.depth_m)));
+  const std::string text =
+      fmt::format("{}: {} at {:.7g} rpm.", kWords.at(static_cast<std::size_t>(check.standing)),
+                  display.length.text(request.plan.depth_m), to_rpm(request.plan.rev_per_s));
+  if (check.standing == Standing::unknown) {
+    return {text, true};
   }
-  return {doubt ? text + " " + *doubt : text, true};
+  if (has_code(check.findings, "simulation_chatters")) {
+    return {text + " It lies below the model's limit, but its simulation chatters.", true};
+  }
+  const double searched_m = std::max(max_depth_m(request.cut), request.plan.depth_m);
+  const std::optional<Limit>& limit = check.point.limit;
+  const std::string beyond =
+      !limit ? "the model finds no chatter up to " + display.length.text(searched_m)
+             : fmt::format("the model's limit is {}, where {}", describe(check.point, display),
+                           limit->chatter_hz > 0
+                               ? "chatter sets in at " + display.frequency.text(limit->chatter_hz)
+                               : "the tool is pulled into the work");
+  return {fmt::format("{} The safe depth at this speed is {}; {}.", text,
+                      safe_depth_text(std::min(check.point.safe_depth_m(), searched_m), display),
+                      beyond),
+          true};
 }
 
 std::vector<Block> load_table(const CutLoad& load, const Display& display) {
@@ -82,15 +81,12 @@ void add_neighbourhood(Outcome& outcome, const Structure& structure, const CutCh
       .sweep = false};
   const Cut cut =
       with_max_depth(request.cut, std::max(max_depth_m(request.cut), request.plan.depth_m));
-  const LobeChart chart = stability_lobes(structure, cut, options, progress);
-
-  Plot plot = lobes_plot(chart, cut, display);
+  const Advice advice =
+      advise(structure, cut, {options, {.count = check.certain() ? 0 : 3}}, progress);
+  const std::vector<RecommendedCut>& best = advice.best;
+  Plot plot = lobes_plot(advice.chart, cut, display);
   plot.rules.clear();
-  std::vector<RecommendedCut> best;
-  if (!check.certain) {
-    best = recommend_cuts(structure, cut, chart, options, {.count = 3}, progress).best;
-  }
-  if (!best.empty()) {
+  if (advice.reliable() && !best.empty()) {
     append(outcome.document.answer,
            {Heading{"Safe cuts near this speed"}, recommended_table(best, cut, display)});
     plot.series.push_back(recommended_series(best, display));
@@ -99,33 +95,24 @@ void add_neighbourhood(Outcome& outcome, const Structure& structure, const CutCh
                          .x = {to_rpm(speed)},
                          .y = {display.length.value(request.plan.depth_m)},
                          .mark = check.stable ? Mark::circles : Mark::crosses,
-                         .ink = check.stable ? Ink::good : Ink::bad});
+                         .ink = check.certain() ? Ink::good
+                                : check.stable  ? Ink::secondary
+                                                : Ink::bad});
   outcome.document.evidence.insert(outcome.document.evidence.begin(), std::move(plot));
   outcome.json.set("best", to_json(best));
 }
 
-/// The verdict stands without a simulation, so a cut that cannot be simulated only draws a warning.
-void add_simulation(Outcome& outcome, const Structure& structure, const CutCheck& check,
-                    const CheckRequest& request, const Progress& progress) {
-  outcome.json.set("simulation", Json());
-  if (!structure.unfitted_frfs.empty()) {
+void add_simulation(Outcome& outcome, const CutCheck& check, const Display& display) {
+  outcome.json.set("simulation", check.simulation ? to_json(*check.simulation) : Json());
+  if (!check.simulation) {
     return;
   }
-  try {
-    const Simulation simulation = simulate_cut(structure.model, request.cut, request.plan.rev_per_s,
-                                               request.plan.depth_m, {}, progress);
-    outcome.json.set("simulation", to_json(simulation));
-    outcome.document.answer.emplace_back(simulation_summary(simulation, request.display));
-    outcome.document.evidence.emplace_back(Heading{"Simulated cut"});
-    append(outcome.document.evidence, simulation_plots(simulation, request.display));
-    if (check.stable && !simulation.stable) {
-      outcome.warnings.emplace_back(
-          "The limit allows this cut, but its simulation does not settle. It is close to the "
-          "limit, or runout or the jolt of entry sets it off: treat it as doubtful.");
-    }
-  } catch (const InputError& error) {
-    outcome.warnings.push_back(std::string("The cut was not simulated. ") + error.what());
-  }
+  Document& document = outcome.document;
+  document.evidence.emplace_back(Heading{"Simulated cut"});
+  // Under a stop, "it settles" would read as a verdict.
+  (check.standing == Standing::unknown ? document.evidence : document.answer)
+      .emplace_back(simulation_summary(*check.simulation, display));
+  append(document.evidence, simulation_plots(*check.simulation, display));
 }
 
 void add_recordings(Outcome& outcome, const Structure& structure, const CheckRequest& request,
@@ -151,25 +138,28 @@ Outcome check_job(const PreparedStructure& prepared, const CheckRequest& request
   const Structure& structure = prepared.structure;
   const CutCheck check = check_cut(structure, request.cut, request.plan, request.method, progress);
   const Json limit = to_json(check.point);
-  const std::optional<std::string> doubt = doubtful_premise(structure, request.cut);
 
-  Outcome outcome{.warnings = check.warnings};
-  add_warnings(outcome.warnings, prepared.warnings);
-  outcome.json = Json::object({{"stable", check.stable},
-                               {"certain", check.certain && !doubt},
-                               {"limit_mm", limit["depth_mm"]},
-                               {"chatter_hz", limit["chatter_hz"]},
-                               {"kind", limit["kind"]},
-                               {"limit_low_mm", limit["depth_low_mm"]},
-                               {"limit_high_mm", limit["depth_high_mm"]},
-                               {"method", to_string(check.point.method)}});
+  Outcome outcome{.findings = check.findings, .gives_depth = true};
+  outcome.json = Json::object(
+      {{"stable", check.stable},
+       {"certain", check.certain()},
+       {"standing", to_string(check.standing)},
+       {"safe_depth_mm", std::min(check.point.safe_depth_m(),
+                                  std::max(max_depth_m(request.cut), request.plan.depth_m)) /
+                             kMillimetre},
+       {"limit_mm", limit["depth_mm"]},
+       {"chatter_hz", limit["chatter_hz"]},
+       {"kind", limit["kind"]},
+       {"limit_low_mm", limit["depth_low_mm"]},
+       {"limit_high_mm", limit["depth_high_mm"]},
+       {"method", to_string(check.point.method)}});
   outcome.json.merge(to_json(check.load));
 
   Document& document = outcome.document;
   document.title = "Planned cut";
-  document.answer.emplace_back(verdict(check, request, structure.model.trust, doubt));
+  document.answer.emplace_back(verdict(check, request));
   append(document.answer, load_table(check.load, request.display));
-  add_simulation(outcome, structure, check, request, progress);
+  add_simulation(outcome, check, request.display);
   add_neighbourhood(outcome, structure, check, request, progress);
   document.answer.emplace_back(Paragraph{fmt::format(
       "{} Method: {}.", describe(request.cut, request.display), to_string(check.point.method))});

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/finding.h"
 #include "stability/lobes/lobes.h"
 #include "storage/database/database.h"
 #include "workstation/jobs/outcome.h"
@@ -20,7 +21,7 @@ Outcome add_job(const Configuration& configuration, const Sources& sources, Test
 
 /// Fits the configuration as it stands and stores the fit, unless that is stored already or there
 /// is nothing to fit. A fit that fails stores nothing. Returns what the fit had to say.
-Warnings store_current_fit(const Configuration& configuration, const Progress& progress = {});
+Findings store_current_fit(const Configuration& configuration, const Progress& progress = {});
 
 /// `db list`: {configurations[{name, tests, attributes{KEY: text}}]}
 Outcome list_job(const std::filesystem::path& database, const std::vector<std::string>& filters,

@@ -92,7 +92,7 @@ Paragraph truth_paragraph(const Model& truth, const Cut& cut, const Display& dis
   const LobeChart chart =
       stability_lobes({truth}, cut, {.speeds = {.count = 2}, .band = false}, progress);
   return {fmt::format(
-      "The simulated machine's true modes, which the fit never saw, give {} at any speed.",
+      "The simulated machine's true modes, which the fit never saw, have a least limit of {}.",
       describe(chart.any_speed, display))};
 }
 
@@ -110,17 +110,23 @@ Outcome demo_job(const std::filesystem::path& folder, const Display& display,
   }
   write_bytes(folder / "cut.toml", embedded_config("cuts/end-mill.toml"));
   const Cut cut = read_cut(folder / "cut.toml");
-  const PreparedStructure prepared =
-      prepare_structure(load_sources(taps, {}, progress), {}, progress);
+  Sources sources = load_sources(taps, {}, progress);
+  for (Measurement& measurement : sources.measurements) {
+    add_findings(measurement.findings, {simulated_finding()});
+  }
+  const PreparedStructure prepared = prepare_structure(sources, {}, progress);
   write_bytes(folder / "model.toml", to_toml(prepared.structure.model));
 
   Outcome outcome = lobes_job(prepared, {.cut = cut, .display = display}, progress);
   Document& document = outcome.document;
   document.title = "Demonstration on a simulated end mill";
-  document.answer.insert(
-      document.answer.begin(),
-      Paragraph{
-          fmt::format("A simulated end mill was tapped {} times along x and along y.", kHits)});
+  const std::vector<Block> recommendation{document.answer.front()};
+  const Paragraph opening{
+      fmt::format("A simulated end mill was tapped {} times along x and along y, and two cuts were "
+                  "tried on it:",
+                  kHits)};
+  Table tried{
+      {"Trial cut", display.spindle_speed.label("Speed"), display.length.label("Depth"), "Heard"}};
   document.answer.emplace_back(truth_paragraph(*rig.truth, cut, display, progress));
 
   const ValidateRequest known{.model = prepared.structure.model,
@@ -137,7 +143,9 @@ Outcome demo_job(const std::filesystem::path& folder, const Display& display,
     append(document.answer, std::move(heard.document.answer));
     document.evidence.emplace_back(heading);
     append(document.evidence, std::move(heard.document.evidence));
-    add_warnings(outcome.warnings, heard.warnings);
+    tried.rows.push_back({trial.name, fmt::format("{:.0f}", to_rpm(trial.rev_per_s)),
+                          safe_number(trial.depth_m, display.length),
+                          heard.json["verdict"].text()});
     trials.push(
         heard.json.set("rpm", to_rpm(trial.rev_per_s)).set("depth_mm", trial.depth_m * 1e3));
   }
@@ -149,13 +157,12 @@ Outcome demo_job(const std::filesystem::path& folder, const Display& display,
                                {"best", outcome.json["best"]},
                                {"any_speed", outcome.json["any_speed"]},
                                {"trials", trials}});
-  append(
-      document.answer,
-      {Heading{"Next"},
-       Paragraph{
-           "Open the report in a browser. The recordings, the model and the cut lie beside it."},
-       Verbatim{report.string()},
-       Paragraph{"To tap the simulated machine yourself, in the browser, run the command serve."}});
+  document.answer = {
+      opening, std::move(tried),
+      Paragraph{"The whole report lies beside the recordings, the model and the cut:"},
+      Verbatim{report.string()},
+      Paragraph{"To tap the simulated machine yourself, in the browser, run the command serve."}};
+  document.closing = recommendation;
   return outcome;
 }
 

@@ -127,7 +127,7 @@ std::string inventory(const FileContents& contents) {
 Outcome outcome_of_reading(const FileContents& contents, const std::string& title) {
   return {.json = Json::object({{"format", contents.format}, {"skipped", contents.skipped}}),
           .document = {.title = title},
-          .warnings = contents.warnings};
+          .findings = contents.findings};
 }
 
 void list_skipped(const FileContents& contents, std::vector<Block>& answer) {
@@ -169,7 +169,7 @@ Outcome info_job(const std::filesystem::path& path, const ReadOptions& options,
   outcome.json.set("model", contents.model ? to_json(*contents.model) : Json());
   if (contents.model) {
     answer.emplace_back(mode_table(*contents.model, display));
-    add_warnings(outcome.warnings, contents.model->doubts);
+    add_findings(outcome.findings, contents.model->findings);
   }
   list_skipped(contents, answer);
   return outcome;
@@ -190,7 +190,7 @@ Outcome convert_job(const std::filesystem::path& from, const std::filesystem::pa
   Outcome outcome = outcome_of_reading(contents, to.string());
   std::string bytes;
   try {
-    bytes = write_contents(contents, to.extension().string(), &outcome.warnings);
+    bytes = write_contents(contents, to.extension().string(), &outcome.findings);
   } catch (const InputError& error) {
     throw InputError(to.string() + ": " + error.what());
   }

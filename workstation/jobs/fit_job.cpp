@@ -7,11 +7,13 @@
 namespace taplobe {
 namespace {
 
-std::string no_force(const Recording& recording) {
-  return recording.name +
-         " has no force channel, so its ring-down gives frequency and damping only (taplobe fit "
-         "shows them), but no stiffness and no depth of cut. For those, tap with a hammer that "
-         "measures force, or name the force's column with --columns.";
+Finding no_force(const Recording& recording) {
+  return Finding::note("no_force",
+                       recording.name +
+                           " has no force channel, so its ring-down gives frequency and damping "
+                           "only, but no stiffness and no depth of cut.",
+                       "For those, tap with a hammer that measures force, or say which of the "
+                       "columns is the force.");
 }
 
 void add_hand_checks(Outcome& outcome, const Sources& sources, const FittedSources& fitted,
@@ -46,7 +48,8 @@ Json add_ring_downs(Outcome& outcome, const std::vector<Recording>& recordings,
       const std::string name =
           recording.name + (recording.channels.size() > 1 ? ", " + channel.name : "");
       if (modes.empty()) {
-        outcome.warnings.push_back(name + ": nothing in it rings down.");
+        outcome.findings.push_back(
+            Finding::note("no_ring_down", name + ": nothing in it rings down."));
         continue;
       }
       Json json = Json::array();
@@ -67,7 +70,7 @@ Outcome ring_down_outcome(const Sources& sources, const FitOptions& options,
   const std::string verdict =
       "With no force measured, these are frequency and damping only: there is no stiffness.";
   Outcome outcome{.document = {.title = "Ring-down", .answer = {Paragraph{verdict, true}}},
-                  .warnings = sources.warnings};
+                  .findings = sources.findings};
   const Json modes = add_ring_downs(outcome, sources.ring_downs, options.band, progress);
   if (modes.items().empty()) {
     throw InputError(sources.ring_downs.front().name +
@@ -80,10 +83,11 @@ Outcome ring_down_outcome(const Sources& sources, const FitOptions& options,
       .set("relative_error", Json())
       .set("verdict", verdict);
   for (const Recording& recording : sources.ring_downs) {
-    add_warnings(outcome.warnings, {no_force(recording)});
+    add_findings(outcome.findings, {no_force(recording)});
   }
   for (const std::string& extension : model_extensions()) {
-    outcome.files[extension] = [refusal = no_force(sources.ring_downs.front())]() -> std::string {
+    outcome.files[extension] =
+        [refusal = no_force(sources.ring_downs.front()).sentence()]() -> std::string {
       throw InputError("No model can be written. " + refusal);
     };
   }
@@ -102,13 +106,16 @@ std::vector<Frf> FittedSources::frfs() const {
 
 FittedSources fit_sources(const Sources& sources, const FitOptions& options,
                           const Progress& progress) {
-  FittedSources fitted{.warnings = sources.warnings};
+  FittedSources fitted{.findings = sources.findings};
   const std::vector<Frf> frfs = sources.frfs();
   for (const Recording& recording : sources.ring_downs) {
     if (frfs.empty() && !sources.model) {
-      throw InputError(no_force(recording));
+      throw InputError(no_force(recording).sentence());
     }
-    add_warnings(fitted.warnings, {no_force(recording)});
+    add_findings(fitted.findings, {no_force(recording)});
+  }
+  if (frfs.empty() && sources.model && sources.model->modes.empty()) {
+    throw InputError("The sources only say what is rigid. Add a tap or a model of what moves.");
   }
   if (!frfs.empty() || !sources.model) {
     FitOptions worded = options;
@@ -117,17 +124,20 @@ FittedSources fit_sources(const Sources& sources, const FitOptions& options,
     }
     fitted.fit = fit_modes(frfs, worded, progress);
     fitted.model = fitted.fit->model;
+    for (const Measurement& measurement : sources.measurements) {
+      add_findings(fitted.model.findings, lasting(measurement.findings));
+    }
     fitted.curves = fitted.fit->curves;
-    add_warnings(fitted.warnings, fitted.fit->warnings);
+    add_findings(fitted.findings, fitted.fit->findings);
   }
   if (sources.model) {
     Model given = *sources.model;
-    add_warnings(given.doubts, implausible_values(given));
+    add_findings(given.findings, implausible_values(given));
     for (const Frf& frf : sources.model_frfs) {
       fitted.curves.push_back(compared(given, frf));
     }
     fitted.model = combined(fitted.model, given);
-    add_warnings(fitted.warnings, given.doubts);
+    add_findings(fitted.findings, given.findings);
   }
   return fitted;
 }
@@ -136,7 +146,7 @@ Outcome fit_outcome(const FittedSources& fitted, const Display& display) {
   const std::optional<Fit>& fit = fitted.fit;
   const std::string verdict =
       fit ? fit->verdict : "These modes were given as a model, so nothing was fitted.";
-  Outcome outcome{.json = to_json(fitted.model), .warnings = fitted.warnings};
+  Outcome outcome{.json = to_json(fitted.model), .findings = fitted.findings};
   Json curves = Json::array();
   for (const FittedCurve& curve : fitted.curves) {
     curves.push(to_json(curve));

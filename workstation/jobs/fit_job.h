@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "base/finding.h"
 #include "fitting/fit.h"
 #include "workstation/jobs/outcome.h"
 #include "workstation/jobs/sources.h"
@@ -18,13 +19,13 @@ struct FittedSources {
   /// Every measurement beside its modes: the fit's curves, then those of stored fits.
   std::vector<FittedCurve> curves;
 
-  Warnings warnings;  ///< The sources', the fit's and the model's doubts.
+  Findings findings;  ///< The sources', the fit's and the model's doubts.
 
   std::vector<Frf> frfs() const;  ///< The measured side of `curves`.
 };
 
 /// Fits the sources' FRFs and adds their models. A recording with no force is passed over with a
-/// warning; throws InputError if nothing else is there.
+/// finding; throws InputError if nothing else is there.
 FittedSources fit_sources(const Sources& sources, const FitOptions& options = {},
                           const Progress& progress = {});
 

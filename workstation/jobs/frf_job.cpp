@@ -14,18 +14,23 @@ namespace taplobe {
 namespace {
 
 /// Takes the window out of the lines, or warns that it is still there.
-void remove_window(Measurement& measurement, Warnings& warnings, const Progress& progress) {
+void remove_window(Measurement& measurement, Findings& findings, const Progress& progress) {
   const auto loss_of = [](const Frf& frf) { return peak_of(frf).window_loss; };
   if (std::ranges::any_of(measurement.frfs, [&](const Frf& frf) { return loss_of(frf) > 0.002; })) {
     measurement.frfs = without_window(measurement.frfs, progress);
   }
   for (const Frf& frf : measurement.frfs) {
     if (loss_of(frf) > 0.02) {
-      warnings.push_back(fmt::format(
-          "{}: these lines hold an exponential window ({:.3g} 1/s), which lowers the highest peak "
-          "by about {:.0f}%. taplobe takes it out when it fits modes or draws lobes; another "
-          "program would give depths that are too deep. A longer record needs no window.",
-          frf.name, frf.window_decay_per_s, 100 * loss_of(frf)));
+      findings.push_back(
+          Finding::note(
+              "window_exported",
+              fmt::format(
+                  "these lines hold an exponential window ({:.3g} 1/s), which lowers the highest "
+                  "peak by about {:.0f}%. It is taken out here when modes are fitted or lobes "
+                  "drawn; another program would give depths that are too deep.",
+                  frf.window_decay_per_s, 100 * loss_of(frf)),
+              "A longer record needs no window.")
+              .about(frf.name));
       return;
     }
   }
@@ -96,8 +101,8 @@ Outcome frf_job(std::span<const Measurement> measurements, const Display& displa
   Outcome outcome{.document = {.title = "Measured compliance"}};
   Measurement all{.excitation = measurements.empty() ? std::nullopt : measurements[0].excitation};
   for (Measurement measurement : measurements) {
-    add_warnings(outcome.warnings, measurement.warnings);
-    remove_window(measurement, outcome.warnings, progress);
+    add_findings(outcome.findings, measurement.findings);
+    remove_window(measurement, outcome.findings, progress);
     append(outcome.document.answer, measurement_answer(measurement, display));
     append(outcome.document.evidence, compliance_evidence(measurement, display));
     append(outcome.document.evidence, quality_evidence(measurement, display));
@@ -112,7 +117,7 @@ Outcome frf_job(std::span<const Measurement> measurements, const Display& displa
   const auto contents = std::make_shared<FileContents>(FileContents{.frfs = std::move(all.frfs)});
   for (const std::string& extension : frf_extensions()) {
     if (std::ranges::count(wanted, extension) > 0) {
-      outcome.files[extension] = [bytes = write_contents(*contents, extension, &outcome.warnings)] {
+      outcome.files[extension] = [bytes = write_contents(*contents, extension, &outcome.findings)] {
         return bytes;
       };
     } else {
@@ -129,7 +134,7 @@ Outcome calibration_job(std::span<const CalibratedPickup> pickups) {
   Json others = Json::array();
   for (const CalibratedPickup& pickup : pickups) {
     append(outcome.document.answer, calibration_answer(pickup));
-    add_warnings(outcome.warnings, pickup.calibration.warnings);
+    add_findings(outcome.findings, pickup.calibration.findings);
     if (&pickup != &pickups.front()) {
       others.push(to_json(pickup));
     }

@@ -6,7 +6,6 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
-#include "stability/lobes/input_checks.h"
 #include "stability/lobes/skew_modes.h"
 #include "workstation/report/views/cut_modes_view.h"
 #include "workstation/report/views/lobes_view.h"
@@ -19,23 +18,6 @@ namespace {
 constexpr std::size_t kMostTabledSpeeds = 25;
 constexpr std::size_t kMostNamedSources = 3;
 
-Paragraph headline(const LobeChart& chart, const std::vector<RecommendedCut>& best,
-                   const LobesRequest& request) {
-  const bool poor = chart.trust == Trust::poor;
-  const std::string doubt =
-      poor ? "Do not rely on this chart: the modes fit the measurement poorly. " : "";
-  if (best.empty()) {
-    return {doubt + "No cut can be recommended; the warnings say why.", true};
-  }
-  return {
-      fmt::format(
-          "{}{} {:.7g} rpm, {} {}.{}", doubt, poor ? "If you must cut, start with" : "Best cut:",
-          to_rpm(best.front().rev_per_s), safe_depth_text(best.front().depth_m, request.display),
-          std::holds_alternative<MillingCut>(request.cut) ? "deep" : "wide",
-          chart.trust == Trust::fair ? " The fit is only fair, so read the warnings first." : ""),
-      true};
-}
-
 Paragraph any_speed_paragraph(const LobeChart& chart, const LobesRequest& request) {
   const Display& display = request.display;
   const std::optional<Limit>& limit = chart.any_speed.limit;
@@ -46,13 +28,19 @@ Paragraph any_speed_paragraph(const LobeChart& chart, const LobesRequest& reques
       chart.any_speed_from_rev_per_s
           ? fmt::format(" from {:.0f} rpm up", to_rpm(*chart.any_speed_from_rev_per_s))
           : "";
-  std::string text = fmt::format(
-      "At any speed{}, the limit is at least {}. Past that, the worst speeds {}.", from,
-      describe(chart.any_speed, display),
-      limit->chatter_hz > 0 ? "chatter at about " + display.frequency.text(limit->chatter_hz)
-                            : "pull the tool into the work");
+  return {fmt::format("Stable at any speed{}: {}. Deeper than that, the worst speeds may {}.", from,
+                      safe_depth_text(chart.any_speed.safe_depth_m(), display),
+                      limit->chatter_hz > 0
+                          ? "chatter at about " + display.frequency.text(limit->chatter_hz)
+                          : "pull the tool into the work")};
+}
+
+/// The figures behind the any-speed depth, for the report.
+Paragraph limit_paragraph(const LobeChart& chart, const Display& display) {
+  std::string text = fmt::format("With no doubt allowed for, the model's least limit is {}.",
+                                 describe(chart.any_speed, display));
   if (chart.simple_criterion_m) {
-    text += fmt::format(" Merritt's simple criterion, which ignores phase, allows {}.",
+    text += fmt::format(" Merritt's simple criterion, which ignores phase, gives {}.",
                         display.length.text(*chart.simple_criterion_m));
   }
   return {text};
@@ -91,87 +79,47 @@ Paragraph basis_paragraph(const PreparedStructure& prepared, const LobeChart& ch
   return {text};
 }
 
-Paragraph margins_paragraph(const LobeChart& chart, const std::optional<SkewMachine>& askew,
-                            const LobesRequest& request) {
-  if (chart.trust == Trust::poor) {
-    return {fmt::format(
-        "With so doubtful a fit, nothing deeper than {} is recommended.",
-        chart.simple_criterion_m ? "Merritt's simple criterion" : "the any-speed depth")};
-  }
+Paragraph margins_paragraph(const LobeChart& chart, const LobesRequest& request) {
   const bool banded = std::ranges::any_of(
       chart.points, [](const LobePoint& point) { return point.band.has_value(); });
-  std::string text = fmt::format("Each stays {:.3g}% below {}, even with the speed off by {:.3g}%.",
-                                 100 * request.recommend.depth_margin,
-                                 banded ? "the safe side of the limit's 90% band" : "the limit",
-                                 100 * request.recommend.speed_margin);
-  if (banded) {
-    text +=
-        " The band does not cover a wrong sensor calibration, or a spindle that changes as it "
-        "turns.";
-  }
-  if (askew) {
-    text += fmt::format(
-        " The cuts also hold if the modes lie askew in the worst way that two taps leave open, "
-        "which would bring the any-speed depth down to {}. A third tap may allow more.",
-        request.display.length.text(askew->any_speed.depth_m));
-  }
-  return {text};
+  return {fmt::format(
+      "Each stays {:.3g}% below the safe depth, even with the speed off by {:.3g}%.{}",
+      100 * request.recommend.depth_margin, 100 * request.recommend.speed_margin,
+      banded
+          ? " No margin covers a wrong sensor calibration, or a spindle that changes as it turns."
+          : "")};
 }
 
-std::vector<Block> answer(const Structure& structure, const LobeChart& chart,
-                          const std::optional<SkewMachine>& askew,
-                          const std::vector<RecommendedCut>& best, const LobesRequest& request) {
-  std::vector<Block> blocks{headline(chart, best, request)};
-  if (const auto doubt = doubtful_premise(structure, request.cut)) {
-    blocks.emplace_back(Paragraph{*doubt, true});
+std::vector<Block> answer(const Advice& advice, const LobesRequest& request) {
+  const LobeChart& chart = advice.chart;
+  std::vector<Block> blocks{best_cut_headline(advice, request.cut, request.display)};
+  if (advice.reliable() && !advice.best.empty()) {
+    blocks.emplace_back(recommended_table(advice.best, request.cut, request.display));
+    blocks.emplace_back(margins_paragraph(chart, request));
   }
-  if (!best.empty()) {
-    blocks.emplace_back(recommended_table(best, request.cut, request.display));
-    blocks.emplace_back(margins_paragraph(chart, askew, request));
+  if (advice.reliable()) {
+    blocks.emplace_back(any_speed_paragraph(chart, request));
   }
-  blocks.emplace_back(any_speed_paragraph(chart, request));
   if (chart.points.size() <= kMostTabledSpeeds) {
     blocks.emplace_back(points_table(chart, request.cut, request.display));
   }
   return blocks;
 }
 
-std::vector<TrialCut> comparable_trials(const LobesRequest& request) {
-  std::vector<TrialCut> trials = request.trials;
+std::vector<Block> chart_evidence(const Advice& advice, std::vector<TrialCut> trials,
+                                  const LobesRequest& request) {
+  const LobeChart& chart = advice.chart;
+  Plot lobes = lobes_plot(chart, request.cut, request.display);
+  if (advice.reliable() && !advice.best.empty()) {
+    lobes.series.push_back(recommended_series(advice.best, request.display));
+  }
   std::erase_if(trials,
                 [&](const TrialCut& trial) { return !belongs_on_chart(trial, request.cut); });
-  return trials;
-}
-
-Warnings contradicting_trials(const std::vector<RecommendedCut>& best,
-                              const LobesRequest& request) {
-  const std::vector<TrialCut> trials = comparable_trials(request);
-  Warnings warnings;
-  for (const RecommendedCut& cut : best) {
-    const auto trial = std::ranges::find_if(trials, [&](const TrialCut& one) {
-      return one.chatter && one.depth_m <= cut.depth_m &&
-             std::abs(one.rev_per_s / cut.rev_per_s - 1) <= request.recommend.speed_margin;
-    });
-    if (trial != trials.end()) {
-      warnings.push_back(
-          fmt::format("The cut at {:.7g} rpm is recommended, yet a trial at {:.7g} rpm chattered "
-                      "at {}. If that was the same kind of cut, believe the trial: taplobe trial "
-                      "learn corrects the model.",
-                      to_rpm(cut.rev_per_s), to_rpm(trial->rev_per_s),
-                      request.display.length.text(trial->depth_m)));
-    }
-  }
-  return warnings;
-}
-
-std::vector<Block> chart_evidence(const LobeChart& chart, const std::vector<RecommendedCut>& best,
-                                  const LobesRequest& request) {
-  Plot lobes = lobes_plot(chart, request.cut, request.display);
-  if (!best.empty()) {
-    lobes.series.push_back(recommended_series(best, request.display));
-  }
-  add_trial_marks(lobes, trial_marks(comparable_trials(request), request.display));
+  add_trial_marks(lobes, trial_marks(trials, request.display));
   std::vector<Block> blocks{std::move(lobes)};
+  if (chart.any_speed.limit) {
+    blocks.emplace_back(limit_paragraph(chart, request.display));
+  }
   if (Plot frequency = chatter_frequency_plot(chart, request.display); !frequency.series.empty()) {
     blocks.emplace_back(std::move(frequency));
   }
@@ -216,13 +164,15 @@ void add_radial_chart(Outcome& outcome, const Structure& structure, const LobeCh
       radial.points, {},
       [&](const RadialPoint& point) { return std::pair(width(point), point.rev_per_s); });
   const Display& display = request.display;
-  outcome.document.answer.emplace_back(Paragraph{
-      fmt::format("At an axial depth of {}, the radial depth can be {} at the worst of these "
-                  "speeds, and {} at {:.0f} rpm.",
-                  display.length.text(radial.axial_depth_m),
-                  display.length.text(width(*std::ranges::min_element(radial.points, {}, width))),
-                  widest.limit ? display.length.text(width(widest)) : "a full slot",
-                  to_rpm(widest.rev_per_s))});
+  if (chart.reliable()) {
+    outcome.document.answer.emplace_back(Paragraph{fmt::format(
+        "At an axial depth of {}, with no doubt allowed for, the limit of radial depth is {} at "
+        "the worst of these speeds, and {} at {:.0f} rpm. Check the cut that you choose.",
+        display.length.text(radial.axial_depth_m),
+        display.length.text(width(*std::ranges::min_element(radial.points, {}, width))),
+        widest.limit ? display.length.text(width(widest)) : "a full slot",
+        to_rpm(widest.rev_per_s))});
+  }
   if (radial.points.size() <= kMostTabledSpeeds) {
     outcome.document.answer.emplace_back(radial_table(radial, display));
   }
@@ -242,27 +192,25 @@ Outcome lobes_job(const PreparedStructure& prepared, const LobesRequest& request
                     operation_name(request.cut)));
   }
   const Structure& structure = prepared.structure;
-  const LobeChart chart = stability_lobes(structure, request.cut, request.lobes, progress);
-  const Recommendations recommended =
-      recommend_cuts(structure, request.cut, chart, request.lobes, request.recommend, progress);
+  const Advice advice =
+      advise(structure, request.cut, {request.lobes, request.recommend}, progress);
+  const LobeChart& chart = advice.chart;
   const std::vector<ModeShare> shares = structure.unfitted_frfs.empty()
                                             ? mode_shares(structure.model, request.cut)
                                             : std::vector<ModeShare>();
-  const std::optional<SkewMachine> askew = worst_skew(structure.model, request.cut);
+  const std::optional<SkewMachine> skew = worst_skew(structure.model, request.cut);
 
-  Outcome outcome{.json = to_json(chart), .warnings = chart.warnings};
-  outcome.json.set("best", to_json(recommended.best))
-      .set("askew_any_speed_mm", askew ? Json(askew->any_speed.depth_m * 1e3) : Json())
+  Outcome outcome{
+      .json = to_json(chart, request.cut), .findings = advice.findings(), .gives_depth = true};
+  outcome.json.set("best", to_json(advice.best))
+      .set("askew_any_speed_mm", skew ? Json(skew->any_speed.depth_m * 1e3) : Json())
       .set("modes", to_json(structure.model, shares));
-  add_warnings(outcome.warnings, prepared.warnings);
-  add_warnings(outcome.warnings, recommended.warnings);
-  add_warnings(outcome.warnings, contradicting_trials(recommended.best, request));
-  outcome.files[".csv"] = [chart] { return to_csv(chart); };
+  outcome.files[".csv"] = [chart, cut = request.cut] { return to_csv(chart, cut); };
 
   Document& document = outcome.document;
   document.title = "Stability chart for " + operation_name(request.cut);
-  document.answer = answer(structure, chart, askew, recommended.best, request);
-  document.evidence = chart_evidence(chart, recommended.best, request);
+  document.answer = answer(advice, request);
+  document.evidence = chart_evidence(advice, structure.trials, request);
   if (request.axial_depth_m) {
     add_radial_chart(outcome, structure, chart, request, progress);
   }

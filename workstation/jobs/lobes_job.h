@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "stability/advice/recommend.h"
+#include "stability/advice/advice.h"
 #include "stability/lobes/lobes.h"
 #include "stability/lobes/mode_shares.h"
 #include "stability/lobes/radial_chart.h"
@@ -19,7 +19,6 @@ struct LobesRequest {
   RecommendOptions recommend;
   std::optional<double> axial_depth_m;  ///< Adds the chart of radial depth at this axial depth.
   Display display;
-  std::vector<TrialCut> trials;  ///< Those at the cut's radial depth are drawn and compared.
 };
 
 /// The `lobes` command: the chart, the recommended cuts and the report.

@@ -1,21 +1,32 @@
 #include "workstation/jobs/outcome.h"
 
 #include "base/text.h"
+#include "workstation/report/findings_json.h"
 
 namespace taplobe {
+
+Json result_json(const Outcome& outcome) {
+  Json json = outcome.json;
+  if (outcome.gives_depth) {
+    json.set("reliable", !has_stop(outcome.findings));
+  }
+  return json.merge(findings_json(outcome.findings));
+}
 
 std::string file_contents(const Outcome& outcome, const std::string& extension) {
   if (const auto maker = outcome.files.find(extension); maker != outcome.files.end()) {
     return maker->second();
   }
   if (extension == ".html") {
-    return to_html(outcome.document, outcome.warnings);
+    return to_html(outcome.document, arranged(outcome.findings, outcome.gives_depth));
   }
   if (extension == ".svg") {
     for (const auto* blocks : {&outcome.document.answer, &outcome.document.evidence}) {
       for (const Block& block : *blocks) {
         if (const auto* plot = std::get_if<Plot>(&block)) {
-          return to_svg(*plot);
+          Plot alone = *plot;
+          alone.title += has_code(outcome.findings, kSimulated) ? " (simulated machine)" : "";
+          return to_svg(alone);
         }
       }
     }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <iterator>
 
-#include "storage/database/database.h"
 #include "workstation/jobs/fit_job.h"
 #include "workstation/report/views/fit_view.h"
 #include "workstation/report/views/frf_view.h"
@@ -18,20 +17,24 @@ PreparedStructure prepare_structure(const Sources& sources, const PrepareOptions
       frf.band = options.band.value_or(frf.band);
     }
     prepared.structure = {.model = sources.model.value_or(Model{}),
-                          .unfitted_frfs = std::move(frfs)};
-    prepared.warnings = sources.warnings;
+                          .unfitted_frfs = std::move(frfs),
+                          .findings = sources.findings,
+                          .trials = sources.trials};
     return prepared;
   }
   FittedSources fitted =
       fit_sources(sources, {.band = options.band, .mode_count = options.mode_count}, progress);
-  prepared.structure = {.model = std::move(fitted.model), .fitted_frfs = fitted.frfs()};
-  prepared.warnings = std::move(fitted.warnings);
+  prepared.structure = {.model = std::move(fitted.model),
+                        .fitted_frfs = fitted.frfs(),
+                        .findings = std::move(fitted.findings),
+                        .trials = sources.trials};
   prepared.curves = std::move(fitted.curves);
   if (fitted.fit) {
     prepared.verdict = fitted.fit->verdict;
   } else if (options.band || options.mode_count || !options.fit) {
-    prepared.warnings.emplace_back(
-        "The sources are models already, so the options for fitting have no effect.");
+    prepared.structure.findings.push_back(Finding::note(
+        "option_unused",
+        "The sources are models already, so the options for fitting have no effect."));
   }
   return prepared;
 }
@@ -51,18 +54,6 @@ std::vector<Block> measurement_evidence(const PreparedStructure& prepared, const
     blocks.insert(blocks.begin(), Heading{"The measurement"});
   }
   return blocks;
-}
-
-std::vector<TrialCut> stored_trials(const std::vector<std::string>& sources,
-                                    const std::filesystem::path& database, Warnings& warnings) {
-  std::vector<TrialCut> trials;
-  for (const std::string& source : sources) {
-    if (const auto name = configuration_name(source, database)) {
-      std::ranges::move(Configuration(database, *name).trials(warnings),
-                        std::back_inserter(trials));
-    }
-  }
-  return trials;
 }
 
 }  // namespace taplobe

@@ -1,12 +1,10 @@
 #pragma once
 
-#include <filesystem>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "fitting/fit.h"
-#include "stability/cut/trial_cut.h"
 #include "stability/lobes/structure.h"
 #include "workstation/jobs/sources.h"
 #include "workstation/report/display.h"
@@ -17,8 +15,7 @@ namespace taplobe {
 /// The sources as the stability functions take them, with what reading and fitting had to say.
 struct PreparedStructure {
   Structure structure;
-  std::vector<std::string> names;  ///< Of the sources, for the report.
-  Warnings warnings;
+  std::vector<std::string> names;   ///< Of the sources, for the report.
   std::vector<FittedCurve> curves;  ///< Each fitted measurement beside its modes.
   std::string verdict;              ///< On the fit, in plain words; empty where nothing was fitted.
 };
@@ -35,9 +32,5 @@ PreparedStructure prepare_structure(const Sources& sources, const PrepareOptions
 
 /// The measured and fitted compliance and its coherence, for a report.
 std::vector<Block> measurement_evidence(const PreparedStructure& prepared, const Display& display);
-
-/// The trial cuts stored with those of the sources that are in the database.
-std::vector<TrialCut> stored_trials(const std::vector<std::string>& sources,
-                                    const std::filesystem::path& database, Warnings& warnings);
 
 }  // namespace taplobe

@@ -11,6 +11,7 @@ namespace taplobe {
 namespace {
 
 constexpr std::string_view kDatabasePrefix = "db:";
+constexpr std::string_view kRigid = "rigid";
 constexpr std::string_view kWorkpiecePrefix = "workpiece:";
 
 struct FileSource {
@@ -75,6 +76,9 @@ Model placed(Model model, const FileSource& source) {
     mode.direction = source.axes ? source.axes->force : mode.direction;
     mode.body = source.workpiece ? Body::workpiece : mode.body;
   }
+  if (source.axes) {
+    model.rigid_directions.clear();  // They were stated for the model as it lay before.
+  }
   if (source.axes && !model.measured_directions.empty()) {
     model.measured_directions = {source.axes->force};
   }
@@ -86,7 +90,7 @@ bool same_lines(const Axes& a, const Axes& b) {
 }
 
 std::vector<Frf> placed(std::vector<Frf> frfs, const FileSource& source, bool chosen,
-                        Warnings& warnings) {
+                        Findings& findings) {
   const auto wanted = [&](const Frf& frf) {
     return frf.axes_known && same_lines(frf.axes, *source.axes);
   };
@@ -96,8 +100,10 @@ std::vector<Frf> placed(std::vector<Frf> frfs, const FileSource& source, bool ch
   for (Frf& frf : frfs) {
     if (source.axes && !wanted(frf)) {
       if (frf.axes_known) {
-        warnings.push_back(fmt::format("{} says that it was measured along {}; it is used as {}.",
-                                       source.path, to_string(frf.axes), to_string(*source.axes)));
+        findings.push_back(
+            Finding::note("axes_overruled",
+                          fmt::format("{} says that it was measured along {}; it is used as {}.",
+                                      source.path, to_string(frf.axes), to_string(*source.axes))));
       }
       frf.axes = *source.axes;
       frf.axes_known = true;
@@ -156,22 +162,25 @@ class FileGatherer {
 
   /// A file with several stages of one measurement gives the earliest that has a compliance.
   void add(FileContents contents, const FileSource& source, bool functions_chosen) {
-    add_warnings(sources_.warnings, contents.warnings);
+    add_findings(sources_.findings, contents.findings);
     if (!contents.model && contents.frfs.empty() && contents.recordings.empty()) {
       throw InputError(fmt::format("{} holds no model, FRF or recording. {}", source.path,
                                    contents.skipped.empty() ? "" : contents.skipped.front()));
     }
+    const Findings of_file = lasting(contents.findings);
     const bool has_hits = std::ranges::any_of(contents.recordings, has_force);
     if (!has_hits && !contents.frfs.empty()) {
       std::ranges::move(
-          placed(std::move(contents.frfs), source, functions_chosen, sources_.warnings),
+          placed(std::move(contents.frfs), source, functions_chosen, sources_.findings),
           std::back_inserter(imported_));
+      add_findings(of_imported_, of_file);
     } else if (!has_hits && contents.model) {
+      add_findings(contents.model->findings, of_file);
       add_model(sources_.model, placed(*contents.model, source));
     } else {
       for (Recording& recording : contents.recordings) {
         if (has_force(recording)) {
-          add_hits(placed(std::move(recording), source));
+          add_hits(placed(std::move(recording), source), of_file);
         } else if (!has_hits) {
           sources_.ring_downs.push_back(placed(std::move(recording), source));
         }
@@ -180,39 +189,48 @@ class FileGatherer {
   }
 
   void measure(const Progress& progress) {
-    for (const std::vector<Recording>& recordings : tests_) {
+    for (const auto& [recordings, of_files] : tests_) {
       sources_.measurements.push_back(measure_compliance(recordings, options_, progress));
+      add_findings(sources_.measurements.back().findings, of_files);
     }
     if (!imported_.empty()) {
       sources_.measurements.push_back(review_frfs(std::move(imported_)));
+      add_findings(sources_.measurements.back().findings, of_imported_);
     }
     for (const Measurement& measurement : sources_.measurements) {
-      add_warnings(sources_.warnings, measurement.warnings);
+      add_findings(sources_.findings, measurement.findings);
     }
   }
 
  private:
-  void add_hits(Recording recording) {
+  struct Test {
+    std::vector<Recording> recordings;
+    Findings of_files;
+  };
+
+  void add_hits(Recording recording, const Findings& of_file) {
     const auto [entry, is_new] = test_of_set_up_.try_emplace(
         set_up_of(recording, options_.axes.value_or(Axes{})), tests_.size());
     tests_.resize(tests_.size() + (is_new ? 1 : 0));
-    tests_[entry->second].push_back(std::move(recording));
+    tests_[entry->second].recordings.push_back(std::move(recording));
+    add_findings(tests_[entry->second].of_files, of_file);
   }
 
   const FrfOptions& options_;
   Sources& sources_;
   std::vector<Frf> imported_;
-  std::vector<std::vector<Recording>> tests_;
+  Findings of_imported_;
+  std::vector<Test> tests_;
   std::map<std::string, std::size_t> test_of_set_up_;
 };
 
 void add_state(CurrentState state, bool use_stored_fit, Sources& sources) {
-  add_warnings(sources.warnings, state.warnings);
+  add_findings(sources.findings, state.findings);
   if (state.fit && use_stored_fit) {
     add_model(sources.model, state.fit->model);
     for (const Measurement& measurement : state.measurements) {
       std::ranges::copy(measurement.frfs, std::back_inserter(sources.model_frfs));
-      add_warnings(sources.warnings, measurement.warnings);
+      add_findings(sources.findings, measurement.findings);
     }
     return;
   }
@@ -250,12 +268,14 @@ void load_stored(const std::string& text, const SourceOptions& options, Sources&
                    frf.window_decay_per_s || options.from_raw_hits)) {
     choice.remeasure = frf;
   }
-  CurrentState state = current_state(Configuration(options.database, name), choice, progress);
+  const Configuration configuration(options.database, name);
+  CurrentState state = current_state(configuration, choice, progress);
+  std::ranges::move(configuration.trials(sources.findings), std::back_inserter(sources.trials));
   if (state.tests.empty()) {
     throw InputError(fmt::format("{} holds no usable test. {}", in_quotes(name),
-                                 state.warnings.empty()
+                                 state.findings.empty()
                                      ? "Add one with taplobe measure --save or taplobe db add."
-                                     : state.warnings.front()));
+                                     : state.findings.front().sentence()));
   }
   if (!updated) {
     add_state(std::move(state), options.use_stored_fit, sources);
@@ -266,7 +286,10 @@ void load_stored(const std::string& text, const SourceOptions& options, Sources&
                      " has no model updated from trial cuts since its last "
                      "tap. Make one with taplobe trial learn.");
   }
-  add_warnings(sources.warnings, state.warnings);
+  add_findings(sources.findings, state.findings);
+  for (const Measurement& measurement : state.measurements) {
+    add_findings(sources.findings, lasting(measurement.findings));
+  }
   add_model(sources.model, state.updated->model);
 }
 
@@ -278,6 +301,17 @@ std::vector<Frf> Sources::frfs() const {
     all.insert(all.end(), measurement.frfs.begin(), measurement.frfs.end());
   }
   return all;
+}
+
+std::string rigid_source(const Direction& direction) {
+  return fmt::format("{}={}", to_string(direction), kRigid);
+}
+
+Findings lasting(Findings findings) {
+  std::erase_if(findings, [](const Finding& finding) {
+    return finding.severity == Severity::note && finding.code != kSimulated;
+  });
+  return findings;
 }
 
 std::string without_database_prefix(const std::string& name) {
@@ -305,6 +339,13 @@ Sources load_sources(const std::vector<std::string>& names, const SourceOptions&
       continue;
     }
     const FileSource source = parse_file_source(name);
+    if (source.path == kRigid && !is_there(source.path)) {
+      if (!source.axes || !source.axes->is_driving_point() || source.workpiece) {
+        throw InputError(name + ": name the one direction that does not move, as in y=rigid.");
+      }
+      add_model(sources.model, {.rigid_directions = {source.axes->force}});
+      continue;
+    }
     ReadOptions read = options.read;
     read.functions = source.functions.empty() ? read.functions : source.functions;
     files.add(read_file(source.path, read), source, !read.functions.empty());
@@ -330,7 +371,7 @@ Sources sources_of(CurrentState state, const std::string& name, bool use_stored_
   Sources sources{.names = {name}};
   add_state(std::move(state), use_stored_fit, sources);
   for (const Measurement& measurement : sources.measurements) {
-    add_warnings(sources.warnings, measurement.warnings);
+    add_findings(sources.findings, measurement.findings);
   }
   return sources;
 }

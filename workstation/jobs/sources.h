@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "acquisition/measurement.h"
+#include "base/finding.h"
 #include "fitting/model.h"
 #include "storage/database/current.h"
 #include "storage/formats/read_file.h"
@@ -28,16 +29,24 @@ struct Sources {
   std::optional<Model> model;             ///< The model files and stored fits, added together.
   std::vector<Frf> model_frfs;            ///< What a stored fit was made from, for showing only.
   std::vector<Recording> ring_downs;      ///< Recordings with no force.
-  Warnings warnings;                      ///< Includes the measurements' own.
+  std::vector<TrialCut> trials;           ///< Those stored with the `db:` sources.
+  Findings findings;                      ///< Includes the measurements' own.
 
   std::vector<Frf> frfs() const;  ///< Those of all the measurements.
 };
 
 /// Loads `[workpiece:][AXES=]FILE[#N]` and `db:MACHINE/CONFIGURATION[@ID,ID or @updated]` sources.
-/// Recordings with the same axes are averaged together. A `db:` source is measured again from its
-/// raw hits if `options.frf` asks for anything but the defaults.
+/// `y=rigid` states that a direction does not move. Recordings with the same axes are averaged
+/// together. A `db:` source is measured again from its raw hits if `options.frf` asks for anything
+/// but the defaults.
 Sources load_sources(const std::vector<std::string>& names, const SourceOptions& options,
                      const Progress& progress = {});
+
+/// The source that states that one direction does not move, such as `y=rigid`.
+std::string rigid_source(const Direction& direction);
+
+/// Those of `findings` that stay with the data wherever it is stored or written.
+Findings lasting(Findings findings);
 
 struct FileBytes {
   std::string name;

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "stability/advice/planned_cut.h"
 #include "storage/settings/cut_file.h"
 #include "storage/settings/model_file.h"
 #include "workstation/jobs/lobes_job.h"
@@ -26,6 +27,14 @@ Limit limit_of(const LimitEstimate& estimate) {
     return {.safe_depth_m = estimate.safe_depth_m()};
   }
   return {estimate.limit->depth_m, estimate.limit->chatter_hz, estimate.safe_depth_m()};
+}
+
+std::vector<Finding> findings_of(const Findings& findings) {
+  std::vector<Finding> list;
+  for (const taplobe::Finding& one : findings) {
+    list.push_back({one.code, static_cast<Severity>(one.severity), one.statement(), one.mend});
+  }
+  return list;
 }
 
 PreparedStructure prepared_from(const std::vector<Mode>& modes) {
@@ -71,27 +80,39 @@ std::vector<Mode> Machine::modes() const {
   return modes;
 }
 
-Chart Machine::lobes(const std::string& cut_toml, const std::vector<double>& rpm) const {
+Advice Machine::advise(const std::string& cut_toml, const std::vector<double>& rpm) const {
   return with_standard_errors([&] {
-    const Structure& structure = state_->prepared.structure;
     const Cut cut = parse_cut(cut_toml, "the cut");
-    LobesOptions options;
+    AdviceOptions options;
     for (const double speed : rpm) {
       require_usable_speed(speed / 60);
-      options.speeds.listed_rev_per_s.push_back(speed / 60);
+      options.lobes.speeds.listed_rev_per_s.push_back(speed / 60);
     }
-    const LobeChart found = stability_lobes(structure, cut, options);
-    const Recommendations recommended = recommend_cuts(structure, cut, found, options);
-    Chart chart{.any_speed = limit_of(found.any_speed), .warnings = found.warnings};
-    add_warnings(chart.warnings, state_->prepared.warnings);
-    add_warnings(chart.warnings, recommended.warnings);
-    for (const taplobe::LobePoint& point : found.points) {
-      chart.points.push_back({to_rpm(point.rev_per_s), limit_of(point)});
+    const taplobe::Advice found = taplobe::advise(state_->prepared.structure, cut, options);
+    Advice advice{
+        {.any_speed = limit_of(found.chart.any_speed), .warnings = sentences(found.findings())},
+        found.reliable(),
+        findings_of(found.findings())};
+    for (const taplobe::LobePoint& point : found.chart.points) {
+      advice.points.push_back({to_rpm(point.rev_per_s), limit_of(point)});
     }
-    for (const taplobe::RecommendedCut& one : recommended.best) {
-      chart.best.push_back({to_rpm(one.rev_per_s), one.depth_m});
+    for (const taplobe::RecommendedCut& one : found.best) {
+      advice.best.push_back({to_rpm(one.rev_per_s), one.depth_m});
     }
-    return chart;
+    return advice;
+  });
+}
+
+Chart Machine::lobes(const std::string& cut_toml, const std::vector<double>& rpm) const {
+  return advise(cut_toml, rpm);
+}
+
+Check Machine::check(const std::string& cut_toml, double rpm, double depth_m) const {
+  return with_standard_errors([&] {
+    const CutCheck found =
+        check_cut(state_->prepared.structure, parse_cut(cut_toml, "the cut"), {rpm / 60, depth_m});
+    return Check{found.stable, found.certain(), found.standing != Standing::unknown,
+                 limit_of(found.point), findings_of(found.findings)};
   });
 }
 

@@ -29,7 +29,8 @@ struct Limit {
   std::optional<double> depth_m;  ///< Empty where none does, up to the cut's `max_depth`.
   std::optional<double> chatter_hz;
 
-  /// The low side of the limit's 90% band, else the limit, else infinity.
+  /// The depth that holds with every doubt allowed for, if the chart is `reliable`. Infinity where
+  /// nothing can chatter up to the cut's `max_depth`.
   double safe_depth_m = 0;
 };
 
@@ -43,11 +44,39 @@ struct RecommendedCut {
   double depth_m = 0;
 };
 
+enum class Severity {
+  stop,     ///< The depths may be too deep by an unknown amount. Do the mend first.
+  caution,  ///< Usable: the doubt is allowed for in what is recommended.
+  note      ///< Does not bear on the answer.
+};
+
+struct Finding {
+  std::string code;  ///< A stable word, such as `direction_missing`.
+  Severity severity = Severity::note;
+  std::string text;
+  std::string mend;
+};
+
 struct Chart {
   std::vector<LobePoint> points;
   Limit any_speed;
   std::vector<RecommendedCut> best;   ///< By falling removal rate.
   std::vector<std::string> warnings;  ///< Show these to whoever will make the cut.
+};
+
+/// A chart with its verdict.
+struct Advice : Chart {
+  bool reliable = false;          ///< False if there is a stop: then cut by none of the depths.
+  std::vector<Finding> findings;  ///< Worst first. `warnings` holds the same as sentences.
+};
+
+/// The verdict on one planned cut.
+struct Check {
+  bool stable = false;   ///< By the model's own limit, which allows for no doubt.
+  bool certain = false;  ///< Reliable, below the safe depth, and settled in the full simulation.
+  bool reliable = false;
+  Limit limit;
+  std::vector<Finding> findings;
 };
 
 /// The compliance between a tool and a workpiece.
@@ -63,7 +92,12 @@ class Machine {
   std::vector<Mode> modes() const;
 
   /// `cut_toml` is the text of a cut file. With no speeds, they are chosen to show the lobes.
+  Advice advise(const std::string& cut_toml, const std::vector<double>& rpm = {}) const;
+
+  /// The same without the verdict, which is then only in its warnings.
   Chart lobes(const std::string& cut_toml, const std::vector<double>& rpm = {}) const;
+
+  Check check(const std::string& cut_toml, double rpm, double depth_m) const;
 
  private:
   struct State;

@@ -109,10 +109,10 @@ std::string printable(std::string_view text) {
   return safe;
 }
 
-std::string to_text(const Document& document) {
+std::string to_text(const std::vector<Block>& blocks) {
   std::string text;
   bool after_heading = false;
-  for (const Block& block : document.answer) {
+  for (const Block& block : blocks) {
     const std::string piece = std::visit([](const auto& kind) { return text_of(kind); }, block);
     if (!piece.empty()) {
       text.append(text.empty() || after_heading ? "" : "\n").append(piece);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/error.h"
+#include "workstation/report/arranged_findings.h"
 #include "workstation/report/json.h"
 #include "workstation/report/plot.h"
 
@@ -38,20 +39,21 @@ using Block = std::variant<Heading, Paragraph, Table, Plot, Verbatim>;
 struct Document {
   std::string title;
   std::vector<Block> answer;    ///< Printed on the terminal (less plots); opens the report.
-  std::vector<Block> evidence;  ///< In the report only, after the warnings.
+  std::vector<Block> evidence;  ///< In the report only, after the findings.
+  std::vector<Block> closing;   ///< On the terminal only, after the findings.
 };
 
 /// Appends `more` to `blocks`.
 void append(std::vector<Block>& blocks, std::vector<Block> more);
 
-/// The answer alone, for a terminal.
-std::string to_text(const Document& document);
+/// For a terminal, less any plots.
+std::string to_text(const std::vector<Block>& blocks);
 
 /// `text` with nothing in it that a terminal would obey.
 std::string printable(std::string_view text);
 
-/// One self-contained, printable page: answer, warnings, evidence.
-std::string to_html(const Document& document, const Warnings& warnings);
+/// One self-contained, printable page: stops, answer, other findings, evidence.
+std::string to_html(const Document& document, const ArrangedFindings& findings);
 
 /// {title, answer[], evidence[]}; each block is {heading}, {paragraph, prominent}, {columns, rows},
 /// {svg, title, caption} or {verbatim}.

@@ -22,6 +22,10 @@ p{margin:8px 0;overflow-wrap:anywhere}
 .prominent{font-size:19px;font-weight:600;background:#edf4fa;border-left:4px solid #14609e;padding:12px 16px}
 .warnings{background:#fff7e8;border-left:4px solid #b86e00;padding:2px 16px 6px;margin:20px 0}
 .warnings h2{margin:10px 0 4px}.warnings ul{margin:6px 0;padding-left:20px}
+.stop{background:#fdecea;border-left:4px solid #b3261e;padding:2px 16px 6px;margin:12px 0}
+.stop h2{font-size:19px;margin:10px 0 4px}
+.simulated{border:1px dashed #5a6675;padding:6px 12px;font-weight:600}
+details{color:#5a6675;font-size:14px;margin:12px 0}
 .table{overflow-x:auto}
 table{border-collapse:collapse;margin:10px 0;font-variant-numeric:tabular-nums;font-size:14px}
 th,td{text-align:left;padding:5px 11px;border-bottom:1px solid #e3e7ec;vertical-align:top}
@@ -74,13 +78,36 @@ std::string html_of(const Table& table) {
   return html + "</table></div>\n";
 }
 
-std::string html_of(const Warnings& warnings) {
+std::string list_of(const Findings& findings) {
   std::string items;
-  for (const std::string& warning : warnings) {
-    items += fmt::format("<li>{}</li>\n", escaped(warning));
+  for (const Finding& finding : findings) {
+    items += fmt::format("<li>{}</li>\n", escaped(finding.sentence()));
   }
-  return items.empty() ? ""
-                       : "<div class=\"warnings\"><h2>Warnings</h2><ul>" + items + "</ul></div>\n";
+  return "<ul>" + items + "</ul>";
+}
+
+std::string leading_html(const ArrangedFindings& findings) {
+  std::string html;
+  for (const Finding& stop : findings.stops) {
+    html += fmt::format("<div class=\"stop\"><h2>{}</h2><p>{}</p></div>\n",
+                        escaped(stop_heading(stop)), escaped(stop.statement()));
+  }
+  if (findings.simulated) {
+    html += fmt::format("<p class=\"simulated\">{}</p>\n", escaped(findings.simulated->sentence()));
+  }
+  return html;
+}
+
+std::string following_html(const ArrangedFindings& findings) {
+  std::string html;
+  if (!findings.beside.empty()) {
+    html += "<div class=\"warnings\"><h2>Keep in mind</h2>" + list_of(findings.beside) + "</div>\n";
+  }
+  if (!findings.folded.empty()) {
+    html += fmt::format("<details><summary>Further findings ({})</summary>{}</details>\n",
+                        findings.folded.size(), list_of(findings.folded));
+  }
+  return html;
 }
 
 std::string html_of(const std::vector<Block>& blocks) {
@@ -93,7 +120,7 @@ std::string html_of(const std::vector<Block>& blocks) {
 
 }  // namespace
 
-std::string to_html(const Document& document, const Warnings& warnings) {
+std::string to_html(const Document& document, const ArrangedFindings& findings) {
   return fmt::format(R"(<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width,initial-scale=1">
@@ -102,7 +129,8 @@ std::string to_html(const Document& document, const Warnings& warnings) {
 <header><p>taplobe report</p><h1>{0}</h1></header>
 {2}{3}{4}<footer>Made by taplobe {5}.</footer></body></html>
 )",
-                     escaped(document.title), kStyle, html_of(document.answer), html_of(warnings),
+                     escaped(document.title), kStyle,
+                     leading_html(findings) + html_of(document.answer), following_html(findings),
                      html_of(document.evidence), version());
 }
 

@@ -7,9 +7,7 @@
 namespace taplobe {
 
 Json outcome_json(const Outcome& outcome) {
-  Json json = outcome.json;
-  json.set("warnings", outcome.warnings).set("document", to_json(outcome.document));
-  return json;
+  return result_json(outcome).set("document", to_json(outcome.document));
 }
 
 Json verdict_json(const ValidatedCut& validated) {

@@ -10,7 +10,7 @@
 
 namespace taplobe {
 
-/// The command's own keys, with `warnings` and `document`.
+/// The command's own keys, with `findings` and `document`.
 Json outcome_json(const Outcome& outcome);
 
 /// outcome_json(), with the `trial` that can be logged, or null.

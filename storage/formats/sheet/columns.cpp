@@ -114,10 +114,13 @@ void name_quantity(Column& column, const std::string& sheet_name) {
     const bool contradicts = words_of(column.label.name).size() == 1;
     column.quantity = contradicts ? Quantity::unknown : measured;
     if (contradicts) {
-      column.doubt = fmt::format(
-          "{}: {} is no unit of {}, so the column {} is not taken for one. "
-          "Say what it holds with --columns.",
-          sheet_name, in_quotes(column.label.unit), to_string(named), in_quotes(column.label.name));
+      column.doubt =
+          Finding::note("column_unit",
+                        fmt::format("{} is no unit of {}, so the column {} is not taken for one.",
+                                    in_quotes(column.label.unit), to_string(named),
+                                    in_quotes(column.label.name)),
+                        "Say what the column holds.")
+              .about(sheet_name);
     }
   }
 }
@@ -254,7 +257,7 @@ void apply_columns(std::span<const ColumnEntry> all_entries, Sheet& sheet) {
     if (!entries[i].unit.empty()) {
       column.label.unit = entries[i].unit;
       column.scale = entries[i].scale;
-      column.doubt.clear();
+      column.doubt.reset();
     }
   }
 }

@@ -156,7 +156,7 @@ struct Line {
 
 /// The lines in SI and in rising order, as the file's kind of motion.
 std::vector<Line> lines_of(const Parts& parts, const Sheet& sheet, const FrfUnit& unit,
-                           double second_scale, Warnings& warnings) {
+                           double second_scale, Findings& findings) {
   const std::string& frequency_unit = parts.frequency->label.unit;
   const std::optional<double> hertz =
       frequency_unit.empty() ? 1 : unit_scale(frequency_unit, dimension::kFrequency);
@@ -181,9 +181,10 @@ std::vector<Line> lines_of(const Parts& parts, const Sheet& sheet, const FrfUnit
     }
   }
   if (!holes.empty()) {
-    warnings.push_back(
+    findings.push_back(Finding::note(
+        "lines_left_out",
         fmt::format("{}: this line of the FRF has no value and is left out ({} in all).",
-                    sheet.place(holes[0]), holes.size()));
+                    sheet.place(holes[0]), holes.size())));
   }
   std::erase_if(lines, [](const Line& line) { return line.value == Complex(); });  // Padding.
   std::ranges::sort(lines, {},
@@ -225,7 +226,7 @@ void add_coherence(Frf& frf, const Column& column, const std::vector<Line>& line
 }
 
 Frf frf_from(const Parts& parts, const Sheet& sheet, const std::vector<Sensor>& sensors,
-             Warnings& warnings) {
+             Findings& findings) {
   const bool polar = parts.second->role == Role::phase;
   const bool first_stated =
       polar || frf_unit(parts.first->label.unit) || !frf_unit(parts.second->label.unit);
@@ -245,7 +246,7 @@ Frf frf_from(const Parts& parts, const Sheet& sheet, const std::vector<Sensor>& 
                                        : "the real and imaginary parts are not in one linear unit",
                                  columns_advice(sheet)));
   }
-  const std::vector<Line> lines = lines_of(parts, sheet, unit, *second_scale, warnings);
+  const std::vector<Line> lines = lines_of(parts, sheet, unit, *second_scale, findings);
 
   Frf frf = sheet.frf;
   frf.name = sheet.name;
@@ -324,11 +325,11 @@ const FrfFact* find_frf_fact(std::string_view name) {
 }
 
 std::vector<Frf> frfs_of(const Sheet& sheet, const std::vector<Sensor>& sensors,
-                         Warnings& warnings) {
+                         Findings& findings) {
   const std::vector<Parts> groups = group_columns(sheet);
   std::vector<Frf> frfs;
   for (const Parts& parts : groups) {
-    frfs.push_back(frf_from(parts, sheet, sensors, warnings));
+    frfs.push_back(frf_from(parts, sheet, sensors, findings));
     if (groups.size() > 1) {
       frfs.back().name += fmt::format(", column {}", parts.first - sheet.columns.data() + 1);
     }

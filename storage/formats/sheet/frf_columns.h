@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/finding.h"
 #include "storage/formats/sheet/sheet.h"
 
 namespace taplobe {
@@ -34,6 +35,6 @@ const FrfFact* find_frf_fact(std::string_view name);
 /// The FRFs, as compliances, in a sheet whose roles are set. Lines at 0 Hz and lines without a
 /// finite value are left out.
 std::vector<Frf> frfs_of(const Sheet& sheet, const std::vector<Sensor>& sensors,
-                         Warnings& warnings);
+                         Findings& findings);
 
 }  // namespace taplobe

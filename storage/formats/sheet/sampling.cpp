@@ -36,7 +36,7 @@ double median_step(std::span<const double> times) {
 
 }  // namespace
 
-Sampling sampling_of(std::span<const double> times, const Sheet& sheet, Warnings& warnings) {
+Sampling sampling_of(std::span<const double> times, const Sheet& sheet, Findings& findings) {
   const std::size_t steps = times.size() - 1;
   const double usual = median_step(times);
   Sampling sampling;
@@ -61,10 +61,13 @@ Sampling sampling_of(std::span<const double> times, const Sheet& sheet, Warnings
       (frequent || repeats > 2) && off <= 1.01 * longest && 10 * longest <= span) {
     const double rate = rate_of_step(mean, off / static_cast<double>(steps));
     if (off > 1e-3 * span) {
-      warnings.push_back(
-          fmt::format("{}: its times are coarse, so its rate of {:.6g} Hz may be {:.1g}% off. "
-                      "Give the true rate with --rate.",
-                      sheet.name, rate, 100 * off / span));
+      findings.push_back(
+          Finding::caution(
+              "rate_unsure",
+              fmt::format("its times are coarse, so its rate of {:.6g} Hz may be {:.1g}% off.",
+                          rate, 100 * off / span),
+              "Give the true rate.")
+              .about(sheet.name));
     }
     return {rate};
   }
@@ -91,10 +94,12 @@ Sampling sampling_of(std::span<const double> times, const Sheet& sheet, Warnings
     }
   }
   if (!sampling.gaps.empty()) {
-    warnings.push_back(fmt::format(
-        "{}: the time jumps here ({} in all). No signal is joined across a jump.",
-        sheet.place(sampling.gaps[0].sample),
-        sampling.gaps.size() == 1 ? "one place" : fmt::format("{} places", sampling.gaps.size())));
+    findings.push_back(Finding::note(
+        "samples_lost",
+        fmt::format("{}: the time jumps here ({} in all). No signal is joined across a jump.",
+                    sheet.place(sampling.gaps[0].sample),
+                    sampling.gaps.size() == 1 ? "one place"
+                                              : fmt::format("{} places", sampling.gaps.size()))));
   }
   sampling.rate_hz =
       rate_of_step(step, 2 * off * std::sqrt(static_cast<double>(runs.size())) / steady_steps);

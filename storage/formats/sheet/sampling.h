@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "base/finding.h"
 #include "storage/formats/sheet/sheet.h"
 
 namespace taplobe {
@@ -15,7 +16,7 @@ struct Sampling {
 
 /// The steady rate behind times in seconds, which may be rounded, skip or start again. Throws
 /// InputError where there is none.
-Sampling sampling_of(std::span<const double> times_s, const Sheet& sheet, Warnings& warnings);
+Sampling sampling_of(std::span<const double> times_s, const Sheet& sheet, Findings& findings);
 
 /// The rate with the fewest digits whose step is within `error_s`, and 0.1%, of `step_s`, so
 /// that 1.95312e-5 s gives 51200 Hz.

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
+#include <span>
 #include <utility>
 
 #include "storage/formats/sheet/columns.h"
@@ -20,33 +22,38 @@ struct Failure {
 };
 
 void add_sheet(Sheet sheet, const ReadOptions& options, FileContents& contents) {
-  Warnings warnings;
+  Findings findings;
   for (const Column& column : sheet.columns) {
     if (column.role != Role::skip && !column.fault.empty()) {
       throw InputError(column.fault);
     }
-    if (!column.doubt.empty()) {
-      warnings.push_back(column.doubt);
+    if (column.doubt) {
+      findings.push_back(*column.doubt);
     }
   }
   if (domain_of(sheet) == Domain::frequency) {
-    std::ranges::move(frfs_of(sheet, options.sensors, warnings), std::back_inserter(contents.frfs));
+    std::ranges::move(frfs_of(sheet, options.sensors, findings), std::back_inserter(contents.frfs));
   } else {
-    contents.recordings.push_back(recording_of(sheet, options, warnings));
+    contents.recordings.push_back(recording_of(sheet, options, findings));
   }
-  std::ranges::move(warnings, std::back_inserter(contents.warnings));
+  std::ranges::move(findings, std::back_inserter(contents.findings));
 }
 
 /// A file of a thousand functions with one flaw should not give a thousand sentences.
-void shorten(std::vector<std::string>& sentences) {
-  constexpr std::size_t kMostSentences = 40;
-  if (sentences.size() > kMostSentences) {
-    const std::size_t more = sentences.size() - kMostSentences;
-    sentences.resize(kMostSentences);
-    sentences.push_back(fmt::format("There are {} more remarks on this file.", more));
+/// Drops repeats, and all past the first few, which `more` then counts.
+template <typename Remark>
+void shorten(std::vector<Remark>& remarks, const std::function<Remark(std::string)>& more) {
+  constexpr std::size_t kMostRemarks = 40;
+  const std::vector<Remark> all = std::exchange(remarks, {});
+  for (const Remark& remark : std::span(all).first(std::min(all.size(), kMostRemarks))) {
+    if (std::ranges::count(remarks, remark) == 0) {
+      remarks.push_back(remark);
+    }
   }
-  const std::vector<std::string> all = std::exchange(sentences, {});
-  add_warnings(sentences, all);
+  if (all.size() > kMostRemarks) {
+    remarks.push_back(
+        more(fmt::format("There are {} more remarks on this file.", all.size() - kMostRemarks)));
+  }
 }
 
 }  // namespace
@@ -89,11 +96,13 @@ FileContents interpret(RawFile file, const ReadOptions& options) {
     contents.skipped.push_back(failure.message);
     if ((failure.domain == Domain::time && !contents.recordings.empty()) ||
         (failure.domain == Domain::frequency && !contents.frfs.empty())) {
-      contents.warnings.push_back("Left out: " + failure.message);
+      contents.findings.push_back(Finding::note("part_left_out", "Left out: " + failure.message));
     }
   }
-  shorten(contents.skipped);
-  shorten(contents.warnings);
+  shorten<std::string>(contents.skipped, std::identity());
+  std::ranges::stable_sort(contents.findings, {}, &Finding::severity);
+  shorten<Finding>(contents.findings,
+                   [](std::string text) { return Finding::note("more_remarks", std::move(text)); });
   return std::move(contents);
 }
 

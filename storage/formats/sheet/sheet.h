@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "base/finding.h"
 #include "storage/formats/read_file.h"
 #include "storage/text/label.h"
 
@@ -35,7 +36,7 @@ struct Column {
   std::optional<Direction> direction;
   std::optional<double> clip_level;  ///< As stored.
   std::string fault;                 ///< Why the column cannot be used, should it be needed.
-  std::string doubt;                 ///< A warning about its unit, unless the user states one.
+  std::optional<Finding> doubt;      ///< About its unit, unless the user states one.
 };
 
 /// Columns over one axis of time or frequency, as a file states them. Every format is read into
@@ -60,7 +61,7 @@ inline Column column_of(Role role, std::string unit, std::vector<double> values)
 
 /// A file taken apart, but not yet put into SI.
 struct RawFile {
-  FileContents contents;  ///< The format, a model, what was skipped and the warnings.
+  FileContents contents;  ///< The format, a model, what was skipped and the findings.
   std::vector<Sheet> sheets;
 };
 

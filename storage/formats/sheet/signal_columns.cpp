@@ -20,7 +20,7 @@ constexpr double kLargestSample =
 bool is_value(double x) { return std::abs(x) < kLargestSample; }
 
 /// Cuts the columns to the rows that all of them fill, and refuses a hole further up.
-void keep_whole_rows(const std::vector<Column*>& columns, const Sheet& sheet, Warnings& warnings) {
+void keep_whole_rows(const std::vector<Column*>& columns, const Sheet& sheet, Findings& findings) {
   std::size_t shortest = SIZE_MAX;
   std::size_t longest = 0;
   for (const Column* column : columns) {
@@ -41,8 +41,9 @@ void keep_whole_rows(const std::vector<Column*>& columns, const Sheet& sheet, Wa
                      ": it holds fewer than two rows of samples. Save the whole recording.");
   }
   if (shortest < longest) {
-    warnings.push_back(sheet.place(shortest) +
-                       ": a column ends here, so the rows from here on are left out.");
+    findings.push_back(Finding::note(
+        "rows_left_out",
+        sheet.place(shortest) + ": a column ends here, so the rows from here on are left out."));
   }
   for (Column* column : columns) {
     column->values.resize(shortest);
@@ -50,7 +51,7 @@ void keep_whole_rows(const std::vector<Column*>& columns, const Sheet& sheet, Wa
 }
 
 void set_sampling(Recording& recording, const Sheet& sheet, Column* time,
-                  std::optional<double> given_hz, Warnings& warnings) {
+                  std::optional<double> given_hz, Findings& findings) {
   const std::optional<double> unit =
       time != nullptr ? unit_scale(time->label.unit, dimension::kTime) : std::nullopt;
   std::optional<double> rate = sheet.rate_hz;
@@ -62,14 +63,14 @@ void set_sampling(Recording& recording, const Sheet& sheet, Column* time,
     }
     recording.start_s = time->values.front();
     try {
-      Warnings said;
+      Findings said;
       Sampling sampling = sampling_of(time->values, sheet, said);
       // A stated rate that agrees with the times has more digits than they do.
       const bool agrees = rate && std::abs(*rate / sampling.rate_hz - 1) <
                                       0.01 + 1 / static_cast<double>(time->values.size());
       rate = agrees ? rate : sampling.rate_hz;
       recording.gaps = std::move(sampling.gaps);
-      add_warnings(warnings, (agrees || given_hz) && recording.gaps.empty() ? Warnings{} : said);
+      add_findings(findings, (agrees || given_hz) && recording.gaps.empty() ? Findings{} : said);
     } catch (const InputError&) {
       if (!given_hz) {
         throw;
@@ -77,9 +78,10 @@ void set_sampling(Recording& recording, const Sheet& sheet, Column* time,
     }
   }
   if (given_hz && rate && std::abs(*given_hz / *rate - 1) > 1e-3) {
-    warnings.push_back(
-        fmt::format("{} says that its rate is {:.6g} Hz; {:.6g} Hz is used, as --rate asks.",
-                    sheet.name, *rate, *given_hz));
+    findings.push_back(Finding::note(
+        "rate_overruled",
+        fmt::format("{} says that its rate is {:.6g} Hz; {:.6g} Hz is used, as asked.", sheet.name,
+                    *rate, *given_hz)));
   }
   if (!given_hz && !rate && time == nullptr &&
       unit_scale(sheet.columns[0].label.unit, dimension::kSpindleSpeed)) {
@@ -188,7 +190,7 @@ Channel channel_from(Column& column, std::size_t index, const Sensor* sensor) {
 
 }  // namespace
 
-Recording recording_of(Sheet& sheet, const ReadOptions& options, Warnings& warnings) {
+Recording recording_of(Sheet& sheet, const ReadOptions& options, Findings& findings) {
   std::vector<Column*> signals;
   Column* time = nullptr;
   for (Column& column : sheet.columns) {
@@ -212,20 +214,20 @@ Recording recording_of(Sheet& sheet, const ReadOptions& options, Warnings& warni
   if (time != nullptr) {
     used.push_back(time);
   }
-  keep_whole_rows(used, sheet, warnings);
+  keep_whole_rows(used, sheet, findings);
 
   Recording recording{.name = sheet.name};
-  set_sampling(recording, sheet, time, options.rate_hz, warnings);
+  set_sampling(recording, sheet, time, options.rate_hz, findings);
   set_directions(signals);
   std::vector<bool> taken(options.sensors.size());
   for (std::size_t i = 0; i < signals.size(); ++i) {
     const Sensor* sensor = sensor_for(*signals[i], i, options.sensors, taken);
     if (sensor != nullptr && sensor->volts_per_si && !is_unit(signals[i]->label.unit)) {
-      warnings.push_back(
+      findings.push_back(Finding::caution(
+          "not_volts",
           sheet.name +
-          " does not say that it holds volts, so the rig's sensitivities are not applied. "
-          "If it does, say so as in --columns force:V,acceleration:V; force:10V means that 1 is 10 "
-          "V.");
+              " does not say that it holds volts, so the rig's sensitivities are not applied.",
+          "If it does hold volts, say so."));
     }
     recording.channels.push_back(channel_from(*signals[i], i, sensor));
     if (!std::ranges::all_of(recording.channels.back().samples, is_value)) {

@@ -47,15 +47,16 @@ void settle_unit(Column& column, const std::string& place, const std::optional<U
     column.scale = system;
   }
   if (labelled) {
-    column.doubt = fmt::format(
-        "{} is labelled {}, which its dataset 164 contradicts; {} is believed. If that is wrong, "
-        "give the unit with --columns.",
-        place, in_quotes(label), in_g ? "the label" : "the dataset");
+    column.doubt = Finding::stop(
+        "unit_unsure",
+        fmt::format("{} is labelled {}, which its dataset 164 contradicts; {} is believed.", place,
+                    in_quotes(label), in_g ? "the label" : "the dataset"),
+        "State the unit.");
   } else if (!stated) {
-    column.doubt = fmt::format(
-        "{} names no unit, so the format's default of SI ({}) is used. If that is wrong, give "
-        "the unit with --columns.",
-        place, si);
+    column.doubt = Finding::stop(
+        "unit_unsure",
+        fmt::format("{} names no unit, so the format's default of SI ({}) is used.", place, si),
+        "State the unit.");
   }
 }
 

@@ -121,10 +121,13 @@ void add_model(const std::vector<ModeShape>& shapes, const std::string& name, st
   for (const ModeShape& shape : shapes) {
     const auto motion = shape.translations.find(chosen);
     if (!is_scaled(shape) || motion == shape.translations.end()) {
-      model.doubts.push_back(
-          fmt::format("{}: the mode at {:.6g} Hz has no mass, damping or shape at this node and is "
-                      "left out; the limit may be too deep.",
-                      name, shape.frequency_hz));
+      model.findings.push_back(
+          Finding::stop("mode_left_out",
+                        fmt::format("the mode at {:.6g} Hz has no mass, damping or shape at this "
+                                    "node and is left out; the limit may be too deep.",
+                                    shape.frequency_hz),
+                        "Export the modes with their modal masses, or export the FRFs.")
+              .about(name));
     } else if (const std::optional<Mode> mode = mode_at(shape, motion->second)) {
       model.modes.push_back(*mode);
     }

@@ -194,9 +194,9 @@ class UffReader {
                                   : in_quotes(function.ids[0]);
     const std::string place = functions_.size() > 1 ? fmt::format("{}, {}", name_, title) : name_;
     if (function.real.size() < function.declared_points) {
-      file_.contents.warnings.push_back(
-          fmt::format("{} declares {} points but holds {}: it is cut short.", place,
-                      function.declared_points, function.real.size()));
+      file_.contents.findings.push_back(Finding::caution(
+          "file_cut_short", fmt::format("{} declares {} points but holds {}: it is cut short.",
+                                        place, function.declared_points, function.real.size())));
     }
     const bool general = function.type == kGeneral;
     const FrfKey key = key_of(function, function.type == kMultipleCoherence);
@@ -251,10 +251,11 @@ class UffReader {
         own_pair(function, "band").value_or(std::pair(0.0, 0.0));
     sheet.frf.window_decay_per_s = stored.window_decay_per_s.value_or(0);
     if (stored.window_decay_per_s == 0) {
-      file_.contents.warnings.push_back(
-          place +
-          " was measured with an exponential window whose decay it does not give. Its damping "
-          "reads too high, and limits from it too deep.");
+      file_.contents.findings.push_back(
+          Finding::stop("window_unknown",
+                        place + " was measured with an exponential window whose decay it does not "
+                                "give. Its damping reads too high, and limits from it too deep.",
+                        "Measure again without the window, or export the time records."));
     }
     if (function.response.node != function.reference.node && function.response.node != 0 &&
         function.reference.node != 0) {
@@ -272,10 +273,11 @@ class UffReader {
             .value_or(function.ids[0].empty() ? function.response.entity : function.ids[0]);
     column.direction = direction_of(function.response);
     if (stored.window_decay_per_s > 0) {
-      file_.contents.warnings.push_back(
-          place +
-          " is a time record that names an exponential window. If the window is in its samples, "
-          "the damping reads too high and limits too deep.");
+      file_.contents.findings.push_back(Finding::stop(
+          "window_unknown",
+          place + " is a time record that names an exponential window. If the window is in its "
+                  "samples, the damping reads too high and limits too deep.",
+          "Export the time records without the window."));
     }
 
     Sheet sheet{.name = name_};

@@ -29,7 +29,7 @@ std::optional<FileContents> recordings_from(const Arguments& arguments) {
                        " holds no recording. Name one rig file, or recordings of the force "
                        "and the pickup.");
     }
-    add_warnings(all.warnings, contents.warnings);
+    add_findings(all.findings, contents.findings);
     std::ranges::move(contents.recordings, std::back_inserter(all.recordings));
   }
   return all;
@@ -62,12 +62,11 @@ std::vector<Recording> pair_of(std::vector<Recording> recordings, std::size_t pi
   return recordings;
 }
 
-/// Adds the warnings, less a device's advice to do what is being done.
-void add_other_warnings(Outcome& outcome, Warnings warnings) {
-  std::erase_if(warnings, [](const std::string& warning) {
-    return warning.find("taplobe calibrate") != std::string::npos;
-  });
-  add_warnings(outcome.warnings, warnings);
+/// Adds the findings, less a device's advice to do what is being done.
+void add_other_findings(Outcome& outcome, Findings findings) {
+  std::erase_if(findings,
+                [](const Finding& finding) { return finding.code == "phase_uncorrected"; });
+  add_findings(outcome.findings, findings);
 }
 
 Outcome calibrate_delay(const Arguments& arguments, const Progress& progress) {
@@ -79,7 +78,7 @@ Outcome calibrate_delay(const Arguments& arguments, const Progress& progress) {
     tell_operator("Listening to the signal that is wired to every input.");
     sensors = rig.sensors;
     contents = {.recordings = {record(*device, sensors, kSameSignalS, progress)},
-                .warnings = device->info().warnings};
+                .findings = device->info().findings};
     progress.check();
   }
   const FrfOptions options{.is_structure = false};
@@ -98,7 +97,7 @@ Outcome calibrate_delay(const Arguments& arguments, const Progress& progress) {
                      "the rig file or with --columns.");
   }
   Outcome outcome = calibration_job(pickups);
-  add_other_warnings(outcome, contents->warnings);
+  add_other_findings(outcome, contents->findings);
   return outcome;
 }
 
@@ -111,7 +110,7 @@ Outcome calibrate_mass(const Arguments& arguments, const Progress& progress) {
     FrfOptions hammer = options;
     hammer.excitation = Excitation::hammer;
     taps.measurement = measure_compliance(contents->recordings, hammer, progress);
-    add_warnings(taps.measurement.warnings, contents->warnings);
+    add_findings(taps.measurement.findings, contents->findings);
   } else {
     const Rig rig = read_rig(arguments.required_text("RIG"));
     sensors = rig.sensors;
@@ -126,7 +125,7 @@ Outcome calibrate_mass(const Arguments& arguments, const Progress& progress) {
   const CalibratedPickup pickup{sensor_of(channel, sensors),
                                 calibrate_chain(taps.measurement, mass_kg)};
   Outcome outcome = calibration_job({&pickup, 1});
-  add_other_warnings(outcome, taps.measurement.warnings);
+  add_other_findings(outcome, taps.measurement.findings);
   outcome.failure = taps.failure;
   return outcome;
 }

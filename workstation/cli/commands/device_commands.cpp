@@ -38,7 +38,7 @@ Outcome devices(const Arguments& arguments, const Progress& /*progress*/) {
   if (arguments.has("--discover") || arguments.has("--address")) {
     const DeviceList found = discover_dataq(discovery_address(arguments));
     list.devices.insert(list.devices.end(), found.devices.begin(), found.devices.end());
-    add_warnings(list.warnings, found.warnings);
+    add_findings(list.findings, found.findings);
   }
   Json entries = Json::array();
   Table table{.columns = {"Driver", "Name", "Link", "Inputs", "Outputs", "Note"}};
@@ -57,7 +57,7 @@ Outcome devices(const Arguments& arguments, const Progress& /*progress*/) {
                           text(device.outputs), device.note});
   }
   Outcome outcome{.json = Json::object({{"devices", entries}, {"machines", built_in_machines()}}),
-                  .warnings = list.warnings};
+                  .findings = list.findings};
   std::vector<Block>& answer = outcome.document.answer;
   if (table.rows.empty()) {
     answer.emplace_back(Paragraph{"No USB serial port or sound device is attached."});

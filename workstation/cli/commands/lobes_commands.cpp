@@ -30,9 +30,7 @@ Outcome run_lobes(const Arguments& arguments, const Progress& progress) {
   recommend.count = arguments.integer("--best", 1, kMostRecommended).value_or(recommend.count);
   recommend.speed_margin = margin_from(arguments, "--speed-margin", recommend.speed_margin, 20);
   recommend.depth_margin = margin_from(arguments, "--depth-margin", recommend.depth_margin, 90);
-  PreparedStructure prepared = structure_from(arguments, progress);
-  request.trials = stored_trials(prepared.names, database_from(arguments), prepared.warnings);
-  return lobes_job(prepared, request, progress);
+  return lobes_job(structure_from(arguments, progress), request, progress);
 }
 
 Outcome run_check(const Arguments& arguments, const Progress& progress) {

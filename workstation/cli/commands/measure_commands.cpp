@@ -42,12 +42,14 @@ Outcome run_frf(const Arguments& arguments, const Progress& progress) {
                      "straight to taplobe lobes.");
   }
   Outcome outcome = compliance_outcome(sources.measurements, arguments, progress);
-  add_warnings(outcome.warnings, sources.warnings);
+  add_findings(outcome.findings, sources.findings);
   for (const Recording& recording : sources.ring_downs) {
-    outcome.warnings.push_back(recording.name + " has no force channel and was left out.");
+    outcome.findings.push_back(Finding::note(
+        "source_left_out", recording.name + " has no force channel and was left out."));
   }
   if (sources.model) {
-    outcome.warnings.emplace_back("A source holds a model, not a measurement, and was left out.");
+    outcome.findings.push_back(Finding::note(
+        "source_left_out", "A source holds a model, not a measurement, and was left out."));
   }
   return outcome;
 }
@@ -144,9 +146,9 @@ void tell_saved(Outcome& outcome, const Destination& destination, const std::str
 
 /// Loads the interrupted test's hits into the request, and returns its id.
 std::string resume_test(const Configuration& configuration, const Rig& rig, TapRequest& request,
-                        Warnings& warnings) {
+                        Findings& findings) {
   configuration.require();
-  std::optional<StoredTest> test = configuration.interrupted_test(request.use.axes, warnings);
+  std::optional<StoredTest> test = configuration.interrupted_test(request.use.axes, findings);
   if (!test) {
     throw InputError(
         fmt::format("{} has no interrupted test along {}. Check --axes, or leave out "
@@ -174,11 +176,11 @@ Outcome measure_with_hammer(const Arguments& arguments, const Rig& rig, const Ri
                      .display = arguments.display()};
   const std::optional<Destination> destination = destination_from(arguments, rig, settings);
   std::string test;
-  Warnings warnings;
+  Findings findings;
   if (destination) {
     const Configuration& configuration = destination->configuration;
     if (arguments.has("--resume")) {
-      test = resume_test(configuration, rig, request, warnings);
+      test = resume_test(configuration, rig, request, findings);
       destination->store_attributes();
     }
     request.on_hit = [&](const Hit& hit) {
@@ -194,14 +196,14 @@ Outcome measure_with_hammer(const Arguments& arguments, const Rig& rig, const Ri
   if (destination && result.finished) {
     try {
       destination->configuration.finish_test(test, result.measurement);
-      add_warnings(warnings, store_current_fit(destination->configuration));
+      add_findings(findings, store_current_fit(destination->configuration));
     } catch (const IoError& error) {
       result.finished = false;
       result.failure = error.what();
     }
   }
   Outcome outcome = compliance_outcome({&result.measurement, 1}, arguments);
-  add_warnings(outcome.warnings, warnings);
+  add_findings(outcome.findings, findings);
   outcome.failure = result.failure;
   if (destination && !test.empty()) {
     tell_saved(outcome, *destination, test, result.finished);
@@ -247,7 +249,7 @@ Outcome measure_with_shaker(const Arguments& arguments, const Rig& rig, RigUse u
   }
   ShakerRun run =
       run_shaker(*device, signal ? device->drive() : nullptr, rig.sensors, options, progress);
-  add_warnings(run.measurement.warnings, device->info().warnings);
+  add_findings(run.measurement.findings, device->info().findings);
   Outcome outcome = compliance_outcome({&run.measurement, 1}, arguments);
   outcome.json.set("peak_force_n", run.peak_force_n);
   outcome.json.set("drive_level", signal ? Json(run.level) : Json());
@@ -259,11 +261,11 @@ Outcome measure_with_shaker(const Arguments& arguments, const Rig& rig, RigUse u
           {.info = destination->info, .finished = true, .measurements = {run.measurement}});
       destination->store_attributes();
       tell_saved(outcome, *destination, test, true);
-      add_warnings(outcome.warnings, store_current_fit(destination->configuration));
+      add_findings(outcome.findings, store_current_fit(destination->configuration));
     }
     if (const std::optional<std::string> raw = arguments.text("--raw")) {
       write_bytes(*raw, write_contents({.recordings = {std::move(run.recording)}},
-                                       extension_of(*raw), &outcome.warnings));
+                                       extension_of(*raw), &outcome.findings));
     }
   } catch (const Error& error) {
     outcome.failure = error.what();

@@ -34,7 +34,7 @@ Outcome run_import(const Arguments& arguments, const Progress& /*progress*/) {
   const TrialLog log = parse_trial_log(read_bytes(path, kMaxSettingsBytes), path);
   Outcome outcome =
       import_trials_job(configuration_from(arguments), log.trials, arguments.display());
-  add_warnings(outcome.warnings, log.warnings);
+  add_findings(outcome.findings, log.findings);
   return outcome;
 }
 

@@ -22,9 +22,9 @@ std::optional<double> time_from(const Arguments& arguments, const std::string& n
   return bare ? bare : arguments.quantity(name, dimension::kTime);
 }
 
-Recording read_recording(const std::string& path, const Arguments& arguments, Warnings& warnings) {
+Recording read_recording(const std::string& path, const Arguments& arguments, Findings& findings) {
   FileContents contents = read_file(path, read_options_from(arguments));
-  add_warnings(warnings, contents.warnings);
+  add_findings(findings, contents.findings);
   if (contents.recordings.empty()) {
     throw InputError(fmt::format(
         "{} holds {}. Name a recording of the sound or the vibration through time.", path,
@@ -32,9 +32,10 @@ Recording read_recording(const std::string& path, const Arguments& arguments, Wa
                                                  : "no recording"));
   }
   if (contents.recordings.size() > 1) {
-    warnings.push_back(fmt::format(
-        "{} holds {} recordings, and the first is used. Choose another with --function.", path,
-        contents.recordings.size()));
+    findings.push_back(Finding::note("several_recordings",
+                                     fmt::format("{} holds {} recordings, and the first is used.",
+                                                 path, contents.recordings.size()),
+                                     "Choose another if that is the wrong one."));
   }
   return std::move(contents.recordings.front());
 }
@@ -58,7 +59,7 @@ Recording simulated_recording(const Rig& rig, const ValidateRequest& request, do
 }
 
 Recording live_recording(const Arguments& arguments, const ValidateRequest& request,
-                         Warnings& warnings, const Progress& progress) {
+                         Findings& findings, const Progress& progress) {
   constexpr double kUsualS = 5;
   constexpr double kUsualRevolutions = 40;
   const double duration_s = arguments.positive("--duration", dimension::kTime)
@@ -68,7 +69,7 @@ Recording live_recording(const Arguments& arguments, const ValidateRequest& requ
     return simulated_recording(rig, request, duration_s, progress);
   }
   const std::unique_ptr<Device> device = open_rig(rig, {.stop = progress.stop});
-  add_warnings(warnings, device->info().warnings);
+  add_findings(findings, device->info().findings);
   return record(*device, rig.sensors, duration_s, progress);
 }
 
@@ -90,7 +91,7 @@ void require_consistent(const Arguments& arguments) {
        "The number of teeth is not known. Give it with --teeth (1 for a lathe), or give --cut.");
 }
 
-ValidateRequest request_from(const Arguments& arguments, Warnings& warnings,
+ValidateRequest request_from(const Arguments& arguments, Findings& findings,
                              const Progress& progress) {
   ValidateRequest request{
       .rev_per_s = arguments.positive("--rpm", dimension::kSpindleSpeed).value(),
@@ -105,13 +106,13 @@ ValidateRequest request_from(const Arguments& arguments, Warnings& warnings,
     request.cut = read_cut(*path);
   }
   if (const auto path = arguments.text("--idle")) {
-    request.idle = read_recording(*path, arguments, warnings);
+    request.idle = read_recording(*path, arguments, findings);
   }
   if (arguments.has("--model")) {
     PreparedStructure prepared = prepare_structure(
         load_sources(arguments.texts("--model"), {.database = database_from(arguments)}, progress),
         {}, progress);
-    add_warnings(warnings, prepared.warnings);
+    add_findings(findings, prepared.structure.findings);
     request.model = std::move(prepared.structure.model);
     request.fitted_frfs = std::move(prepared.structure.fitted_frfs);
   }
@@ -122,8 +123,9 @@ void save(const Configuration& configuration, ValidatedCut& validated, const Rec
           const Display& display) {
   Outcome& outcome = validated.outcome;
   if (!validated.trial) {
-    outcome.warnings.emplace_back(
-        "The cut was not stored, since the recording does not show what it did.");
+    outcome.findings.push_back(
+        Finding::note("trial_not_stored",
+                      "The cut was not stored, since the recording does not show what it did."));
     return;
   }
   const std::string file = std::filesystem::path(recording.name).filename().string();
@@ -132,7 +134,7 @@ void save(const Configuration& configuration, ValidatedCut& validated, const Rec
   outcome.json.set("saved", stored.json["id"]);
   outcome.document.answer.push_back(stored.document.answer.front());
   std::get<Paragraph>(outcome.document.answer.back()).prominent = false;
-  add_warnings(outcome.warnings, stored.warnings);
+  add_findings(outcome.findings, stored.findings);
 }
 
 Outcome run_validate(const Arguments& arguments, const Progress& progress) {
@@ -142,23 +144,23 @@ Outcome run_validate(const Arguments& arguments, const Progress& progress) {
     configuration.emplace(database_from(arguments), *name);
     configuration->require();
   }
-  Warnings warnings;
-  const ValidateRequest request = request_from(arguments, warnings, progress);
+  Findings findings;
+  const ValidateRequest request = request_from(arguments, findings, progress);
   const bool live = arguments.has("--live");
   if (!live && !arguments.has("RECORDING")) {
     Outcome outcome = forecast_job(request, progress);
-    add_warnings(outcome.warnings, warnings);
+    add_findings(outcome.findings, findings);
     return outcome;
   }
   const auto recording = std::make_shared<const Recording>(
-      live ? live_recording(arguments, request, warnings, progress)
-           : read_recording(arguments.required_text("RECORDING"), arguments, warnings));
+      live ? live_recording(arguments, request, findings, progress)
+           : read_recording(arguments.required_text("RECORDING"), arguments, findings));
 
   // Ctrl-C ends a live recording, and what has come is still judged.
   const bool ended_early = live && progress.stop.stop_requested();
   ValidatedCut validated = validate_job(
       *recording, request, {progress.on_advance, ended_early ? std::stop_token() : progress.stop});
-  add_warnings(validated.outcome.warnings, warnings);
+  add_findings(validated.outcome.findings, findings);
   validated.outcome.json.set("saved", Json());
   if (configuration) {
     save(*configuration, validated, *recording, request.display);

@@ -24,35 +24,37 @@ StoredTest test_of(const Sources& sources, TestInfo info) {
 
 }  // namespace
 
-Warnings store_current_fit(const Configuration& configuration, const Progress& progress) {
+Findings store_current_fit(const Configuration& configuration, const Progress& progress) {
   CurrentState state = current_state(configuration, {}, progress);
   if (state.fit || state.measurements.empty()) {
-    return state.warnings;
+    return state.findings;
   }
   StoredFit stored{.tests = state.tests};
   FittedSources fitted;
   try {
     fitted = fit_sources(sources_of(std::move(state), configuration.name()), {}, progress);
   } catch (const InputError& error) {
-    return {std::string("The test is stored, but no modes could be fitted to it: ") + error.what()};
+    return {Finding::stop(
+        "poor_fit",
+        std::string("The test is stored, but no modes could be fitted to it: ") + error.what())};
   }
   stored.model = fitted.model;
   stored.relative_error = fitted.fit->relative_error;
   configuration.add_fit(stored);
-  return fitted.warnings;
+  return fitted.findings;
 }
 
 Outcome add_job(const Configuration& configuration, const Sources& sources, TestInfo info,
                 const Attributes& attributes, const Progress& progress) {
   const std::optional<StoredTest> test =
       sources.names.empty() ? std::nullopt : std::optional(test_of(sources, std::move(info)));
-  Outcome outcome{.warnings = sources.warnings};
+  Outcome outcome{.findings = sources.findings};
   const bool existed = configuration.exists();
   configuration.set_attributes(attributes);
   std::optional<std::string> id;
   if (test) {
     id = configuration.add_test(*test);
-    add_warnings(outcome.warnings, store_current_fit(configuration, progress));
+    add_findings(outcome.findings, store_current_fit(configuration, progress));
   }
   outcome.json =
       Json::object({{"name", configuration.name()}, {"test", id}, {"created", !existed}});

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "base/text.h"
-#include "stability/lobes/least_chart.h"
+#include "stability/advice/advice.h"
 #include "storage/text/csv_writer.h"
 #include "workstation/jobs/database_job.h"
 #include "workstation/jobs/lobes_job.h"
@@ -34,10 +34,10 @@ Entrant load(std::string label, const std::string& name, const CompareRequest& r
 }
 
 std::vector<Entrant> history(const std::string& typed, const CompareRequest& request,
-                             Warnings& warnings, const Progress& progress) {
+                             Findings& findings, const Progress& progress) {
   const Configuration configuration(request.database,
                                     configuration_name(typed, request.database).value_or(typed));
-  std::vector<Visit> all = visits(configuration, warnings);
+  std::vector<Visit> all = visits(configuration, findings);
   if (all.size() < 2) {
     throw InputError(
         in_quotes(configuration.name()) +
@@ -45,8 +45,9 @@ std::vector<Entrant> history(const std::string& typed, const CompareRequest& req
         "history yet. Name a second configuration to compare it with, or tap it again.");
   }
   if (all.size() > kMostCompared) {
-    warnings.push_back(fmt::format("Of {} visits, the first and the latest {} are compared.",
-                                   all.size(), kMostCompared - 1));
+    findings.push_back(Finding::note(
+        "visits_left_out", fmt::format("Of {} visits, the first and the latest {} are compared.",
+                                       all.size(), kMostCompared - 1)));
     all.erase(all.begin() + 1, all.end() - (kMostCompared - 1));
   }
   std::vector<Entrant> entrants;
@@ -159,52 +160,43 @@ std::vector<LobeChart> compare_lobes(const std::vector<Entrant>& entrants,
   const Display& display = request.display;
   std::vector<Structure> structures;
   std::vector<std::string> labels;
-  Model all_modes;
   for (const Entrant& entrant : entrants) {
     structures.push_back(entrant.prepared.structure);
     labels.push_back(entrant.label);
-    std::ranges::copy(entrant.model().modes, std::back_inserter(all_modes.modes));
   }
-  const LobesOptions same_speeds{
-      .speeds = {choose_speeds(request.speeds, model_compliance(all_modes), cut)}};
-  std::vector<LobeChart> charts;
-  for (const Structure& structure : structures) {
-    progress.advance("Drawing lobes",
-                     static_cast<double>(charts.size()) / static_cast<double>(structures.size()));
-    charts.push_back(stability_lobes(structure, cut, same_speeds, progress.silent()));
-  }
-  const LobeChart safe = least_of(charts);
-  const Recommendations recommended =
-      recommend_cuts(structures, cut, safe, {request.speeds}, {}, progress);
-  add_warnings(outcome.warnings, recommended.warnings);
+  const auto [charts, advice] =
+      advise_jointly(structures, labels, cut, {{request.speeds}}, progress);
+  const LobeChart& safe = advice.chart;
+  outcome.gives_depth = true;
+  add_findings(outcome.findings, advice.findings());
   const auto worst = static_cast<std::size_t>(
       std::ranges::min_element(
           charts, {}, [](const LobeChart& chart) { return chart.any_speed.safe_depth_m(); }) -
       charts.begin());
   outcome.json.set("worst", labels[worst])
-      .set("safe_in_all", to_json(safe).set("best", to_json(recommended.best)));
+      .set("safe_in_all", to_json(safe, cut).set("best", to_json(advice.best)));
 
-  Table table{{"", "Any-speed depth"}};
+  Table table{{"", "Stable at any speed"}};
   Plot plot = lobes_plot(safe, cut, display);
-  plot.title = "What is stable in all of them";
+  if (safe.reliable()) {
+    plot.title = "What is stable in all of them";
+  }
   std::erase_if(plot.series, [](const Series& series) { return series.ink != Ink::good; });
   for (std::size_t i = 0; i < charts.size(); ++i) {
-    table.rows.push_back({labels[i], charts[i].any_speed.limit
-                                         ? describe(charts[i].any_speed, display)
-                                         : "no limit"});
+    table.rows.push_back(
+        {labels[i], !charts[i].reliable() ? "not known"
+                    : charts[i].any_speed.limit
+                        ? safe_depth_text(charts[i].any_speed.safe_depth_m(), display)
+                        : "no limit"});
     plot.series.push_back(limit_series(charts[i], cut, labels[i], display));
   }
   std::vector<Block>& answer = outcome.document.answer;
   append(answer, {Paragraph{fmt::format("The worst for this cut is {}.", labels[worst]), true},
                   std::move(table)});
-  if (!recommended.best.empty()) {
-    append(answer,
-           {Paragraph{
-                safe.trust == Trust::poor
-                    ? "The best cuts for all of them, but do not rely on these, as one fit is poor:"
-                    : "The best cuts that are safe in all of them:"},
-            recommended_table(recommended.best, cut, display)});
-    plot.series.push_back(recommended_series(recommended.best, display));
+  if (advice.reliable() && !advice.best.empty()) {
+    append(answer, {Paragraph{"The best cuts that are safe in all of them:"},
+                    recommended_table(advice.best, cut, display)});
+    plot.series.push_back(recommended_series(advice.best, display));
   }
   answer.emplace_back(Paragraph{describe(cut, display)});
   outcome.document.evidence.emplace_back(std::move(plot));
@@ -227,7 +219,7 @@ Outcome compare_job(const CompareRequest& request, const Progress& progress) {
       .document = {over_time ? "History of " + request.names.front() : "Configurations compared"}};
   std::vector<Entrant> entrants;
   if (over_time) {
-    entrants = history(request.names.front(), request, outcome.warnings, progress);
+    entrants = history(request.names.front(), request, outcome.findings, progress);
   }
   for (std::size_t i = 0; i < request.names.size() && !over_time; ++i) {
     const std::string& name = request.names[i];
@@ -242,7 +234,7 @@ Outcome compare_job(const CompareRequest& request, const Progress& progress) {
   const std::vector<ModeTrack> tracks = over_time ? track_modes(models) : std::vector<ModeTrack>{};
   if (over_time) {
     outcome.json.set("drift", drift_json(tracks, labels));
-    add_warnings(outcome.warnings, drift_warnings(tracks, labels));
+    add_findings(outcome.findings, drift_findings(tracks, labels));
     outcome.document.answer = drift_answer(tracks);
   }
   const std::vector<LobeChart> charts =
@@ -254,15 +246,14 @@ Outcome compare_job(const CompareRequest& request, const Progress& progress) {
   Json compared = Json::array();
   for (std::size_t i = 0; i < entrants.size(); ++i) {
     Json entry = Json::object({{"name", labels[i]}}).merge(to_json(models[i]));
-    Warnings own = entrants[i].prepared.warnings;
     if (request.cut) {
-      entry.merge(to_json(charts[i]));
-      add_warnings(own, charts[i].warnings);
+      entry.merge(to_json(charts[i], *request.cut));
+    } else {
+      for (const Finding& finding : entrants[i].prepared.structure.findings) {
+        outcome.findings.push_back(finding.about(labels[i]));
+      }
     }
     compared.push(entry);
-    for (const std::string& warning : own) {
-      outcome.warnings.push_back(labels[i] + ": " + warning);
-    }
   }
   outcome.json.set("compared", std::move(compared));
   append(outcome.document.evidence, compliance_plots(entrants, request.display));

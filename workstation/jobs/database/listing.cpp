@@ -38,7 +38,7 @@ Outcome list_job(const std::filesystem::path& database, const std::vector<std::s
                  bool removed) {
   Outcome outcome{.document = {"Configurations"}};
   std::vector<ConfigurationSummary> found = list_configurations(
-      database, std::vector<Filter>(filters.begin(), filters.end()), outcome.warnings, removed);
+      database, std::vector<Filter>(filters.begin(), filters.end()), outcome.findings, removed);
   Json list = Json::array();
   Table table{{"Name", "Tests", "Attributes"}};
   for (const ConfigurationSummary& one : found) {
@@ -71,9 +71,10 @@ Outcome verify_job(const std::filesystem::path& database, const Progress& progre
   Json damaged = Json::array();
   for (const Damage& damage : verification.damaged) {
     damaged.push(Json::object({{"file", damage.file.string()}, {"problem", damage.problem}}));
-    outcome.warnings.push_back(
+    outcome.findings.push_back(Finding::stop(
+        "file_damaged",
         fmt::format("{} cannot be used: {}.", damage.file.string(),
-                    damage.problem.substr(0, damage.problem.find_last_not_of('.') + 1)));
+                    damage.problem.substr(0, damage.problem.find_last_not_of('.') + 1))));
   }
   Json leftovers = Json::array();
   std::string leftover_lines;

@@ -131,7 +131,7 @@ void show_modes(const Sources& sources, const Display& display, Outcome& outcome
   FileContents contents{.frfs = sources.model_frfs.empty() ? sources.frfs() : sources.model_frfs};
   try {
     const FittedSources fitted = fit_sources(sources, {}, progress);
-    add_warnings(outcome.warnings, fitted.warnings);
+    add_findings(outcome.findings, fitted.findings);
     outcome.json.merge(to_json(fitted.model));
     append(outcome.document.answer, {Heading{"Modes"}, mode_table(fitted.model, display)});
     outcome.document.evidence = fit_evidence(fitted.curves, display);
@@ -140,7 +140,7 @@ void show_modes(const Sources& sources, const Display& display, Outcome& outcome
       return modes_csv(name, model);
     };
   } catch (const InputError& error) {
-    outcome.warnings.emplace_back(error.what());
+    outcome.findings.push_back(Finding::stop("poor_fit", error.what()));
   }
   if (!contents.frfs.empty()) {
     offer(contents, frf_extensions(), outcome);
@@ -152,21 +152,21 @@ void show_modes(const Sources& sources, const Display& display, Outcome& outcome
 Outcome show_job(const Configuration& configuration, const Display& display,
                  const Progress& progress) {
   CurrentState state = current_state(configuration, {}, progress);
-  Outcome outcome{.document = {configuration.name()}, .warnings = state.warnings};
-  Warnings warnings;
-  const Attributes attributes = configuration.attributes(warnings);
+  Outcome outcome{.document = {configuration.name()}, .findings = state.findings};
+  Findings findings;
+  const Attributes attributes = configuration.attributes(findings);
   outcome.json = Json::object({{"name", configuration.name()},
                                {"attributes", to_json(attributes)},
                                {"modes", Json::array()}});
   outcome.document.answer.emplace_back(Paragraph{
       configuration.name() + (attributes.empty() ? "" : ": " + describe(attributes)), true});
-  show_tests(configuration.tests(Configuration::Samples::leave, warnings), state.tests, outcome);
-  outcome.json.set("fits", fits_json(configuration.fits(warnings)));
+  show_tests(configuration.tests(Configuration::Samples::leave, findings), state.tests, outcome);
+  outcome.json.set("fits", fits_json(configuration.fits(findings)));
   if (!state.tests.empty()) {
     show_modes(sources_of(std::move(state), configuration.name()), display, outcome, progress);
   }
-  show_trials(configuration.trial_batches(warnings), display, outcome);
-  add_warnings(outcome.warnings, warnings);
+  show_trials(configuration.trial_batches(findings), display, outcome);
+  add_findings(outcome.findings, findings);
   return outcome;
 }
 
@@ -174,7 +174,7 @@ Outcome hits_job(const Configuration& configuration, const Progress& progress) {
   Outcome outcome;
   FileContents contents;
   for (const std::string& id : current_state(configuration, {}, progress).tests) {
-    StoredTest test = configuration.test(id, outcome.warnings);
+    StoredTest test = configuration.test(id, outcome.findings);
     for (Measurement& measurement : test.measurements) {
       const Axes axes = test.info.settings.axes.value_or(
           measurement.frfs.empty() ? Axes{} : measurement.frfs.front().axes);

@@ -98,14 +98,15 @@ std::optional<double> add_idle_lines(Outcome& outcome, std::span<const IdleLine>
                           : std::nullopt;
     if (mode) {
       const double near = amplification->worst_near(frequency_hz, kWander);
-      outcome.warnings.push_back(
+      outcome.findings.push_back(Finding::caution(
+          "forced_vibration",
           fmt::format("The idle machine vibrates at {:.1f} Hz, on or just above the resonance at "
                       "{:.1f} Hz. This cut "
                       "multiplies that by {}, and by up to {} if a speed drifts by 1%. It can mark "
                       "the work as chatter "
                       "does: remove the source, or shift its speed or the spindle's.",
                       frequency_hz, forced->model.modes[*mode].frequency_hz, factor_text(predicted),
-                      factor_text(near)));
+                      factor_text(near))));
       threat_hz = near > worst ? frequency_hz : threat_hz;
       worst = std::max(worst, near);
     }

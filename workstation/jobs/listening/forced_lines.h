@@ -17,7 +17,7 @@ struct ForcedCut {
 };
 
 /// Adds `idle_lines[]` and their table to a result. With a cut, also their predicted
-/// amplification, warnings of those just above a resonance, and the plot of M against frequency.
+/// amplification, findings of those just above a resonance, and the plot of M against frequency.
 /// Returns the frequency of the line that the cut threatens to amplify most, if any.
 std::optional<double> add_idle_lines(Outcome& outcome, std::span<const IdleLine> lines,
                                      const std::optional<ForcedCut>& forced);

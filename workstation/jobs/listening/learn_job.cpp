@@ -66,10 +66,13 @@ Json lesson_json(const Lesson& lesson, const Model& tapped, std::span<const Tria
                                                          {"depth_mm", 1e3 * next->depth_m},
                                                          {"chatter_chance", next->chatter_chance}})
                                          : Json()},
-                       {"points", to_json(lesson.chart)["points"]}});
+                       {"points", to_json(lesson.chart, lesson.cut)["points"]}});
 }
 
 Paragraph next_cut_text(const Lesson& lesson, const Display& display) {
+  if (!lesson.chart.reliable()) {
+    return {"No trial cut is proposed until that is done.", true};
+  }
   if (!lesson.next) {
     return {"No further trial cut within this cut's limits would teach much.", true};
   }
@@ -143,7 +146,7 @@ Plot lesson_plot(const Lesson& lesson, const LobeChart& before, std::span<const 
     plot.series.push_back(std::move(unexplained));
   }
   add_trial_marks(plot, trial_marks(shown, display));
-  if (lesson.next) {
+  if (lesson.next && lesson.chart.reliable()) {
     add_trial_marks(plot, {{.label = "Next cut",
                             .x = {to_rpm(lesson.next->rev_per_s)},
                             .y = {display.length.value(lesson.next->depth_m)},
@@ -165,11 +168,11 @@ std::string store(const Configuration& configuration, const CurrentState& state,
   if (state.updated && state.updated->cut == fit.cut) {
     return state.updated->id;
   }
-  fit.model.doubts.push_back(
-      fmt::format("This model was learnt from {} trial cut{} together with {}. In that material, "
-                  "use it with those "
-                  "coefficients (taplobe trial learn -o CUT.toml writes them).",
-                  trials, trials == 1 ? "" : "s", coefficients_text(lesson.cut, Display())));
+  fit.model.findings.push_back(Finding::caution(
+      "learnt_model",
+      fmt::format("This model was learnt from {} trial cut{} together with {}.", trials,
+                  trials == 1 ? "" : "s", coefficients_text(lesson.cut, Display())),
+      "In that material, use it with those coefficients."));
   return configuration.add_fit(fit);
 }
 
@@ -184,11 +187,11 @@ Outcome learn_job(const LearnRequest& request, const Progress& progress) {
                                      {.database = request.database}, progress),
                         {}, progress);
   const Model& tapped = prepared.structure.model;
-  Outcome outcome{.warnings = prepared.warnings};
-  const std::vector<TrialCut> trials = configuration.trials(outcome.warnings);
-  const Lesson lesson = learn_from_trials(tapped, request.cut, trials, request.speeds, progress);
-  add_warnings(outcome.warnings, contradiction_warnings(trials, display));
-  add_warnings(outcome.warnings, lesson.warnings);
+  const std::vector<TrialCut>& trials = prepared.structure.trials;
+  const Lesson lesson =
+      learn_from_trials(prepared.structure, request.cut, request.speeds, progress);
+  Outcome outcome{.findings = lesson.chart.findings, .gives_depth = true};
+  add_findings(outcome.findings, contradiction_findings(trials, display));
 
   LobeChart before;
   std::vector<double> speeds;
@@ -215,7 +218,7 @@ Outcome learn_job(const LearnRequest& request, const Progress& progress) {
                                   "under rotation), so it starts wider and narrows with each cut.",
                                   configuration.name())}});
   }
-  if (!lesson.best.empty()) {
+  if (lesson.chart.reliable() && !lesson.best.empty()) {
     append(document.answer, {Heading{"Best cuts, as far as is known"},
                              recommended_table(lesson.best, lesson.cut, display)});
   }
@@ -223,7 +226,7 @@ Outcome learn_job(const LearnRequest& request, const Progress& progress) {
   outcome.files[".toml"] = [cut = trials.empty() ? request.cut : lesson.cut] {
     return to_toml(cut);
   };
-  outcome.files[".csv"] = [chart = lesson.chart] { return to_csv(chart); };
+  outcome.files[".csv"] = [chart = lesson.chart, cut = lesson.cut] { return to_csv(chart, cut); };
   return outcome;
 }
 

@@ -35,7 +35,7 @@ Outcome add_trials_job(const Configuration& configuration, std::vector<TrialCut>
                        const Display& display) {
   configuration.require();
   Outcome outcome;
-  std::vector<TrialCut> all = configuration.trials(outcome.warnings);
+  std::vector<TrialCut> all = configuration.trials(outcome.findings);
   if (all.size() + trials.size() > kMaxTrials) {
     throw InputError(fmt::format(
         "{} would hold more than {} trial cuts. Remove old ones with taplobe db remove.",
@@ -59,16 +59,16 @@ Outcome add_trials_job(const Configuration& configuration, std::vector<TrialCut>
                                                         configuration.name(), all.size()),
                            true}},
       .evidence = {trials_table(all, display)}};
-  add_warnings(outcome.warnings, contradiction_warnings(all, display));
+  add_findings(outcome.findings, contradiction_findings(all, display));
   return outcome;
 }
 
 Outcome import_trials_job(const Configuration& configuration, std::vector<TrialCut> trials,
                           const Display& display) {
-  Warnings warnings;
+  Findings findings;
   const std::size_t given = trials.size();
   configuration.require();
-  for (const TrialCut& stored : configuration.trials(warnings)) {
+  for (const TrialCut& stored : configuration.trials(findings)) {
     const auto twin = std::ranges::find_if(
         trials, [&](const TrialCut& trial) { return same_cut(stored, trial); });
     if (twin != trials.end()) {
@@ -78,7 +78,8 @@ Outcome import_trials_job(const Configuration& configuration, std::vector<TrialC
   const std::size_t known = given - trials.size();
   Outcome outcome = add_trials_job(configuration, std::move(trials), display);
   if (known > 0) {
-    outcome.warnings.push_back(fmt::format("Left out as stored already: {}.", cuts_text(known)));
+    outcome.findings.push_back(Finding::note(
+        "trials_stored_already", fmt::format("Left out as stored already: {}.", cuts_text(known))));
   }
   return outcome;
 }
@@ -88,7 +89,7 @@ Outcome list_trials_job(const Configuration& configuration, const Display& displ
   Outcome outcome;
   std::vector<TrialCut> trials;
   std::vector<std::string> ids;
-  for (const StoredTrials& batch : configuration.trial_batches(outcome.warnings)) {
+  for (const StoredTrials& batch : configuration.trial_batches(outcome.findings)) {
     trials.insert(trials.end(), batch.cuts.begin(), batch.cuts.end());
     ids.resize(trials.size(), batch.id);
   }
@@ -114,7 +115,7 @@ Outcome list_trials_job(const Configuration& configuration, const Display& displ
                               .y = {display.length.label("Depth"), 0},
                               .series = trial_marks(trials, display)}};
   }
-  add_warnings(outcome.warnings, contradiction_warnings(trials, display));
+  add_findings(outcome.findings, contradiction_findings(trials, display));
   outcome.files[".csv"] = [trials] { return to_csv(trials); };
   return outcome;
 }

@@ -128,7 +128,7 @@ void add_speeds(Outcome& outcome, const SpeedAdvice& advice, const Display& disp
     }
   }
   outcome.json.set("suggested_rpm", speeds);
-  add_warnings(outcome.warnings, advice.warnings);
+  add_findings(outcome.findings, advice.findings);
   if (!table.rows.empty()) {
     table.columns.insert(table.columns.end(),
                          {display.length.label("Predicted limit"), "Predicted M"});
@@ -193,7 +193,7 @@ void add_prediction(Outcome& outcome, const CutCheck& predicted) {
                                               {"limit_mm", limit["depth_mm"]},
                                               {"limit_low_mm", limit["depth_low_mm"]},
                                               {"limit_high_mm", limit["depth_high_mm"]}}));
-  add_warnings(outcome.warnings, predicted.warnings);
+  add_findings(outcome.findings, predicted.findings);
 }
 
 void add_comparison(Outcome& outcome, const CutComparison& comparison, const HeardCut& heard,
@@ -231,7 +231,7 @@ void add_comparison(Outcome& outcome, const CutComparison& comparison, const Hea
     for (const std::string& sentence : comparison.tap_next) {
       text += " " + sentence;
     }
-    outcome.warnings.push_back(text);
+    outcome.findings.push_back(Finding::stop("chatter_unexplained", text));
   }
 }
 
@@ -241,7 +241,7 @@ SpeedRange speeds_allowed(const ValidateRequest& request) {
 
 /// Every key is there whatever was asked, so that scripts need not test for it.
 Outcome outcome_of(const HeardCut& heard, const Recording& recording) {
-  Outcome outcome{.json = to_json(heard), .warnings = heard.warnings};
+  Outcome outcome{.json = to_json(heard), .findings = heard.findings};
   outcome.json.merge(Json::object({{"channel", recording.channels[heard.channel].name},
                                    {"suggested_rpm", Json::array()},
                                    {"idle_lines", Json::array()},

@@ -74,11 +74,12 @@ Outcome absorber_study_job(const PreparedStructure& prepared, const StudyRequest
   Outcome outcome =
       study.outcome("Vibration absorber", "An absorber of " + display.mass.text(options.mass_kg),
                     best_chart, request.cut);
-  add_warnings(outcome.warnings, design.warnings);
+  add_findings(outcome.findings, design.findings);
   if (any_speed_depth_m(classical_chart) > any_speed_depth_m(best_chart)) {
-    outcome.warnings.emplace_back(
-        "Solved exactly, the classical tuning does better in this cut than the one "
-        "found by the average method. Build the classical one.");
+    outcome.findings.push_back(Finding::note("classical_tuning_better",
+                                             "Solved exactly, the classical tuning does better in "
+                                             "this cut than the one found by the average method.",
+                                             "Build the classical one."));
   }
   const auto loss = [&](const Tuning& mistuned) {
     return 1 - mistuned.depth_m / design.best.depth_m;
@@ -135,7 +136,7 @@ Outcome flexible_tool_study_job(const PreparedStructure& prepared, const StudyRe
 
   Outcome outcome = study.outcome("Flexible tool", "A spring and damper behind the cutting point",
                                   after, request.cut);
-  add_warnings(outcome.warnings, design.warnings);
+  add_findings(outcome.findings, design.findings);
   outcome.json.merge(design_json(attachment))
       .set("force_n", design.force_n)
       .set("deflection_um", design.deflection_m * 1e6);

@@ -5,26 +5,36 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "stability/advice/input_checks.h"
 #include "storage/text/csv_writer.h"
 #include "workstation/report/views/lobes_view.h"
 
 namespace taplobe {
 namespace {
 
-std::string effect(const LobeChart& before, const LobeChart& after, const Display& display) {
+/// `safe_share` is empty where a stop forbids any depth.
+std::string effect(const LobeChart& before, const LobeChart& after,
+                   std::optional<double> safe_share, const Display& display) {
   const std::optional<double> ratio = gain(before, after);
+  if (!after.any_speed.limit) {
+    return "leaves no measured mode that can chatter";
+  }
+  if (!safe_share) {
+    return ratio ? fmt::format("would multiply the any-speed depth by {}", significant(*ratio))
+                 : "would let the cut chatter";
+  }
+  const auto depth = [&](const LobeChart& chart) {
+    return safe_depth_text(*safe_share * chart.any_speed.depth_m(), display);
+  };
   if (!ratio) {
-    return after.any_speed.limit
-               ? "gives an any-speed depth of " + display.length.text(after.any_speed.depth_m())
-               : "leaves no measured mode that can chatter";
+    return "gives an any-speed depth of " + depth(after);
   }
   if (std::abs(*ratio - 1) < 0.005) {
-    return "leaves the any-speed depth at " + display.length.text(after.any_speed.depth_m());
+    return "leaves the any-speed depth at " + depth(before);
   }
   return fmt::format("{} the any-speed depth from {} to {}: {} times",
-                     *ratio > 1 ? "raises" : "lowers",
-                     display.length.number(before.any_speed.depth_m()),
-                     display.length.text(after.any_speed.depth_m()), significant(*ratio));
+                     *ratio > 1 ? "raises" : "lowers", depth(before), depth(after),
+                     significant(*ratio));
 }
 
 Json points_json(const LobeChart& before, const LobeChart& after) {
@@ -59,6 +69,13 @@ BeforeAfter::BeforeAfter(const PreparedStructure& prepared, const StudyRequest& 
   const Dynamics dynamics = dynamics_of(prepared.structure.model);
   rev_per_s_ = choose_speeds(request.speeds, dynamics.compliance, request.cut);
   before_ = chart(dynamics, request.cut);
+  advised_ =
+      advise(prepared.structure, request.cut, {{request.speeds}, {.count = 0}}, progress).chart;
+}
+
+double BeforeAfter::safe_share(double now_m) const {
+  const double share = advised_.any_speed.safe_depth_m() / now_m;
+  return std::isfinite(share) && share > 0 ? share : 1;
 }
 
 LobeChart BeforeAfter::chart(const Dynamics& dynamics, const Cut& cut) const {
@@ -80,32 +97,38 @@ std::pair<std::size_t, LobeChart> BeforeAfter::deepest(
 Outcome BeforeAfter::outcome(const std::string& title, const std::string& remedy,
                              const LobeChart& after, const Cut& after_cut) const {
   const Display& display = request_.display;
-  const Structure& structure = prepared_.structure;
   const Json points = points_json(before_, after);
   Outcome result{.json = Json::object({{"gain", gain(before_, after)},
                                        {"any_speed_before", to_json(before_.any_speed)},
                                        {"any_speed_after", to_json(after.any_speed)},
                                        {"points", points}})};
   result.files[".csv"] = [points] { return points_csv(points); };
-  for (const Warnings& warnings : {prepared_.warnings, structure_warnings(structure, request_.cut),
-                                   structure_warnings(structure, after_cut),
-                                   cut_warnings(request_.cut), before_.warnings, after.warnings}) {
-    add_warnings(result.warnings, warnings);
+  const double share = safe_share(before_.any_speed.depth_m());
+  for (const auto& [key, chart] :
+       {std::pair{"any_speed_before", &before_}, {"any_speed_after", &after}}) {
+    result.json.set(
+        key, result.json[key].set("safe_depth_mm", depth_json(share * chart->any_speed.depth_m())));
   }
+  result.gives_depth = true;
+  result.findings = advised_.findings;
+  add_findings(result.findings,
+               input_findings(prepared_.structure, after_cut, advised_.any_speed.limit));
+  add_findings(result.findings, after.findings);
 
-  const std::string doubt = structure.model.trust == Trust::poor
-                                ? "Do not rely on this: the modes fit the measurement poorly. "
-                                : "";
   result.document.title = title;
-  result.document.answer.emplace_back(
-      Paragraph{fmt::format("{}{} {}.", doubt, remedy, effect(before_, after, display)), true});
+  result.document.answer.emplace_back(Paragraph{
+      fmt::format(
+          "{} {}.", remedy,
+          effect(before_, after, reliable() ? std::optional(share) : std::nullopt, display)),
+      true});
   Plot lobes = empty_lobes_plot(request_.cut, display);
   lobes.series = {limit_series(before_, request_.cut, "Before", display),
                   limit_series(after, request_.cut, "After", display)};
   lobes.series[0].ink = Ink::muted;
   lobes.series[1].ink = Ink::primary;
-  lobes.caption = fmt::format("Cuts below a line are stable. No depth beyond {} was searched.",
-                              display.length.text(max_depth_m(request_.cut)));
+  lobes.caption = fmt::format(
+      "These are the limits with no doubt allowed for. No depth beyond {} was searched.",
+      display.length.text(max_depth_m(request_.cut)));
   result.document.evidence.emplace_back(std::move(lobes));
   return result;
 }
@@ -117,7 +140,7 @@ void BeforeAfter::add_basis(Outcome& outcome) const {
                   "average method."});
   }
   outcome.document.answer.emplace_back(Paragraph{fmt::format(
-      "{}{} These limits have no margin taken off: make the change, then tap again.",
+      "{}{} Make the change, then tap again before you cut.",
       describe(request_.cut, request_.display),
       prepared_.names.empty() ? "" : " From " + word_list(prepared_.names, "and") + ".")});
 }
@@ -127,7 +150,7 @@ double any_speed_depth_m(const LobeChart& chart) { return chart.any_speed.depth_
 Json depth_json(double depth_m) { return depth_m * 1e3; }
 
 std::string depth_cell(double depth_m, const Display& display) {
-  return std::isfinite(depth_m) ? display.length.number(depth_m) : "no limit";
+  return std::isfinite(depth_m) ? safe_number(depth_m, display.length) : "no limit";
 }
 
 }  // namespace taplobe

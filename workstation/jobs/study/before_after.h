@@ -20,6 +20,12 @@ class BeforeAfter {
   LobeChart chart(const Dynamics& dynamics, const Cut& cut) const;
   const LobeChart& before() const { return before_; }
 
+  /// The structure's safe depth at any speed, as every other view shows it, over `now_m`. A study
+  /// shows its depths times this, so they start from that figure and carry the same doubts.
+  double safe_share(double now_m) const;
+
+  bool reliable() const { return advised_.reliable(); }
+
   /// Whether the any-speed depths that designs are sought with are only estimates of the charts':
   /// they are in milling, where they come from the average method.
   bool designs_are_estimates() const { return std::holds_alternative<MillingCut>(request_.cut); }
@@ -43,6 +49,7 @@ class BeforeAfter {
   Progress progress_;
   std::vector<double> rev_per_s_;
   LobeChart before_;
+  LobeChart advised_;
 };
 
 /// Infinite where nothing chatters.

@@ -172,9 +172,7 @@ Outcome cutter_study_job(const PreparedStructure& prepared, const StudyRequest& 
   // A cutter is made for a range of speeds, so both sides of the gain keep to that range.
   Outcome outcome = charts.outcome("Uneven cutter", "", study.after, best.cut);
   outcome.document.answer = {Paragraph{
-      fmt::format("{}{}, {}.",
-                  model.trust == Trust::poor ? "Do not rely on this: the fit is poor. " : "",
-                  speed_range_text(study.before), cutter_effect(study, request.display)),
+      fmt::format("{}, {}.", speed_range_text(study.before), cutter_effect(study, request.display)),
       true}};
   Json designs = Json::array();
   for (const CutterDesign& design : study.designs) {
@@ -186,7 +184,7 @@ Outcome cutter_study_job(const PreparedStructure& prepared, const StudyRequest& 
       .set("designs", designs)
       .set("simulated_rpm", rpm_list(study.simulated_rev_per_s))
       .set("unsettled_rpm", rpm_list(study.unsettled_rev_per_s));
-  add_warnings(outcome.warnings, study.warnings);
+  add_findings(outcome.findings, study.findings);
   outcome.files[".toml"] = [best_cut = best.cut] { return to_toml(Cut(best_cut)); };
 
   outcome.document.answer.emplace_back(designs_table(study, even, request.display));

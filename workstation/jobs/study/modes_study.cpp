@@ -250,9 +250,11 @@ Outcome modes_study_job(const PreparedStructure& prepared, const StudyRequest& r
         "tip.");
   }
   const BeforeAfter study(prepared, request, progress);
+  const double safe_share = study.safe_share(any_speed_depth_m(study.before()));
   const std::vector<ModeChange> least =
       options.wanted_depth_m
-          ? least_changes_on_chart(model, request.cut, study, *options.wanted_depth_m, progress)
+          ? least_changes_on_chart(model, request.cut, study, *options.wanted_depth_m / safe_share,
+                                   progress)
           : std::vector<ModeChange>{};
   std::vector<std::vector<ModeChange>> candidates;
   if (!options.changes.empty() || !least.empty()) {
@@ -277,19 +279,26 @@ Outcome modes_study_job(const PreparedStructure& prepared, const StudyRequest& r
   outcome.json.set("changes", changes_json(changes))
       .set("modes", modes_json(model, shares, sweeps, display));
   outcome.files[".toml"] = [after = with_changes(model, changes)] { return to_toml(after); };
+  std::vector<ModeSweep> shown = sweeps;
+  for (ModeSweep& sweep : shown) {
+    for (double& depth_m : sweep.depths_m) {
+      depth_m *= study.safe_share(sweeps.front().depth_at(1));
+    }
+  }
   const auto leading = [&](std::size_t modes) {
-    return std::span(sweeps).first(std::min(sweeps.size(), modes * kProperties));
+    return std::span(shown).first(std::min(sweeps.size(), modes * kProperties));
   };
   Document& document = outcome.document;
   if (options.wanted_depth_m) {
     outcome.json.set("least_changes", changes_json(least));
-    append(document.answer, wanted_answer(model, least, any_speed_depth_m(study.before()),
-                                          *options.wanted_depth_m, display));
+    append(document.answer,
+           wanted_answer(model, least, safe_share * any_speed_depth_m(study.before()),
+                         *options.wanted_depth_m, display));
   }
   append(document.answer, doubling_table(model, shares, leading(kMostTabledModes), display));
   for (std::size_t first = 0; first < leading(kMostPlottedModes).size(); first += kProperties) {
     document.evidence.emplace_back(
-        sweep_plot(model, std::span(sweeps).subspan(first, kProperties), display));
+        sweep_plot(model, std::span(shown).subspan(first, kProperties), display));
   }
   study.add_basis(outcome);
   return outcome;

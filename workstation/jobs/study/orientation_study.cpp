@@ -97,6 +97,13 @@ Outcome orientation_study_job(const PreparedStructure& prepared, const StudyRequ
       .set("softest_angle_deg", study.softest_angle_rad / kDegree)
       .set("orientations", limits);
 
+  const double safe_share = charts.safe_share(study.present.depth_m);
+  for (OrientedLimit* limit : {&study.present, &study.best, &study.worst}) {
+    limit->depth_m *= safe_share;
+  }
+  for (OrientedLimit& limit : study.limits) {
+    limit.depth_m *= safe_share;
+  }
   Table table{{"", "Angle (deg)", display.length.label("Any-speed depth")}};
   for (const auto& [name, limit] :
        {std::pair{"Now", study.present}, {"Best", study.best}, {"Worst", study.worst}}) {

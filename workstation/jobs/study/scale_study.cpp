@@ -35,7 +35,7 @@ Outcome scale_study_job(const PreparedStructure& prepared,
   const Model& measured = prepared.structure.model;
   const ScaledModel scaled = scale_up(measured, options);
   const std::string title = "From the scale model to the machine";
-  Outcome outcome{.document = {title}, .warnings = prepared.warnings};
+  Outcome outcome{.document = {title}, .findings = prepared.structure.findings};
   if (request) {
     // The speeds must suit the machine, whose modes lie far from the model's.
     StudyRequest at_full_size = *request;
@@ -46,7 +46,7 @@ Outcome scale_study_job(const PreparedStructure& prepared,
     outcome = study.outcome(title, "Going to full size", study.chart(machine, request->cut),
                             request->cut);
   }
-  add_warnings(outcome.warnings, scaled.warnings);
+  add_findings(outcome.findings, scaled.findings);
   outcome.json.set("stiffness_factor", scaled.stiffness_factor)
       .set("frequency_factor", scaled.frequency_factor)
       .set("force_factor", scaled.force_factor)

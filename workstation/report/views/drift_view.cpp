@@ -90,10 +90,10 @@ Json drift_json(const std::vector<ModeTrack>& tracks, const std::vector<std::str
   return list;
 }
 
-Warnings drift_warnings(const std::vector<ModeTrack>& tracks,
+Findings drift_findings(const std::vector<ModeTrack>& tracks,
                         const std::vector<std::string>& labels) {
   constexpr std::size_t kMostNamed = 3;
-  Warnings warnings;
+  Findings findings;
   for (const Followed& one : followed(tracks)) {
     std::vector<std::string> changes;
     for (const Property& property : kProperties) {
@@ -101,13 +101,13 @@ Warnings drift_warnings(const std::vector<ModeTrack>& tracks,
         changes.push_back(fmt::format("{} {:+.1f}%", property.name, 100 * change.ratio));
       }
     }
-    if (!changes.empty() && warnings.size() < kMostNamed) {
-      warnings.push_back(fmt::format("The mode at {} has drifted from {} to {}: {}.", one.name(),
-                                     labels[one.first], labels[one.last],
-                                     word_list(changes, "and")));
+    if (!changes.empty() && findings.size() < kMostNamed) {
+      findings.push_back(Finding::caution(
+          "drift", fmt::format("The mode at {} has drifted from {} to {}: {}.", one.name(),
+                               labels[one.first], labels[one.last], word_list(changes, "and"))));
     }
   }
-  return warnings;
+  return findings;
 }
 
 std::vector<Block> drift_answer(const std::vector<ModeTrack>& tracks) {

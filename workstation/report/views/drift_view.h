@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "base/finding.h"
 #include "fitting/drift.h"
 #include "workstation/report/document.h"
 
@@ -14,7 +15,7 @@ namespace taplobe {
 Json drift_json(const std::vector<ModeTrack>& tracks, const std::vector<std::string>& labels);
 
 /// A sentence for each mode that has changed beyond its uncertainty.
-Warnings drift_warnings(const std::vector<ModeTrack>& tracks,
+Findings drift_findings(const std::vector<ModeTrack>& tracks,
                         const std::vector<std::string>& labels);
 
 /// The verdict and the table of changes.

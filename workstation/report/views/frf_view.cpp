@@ -206,7 +206,7 @@ Json to_json(const HitReport& report) {
        {"reason", report.hit.accepted() ? Json() : Json(report.hit.rejection)},
        {"hits_used", report.accepted},
        {"change", report.change},
-       {"advice", report.advice},
+       {"advice", sentences(report.advice)},
        {"pulse", Json::object({{"time_s", pulse.time_s}, {"force_n", pulse.force_n}})}});
 }
 

@@ -39,12 +39,19 @@ Json points_json(const std::vector<Point>& points) {
   return list;
 }
 
-template <typename Point>
-std::string points_csv(const std::vector<Point>& points, const std::vector<std::string>& keys) {
+std::vector<LobePoint> within_search(std::vector<LobePoint> points, const Cut& cut) {
+  for (LobePoint& point : points) {
+    if (point.safe_m) {
+      point.lower_safe_depth(max_depth_m(cut));
+    }
+  }
+  return points;
+}
+
+std::string points_csv(const Json& points, const std::vector<std::string>& keys) {
   constexpr int kDigits = 8;
   CsvWriter csv(keys);
-  for (const Point& point : points) {
-    const Json row = point_json(point);
+  for (const Json& row : points.items()) {
     for (const std::string& key : keys) {
       if (const Json cell = row[key]; cell.is_text()) {
         csv.text(cell.text());
@@ -65,18 +72,20 @@ Json to_json(const LimitEstimate& estimate) {
   Json json = limit_json(estimate.limit, "depth_mm");
   json.set("depth_low_mm", estimate.band ? Json(estimate.band->low_m / kMillimetre) : Json());
   json.set("depth_high_mm", estimate.band ? Json(estimate.band->high_m / kMillimetre) : Json());
+  json.set("safe_depth_mm", scaled(estimate.safe_m, kMillimetre));
   if (estimate.measured) {
     json.set("measured_depth_mm", estimate.measured->depth_m / kMillimetre);
   }
   return json;
 }
 
-Json to_json(const LobeChart& chart) {
+Json to_json(const LobeChart& chart, const Cut& cut) {
   return Json::object({{"method", to_string(chart.method)},
-                       {"points", points_json(chart.points)},
+                       {"points", points_json(within_search(chart.points, cut))},
                        {"any_speed", to_json(chart.any_speed)},
                        {"simple_criterion_mm", scaled(chart.simple_criterion_m, kMillimetre)},
-                       {"trust", to_string(chart.trust)}});
+                       {"trust", to_string(chart.trust)},
+                       {"reliable", chart.reliable()}});
 }
 
 Json to_json(const CutLoad& load) {
@@ -103,13 +112,18 @@ Json to_json(const RadialChart& chart) {
                        {"points", points_json(chart.points)}});
 }
 
-std::string to_csv(const LobeChart& chart) {
-  return points_csv(chart.points, {"rpm", "depth_mm", "chatter_hz", "kind", "depth_low_mm",
-                                   "depth_high_mm", "method"});
+std::string to_csv(const LobeChart& chart, const Cut& cut) {
+  Json rows = Json::array();
+  for (Json& row : points_json(within_search(chart.points, cut)).items()) {
+    rows.push(row.set("reliable", chart.reliable() ? "yes" : "no")
+                  .set("simulated", has_code(chart.findings, kSimulated) ? "yes" : "no"));
+  }
+  return points_csv(rows, {"rpm", "depth_mm", "chatter_hz", "kind", "depth_low_mm", "depth_high_mm",
+                           "method", "safe_depth_mm", "reliable", "simulated"});
 }
 
 std::string to_csv(const RadialChart& chart) {
-  return points_csv(chart.points, {"rpm", "radial_depth_mm", "chatter_hz", "kind"});
+  return points_csv(points_json(chart.points), {"rpm", "radial_depth_mm", "chatter_hz", "kind"});
 }
 
 }  // namespace taplobe

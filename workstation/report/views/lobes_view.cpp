@@ -75,13 +75,6 @@ std::string description(const TurningCut& cut, const Display& display) {
                             cut.overlap, display.pressure.text(cut.ks_pa));
 }
 
-/// Three digits, rounded down: a depth that is shown must be no deeper than the one that is safe.
-std::string safe_number(double depth_m, const DisplayUnit& unit) {
-  const double value = unit.value(depth_m) * (1 + 1e-9);
-  const double step = std::pow(10.0, std::floor(std::log10(value)) - 2);
-  return significant(std::floor(value / step) * step);
-}
-
 std::string band_text(const DepthBand& band, const Display& display) {
   if (band.low_m == kNoChatter) {
     return "";
@@ -96,6 +89,28 @@ std::string band_text(const DepthBand& band, const Display& display) {
 std::string speed_text(double rev_per_s) { return fmt::format("{:.7g}", to_rpm(rev_per_s)); }
 
 }  // namespace
+
+Paragraph best_cut_headline(const Advice& advice, const Cut& cut, const Display& display) {
+  if (!advice.reliable() || advice.best.empty()) {
+    return {advice.reliable() ? "No cut can be recommended."
+                              : "No cut is recommended until that is done.",
+            advice.reliable()};
+  }
+  const RecommendedCut& best = advice.best.front();
+  return {fmt::format("Best cut: {} rpm, {} {}.", speed_text(best.rev_per_s),
+                      safe_depth_text(best.depth_m, display),
+                      std::holds_alternative<MillingCut>(cut) ? "deep" : "wide"),
+          true};
+}
+
+std::string safe_number(double depth_m, const DisplayUnit& unit) {
+  const double value = unit.value(depth_m) * (1 + 1e-9);
+  if (!(value > 0)) {
+    return "0";
+  }
+  const double step = std::pow(10.0, std::floor(std::log10(value)) - 2);
+  return significant(std::floor(value / step) * step);
+}
 
 std::string safe_depth_text(double depth_m, const Display& display) {
   return safe_number(depth_m, display.length) + " " + display.length.symbol;
@@ -134,7 +149,7 @@ Plot empty_lobes_plot(const Cut& cut, const Display& display) {
 
 Plot lobes_plot(const LobeChart& chart, const Cut& cut, const Display& display) {
   const std::vector<LobePoint> points = by_speed(chart.points);
-  const bool poor = chart.trust == Trust::poor;
+  const bool stopped = has_stop(chart.findings);
   const auto line = [&](const auto& depth_at) {
     return depth_line(points, depth_at, max_depth_m(cut), display);
   };
@@ -142,32 +157,37 @@ Plot lobes_plot(const LobeChart& chart, const Cut& cut, const Display& display) 
   const Series high = line([](const LobePoint& point) {
     return point.band ? point.band->high_m : depth_of(point.limit);
   });
-  const bool banded = safe.y != high.y;
-  Series limit = limit_series(chart, cut, poor ? "Doubtful limit" : "Limit", display);
-  limit.ink = poor ? Ink::bad : Ink::primary;
+  const Series low =
+      line([](const LobePoint& point) { return point.band ? point.band->low_m : point.depth_m(); });
+  const bool banded = low.y != high.y;
+  Series limit = limit_series(chart, cut, stopped ? "Doubtful limit" : "Limit", display);
+  limit.ink = stopped ? Ink::bad : Ink::primary;
 
   Plot plot = empty_lobes_plot(cut, display);
-  if (poor) {
-    plot.title += ": poor fit, do not rely on them";
+  if (stopped) {
+    plot.title += ": do not rely on them";
   }
   if (limit.mark == Mark::line) {
-    if (!poor) {
+    if (chart.reliable()) {
       plot.series.push_back(styled(safe, "Stable", Mark::area, Ink::good));
     }
     if (banded) {
       plot.series.push_back(styled(high, "90% band", Mark::area, Ink::muted));
-      plot.series.back().y_low = safe.y;
+      plot.series.back().y_low = low.y;
     }
   } else if (banded) {
-    limit.y_low = safe.y;
+    limit.y_low = low.y;
     limit.y_high = high.y;
   }
   plot.series.push_back(limit);
-  if (const auto& any_speed = chart.any_speed.limit;
-      any_speed && any_speed->depth_m < max_depth_m(cut)) {
-    plot.rules.push_back({false, display.length.value(any_speed->depth_m), "Any speed"});
+  if (const double any_speed_m = chart.any_speed.safe_depth_m();
+      chart.reliable() && any_speed_m < max_depth_m(cut)) {
+    plot.rules.push_back({false, display.length.value(any_speed_m), "Stable at any speed"});
   }
-  plot.caption = "Cuts below the limit are stable and cuts above it chatter.";
+  plot.caption = stopped ? "The real limit may lie far below this one."
+                 : chart.reliable() && limit.mark == Mark::line
+                     ? "Cuts in the green area are stable, and cuts above the limit chatter."
+                     : "Cuts above the limit chatter.";
   if (std::ranges::any_of(points, [](const LobePoint& point) { return !point.limit; })) {
     plot.caption +=
         fmt::format(" Where it lies at {}, the greatest depth searched, nothing chatters.",
@@ -213,13 +233,9 @@ Plot radial_plot(const RadialChart& chart, const MillingCut& cut, const Display&
   Plot plot = empty_lobes_plot(cut, display);
   plot.title = "Radial depth at an axial depth of " + display.length.text(chart.axial_depth_m);
   plot.y.label = display.length.label("Radial depth");
-  if (limit.mark == Mark::line) {
-    plot.series.push_back(styled(limit, "Stable", Mark::area, Ink::good));
-  }
   plot.series.push_back(styled(limit, "Limit", limit.mark, Ink::primary));
   plot.rules.push_back({false, display.length.value(cut.diameter_m), "Slot"});
-  plot.caption =
-      "The widest cut that is stable, along with all narrower ones. No margin has been taken off.";
+  plot.caption = "The narrowest cut that chatters in the model. No doubt is allowed for.";
   return plot;
 }
 
@@ -231,6 +247,9 @@ Table points_table(const LobeChart& chart, const Cut& cut, const Display& displa
   if (banded) {
     table.columns.push_back(display.length.label("90% band"));
   }
+  if (chart.reliable()) {
+    table.columns.push_back(display.length.label("Safe depth"));
+  }
   for (const LobePoint& point : chart.points) {
     const std::optional<Limit>& limit = point.limit;
     table.rows.push_back({speed_text(point.rev_per_s),
@@ -241,12 +260,17 @@ Table points_table(const LobeChart& chart, const Cut& cut, const Display& displa
     if (banded) {
       table.rows.back().push_back(point.band ? band_text(*point.band, display) : "");
     }
+    if (chart.reliable()) {
+      table.rows.back().push_back(
+          safe_number(std::min(point.safe_depth_m(), max_depth_m(cut)), display.length));
+    }
   }
   return table;
 }
 
 Table radial_table(const RadialChart& chart, const Display& display) {
-  Table table{{display.spindle_speed.label("Speed"), display.length.label("Widest stable cut")}};
+  Table table{
+      {display.spindle_speed.label("Speed"), display.length.label("Limit of radial depth")}};
   for (const RadialPoint& point : chart.points) {
     table.rows.push_back({speed_text(point.rev_per_s),
                           point.limit ? display.length.number(point.limit->depth_m) : "slot"});

@@ -63,20 +63,23 @@ Table trials_table(std::span<const TrialCut> trials, const Display& display) {
   return table;
 }
 
-Warnings contradiction_warnings(std::span<const TrialCut> trials, const Display& display) {
+Findings contradiction_findings(std::span<const TrialCut> trials, const Display& display) {
   constexpr std::size_t kMostNamed = 3;
   const auto others = contradictions(trials);
-  Warnings warnings;
-  for (std::size_t i = 0; i < trials.size() && warnings.size() < kMostNamed; ++i) {
+  Findings findings;
+  for (std::size_t i = 0; i < trials.size() && findings.size() < kMostNamed; ++i) {
     if (trials[i].chatter && others[i]) {
-      warnings.push_back(fmt::format(
-          "Trial cuts {} and {} contradict each other: at {}, {} chattered and {} was stable. Both "
-          "are kept. A worn tool, a wrong entry or an unstable island can do that.",
-          i + 1, *others[i] + 1, display.spindle_speed.text(trials[i].rev_per_s),
-          display.length.text(trials[i].depth_m), display.length.text(trials[*others[i]].depth_m)));
+      findings.push_back(Finding::caution(
+          "trials_contradict",
+          fmt::format("Trial cuts {} and {} contradict each other: at {}, {} chattered and {} was "
+                      "stable. Both "
+                      "are kept. A worn tool, a wrong entry or an unstable island can do that.",
+                      i + 1, *others[i] + 1, display.spindle_speed.text(trials[i].rev_per_s),
+                      display.length.text(trials[i].depth_m),
+                      display.length.text(trials[*others[i]].depth_m))));
     }
   }
-  return warnings;
+  return findings;
 }
 
 }  // namespace taplobe

@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "base/finding.h"
 #include "stability/cut/trial_cut.h"
 #include "workstation/report/display.h"
 #include "workstation/report/document.h"
@@ -17,6 +18,6 @@ Json trials_json(std::span<const TrialCut> trials);
 Table trials_table(std::span<const TrialCut> trials, const Display& display);
 
 /// Names the first few pairs of cuts that contradict each other.
-Warnings contradiction_warnings(std::span<const TrialCut> trials, const Display& display);
+Findings contradiction_findings(std::span<const TrialCut> trials, const Display& display);
 
 }  // namespace taplobe

@@ -1,5 +1,6 @@
 #include "storage/settings/materials.h"
 #include "workstation/jobs/check_job.h"
+#include "workstation/report/findings_json.h"
 #include "workstation/report/views/lobes_view.h"
 #include "workstation/server/api/routes.h"
 #include "workstation/server/responses.h"
@@ -29,22 +30,18 @@ Json surroundings(const Cut& cut, const Json& points) {
 
 Response preview(const Call& call) {
   const Cut cut = call.cut();
-  const LobesOptions quick{
-      .speeds = call.speeds(), .method = Method::average, .band = false, .sweep = false};
-  Json json =
-      to_json(stability_lobes(call.loaded()->prepared.structure, cut, quick, call.progress()));
+  const LobeChart chart =
+      preview_chart(call.loaded()->prepared.structure, cut, call.speeds(), call.progress());
+  Json json = to_json(chart, cut).merge(findings_json(chart.findings));
   return json_response(json.merge(surroundings(cut, json["points"])));
 }
 
 Response lobes(const Call& call) {
-  Warnings damage;
   const LobesRequest request{.cut = call.cut(),
                              .lobes = {.speeds = call.speeds(), .method = method_of(call)},
-                             .display = call.display(),
-                             .trials = call.configuration().trials(damage)};
+                             .display = call.display()};
   Outcome outcome = lobes_job(call.loaded()->prepared, request, call.progress());
   outcome.json.merge(surroundings(request.cut, outcome.json["points"]));
-  add_warnings(outcome.warnings, damage);
   return call.answer(outcome, "lobes");
 }
 

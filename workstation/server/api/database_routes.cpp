@@ -6,6 +6,7 @@
 #include "storage/settings/cut_file.h"
 #include "storage/settings/machine_file.h"
 #include "workstation/jobs/database_job.h"
+#include "workstation/report/findings_json.h"
 #include "workstation/server/api/routes.h"
 #include "workstation/server/payloads.h"
 #include "workstation/server/responses.h"
@@ -87,15 +88,15 @@ Response summary(const Call& call) {
   const Configuration configuration = call.configuration();
   CurrentState state = current_state(configuration, {}, call.progress());
   const std::vector<StoredTest> tests =
-      configuration.tests(Configuration::Samples::leave, state.warnings);
+      configuration.tests(Configuration::Samples::leave, state.findings);
   Json attributes = Json::object();
   Json values = Json::object();
-  for (const auto& [key, attribute] : configuration.attributes(state.warnings)) {
+  for (const auto& [key, attribute] : configuration.attributes(state.findings)) {
     attributes.set(key, attribute.text);
     values.set(key, attribute.value);
   }
   Json trials = Json::array();
-  for (const StoredTrials& batch : configuration.trial_batches(state.warnings)) {
+  for (const StoredTrials& batch : configuration.trial_batches(state.findings)) {
     for (const TrialCut& cut : batch.cuts) {
       trials.push(trial_json(cut).set("batch", batch.id));
     }
@@ -108,8 +109,8 @@ Response summary(const Call& call) {
                     {"measured", measured_json(state)},
                     {"interrupted", interrupted_json(tests)},
                     {"trials", std::move(trials)},
-                    {"learnt", state.updated ? learnt_json(*state.updated) : Json()},
-                    {"warnings", state.warnings}}));
+                    {"learnt", state.updated ? learnt_json(*state.updated) : Json()}})
+          .merge(findings_json(state.findings)));
 }
 
 Response set_attributes(const Call& call) {
@@ -124,6 +125,16 @@ Response set_attributes(const Call& call) {
   }
   configuration.set_attributes(attributes);
   return summary(call);
+}
+
+Response declare_rigid(const Call& call) {
+  const std::optional<Axes> axes = call.axes();
+  if (!axes || !axes->is_driving_point()) {
+    throw InputError("axes: name the one direction that does not move, such as y.");
+  }
+  const Sources stated{.names = {rigid_source(axes->force)},
+                       .model = Model{.rigid_directions = {axes->force}}};
+  return call.answer(add_job(call.configuration(), stated, {}, {}, call.progress()), "rigid");
 }
 
 Response add_files(const Call& call) {
@@ -175,7 +186,7 @@ std::vector<Route> database_routes() {
           {"db/summary", Carries::json, summary}, {"db/set", Carries::json, set_attributes},
           {"db/add", Carries::file, add_files},   {"db/show", Carries::json, show},
           {"db/compare", Carries::json, compare}, {"db/remove", Carries::json, remove},
-          {"db/restore", Carries::json, restore}};
+          {"db/restore", Carries::json, restore}, {"db/rigid", Carries::json, declare_rigid}};
 }
 
 }  // namespace taplobe

@@ -1,6 +1,7 @@
 #include "storage/database/current.h"
 #include "workstation/jobs/fit_job.h"
 #include "workstation/jobs/frf_job.h"
+#include "workstation/report/findings_json.h"
 #include "workstation/server/api/routes.h"
 #include "workstation/server/payloads.h"
 #include "workstation/server/responses.h"
@@ -78,7 +79,7 @@ Response refit(const Call& call) {
   }
   const std::string id = configuration.add_fit(
       {.tests = state.tests, .model = fitted.model, .relative_error = fitted.fit->relative_error});
-  return json_response(Json::object({{"id", id}, {"warnings", fitted.fit->warnings}}));
+  return json_response(Json::object({{"id", id}}).merge(findings_json(fitted.fit->findings)));
 }
 
 Response show_measurement(const Call& call) {

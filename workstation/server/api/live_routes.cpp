@@ -1,4 +1,5 @@
 #include "drivers/open_device.h"
+#include "workstation/report/findings_json.h"
 #include "workstation/report/views/lobes_view.h"
 #include "workstation/server/api/routes.h"
 #include "workstation/server/live/activities.h"
@@ -21,7 +22,7 @@ Response list_equipment(const Call& /*call*/) {
                                {"inputs", device.inputs}}));
   }
   return json_response(
-      Json::object({{"devices", std::move(devices)}, {"warnings", found.warnings}}));
+      Json::object({{"devices", std::move(devices)}}).merge(findings_json(found.findings)));
 }
 
 Response start(const Call& call, std::unique_ptr<Activity> activity, const std::string& name,

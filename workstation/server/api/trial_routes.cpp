@@ -17,7 +17,7 @@ Response validate(const Call& call) {
   }
   ValidatedCut validated =
       validate_job(contents.recordings.front(), validate_request(call), call.progress());
-  add_warnings(validated.outcome.warnings, contents.warnings);
+  add_findings(validated.outcome.findings, contents.findings);
   return call.text("format") ? call.answer(validated.outcome, "cut")
                              : json_response(verdict_json(validated));
 }
@@ -43,7 +43,7 @@ Response learn(const Call& call) {
 }
 
 bool has_test(const Configuration& configuration) {
-  Warnings ignored;  // Loading the model gives the same ones.
+  Findings ignored;  // Loading the model gives the same ones.
   return std::ranges::any_of(configuration.tests(Configuration::Samples::leave, ignored),
                              &StoredTest::finished);
 }

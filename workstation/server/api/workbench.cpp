@@ -24,15 +24,16 @@ std::shared_ptr<const Loaded> LoadedCache::get(const std::filesystem::path& data
   if (source == source_ && files_of(configuration) == files_) {
     return loaded_;
   }
-  Warnings warnings;
+  Findings findings;
   try {
-    warnings = store_current_fit(configuration, progress);
+    findings = store_current_fit(configuration, progress);
   } catch (const IoError& failure) {  // A database that is read-only still gives its answers.
-    warnings.push_back(std::string("The fit could not be stored. ") + failure.what());
+    findings.push_back(Finding::note(
+        "fit_not_stored", std::string("The fit could not be stored. ") + failure.what()));
   }
   std::vector<std::string> files = files_of(configuration);
   Sources sources = load_sources({source}, {.database = database}, progress);
-  add_warnings(sources.warnings, warnings);
+  add_findings(sources.findings, findings);
   PreparedStructure prepared = prepare_structure(sources, {}, progress);
   loaded_ = std::make_shared<const Loaded>(Loaded{std::move(sources), std::move(prepared)});
   source_ = source;

@@ -53,14 +53,14 @@ class CutListener : public Activity {
     const double most_samples =
         std::min(kLongestCutS * heard.rate_hz,
                  kMostLiveSamples / static_cast<double>(device->info().inputs.size()));
-    Warnings warnings = device->info().warnings;
+    Findings findings = device->info().findings;
     Meters meters(board);
     while (static_cast<double>(heard.length()) < most_samples) {
       const std::optional<SampleBlock> block = device->read(stop);
       if (!block) {
         break;
       }
-      report_trouble(*block, warnings, board);
+      report_trouble(*block, findings, board);
       meters.show(inputs.levels(*block));
       inputs.append(*block, heard);
       judge_latest(heard, heard.length(), board);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <random>
 
+#include "workstation/report/findings_json.h"
 #include "workstation/report/views/frf_view.h"
 
 namespace taplobe {
@@ -13,28 +14,27 @@ std::unique_ptr<Device> open_live(const Rig& rig, RigUse use, Board& board) {
   std::unique_ptr<Device> device = open_rig(rig, use);
   const DeviceInfo& info = device->info();
   board.set(
-      Json::object({{"device", Json::object({{"name", info.name}, {"rate_hz", info.rate_hz}})},
-                    {"device_warnings", info.warnings}}));
+      Json::object({{"device", Json::object({{"name", info.name}, {"rate_hz", info.rate_hz}})}})
+          .merge(findings_json(info.findings, "device_")));
   return device;
 }
 
-void report_trouble(const SampleBlock& block, Warnings& warnings, Board& board) {
-  constexpr std::size_t kMostWarnings = 8;
-  const std::size_t known = warnings.size();
-  add_warnings(warnings, block.warnings);
-  if (warnings.size() == known) {
+void report_trouble(const SampleBlock& block, Findings& findings, Board& board) {
+  constexpr std::size_t kMostFindings = 8;
+  const std::size_t known = findings.size();
+  add_findings(findings, block.findings);
+  if (findings.size() == known) {
     return;
   }
-  if (warnings.size() > kMostWarnings) {
-    warnings.erase(warnings.begin(), warnings.end() - kMostWarnings);
+  if (findings.size() > kMostFindings) {
+    findings.erase(findings.begin(), findings.end() - kMostFindings);
   }
-  board.set(Json::object({{"device_warnings", warnings}}));
+  board.set(findings_json(findings, "device_"));
 }
 
 Measurement marked_if_simulated(Measurement measurement, const Rig& rig) {
   if (rig.simulated()) {
-    measurement.warnings.insert(measurement.warnings.begin(),
-                                "This was measured on a simulated machine. Do not cut by it.");
+    measurement.findings.insert(measurement.findings.begin(), simulated_finding());
   }
   return measurement;
 }

@@ -6,6 +6,7 @@
 
 #include "acquisition/live/capture.h"
 #include "acquisition/measurement.h"
+#include "base/finding.h"
 #include "storage/settings/rig_file.h"
 #include "workstation/server/live/station.h"
 
@@ -14,10 +15,10 @@ namespace taplobe {
 /// Opens the rig in real time and names its device on the board.
 std::unique_ptr<Device> open_live(const Rig& rig, RigUse use, Board& board);
 
-/// Puts what the driver noticed on the board, with the `warnings` so far.
-void report_trouble(const SampleBlock& block, Warnings& warnings, Board& board);
+/// Puts what the driver noticed on the board, with the `findings` so far.
+void report_trouble(const SampleBlock& block, Findings& findings, Board& board);
 
-/// The measurement, with a warning that stays with it if its machine was not a real one.
+/// The measurement, with a finding that stays with it if its machine was not a real one.
 Measurement marked_if_simulated(Measurement measurement, const Rig& rig);
 
 /// Sends levels at a rate that the eye can follow. Peaks fall away over about a second.

@@ -11,10 +11,10 @@ class LevelCheck : public Activity {
   void run(Board& board, std::stop_token stop) override {
     const std::unique_ptr<Device> device = open_live(rig_, {.stop = stop}, board);
     const Inputs inputs(device->info(), rig_.sensors);
-    Warnings warnings = device->info().warnings;
+    Findings findings = device->info().findings;
     Meters meters(board);
     while (const std::optional<SampleBlock> block = device->read(stop)) {
-      report_trouble(*block, warnings, board);
+      report_trouble(*block, findings, board);
       meters.show(inputs.levels(*block));
     }
   }

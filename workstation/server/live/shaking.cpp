@@ -1,5 +1,6 @@
 #include <atomic>
 
+#include "workstation/report/findings_json.h"
 #include "workstation/server/live/activities.h"
 #include "workstation/server/live/instruments.h"
 #include "workstation/server/payloads.h"
@@ -15,9 +16,9 @@ class ShakerTest : public Activity {
   void run(Board& board, std::stop_token stop) override {
     const Measurement measurement = marked_if_simulated(shake(board, stop).measurement, test_.rig);
     test_.configuration.add_test({.info = test_.info, .measurements = {measurement}});
-    board.set(Json::object({{"phase", "done"},
-                            {"frf", curve_json(thinned(measurement.frfs.at(0)))},
-                            {"warnings", measurement.warnings}}));
+    board.set(
+        Json::object({{"phase", "done"}, {"frf", curve_json(thinned(measurement.frfs.at(0)))}})
+            .merge(findings_json(measurement.findings)));
   }
 
  private:

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "workstation/report/findings_json.h"
 #include "workstation/report/views/frf_view.h"
 #include "workstation/server/live/activities.h"
 #include "workstation/server/live/instruments.h"
@@ -31,10 +32,10 @@ class TapTest : public Activity {
         open_live(test_.rig, {.axes = test_.axes, .stop = stop}, board);
     begin(device->info(), board);
     const Inputs inputs(device->info(), test_.rig.sensors);
-    Warnings warnings = device->info().warnings;
+    Findings findings = device->info().findings;
     Meters meters(board);
     while (std::optional<SampleBlock> block = device->read(stop)) {
-      report_trouble(*block, warnings, board);
+      report_trouble(*block, findings, board);
       meters.show(inputs.levels(*block));
       take(*block, board);
     }
@@ -63,7 +64,7 @@ class TapTest : public Activity {
   void begin(const DeviceInfo& device, Board& board) {
     ImpactSession session(device, test_.rig.sensors, {.frf = test_.info.settings, .hits = wanted_});
     test_.info.origin = device.name;
-    Warnings damage;
+    Findings damage;
     std::optional<StoredTest> earlier =
         fresh_ ? std::nullopt : test_.configuration.interrupted_test(test_.axes, damage);
     if (earlier) {
@@ -116,7 +117,7 @@ class TapTest : public Activity {
       id_ = test_.configuration.begin_test(test_.info);
     }
     test_.configuration.add_hit(id_, report.hit);
-    add_warnings(advice_, report.advice);
+    add_findings(advice_, report.advice);
   }
 
   void undo(Board& board) {
@@ -156,17 +157,17 @@ class TapTest : public Activity {
                               {"peak_force_n", hit.peak_force_n}}));
     }
     const Measurement& measurement = session_->measurement();
-    Warnings warnings = advice_;
-    add_warnings(warnings, finished_ ? measurement.warnings : Warnings());
+    Findings findings = advice_;
+    add_findings(findings, finished_ ? measurement.findings : Findings());
     shown_phase_ = phase();
-    board.set(Json::object(
-        {{"phase", shown_phase_},
-         {"hits", std::move(hits)},
-         {"hits_used", session_->accepted()},
-         {"hits_wanted", wanted_},
-         {"warnings", warnings},
-         {"frf",
-          measurement.frfs.empty() ? Json() : curve_json(thinned(measurement.frfs.front()))}}));
+    board.set(Json::object({{"phase", shown_phase_},
+                            {"hits", std::move(hits)},
+                            {"hits_used", session_->accepted()},
+                            {"hits_wanted", wanted_},
+                            {"frf", measurement.frfs.empty()
+                                        ? Json()
+                                        : curve_json(thinned(measurement.frfs.front()))}})
+                  .merge(findings_json(findings)));
   }
 
   LiveTest test_;
@@ -176,7 +177,7 @@ class TapTest : public Activity {
   std::mutex mutex_;  ///< Guards all below, and `wanted_`, against orders.
   std::optional<ImpactSession> session_;
   std::string id_;  ///< Empty until the first hit, so that a look around stores nothing.
-  Warnings advice_;
+  Findings advice_;
   std::string shown_phase_;
   bool finished_ = false;
   bool skipped_ = false;

@@ -7,9 +7,18 @@ export type Block =
   | { svg: string; title: string; caption: string }
   | { verbatim: string };
 
+export interface Finding {
+  code: string;
+  severity: "stop" | "caution" | "note";
+  text: string;
+  mend: string;
+}
+
 export interface Report {
   document: { title: string; answer: Block[]; evidence: Block[] };
-  warnings: string[];
+  /** Only where the result gives a depth to cut. */
+  reliable?: boolean;
+  findings: Finding[];
 }
 
 export interface About {
@@ -62,12 +71,12 @@ export interface Summary {
   trials: (Trial & { batch: string })[];
   /** The coefficients that were learnt from trial cuts, if there is an updated model. */
   learnt: { kt_mpa?: number; kr_mpa?: number; ks_mpa?: number; coefficient_spread: number } | null;
-  warnings: string[];
+  findings: Finding[];
 }
 
 export interface Listing {
   configurations: { name: string; tests: number; attributes: Record<string, string> }[];
-  warnings: string[];
+  findings: Finding[];
 }
 
 interface ModeValues {
@@ -109,6 +118,8 @@ export interface Limit {
   chatter_hz: number | null;
   depth_low_mm: number | null;
   depth_high_mm: number | null;
+  /** Null in a preview. */
+  safe_depth_mm: number | null;
 }
 
 interface Load {
@@ -127,7 +138,7 @@ export interface Preview {
   method: "exact" | "average";
   points: (Limit & { rpm: number })[];
   any_speed: Limit;
-  trust: Trust;
+  reliable: boolean;
   max_depth_mm: number;
   allowed_rpm: [number, number | null];
   allowed_depth_mm: (number | null)[];
@@ -136,12 +147,13 @@ export interface Preview {
 }
 
 export interface Lobes extends Preview, Report {
+  reliable: boolean;
   best: BestCut[];
 }
 
 export interface Check extends Report {
-  stable: boolean;
-  certain: boolean;
+  standing: "safe" | "doubtful" | "chatters" | "unknown";
+  safe_depth_mm: number;
   limit_mm: number | null;
   chatter_hz: number | null;
 }
@@ -173,8 +185,8 @@ export interface Live {
   configuration?: string;
   axes?: string;
   device?: { name: string; rate_hz: number };
-  device_warnings?: string[];
-  warnings?: string[];
+  device_findings?: Finding[];
+  findings?: Finding[];
   error?: string;
   cancelled?: boolean;
 

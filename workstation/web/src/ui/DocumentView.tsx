@@ -1,5 +1,6 @@
 import type { Block, Report } from "../api/types";
-import { Disclosure, Warnings } from "./surfaces";
+import { Cautions, Findings, SimulatedBadge, Stops } from "./Findings";
+import { Disclosure } from "./surfaces";
 
 function TableView({ columns, rows }: { columns: string[]; rows: string[][] }) {
   const classes = columns.map((_, column) =>
@@ -61,16 +62,19 @@ export function FirstPlot({ report: { document } }: { report: Report }) {
   return <div class="document">{plot && <BlockView block={plot} />}</div>;
 }
 
-/** A job's answer, warnings and evidence. Unless `folded`, the chief picture follows the headline. */
+/** A job's answer, findings and evidence. Unless `folded`, the chief picture follows the headline. */
 export function DocumentView({ report, folded }: { report: Report; folded?: boolean }) {
   const blocks = (list: Block[]) => list.map((block, i) => <BlockView key={i} block={block} />);
   const { answer, evidence: all } = report.document;
   const picture = folded ? undefined : all.slice(0, 1).find((block) => "svg" in block);
   const evidence = all.filter((block) => block !== picture);
+  const givesDepth = report.reliable !== undefined;
   return (
     <div class="document stack">
+      {givesDepth && <Stops list={report.findings} />}
+      {givesDepth && <SimulatedBadge list={report.findings} />}
       {blocks([...answer.slice(0, 1), ...(picture ? [picture] : []), ...answer.slice(1)])}
-      <Warnings list={report.warnings} />
+      {givesDepth ? <Cautions list={report.findings} /> : <Findings list={report.findings} />}
       {folded && evidence.length > 0 ? (
         <Disclosure title="The evidence">{blocks(evidence)}</Disclosure>
       ) : (

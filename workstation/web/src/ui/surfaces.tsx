@@ -72,18 +72,6 @@ export function Failure({ error }: { error: string | null }) {
   return error ? <Notice kind="error">{error}</Notice> : null;
 }
 
-export function Warnings({ list }: { list: string[] | undefined }) {
-  return list?.length ? (
-    <Notice kind="caution">
-      <ul>
-        {list.map((warning) => (
-          <li key={warning}>{warning}</li>
-        ))}
-      </ul>
-    </Notice>
-  ) : null;
-}
-
 export type Tone = "good" | "caution" | "bad";
 
 export function Badge({ tone, children }: Parent & { tone?: Tone }) {

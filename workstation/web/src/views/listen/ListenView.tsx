@@ -16,7 +16,8 @@ import { Form, NumberField, Select } from "../../ui/fields";
 import { FileButton } from "../../ui/FileButton";
 import { Meters } from "../../ui/Meters";
 import { NO_HINTS, ReadingFields } from "../../ui/ReadingFields";
-import { Card, Disclosure, Failure, ViewHead, Warnings } from "../../ui/surfaces";
+import { Findings } from "../../ui/Findings";
+import { Card, Disclosure, Failure, ViewHead } from "../../ui/surfaces";
 import { logTrial, Trials } from "./Trials";
 import { Verdicts } from "./Verdicts";
 import "./listen.css";
@@ -168,7 +169,7 @@ export function ListenView() {
           {result && <FirstPlot report={result} />}
         </Card>
       )}
-      <Warnings list={listening ? state.device_warnings : []} />
+      <Findings list={listening ? state.device_findings : []} />
       {result && !listening && (
         <Card
           title={recording.judged?.name ?? "What was heard"}
@@ -180,9 +181,9 @@ export function ListenView() {
           }
         >
           <FirstPlot report={result} />
-          <Warnings list={result.warnings} />
+          <Findings list={result.findings} />
           <Disclosure title="The whole report">
-            <DocumentView report={{ ...result, warnings: [] }} />
+            <DocumentView report={{ ...result, findings: [] }} />
           </Disclosure>
         </Card>
       )}

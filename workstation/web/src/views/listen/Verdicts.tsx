@@ -2,6 +2,7 @@ import type { Query } from "../../api/hooks";
 import type { Check, Verdict } from "../../api/types";
 import { hasTest } from "../../state/session";
 import { fixed, units } from "../../state/units";
+import { Cautions, SimulatedBadge, Stops } from "../../ui/Findings";
 import { Sign, type SignProps } from "../../ui/Sign";
 
 const waiting = (icon: SignProps["icon"], title: string, text: string): SignProps => ({
@@ -22,16 +23,19 @@ function predicted({ data, busy, error }: Query<Check>, planned: boolean): SignP
     return waiting("lobes", "Working", "Finding the limit at this speed.");
   }
   const { length, frequency } = units.value;
-  const limit =
-    data.limit_mm === null
-      ? "No limit at this speed."
-      : `The limit is ${length.text(data.limit_mm)}.`;
-  if (data.stable) {
-    const title = data.certain ? "Stable" : "Likely stable";
-    return { tone: data.certain ? "good" : "calm", icon: "check", title, text: limit };
-  }
+  const safe = `The safe depth is ${length.safeNumber(data.safe_depth_mm)} ${length.symbol}.`;
   const pitch = data.chatter_hz ? `At ${frequency.text(data.chatter_hz)}. ` : "";
-  return { tone: "bad", icon: "cross", title: "Chatter", text: pitch + limit };
+  const unsettled = data.findings.some(({ code }) => code === "simulation_chatters");
+  switch (data.standing) {
+    case "safe":
+      return { tone: "good", icon: "check", title: "Stable", text: safe };
+    case "doubtful":
+      return waiting("warning", "May chatter", unsettled ? "Its simulation chatters." : safe);
+    case "chatters":
+      return { tone: "bad", icon: "cross", title: "Chatter", text: pitch + safe };
+    case "unknown":
+      return waiting("warning", "Not known", "First do what the stop above asks.");
+  }
 }
 
 function heard(result: Verdict | null, listening: boolean): SignProps {
@@ -69,12 +73,19 @@ interface VerdictsProps {
 }
 
 export function Verdicts({ check, planned, result, listening }: VerdictsProps) {
+  const findings = planned && !check.busy ? check.data?.findings : [];
   return (
-    <div class="verdicts">
-      <span class="eyebrow">Predicted</span>
-      <span class="eyebrow">{listening ? "Heard, in the last seconds" : "Heard"}</span>
-      <Sign label="Predicted" {...predicted(check, planned)} />
-      <Sign label="Heard" {...heard(result, listening)} />
-    </div>
+    <>
+      <Stops list={findings} />
+      <div class="verdicts">
+        <span class="eyebrow">
+          Predicted <SimulatedBadge list={findings} />
+        </span>
+        <span class="eyebrow">{listening ? "Heard, in the last seconds" : "Heard"}</span>
+        <Sign label="Predicted" {...predicted(check, planned)} />
+        <Sign label="Heard" {...heard(result, listening)} />
+      </div>
+      <Cautions list={findings} />
+    </>
   );
 }

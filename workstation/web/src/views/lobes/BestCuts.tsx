@@ -1,4 +1,4 @@
-import type { BestCut, Limit, Lobes } from "../../api/types";
+import type { BestCut, Lobes } from "../../api/types";
 import { changePlan, isMilling } from "../../state/cut";
 import { go } from "../../state/route";
 import { fixed, units } from "../../state/units";
@@ -13,11 +13,6 @@ const LIMITS: Record<BestCut["limited_by"], string> = {
   max_depth: "Greatest depth",
 };
 
-/** The low side of the band, else the limit. */
-export function safeDepthOf(limit: Limit): number | null {
-  return limit.depth_low_mm ?? limit.depth_mm;
-}
-
 export function tryCut({ rpm, depth_mm }: BestCut) {
   const { length } = units.value;
   changePlan({ rpm, depthMm: length.stored(Number(length.safeNumber(depth_mm))) });
@@ -28,7 +23,7 @@ export function tryCut({ rpm, depth_mm }: BestCut) {
 export function Headline({ lobes, stale }: { lobes: Lobes | null; stale: boolean }) {
   const { length, removal } = units.value;
   const best = lobes?.best[0];
-  const anySpeed = lobes && safeDepthOf(lobes.any_speed);
+  const anySpeed = lobes?.any_speed.safe_depth_mm;
   const rate = best?.removal_cm3_per_min;
   return (
     <dl class={stale ? "headline stale" : "headline"} aria-label="Best cut" aria-busy={stale}>

@@ -7,7 +7,6 @@ import { nearest } from "../../charts/parts";
 import { changePlan, isMilling, plan, radialDepthMm } from "../../state/cut";
 import { summary } from "../../state/session";
 import { fixed, units } from "../../state/units";
-import { safeDepthOf } from "./BestCuts";
 
 /** A lathe's hundreds of lobes need a finer pen. */
 const DENSE_POINTS = 1000;
@@ -17,6 +16,9 @@ interface LobesProps {
   best: BestCut[];
   preview: boolean;
 }
+
+/** Only the settled answer, with no stop, may call anything stable. */
+const isVouched = ({ chart, preview }: LobesProps) => chart.reliable && !preview;
 
 /** A cut of another width has another limit, so it says little on this chart. */
 function isComparable({ radial_depth_mm: width }: Trial): boolean {
@@ -33,15 +35,19 @@ function ceilingOf({ chart, best }: LobesProps, trials: Trial[]): number {
   return Math.max(Math.min(1.25 * highest, chart.max_depth_mm), 1.1 * Math.max(0, ...marks));
 }
 
-function paintUnder(painter: Painter, chart: Preview) {
+function paintUnder(painter: Painter, props: LobesProps) {
+  const { chart } = props;
   const { length } = units.value;
   const edge = (depthOf: (point: Preview["points"][0]) => number | null) =>
     chart.points.map((p): Point => [p.rpm, length.shown(depthOf(p) ?? chart.max_depth_mm)]);
-  const safe = edge(safeDepthOf);
-  painter.area([...safe, ...edge(() => 0).reverse()], faded("good", 0.2));
   if (chart.points.some((point) => point.depth_low_mm !== null)) {
+    const low = edge((point) => point.depth_low_mm);
     const high = edge((point) => point.depth_high_mm);
-    painter.area([...safe, ...high.reverse()], faded("primary", 0.11));
+    painter.area([...low, ...high.reverse()], faded("primary", 0.11));
+  }
+  if (isVouched(props)) {
+    const safe = edge((point) => point.safe_depth_mm);
+    painter.area([...safe, ...edge(() => 0).reverse()], faded("good", 0.2));
     painter.line(safe, "good");
   }
   const [slowest, fastest] = chart.allowed_rpm;
@@ -52,10 +58,11 @@ function paintUnder(painter: Painter, chart: Preview) {
   }
 }
 
-function paintOver(painter: Painter, { chart, best, preview }: LobesProps, trials: Trial[]) {
+function paintOver(painter: Painter, props: LobesProps, trials: Trial[]) {
+  const { chart, best } = props;
   const { length } = units.value;
-  const anySpeed = safeDepthOf(chart.any_speed);
-  if (anySpeed !== null && !preview) {
+  const anySpeed = chart.any_speed.safe_depth_mm;
+  if (anySpeed !== null && isVouched(props)) {
     painter.level(length.shown(anySpeed), "Stable at any speed", "muted");
   }
   // A pin hangs below its cut, since that is just where a trial is likely to be drawn.
@@ -75,11 +82,11 @@ function paintOver(painter: Painter, { chart, best, preview }: LobesProps, trial
   }
 }
 
-function keysOf(chart: Preview, trials: Trial[]): Key[] {
+function keysOf(props: LobesProps, trials: Trial[]): Key[] {
   const shown: [boolean, Key][] = [
-    [true, { label: "Stable", ink: "good", style: "area" }],
+    [isVouched(props), { label: "Stable", ink: "good", style: "area" }],
     [
-      chart.points.some((point) => point.depth_low_mm !== null),
+      props.chart.points.some((point) => point.depth_low_mm !== null),
       { label: "90% band", ink: "primary", style: "band" },
     ],
     [trials.some((cut) => !cut.chatter), { label: "Ran quietly", ink: "good", style: "ring" }],
@@ -92,9 +99,9 @@ function keysOf(chart: Preview, trials: Trial[]): Key[] {
 function tracesOf({ chart, preview }: LobesProps, ceilingMm: number): Trace[] {
   const { length } = units.value;
   const limit: Trace = {
-    label: preview ? "Limit (preview)" : "Limit",
+    label: preview ? "Limit (preview)" : chart.reliable ? "Limit" : "Doubtful limit",
     values: chart.points.map((point) => length.shown(point.depth_mm ?? chart.max_depth_mm)),
-    ink: "primary",
+    ink: preview || chart.reliable ? "primary" : "bad",
     style: preview ? "dashed" : chart.points.length > DENSE_POINTS ? "thin" : "line",
   };
   const machine: Trace = {
@@ -107,7 +114,8 @@ function tracesOf({ chart, preview }: LobesProps, ceilingMm: number): Trace[] {
   return binds ? [limit, machine] : [limit];
 }
 
-function ReadOut({ chart, at }: { chart: Preview; at: Point | null }) {
+function ReadOut(props: LobesProps & { at: Point | null }) {
+  const { chart, at } = props;
   const { length, removal, frequency } = units.value;
   const speeds = chart.points.map(({ rpm }) => rpm);
   const point = at && chart.points[nearest(speeds, at[0])];
@@ -119,14 +127,15 @@ function ReadOut({ chart, at }: { chart: Preview; at: Point | null }) {
   const depthMm = Math.max(0, length.stored(at[1]));
   const rate = chart.unit_load.removal_cm3_per_min;
   const below = (limit: number | null) => limit === null || depthMm < limit;
-  const doubtful = below(point.depth_mm) ? "Probably stable" : "Chatters";
+  const doubtful = below(point.depth_mm) ? "May chatter" : "Chatters";
+  const standing = below(point.safe_depth_mm) ? "Stable" : doubtful;
   const readings = {
     Speed: `${fixed(point.rpm, 0)} rpm`,
     Depth: length.text(depthMm),
     Removal: rate === null ? "–" : removal.text(rate * point.rpm * depthMm),
     Limit: point.depth_mm === null ? "none" : length.text(point.depth_mm),
     "Chatter frequency": point.chatter_hz ? frequency.text(point.chatter_hz) : "–",
-    Here: below(safeDepthOf(point)) ? "Stable" : doubtful,
+    Here: isVouched(props) ? standing : "Not known",
   };
   return (
     <dl class="read-out" aria-label="Read-out">
@@ -191,13 +200,13 @@ export function LobesChart(props: LobesProps) {
         xRange={xRange}
         yRange={[0, top]}
         traces={tracesOf(props, ceilingMm)}
-        keys={keysOf(chart, trials)}
-        under={(painter) => paintUnder(painter, chart)}
+        keys={keysOf(props, trials)}
+        under={(painter) => paintUnder(painter, props)}
         over={(painter) => paintOver(painter, props, trials)}
         onPoint={setPointer}
         onPick={choose}
       />
-      <ReadOut chart={chart} at={pointer ?? chosen} />
+      <ReadOut {...props} at={pointer ?? chosen} />
     </div>
   );
 }

@@ -8,8 +8,8 @@ import { Busy } from "../../ui/Answer";
 import { Button } from "../../ui/Button";
 import { DocumentView } from "../../ui/DocumentView";
 import { Downloads } from "../../ui/Downloads";
-import { Icon } from "../../ui/Icon";
-import { Badge, Card, Disclosure, Failure, Notice, ViewHead, Warnings } from "../../ui/surfaces";
+import { Cautions, SimulatedBadge, Stops } from "../../ui/Findings";
+import { Badge, Card, Disclosure, Failure, ViewHead } from "../../ui/surfaces";
 import { BestCuts, Headline, tryCut } from "./BestCuts";
 import { CutControls } from "./CutControls";
 import { LobesChart } from "./LobesChart";
@@ -45,58 +45,44 @@ function Exports() {
   );
 }
 
-/** The warnings lie below the chart, and must not be missed for that. */
-function WarningCount({ count }: { count: number }) {
-  const show = () =>
-    document.querySelector("main > .notice.caution")?.scrollIntoView({ block: "center" });
-  return count === 0 ? null : (
-    <button type="button" class="badge caution" onClick={show}>
-      <Icon name="warning" size={14} />
-      {count === 1 ? "1 warning" : `${count} warnings`}
-    </button>
-  );
-}
-
 export function LobesView() {
   const { data: lobes, chart, busy, error, step } = useLobes();
-  const best = busy ? [] : (lobes?.best ?? []);
+  const best = !busy && lobes?.reliable ? lobes.best : [];
   const listen = () => (plan.value.rpm === null && best[0] ? tryCut(best[0]) : go("listen"));
   const finished = lobes?.method === "average" && isMilling.value ? "Average method" : "Exact";
   return (
     <>
-      <ViewHead title="Answer" lead="Cuts below the line are stable; cuts above it chatter.">
+      <ViewHead
+        title="Answer"
+        lead="Cuts in the green area are stable; cuts above the line chatter."
+      >
         <Exports />
         <Button kind="primary" icon="listen" onClick={listen}>
           Listen to a cut
         </Button>
       </ViewHead>
-      {lobes?.trust === "poor" && (
-        <Notice kind="error">
-          <strong>Do not rely on this chart.</strong> The modes fit the measurement poorly; see{" "}
-          <a href="#/modes">Modes</a> for the likely causes.
-        </Notice>
-      )}
+      <Stops list={lobes?.findings} />
       <div class="lobes">
         <Card class="lobes-main">
           <div class="lobes-top">
-            <Headline lobes={lobes} stale={busy} />
+            <Headline lobes={lobes?.reliable ? lobes : null} stale={busy} />
             <div class="lobes-state" role="status" aria-label="State of the chart">
               {busy && <Busy text={chart ? "Preview" : (step ?? "Working")} />}
-              {!busy && lobes && <Badge>{finished}</Badge>}
-              {lobes && <WarningCount count={lobes.warnings.length} />}
+              {!busy && lobes?.reliable && <Badge>{finished}</Badge>}
+              <SimulatedBadge list={lobes?.findings} />
             </div>
           </div>
           <Failure error={error} />
+          <Cautions list={lobes?.findings} />
           {chart && <LobesChart chart={chart} best={best} preview={busy} />}
         </Card>
         <CutControls />
       </div>
-      <Warnings list={lobes?.warnings} />
-      {lobes && lobes.best.length > 0 && <BestCuts best={lobes.best} stale={busy} />}
+      {lobes?.reliable && lobes.best.length > 0 && <BestCuts best={lobes.best} stale={busy} />}
       {lobes && (
         <Card class="folded">
           <Disclosure title="The whole report">
-            <DocumentView report={{ ...lobes, warnings: [] }} />
+            <DocumentView report={{ ...lobes, findings: [] }} />
           </Disclosure>
         </Card>
       )}

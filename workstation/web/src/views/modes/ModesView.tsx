@@ -9,7 +9,8 @@ import { Busy } from "../../ui/Answer";
 import { Button, Segments } from "../../ui/Button";
 import { Downloads } from "../../ui/Downloads";
 import { Form, NumberField } from "../../ui/fields";
-import { Badge, Card, Failure, ViewHead, Warnings, Working, type Tone } from "../../ui/surfaces";
+import { Findings, Stops } from "../../ui/Findings";
+import { Badge, Card, Failure, ViewHead, Working, type Tone } from "../../ui/surfaces";
 import { FitCharts, PRESENTATIONS } from "./FitCharts";
 import { ModeTable } from "./ModeTable";
 import "./modes.css";
@@ -165,8 +166,9 @@ export function ModesView() {
     <>
       {head}
       <Failure error={edits.error} />
+      <Stops list={fit.findings} />
       {curve && <FitCard {...{ fit, curve, busy, line, setLine, add, remove }} />}
-      <Warnings list={fit.warnings} />
+      <Findings list={fit.findings.filter(({ severity }) => severity !== "stop")} />
       <Card
         title={curve ? `Modes that show along ${curve.axes}` : "Modes"}
         aside={<span class="quiet small">± one standard deviation</span>}

@@ -5,7 +5,8 @@ import type { Listing } from "../../api/types";
 import { revision } from "../../state/session";
 import { Choice } from "../../ui/Choice";
 import { TextField } from "../../ui/fields";
-import { Badge, Failure, Warnings } from "../../ui/surfaces";
+import { Findings } from "../../ui/Findings";
+import { Badge, Failure } from "../../ui/surfaces";
 
 interface ListProps {
   chosen: string[];
@@ -44,7 +45,7 @@ export function ConfigurationList({ chosen, onChoose, children }: ListProps) {
         placeholder="A word, or overhang>60mm"
       />
       <Failure error={error} />
-      <Warnings list={data?.warnings} />
+      <Findings list={data?.findings} />
       <div class="choices">
         {data?.configurations.map(({ name, tests, attributes }) => {
           const [machine, ...tool] = name.split("/");

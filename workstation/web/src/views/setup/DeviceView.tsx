@@ -8,7 +8,8 @@ import { go } from "../../state/route";
 import { significant } from "../../state/units";
 import { Button } from "../../ui/Button";
 import { Meters } from "../../ui/Meters";
-import { Badge, Card, Failure, ViewHead, Warnings } from "../../ui/surfaces";
+import { Findings } from "../../ui/Findings";
+import { Badge, Card, Failure, ViewHead } from "../../ui/surfaces";
 import { DeviceForm } from "./DeviceForm";
 import { Sensors } from "./Sensors";
 
@@ -47,7 +48,7 @@ function Levels() {
             Reading {device.name} at {significant(device.rate_hz / 1e3)} kHz. Tap the tool: both
             bars should jump, and neither should clip.
           </p>
-          <Warnings list={state?.device_warnings} />
+          <Findings list={state?.device_findings} />
         </>
       ) : (
         <>

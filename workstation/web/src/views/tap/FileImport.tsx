@@ -1,7 +1,7 @@
 import { useEffect, useState } from "preact/hooks";
 import { upload } from "../../api/client";
 import { useAction } from "../../api/hooks";
-import type { Report } from "../../api/types";
+import type { Finding, Report } from "../../api/types";
 import { dropped } from "../../state/dropped";
 import { rigText } from "../../state/rig";
 import { databaseChanged, subject, summary } from "../../state/session";
@@ -9,7 +9,8 @@ import { Button } from "../../ui/Button";
 import { Form, Select } from "../../ui/fields";
 import { FileButton } from "../../ui/FileButton";
 import { NO_HINTS, ReadingFields } from "../../ui/ReadingFields";
-import { Card, Empty, Failure, Notice, Warnings, Working } from "../../ui/surfaces";
+import { Findings } from "../../ui/Findings";
+import { Card, Empty, Failure, Notice, Working } from "../../ui/surfaces";
 import { Measured } from "./Measured";
 import { NextStep } from "./NextStep";
 
@@ -21,11 +22,11 @@ export function FileImport({ axes }: { axes: string }) {
   const names = files.map((file) => file.name).join(", ");
   const [hints, setHints] = useState(NO_HINTS);
   const [place, setPlace] = useState({ axes, body: "tool", volts: "file" });
-  const [added, setAdded] = useState<{ names: string; warnings: string[] } | null>(null);
+  const [added, setAdded] = useState<{ names: string; findings: Finding[] } | null>(null);
   const action = useAction();
   const add = () =>
     action.run(async () => {
-      const { warnings } = await upload<Report>("db/add", files, {
+      const { findings } = await upload<Report>("db/add", files, {
         ...subject.value,
         ...hints,
         axes: place.axes,
@@ -33,7 +34,7 @@ export function FileImport({ axes }: { axes: string }) {
         use_rig: place.volts === "rig",
         rig: place.volts === "rig" && rigText.value,
       });
-      setAdded({ names, warnings });
+      setAdded({ names, findings });
       setHints(NO_HINTS);
       dropped.value = [];
       databaseChanged();
@@ -80,7 +81,7 @@ export function FileImport({ axes }: { axes: string }) {
   return (
     <>
       {added && <Notice kind="done">Added {added.names}.</Notice>}
-      <Warnings list={added?.warnings} />
+      <Findings list={added?.findings} />
       <Measured axes={axes} />
       <Empty
         icon="upload"

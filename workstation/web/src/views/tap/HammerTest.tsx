@@ -7,7 +7,8 @@ import { Button } from "../../ui/Button";
 import { Icon } from "../../ui/Icon";
 import { Meters } from "../../ui/Meters";
 import { Sign, type SignProps } from "../../ui/Sign";
-import { Card, Failure, ViewHead, Warnings } from "../../ui/surfaces";
+import { Findings } from "../../ui/Findings";
+import { Card, Failure, ViewHead } from "../../ui/surfaces";
 import { CoherenceChart, ComplianceChart, PulseChart } from "./CurveCharts";
 import { NextStep } from "./NextStep";
 
@@ -111,7 +112,7 @@ export function HammerTest({ axes }: { axes: string }) {
         </Card>
       </div>
       <Meters />
-      <Warnings list={[...(state.device_warnings ?? []), ...(state.warnings ?? [])]} />
+      <Findings list={[...(state.device_findings ?? []), ...(state.findings ?? [])]} />
     </>
   );
 }

@@ -1,10 +1,11 @@
 import { live } from "../../state/live";
 import { Meters } from "../../ui/Meters";
 import { Sign } from "../../ui/Sign";
-import { Card, ViewHead, Warnings } from "../../ui/surfaces";
+import { Findings } from "../../ui/Findings";
+import { Card, ViewHead } from "../../ui/surfaces";
 
 export function ShakerTest({ axes }: { axes: string }) {
-  const { device, device_warnings, driven, step, fraction = 0 } = live.value;
+  const { device, device_findings, driven, step, fraction = 0 } = live.value;
   const outside = "No sound output is set, so the shaker's own generator must drive and stop it.";
   return (
     <>
@@ -28,7 +29,7 @@ export function ShakerTest({ axes }: { axes: string }) {
       <Card title="Live levels" class="large-meters">
         <Meters />
       </Card>
-      <Warnings list={device_warnings} />
+      <Findings list={device_findings} />
     </>
   );
 }

@@ -9,7 +9,8 @@ import { stored } from "../../state/stored";
 import { Unit, units } from "../../state/units";
 import { Button } from "../../ui/Button";
 import { NumberField, Select, TextField } from "../../ui/fields";
-import { Card, Disclosure, Failure, Notice, Warnings } from "../../ui/surfaces";
+import { Findings } from "../../ui/Findings";
+import { Card, Disclosure, Failure, Notice } from "../../ui/surfaces";
 import { Diagram } from "./Diagram";
 import { Measured } from "./Measured";
 
@@ -165,7 +166,7 @@ export function ShakerStart({ axes, last }: StartProps) {
       {last?.activity === "shaker" && last.cancelled && (
         <Notice kind="caution">The shaker was stopped before the end. Nothing was stored.</Notice>
       )}
-      {last?.activity === "shaker" && <Warnings list={last.warnings} />}
+      {last?.activity === "shaker" && <Findings list={last.findings} />}
       <div class="row">
         <Button
           kind="primary"

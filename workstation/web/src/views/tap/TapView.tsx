@@ -7,6 +7,7 @@ import { Segments } from "../../ui/Button";
 import { ViewHead } from "../../ui/surfaces";
 import { FileImport } from "./FileImport";
 import { HammerTest } from "./HammerTest";
+import { Rigid } from "./Rigid";
 import { ShakerTest } from "./ShakerTest";
 import { HammerStart, ShakerStart } from "./Start";
 import "./tap.css";
@@ -59,6 +60,7 @@ export function TapView({ axes }: { axes: string }) {
       {shown === "hammer" && <HammerStart axes={axes} last={last} />}
       {shown === "shaker" && <ShakerStart axes={axes} last={last} />}
       {shown === "file" && <FileImport axes={axes} />}
+      {(axes === "x" || axes === "y") && <Rigid axes={axes} />}
     </>
   );
 }

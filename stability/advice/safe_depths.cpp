@@ -1,0 +1,131 @@
+#include "stability/advice/safe_depths.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "stability/advice/blind_spots.h"
+#include "stability/advice/input_checks.h"
+#include "stability/frequency_domain/any_speed.h"
+
+namespace taplobe {
+namespace {
+
+double joint_allowance(const Findings& findings) {
+  constexpr double kMost = 0.9;
+  double allowance = 0;
+  for (const Finding& finding : merged(findings)) {
+    allowance = std::hypot(allowance, finding.allowance);
+  }
+  return std::min(allowance, kMost);
+}
+
+/// A poor fit's phase is in doubt too, and Merritt's simple criterion does without it.
+double depth_without_pockets_m(const LimitSolver& solver, const Structure& structure,
+                               const Cut& cut, bool band) {
+  const double any_speed_m = solver.asymptote(cut, band).safe_depth_m();
+  return structure.model.trust == Trust::poor
+             ? std::min(any_speed_m, solver.simple_criterion(cut).value_or(kNoChatter))
+             : any_speed_m;
+}
+
+Findings band_findings(const LimitEstimate& any_speed) {
+  constexpr double kWideBand = 3;
+  if (any_speed.limit && any_speed.band &&
+      any_speed.band->high_m > kWideBand * any_speed.band->low_m) {
+    return {
+        Finding::caution("wide_band", "The depths are uncertain by more than a factor of three.",
+                         "More hits, or measured cutting coefficients, would narrow the band.")};
+  }
+  return {};
+}
+
+}  // namespace
+
+SafeDepths::SafeDepths(const Structure& structure, Cut cut, LobesOptions options,
+                       const Progress& progress)
+    : structure_(structure),
+      cut_(std::move(cut)),
+      options_(std::move(options)),
+      solver_(structure, options_.method),
+      rivals_(rival_machines(structure, cut_)) {
+  const std::optional<Limit> any_speed = solver_.asymptote(cut_, false).limit;
+  findings_ = input_findings(structure, cut_, any_speed);
+  add_findings(findings_, blind_spot_findings(structure, solver_.compliance(), any_speed));
+  add_findings(findings_, solver_.findings(cut_));
+  add_findings(findings_, rivals_.findings);
+  allowance_ = joint_allowance(findings_);
+  if (!pockets_are_known(structure, any_speed)) {
+    ceiling_m_ = depth_without_pockets_m(solver_, structure, cut_, options_.band);
+  }
+  caps_ = trial_caps(structure.trials, cut_, [&](const std::vector<double>& rev_per_s) {
+    return at(rev_per_s, progress.silent()).points;
+  });
+  if (!caps_.empty()) {
+    // One finding stands for them all: that of the shallowest.
+    findings_.push_back(std::ranges::min(caps_, {}, &TrialCap::depth_m).finding);
+  }
+}
+
+double SafeDepths::after_allowance(double depth_m) const {
+  return (1 - allowance_) * std::min(depth_m, ceiling_m_);
+}
+
+void SafeDepths::weigh(std::vector<LobePoint>& points, const Progress& progress) const {
+  std::vector<double> speeds;
+  for (LobePoint& point : points) {
+    speeds.push_back(point.rev_per_s);
+    point.safe_m = point.safe_depth_m();
+  }
+  for (const Structure& rival : rivals_.machines) {
+    const std::vector<LobePoint> others = lobe_points(rival, cut_, speeds, options_, progress);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      points[i].lower_safe_depth(others[i].safe_depth_m());
+    }
+  }
+  for (LobePoint& point : points) {
+    if (allowance_ > 0) {
+      point.lower_safe_depth(max_depth_m(cut_));  // A limit may lie just past the search.
+    }
+    point.safe_m = after_allowance(*point.safe_m);
+    for (const TrialCap& cap : caps_) {
+      if (cap.speeds.low_rev_per_s <= point.rev_per_s &&
+          point.rev_per_s <= cap.speeds.high_rev_per_s) {
+        point.lower_safe_depth(cap.depth_m);
+      }
+    }
+  }
+}
+
+SolvedPoints SafeDepths::at(const std::vector<double>& rev_per_s, const Progress& progress) const {
+  SolvedPoints solved = solver_.solve(cut_, rev_per_s, options_.band, progress);
+  weigh(solved.points, progress);
+  return solved;
+}
+
+LobeChart SafeDepths::chart(const Progress& progress) const {
+  LobeChart chart = stability_lobes(structure_, cut_, options_, progress);
+  weigh(chart.points, progress);
+
+  LimitEstimate& any_speed = chart.any_speed;
+  for (const Structure& rival : rivals_.machines) {
+    any_speed.lower_safe_depth(
+        LimitSolver(rival, options_.method).asymptote(cut_, options_.band).safe_depth_m());
+  }
+  any_speed.safe_m = after_allowance(any_speed.safe_depth_m());
+  for (const TrialCap& cap : caps_) {
+    any_speed.lower_safe_depth(cap.depth_m);
+  }
+  for (const LobePoint& point : chart.points) {
+    if (point.safe_depth_m() < after_allowance(max_depth_m(cut_))) {
+      any_speed.lower_safe_depth(point.safe_depth_m());
+    }
+  }
+
+  Findings findings = findings_;
+  add_findings(findings, chart.findings);
+  add_findings(findings, band_findings(any_speed));
+  chart.findings = std::move(findings);
+  return chart;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <vector>
+
+#include "base/finding.h"
+#include "stability/advice/rival_machines.h"
+#include "stability/advice/trial_caps.h"
+#include "stability/lobes/limit_solver.h"
+
+namespace taplobe {
+
+/// The one rule for what is safe on a structure in a cut:
+///   safe = min(trial caps, (1 - allowance) min over the model and its rivals of the band's low
+///          side),
+/// and no more than the any-speed depth where the pockets are not known. The allowances of
+/// different findings are independent, so they add in quadrature.
+class SafeDepths {
+ public:
+  /// Keeps a reference to the structure.
+  SafeDepths(const Structure& structure, Cut cut, LobesOptions options, const Progress& progress);
+
+  /// All that bears on this cut whatever its speed, not yet merged.
+  const Findings& findings() const { return findings_; }
+
+  const Structure& structure() const { return structure_; }
+
+  /// The chart that the options ask for, with its safe depths and all its findings.
+  LobeChart chart(const Progress& progress) const;
+
+  /// The same at other speeds, with only the solver's own findings.
+  SolvedPoints at(const std::vector<double>& rev_per_s, const Progress& progress) const;
+
+ private:
+  void weigh(std::vector<LobePoint>& points, const Progress& progress) const;
+  double after_allowance(double depth_m) const;
+
+  const Structure& structure_;
+  Cut cut_;
+  LobesOptions options_;
+  LimitSolver solver_;
+  Rivals rivals_;
+  Findings findings_;
+  double allowance_ = 0;
+  double ceiling_m_ = kNoChatter;
+  std::vector<TrialCap> caps_;
+};
+
+}  // namespace taplobe

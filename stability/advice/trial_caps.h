@@ -1,0 +1,27 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "base/finding.h"
+#include "stability/cut/trial_cut.h"
+#include "stability/lobes/lobes.h"
+
+namespace taplobe {
+
+/// What a real cut says against the model: it chattered at a depth that the model calls safe. The
+/// trial is believed, and so the pocket that it lay in is safe only well below it.
+struct TrialCap {
+  SpeedRange speeds;
+  double depth_m = 0;
+  Finding finding;
+};
+
+/// One for each trial that refutes the model. `model_points` gives the model's safe depths. A trial
+/// counts if it was no wider than the cut, since a wider cut chatters no later.
+std::vector<TrialCap> trial_caps(
+    std::span<const TrialCut> trials, const Cut& cut,
+    const std::function<std::vector<LobePoint>(const std::vector<double>&)>& model_points);
+
+}  // namespace taplobe

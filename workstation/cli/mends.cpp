@@ -1,0 +1,52 @@
+#include "workstation/cli/mends.h"
+
+#include <map>
+#include <string_view>
+
+namespace taplobe {
+namespace {
+
+const std::map<std::string_view, std::string_view> kWaysByCode{
+    {"axes_not_kept", "Write it as in y=FILE."},
+    {"column_unit", "The option is --columns."},
+    {"cutter_unsettled", "The command is taplobe check."},
+    {"delay_fitted", "The command is taplobe calibrate delay."},
+    {"delay_suspected", "The option is taplobe fit --delay fit."},
+    {"direction_missing",
+     "Name each source's direction, as in x=FILE y=FILE; one that does not move is, say, y=rigid."},
+    {"direction_unchecked", "Name each source's direction, as in x=FILE y=FILE xy=FILE."},
+    {"hits_differ", "Files of different directions are named as in x=FILE y=FILE."},
+    {"no_force", "Columns are named with --columns; taplobe fit shows the ring-down."},
+    {"not_driving_point", "taplobe calibrate delay measures a delay."},
+    {"not_volts", "Write --columns force:V,acceleration:V; force:10V means that 1 is 10 V."},
+    {"part_not_written", "--function chooses a part."},
+    {"phase_uncorrected", "The command is taplobe calibrate delay."},
+    {"pickup_left_out", "--columns skips a channel."},
+    {"rate_unsure", "The option is --rate."},
+    {"record_too_short", "Leave out --window and --record, if you gave them."},
+    {"repeats_differ", "Write them as in x=FILE y=FILE."},
+    {"sensors_not_kept", "The option is --rig."},
+    {"several_forces", "The option is --columns."},
+    {"several_recordings", "The option is --function."},
+    {"sign_reversed", "A cross FRF is named as in xy=FILE."},
+    {"skew_modes", "Name it as in 45deg=FILE."},
+    {"test_interrupted", "The command is taplobe measure, with --save and --resume."},
+    {"trial_chattered", "The command is taplobe trial learn."},
+    {"learnt_model", "taplobe trial learn -o CUT.toml writes them."},
+    {"unit_unsure", "The option is --columns."},
+};
+
+}  // namespace
+
+Findings worded_for_commands(const Findings& findings) {
+  Findings worded = merged(findings);
+  for (Finding& finding : worded) {
+    const auto way = kWaysByCode.find(finding.code);
+    if (way != kWaysByCode.end() && !finding.mend.empty()) {
+      finding.mend.append(" ").append(way->second);
+    }
+  }
+  return worded;
+}
+
+}  // namespace taplobe

@@ -1,0 +1,33 @@
+import { call } from "../../api/client";
+import { useAction } from "../../api/hooks";
+import { go } from "../../state/route";
+import { databaseChanged, subject } from "../../state/session";
+import { Button } from "../../ui/Button";
+import { Card, Disclosure, Failure } from "../../ui/surfaces";
+
+/** Lets the user state that a direction needs no tap. A later tap takes the statement's place. */
+export function Rigid({ axes }: { axes: string }) {
+  const action = useAction();
+  const declare = () =>
+    action.run(async () => {
+      await call("db/rigid", { ...subject.value, axes });
+      databaseChanged();
+      go(axes === "x" ? "tap/y" : "lobes");
+    });
+  return (
+    <Card class="folded">
+      <Disclosure title={`Nothing moves along ${axes}?`}>
+        <p>
+          A flexure or a thin wall gives in one direction only. A cutter in a spindle gives in every
+          direction, and calling one of them rigid makes the depths too deep.
+        </p>
+        <div class="row">
+          <Button busy={action.busy} onClick={declare}>
+            State that {axes} is rigid
+          </Button>
+        </div>
+        <Failure error={action.error} />
+      </Disclosure>
+    </Card>
+  );
+}
