@@ -87,6 +87,16 @@ std::vector<Frf> prepared(std::span<const Frf> given, const FitOptions& options,
   return frfs;
 }
 
+/// Stands in where none could be computed: each peak is known only to its own width, and its
+/// damping, stiffness and angle not even to their size.
+std::vector<double> unknown_covariance(Model model) {
+  for (Mode& mode : model.modes) {
+    mode.sigma = {mode.damping_ratio * mode.frequency_hz, mode.damping_ratio,
+                  mode.stiffness_n_per_m, 1};
+  }
+  return full_covariance(model);
+}
+
 /// A set's modes by rising frequency, with their covariance.
 Model model_of(const Search& search, std::span<const Frf> frfs) {
   const FrfSet& set = search.set();
@@ -94,7 +104,10 @@ Model model_of(const Search& search, std::span<const Frf> frfs) {
   for (const fitting::Term& term : search.estimate().terms) {
     model.modes.push_back(mode_of(term, set));
   }
-  std::vector<double> covariance = search.covariance();
+  const std::optional<std::vector<double>> computed = search.covariance();
+  fitting::judge_numerics(model, frfs[set.curves.front().source].name, search.termination(),
+                          computed.has_value());
+  std::vector<double> covariance = computed ? *computed : unknown_covariance(model);
   const std::size_t size = kParametersPerMode * model.modes.size();
   constexpr std::size_t kStiffness = 2;
   for (std::size_t row = kStiffness; row < size; row += kParametersPerMode) {

@@ -233,6 +233,22 @@ void judge(Model& model, const FrfSet& set, std::span<const Comparison> comparis
   judge_modes(model, name);
 }
 
+void judge_numerics(Model& model, const std::string& name, Termination termination,
+                    bool has_covariance) {
+  const auto fail = [&](const std::string& what) {
+    doubt(model, Trust::poor,
+          Finding::stop("fit_unsettled", what + ", so they may be wrong by an unknown amount.",
+                        "Fit a narrower band or fewer modes, or measure again.")
+              .about(name));
+  };
+  if (termination != Termination::converged) {
+    fail("The fit did not settle on one set of modes");
+  }
+  if (!has_covariance) {
+    fail("The uncertainty of the modes could not be computed");
+  }
+}
+
 Findings independence_findings(std::span<const FrfSet> sets) {
   const auto in_plane = [](const FrfSet& set) {
     return set.basis.size() == 1 && std::abs(set.basis.front().z) < 0.5;

@@ -7,12 +7,17 @@
 #include "base/finding.h"
 #include "fitting/misfit.h"
 #include "fitting/search/frf_set.h"
+#include "fitting/search/least_squares.h"
 
 namespace taplobe::fitting {
 
 /// Lowers the trust of a set's model and adds its doubts. `comparisons` are those of all the FRFs.
 void judge(Model& model, const FrfSet& set, std::span<const Comparison> comparisons,
            std::optional<Excitation> excitation);
+
+/// Lowers the trust where the last refinement did not converge, or gave no covariance.
+void judge_numerics(Model& model, const std::string& name, Termination termination,
+                    bool has_covariance);
 
 /// What a cross measurement would add, where a body was measured along two axes alone.
 Findings independence_findings(std::span<const FrfSet> sets);

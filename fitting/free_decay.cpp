@@ -158,7 +158,12 @@ std::vector<double> fitted_tones(const std::vector<double>& x) {
   while (parameters.size() / kParts < std::min(kMostTones, x.size() / 16)) {
     std::vector<double> more = parameters;
     std::ranges::copy(strongest_tone(residuals), std::back_inserter(more));
-    more = fitting::minimise(tones_problem(x, more.size() / kParts), more, {25, 1e-4});
+    const fitting::Minimum minimum =
+        fitting::minimise(tones_problem(x, more.size() / kParts), more, {25, 1e-4});
+    if (minimum.termination == fitting::Termination::failed) {
+      break;
+    }
+    more = minimum.parameters;
     std::vector<double> left = residuals_at(x, more);
     if (energy_of(residuals) - energy_of(left) <=
         std::max(kLeastShare / 10 * whole,
@@ -206,15 +211,18 @@ std::vector<DecayingMode> free_decay_modes(std::span<const double> samples, doub
   for (std::size_t i = 0; i < width; ++i) {
     identity[i * (width + 1)] = 1;
   }
-  const std::vector<double> covariance = fitting::propagated_covariance(
+  const std::optional<std::vector<double>> covariance = fitting::propagated_covariance(
       tones_problem(x, width / kParts), parameters, std::vector(width, 1e-12), identity);
+  if (!covariance) {
+    return {};  // No decay can be told from its own error.
+  }
 
   std::vector<DecayingMode> modes;
   double ringing = 0;
   for (std::size_t first = 1; first < width; first += kParts) {
     const double* tone = &parameters[first];
     const auto sigma = [&](Part part) {
-      return std::sqrt(noise * covariance[(first + part) * (width + 1)]);
+      return std::sqrt(noise * (*covariance)[(first + part) * (width + 1)]);
     };
     const double omega = std::hypot(tone[decay], std::remainder(tone[turn], kTwoPi));
     const double energy =

@@ -41,14 +41,15 @@ class Cost final : public ceres::CostFunction {
 
 }  // namespace
 
-std::vector<double> minimise(const LeastSquares& problem, std::vector<double> parameters,
-                             const Effort& effort) {
-  // Ceres logs a rejected step as a finding even when told to be silent.
+Minimum minimise(const LeastSquares& problem, const std::vector<double>& start,
+                 const Effort& effort) {
+  // Ceres logs a rejected step as a warning even when told to be silent.
   static std::once_flag silenced;
   std::call_once(silenced, [] { FLAGS_minloglevel = google::GLOG_FATAL; });
-  if (parameters.empty()) {
-    return parameters;
+  if (start.empty()) {
+    return {start, Termination::converged};
   }
+  std::vector<double> parameters = start;
   Cost cost(problem, parameters.size());
   ceres::Problem::Options ownership;
   ownership.cost_function_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
@@ -64,13 +65,18 @@ std::vector<double> minimise(const LeastSquares& problem, std::vector<double> pa
   options.initial_trust_region_radius = 300;
   ceres::Solver::Summary summary;
   ceres::Solve(options, &whole, &summary);
-  return parameters;
+  if (!summary.IsSolutionUsable()) {
+    return {start, Termination::failed};
+  }
+  return {std::move(parameters), summary.termination_type == ceres::CONVERGENCE
+                                     ? Termination::converged
+                                     : Termination::unfinished};
 }
 
-std::vector<double> propagated_covariance(const LeastSquares& problem,
-                                          const std::vector<double>& parameters,
-                                          const std::vector<double>& ridge,
-                                          const std::vector<double>& transform) {
+std::optional<std::vector<double>> propagated_covariance(const LeastSquares& problem,
+                                                         const std::vector<double>& parameters,
+                                                         const std::vector<double>& ridge,
+                                                         const std::vector<double>& transform) {
   const Eigen::Index size = std::ssize(parameters);
   std::vector<double> residuals(problem.residual_count);
   RowMatrix jacobian = RowMatrix::Zero(std::ssize(residuals), size);
@@ -83,9 +89,16 @@ std::vector<double> propagated_covariance(const LeastSquares& problem,
   Eigen::MatrixXd root =
       Eigen::Map<const Eigen::MatrixXd>(transform.data(), size, std::ssize(transform) / size);
   const Eigen::LLT<Eigen::MatrixXd> factors(normal);
+  // The factorisation reports success on a matrix that holds an infinity or a NaN.
+  if (!normal.allFinite() || factors.info() != Eigen::Success) {
+    return std::nullopt;
+  }
   factors.matrixL().solveInPlace(root);
   const Eigen::MatrixXd covariance = root.transpose() * root;
-  return {covariance.data(), covariance.data() + covariance.size()};
+  if (!covariance.allFinite()) {
+    return std::nullopt;
+  }
+  return std::vector(covariance.data(), covariance.data() + covariance.size());
 }
 
 }  // namespace taplobe::fitting

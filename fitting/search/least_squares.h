@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <vector>
 
 namespace taplobe::fitting {
@@ -20,15 +21,28 @@ struct Effort {
   double tolerance = 0;  ///< Stops once |change of the sum| <= tolerance * sum.
 };
 
-/// Levenberg-Marquardt from `parameters`, by Ceres. The result is never worse than the start.
-std::vector<double> minimise(const LeastSquares& problem, std::vector<double> parameters,
-                             const Effort& effort);
+/// Why a minimisation stopped.
+enum class Termination {
+  converged,
+  unfinished,  ///< It ran out of iterations while the sum was still falling.
+  failed       ///< The residuals or their derivatives were not finite, or no step could be solved.
+};
+
+struct Minimum {
+  std::vector<double> parameters;  ///< Never worse than the start, and the start itself on failure.
+  Termination termination = Termination::failed;
+};
+
+/// Levenberg-Marquardt from `start`, by Ceres.
+Minimum minimise(const LeastSquares& problem, const std::vector<double>& start,
+                 const Effort& effort);
 
 /// The covariance T (J'J + diag(ridge))^-1 T', row by row, of quantities whose derivatives by the
-/// parameters are the rows of T = `transform`.
-std::vector<double> propagated_covariance(const LeastSquares& problem,
-                                          const std::vector<double>& parameters,
-                                          const std::vector<double>& ridge,
-                                          const std::vector<double>& transform);
+/// parameters are the rows of T = `transform`. Empty where the matrix to invert is not positive
+/// definite or the result is not finite.
+std::optional<std::vector<double>> propagated_covariance(const LeastSquares& problem,
+                                                         const std::vector<double>& parameters,
+                                                         const std::vector<double>& ridge,
+                                                         const std::vector<double>& transform);
 
 }  // namespace taplobe::fitting

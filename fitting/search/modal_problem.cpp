@@ -223,7 +223,7 @@ void ModalProblem::evaluate_priors(const Estimate& estimate, const double* param
   }
 }
 
-std::vector<double> ModalProblem::covariance() const {
+std::optional<std::vector<double>> ModalProblem::covariance() const {
   const std::size_t width = parameter_count();
   std::vector<double> ridge(width);
   std::vector<double> transform(kParametersPerMode * start_.terms.size() * width);

@@ -25,7 +25,8 @@ class ModalProblem {
   LeastSquares least_squares() const;  ///< Refers to this object.
 
   /// At the start, of (ln frequency, ln damping ratio, ln stiffness, angle) for each term in turn.
-  std::vector<double> covariance() const;
+  /// Empty where it cannot be computed.
+  std::optional<std::vector<double>> covariance() const;
 
  private:
   std::size_t term_size() const { return 2 + set_.basis.size(); }

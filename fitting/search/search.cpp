@@ -91,8 +91,13 @@ Search::State Search::refined(State state, double coarseness, const Effort& effo
     const ModalProblem problem(
         *set_, binned(*set_, weights_, state.residuals, state.estimate.terms, width),
         state.estimate);
-    State next = state_of(problem.estimate_at(
-        minimise(problem.least_squares(), problem.start_parameters(), effort).data()));
+    const Minimum minimum = minimise(problem.least_squares(), problem.start_parameters(), effort);
+    state.termination = minimum.termination;
+    if (minimum.termination == Termination::failed) {
+      continue;
+    }
+    State next = state_of(problem.estimate_at(minimum.parameters.data()));
+    next.termination = minimum.termination;
     if (next.cost <= state.cost) {
       return next;
     }
@@ -114,8 +119,10 @@ Search::State Search::refined_locally(const Move& move) const {
   }
   const ModalProblem problem(*set_, binned(*set_, weights_, start.residuals, local.terms, kCoarse),
                              local);
+  // A trial need not converge: it is judged by its cost, and refined again if it is kept.
   local = problem.estimate_at(
-      minimise(problem.least_squares(), problem.start_parameters(), kTrialEffort).data());
+      minimise(problem.least_squares(), problem.start_parameters(), kTrialEffort)
+          .parameters.data());
   Estimate whole = move.estimate;
   for (std::size_t i = 0; i < free.size(); ++i) {
     whole.terms[free[i]] = local.terms[i];
@@ -387,23 +394,30 @@ void Search::free_delays() {
 
 void Search::polish() {
   constexpr int kMostRounds = 5;
+  constexpr double kNegligibleGain = 0.05;
+  constexpr double kOneSigmaGain = 1;  // Chi^2 rises by this one sigma from its minimum.
   const std::size_t modes = mode_count();
   for (int round = 0; round < kMostRounds; ++round) {
-    const State before = state_;
+    State before = state_;
     State after = refined(state_, kFine, kFinalEffort);
     const double gain = before.cost - after.cost;
+    // Ceres may creep along a flat valley, as between two close modes, long after it has arrived.
+    if (after.termination == Termination::unfinished && gain < kOneSigmaGain) {
+      after.termination = Termination::converged;
+    }
+    before.termination = after.termination;
     adopt(std::move(after));
     if (mode_count() != modes) {
-      adopt(before);
+      adopt(std::move(before));
       return;
     }
-    if (gain < 0.05) {
+    if (gain < kNegligibleGain) {
       return;
     }
   }
 }
 
-std::vector<double> Search::covariance() const {
+std::optional<std::vector<double>> Search::covariance() const {
   Weights fair = weigh(*set_, residuals());
   fair.divide_by(excess_correlation(*set_, fair, residuals()));
   return ModalProblem(*set_, binned(*set_, fair, residuals(), estimate().terms, kFine), estimate())

@@ -36,8 +36,13 @@ class Search {
   /// Refines everything, weights included, to full precision.
   void polish();
 
+  /// How polish() ended. `unfinished` means that its last round still moved the estimate by more
+  /// than the estimate's own uncertainty.
+  Termination termination() const { return state_.termination; }
+
   /// Of (ln frequency, ln damping ratio, ln stiffness, angle) for each term in turn, row by row.
-  std::vector<double> covariance() const;
+  /// Empty where it cannot be computed.
+  std::optional<std::vector<double>> covariance() const;
 
   /// By how much chi^2 is lower here than in `other`, a search of the same set, by this one's
   /// weights, in units of what one more term must gain and less one for each extra term.
@@ -54,7 +59,8 @@ class Search {
   struct State {
     Estimate estimate;
     PerLine<Complex> residuals;
-    double cost = 0;  ///< Chi^2 and priors, by the present weights.
+    double cost = 0;                                ///< Chi^2 and priors, by the present weights.
+    Termination termination = Termination::failed;  ///< Of the last refinement; none yet fails.
   };
 
   /// A changed estimate, and where it was changed.

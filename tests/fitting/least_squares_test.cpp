@@ -1,14 +1,105 @@
 #include "fitting/search/least_squares.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include <gmock/gmock.h>
 
+#include "fitting/fit_quality.h"
 #include "fitting/search/modal_problem.h"
+#include "fitting/search/search.h"
 #include "tests/fitting/fit_checks.h"
 
 namespace taplobe {
 namespace {
+
+using fitting::Termination;
+
+/// Rosenbrock's valley, whose minimum is at (1, 1).
+const fitting::LeastSquares kValley{2, [](const double* p, double* residuals, double* jacobian) {
+                                      residuals[0] = 10 * (p[1] - p[0] * p[0]);
+                                      residuals[1] = 1 - p[0];
+                                      if (jacobian != nullptr) {
+                                        jacobian[0] = -20 * p[0];
+                                        jacobian[1] = 10;
+                                        jacobian[2] = -1;
+                                      }
+                                    }};
+
+/// One residual, with this value and these derivatives wherever it is evaluated.
+fitting::LeastSquares constant_problem(double residual, const std::vector<double>& derivatives) {
+  return {1, [=](const double*, double* residuals, double* jacobian) {
+            residuals[0] = residual;
+            if (jacobian != nullptr) {
+              std::ranges::copy(derivatives, jacobian);
+            }
+          }};
+}
+
+TEST(LeastSquares, SaysWhetherItArrived) {
+  const fitting::Minimum arrived = fitting::minimise(kValley, {-1.2, 1}, {100, 1e-12});
+  EXPECT_EQ(arrived.termination, Termination::converged);
+  EXPECT_THAT(arrived.parameters, testing::Each(testing::DoubleNear(1, 1e-8)));
+  EXPECT_EQ(fitting::minimise(kValley, {-1.2, 1}, {2, 1e-12}).termination, Termination::unfinished);
+}
+
+TEST(LeastSquares, FailsOnResidualsOrDerivativesThatAreNotFinite) {
+  for (const auto& problem :
+       {constant_problem(NAN, {1}), constant_problem(1, {NAN}), constant_problem(1, {INFINITY})}) {
+    const fitting::Minimum minimum = fitting::minimise(problem, {3}, {100, 1e-9});
+    EXPECT_EQ(minimum.termination, Termination::failed);
+    EXPECT_EQ(minimum.parameters, std::vector{3.0});
+  }
+}
+
+TEST(LeastSquares, TheCovarianceIsTheInverseOfTheNormalMatrix) {
+  // At (1, 1), J'J = [401 -200; -200 100], whose inverse is [1 2; 2 4.01].
+  EXPECT_THAT(fitting::propagated_covariance(kValley, {1, 1}, {0, 0}, {1, 0, 0, 1}).value(),
+              testing::Pointwise(testing::DoubleNear(1e-7), {1.0, 2.0, 2.0, 4.01}));
+  EXPECT_NEAR(fitting::propagated_covariance(kValley, {1, 1}, {0, 0}, {3, -1}).value().at(0),
+              9 - 12 + 4.01, 1e-7);
+}
+
+TEST(LeastSquares, AParameterThatNothingFixesNeverLooksCertain) {
+  const auto covariance = [](const std::vector<double>& derivatives) {
+    return fitting::propagated_covariance(constant_problem(0, derivatives), {0, 0}, {0, 0},
+                                          {1, 0, 0, 1});
+  };
+  EXPECT_EQ(covariance({1, 0}), std::nullopt);
+  EXPECT_EQ(covariance({1, NAN}), std::nullopt);
+  EXPECT_EQ(covariance({1, 1e200}), std::nullopt);
+  EXPECT_GT(covariance({1, 1}).value().at(0), 1e10);  // Only the sum of the two is known.
+}
+
+TEST(FitNumerics, ASearchCountsAsFailedUntilARefinementHasConverged) {
+  using namespace fitting;
+  const FrfSet set = independent_sets(frfs_of({{{640, 0.03, 9e6}}}, {kAlongX})).front();
+  Search search(set, {{{4000, 0.04, {0.2}}}}, {});
+  EXPECT_EQ(search.termination(), Termination::failed);
+  search.polish();
+  EXPECT_EQ(search.termination(), Termination::converged);
+  EXPECT_TRUE(search.covariance());
+}
+
+TEST(FitNumerics, AStartThatIsNoNumberGivesAPoorFitWithWideSigmas) {
+  const Fit fit = fit_modes(frfs_of(three_modes(), {kAlongX}), {.start = {{1050, 0.02, NAN}}});
+  EXPECT_EQ(fit.model.trust, Trust::poor);
+  EXPECT_TRUE(has_code(fit.findings, "fit_unsettled"));
+  const Mode& mode = fit.model.modes.at(0);
+  EXPECT_GE(mode.sigma->damping_ratio, mode.damping_ratio);
+}
+
+TEST(FitNumerics, AnyFailureMakesAFitPoor) {
+  const auto trust = [](Termination termination, bool has_covariance) {
+    Model model = three_modes();
+    fitting::judge_numerics(model, "tap", termination, has_covariance);
+    return model.trust;
+  };
+  EXPECT_EQ(trust(Termination::converged, true), Trust::good);
+  EXPECT_EQ(trust(Termination::converged, false), Trust::poor);
+  EXPECT_EQ(trust(Termination::unfinished, true), Trust::poor);
+  EXPECT_EQ(trust(Termination::failed, true), Trust::poor);
+}
 
 TEST(ModalProblem, JacobianMatchesFiniteDifferences) {
   using namespace fitting;
