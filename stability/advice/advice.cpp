@@ -22,8 +22,8 @@ Advice completed(LobeChart chart, std::span<const SafeDepths> machines, const Cu
       }
     }
   }
-  add_findings(chart.findings, recommended.findings);
-  chart.findings = merged(chart.findings);
+  add_findings(recommended.findings, chart.findings);
+  chart.findings = merged(recommended.findings);
   return {std::move(chart), std::move(recommended.best)};
 }
 

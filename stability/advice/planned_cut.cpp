@@ -84,9 +84,7 @@ CutCheck check_cut(const Structure& structure, const Cut& cut, const PlannedCut&
   const SolvedPoints solved = machine.at({plan.rev_per_s}, progress);
   CutCheck check{.stable = plan.depth_m < solved.points.front().depth_m(),
                  .point = solved.points.front(),
-                 .load = cut_load(cut, plan.rev_per_s, plan.depth_m),
-                 .findings = machine.findings()};
-  add_findings(check.findings, solved.findings);
+                 .load = cut_load(cut, plan.rev_per_s, plan.depth_m)};
 
   const bool below_safe_depth = plan.depth_m < check.point.safe_depth_m();
   const auto* milling = std::get_if<MillingCut>(&searched);
@@ -106,6 +104,9 @@ CutCheck check_cut(const Structure& structure, const Cut& cut, const PlannedCut&
   }
   const bool settles = add_simulation(check, structure, cut, plan, progress);
   add_findings(check.findings, broken_limits(cut, plan, check.load));
+  // Only the first few are shown at once, so those on this very cut come first.
+  add_findings(check.findings, solved.findings);
+  add_findings(check.findings, machine.findings());
   check.findings = merged(check.findings);
   check.standing = has_stop(check.findings)      ? Standing::unknown
                    : !check.stable               ? Standing::chatters

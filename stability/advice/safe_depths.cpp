@@ -62,7 +62,7 @@ SafeDepths::SafeDepths(const Structure& structure, Cut cut, LobesOptions options
   });
   if (!caps_.empty()) {
     // One finding stands for them all: that of the shallowest.
-    findings_.push_back(std::ranges::min(caps_, {}, &TrialCap::depth_m).finding);
+    findings_.insert(findings_.begin(), std::ranges::min(caps_, {}, &TrialCap::depth_m).finding);
   }
 }
 
