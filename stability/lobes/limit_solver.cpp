@@ -212,6 +212,30 @@ void LimitSolver::borrow_bands(std::vector<LobePoint>& points, const MillingCut&
   }
 }
 
+void LimitSolver::mend_overreaching_bands(const std::vector<LobePoint*>& points,
+                                          const MillingCut& cut, const Progress& progress) const {
+  // Where a lobe's border turns back on itself, an onset's slope has no bound although the onset
+  // itself moves little. So a slope is believed only as far as this share of the limit.
+  constexpr double kLinearReach = 0.7;
+  const Model& model = structure_.model;
+  for (LobePoint* point : points) {
+    const double reach_m = kLinearReach * point->depth_m();
+    if (point->band->low_m >= reach_m) {
+      continue;
+    }
+    if (model.covariance.empty()) {
+      point->band = floquet_bands(model, cut, {&point->rev_per_s, 1}, progress.silent()).front();
+      continue;
+    }
+    // Machines drawn from a fit's covariance are sound only to first order (see draws.h), and only
+    // the average method can solve those.
+    std::vector<LobePoint> unbanded{*point};
+    unbanded.front().band.reset();
+    borrow_bands(unbanded, cut, progress.silent());
+    point->band->low_m = std::min(reach_m, unbanded.front().band->low_m);
+  }
+}
+
 SolvedPoints LimitSolver::floquet_points(const MillingCut& cut,
                                          const std::vector<double>& rev_per_s, bool band,
                                          const Progress& progress) const {
@@ -250,6 +274,9 @@ SolvedPoints LimitSolver::floquet_points(const MillingCut& cut,
     }
   }
   borrow_bands(solved.points, cut, progress);
+  if (first_order) {
+    mend_overreaching_bands(chosen, cut, progress);
+  }
   return solved;
 }
 

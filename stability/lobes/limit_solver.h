@@ -56,6 +56,10 @@ class LimitSolver {
   void borrow_bands(std::vector<LobePoint>& points, const MillingCut& cut,
                     const Progress& progress) const;
 
+  /// Finds again each band whose low side lies further off than first order can tell.
+  void mend_overreaching_bands(const std::vector<LobePoint*>& points, const MillingCut& cut,
+                               const Progress& progress) const;
+
   const Structure& structure_;
   Method method_;
   Compliance unfitted_;

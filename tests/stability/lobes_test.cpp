@@ -98,6 +98,25 @@ TEST(Lobes, GoOverToTheAverageMethodOnlyWhereItAgrees) {
             0.95 * depth_at(kOneMode, light_cut(), light.rev_per_s, Method::average));
 }
 
+TEST(Band, DoesNotCollapseWhereAnOnsetsSlopeHasNoBound) {
+  Model model{{{900, 0.02, 10e6}, {2100, 0.02, 13e6}, {1400, 0.03, 100e6, kAxisY}}};
+  model.modes[0].sigma = ModeSigma{.stiffness_n_per_m = 0.05e6};
+  model.modes[1].sigma = ModeSigma{.stiffness_n_per_m = 4e6};
+  const MillingCut slot{
+      .teeth = 2, .diameter_m = 0.012, .radial_depth_m = 0.012, .kt_pa = 8e8, .kr_pa = 2.4e8};
+  const double speed = 15356.78 * kRpm;
+  const LobePoint point = lobe_points({model}, slot, {speed}).front();
+  double least_m = kNoChatter;
+  for (int step = -25; step <= 25; ++step) {
+    Model other = model;
+    other.modes[1].stiffness_n_per_m *= std::exp(0.1 * step * 4 / 13);
+    least_m = std::min(least_m, depth_at(other, slot, speed));
+  }
+  EXPECT_NEAR(least_m, 3.58e-3, 0.05e-3);
+  EXPECT_GE(point.band->low_m, least_m);
+  EXPECT_LT(point.band->low_m, 1.1 * least_m);
+}
+
 TEST(Band, OfStiffnessAndCoefficientsHasItsClosedForm) {
   // The limit is proportional to k / ks at every speed, by every method.
   Model model = kOneMode;
