@@ -24,6 +24,8 @@ foreach(folder base drivers acquisition fitting stability storage workstation)
     PROPERTIES LABELS ${folder} TIMEOUT 600 ENVIRONMENT RC_PARAMS=seed=1)
   if(folder STREQUAL storage)
     target_link_libraries(storage_tests PRIVATE PkgConfig::hdf5 PkgConfig::libzip PkgConfig::matio)
+  elseif(folder STREQUAL stability)
+    target_compile_options(stability_tests PRIVATE -Wno-psabi)  # As for the vectors of lanes.h.
   elseif(folder STREQUAL workstation)
     target_link_libraries(workstation_tests PRIVATE taplobe_shared)
     add_dependencies(workstation_tests taplobe)

@@ -8,6 +8,7 @@
 
 #include "stability/exact/exact.h"
 #include "stability/simulation/simulate.h"
+#include "tests/stability/awkward_setups.h"
 #include "tests/support/milling_setups.h"
 
 namespace taplobe {
@@ -167,7 +168,7 @@ TEST(Cutter, JudgesAnUnevenCutterAsGiven) {
 }
 
 TEST(Cutter, WarnsWhereTeethLeaveTheWorkBelowTheLimit) {
-  const auto [model, cut, speed] = test::random_milling_setup(test::CutterFamily::uneven_pitch, 7);
+  const auto [model, cut, speed] = test::lifting_teeth();
   const CutterStudy study = study_cutter(model, cut, {speed});
   EXPECT_EQ(study.unsettled_rev_per_s, std::vector{speed});
   ASSERT_EQ(study.findings.size(), 1U);

@@ -6,6 +6,7 @@
 #include <atomic>
 #include <cmath>
 
+#include "tests/stability/awkward_setups.h"
 #include "tests/support/findings.h"
 #include "tests/support/limit_check.h"
 
@@ -32,9 +33,17 @@ void expect_simulation_agrees(const MillingSetup& setup) {
   const test::SimulatedLimit result = test::simulate_limit(setup);
   EXPECT_TRUE(result.exact.converged);
   EXPECT_LT(result.below.rate_per_s, 0);
-  if (result.above) {
-    EXPECT_GT(result.above->rate_per_s, 0);
+  if (!result.above) {
+    return;
+  }
+  // An island may end within the 3%. The multipliers must then say so too.
+  const double above_m = 1.03 * result.exact.limit->depth_m;
+  const bool grows = result.above->rate_per_s > 0;
+  EXPECT_NE(grows, exact_verdict(setup.model, setup.cut, setup.rev_per_s, above_m).stable);
+  if (grows) {
     EXPECT_LT(result.frequency_error(), 0.01);
+  } else {
+    EXPECT_GT(simulated_rate(setup, 1.005 * result.exact.limit->depth_m), 0);
   }
 }
 
@@ -142,10 +151,7 @@ TEST(Exact, ContinuousCutMeetsTheClosedForm) {
 }
 
 TEST(Exact, KeepsTrackOfCrowdedGains) {
-  // In these slots a dozen gains circle close behind one another.
-  for (const MillingSetup& setup :
-       {random_milling_setup(CutterFamily::helical, 506, Hardship::twins),
-        random_milling_setup(CutterFamily::straight, 1047)}) {
+  for (const MillingSetup& setup : test::crowded_slots()) {
     const double depth_m = solved_depth_m(setup);
     EXPECT_LT(simulated_rate(setup, 0.992 * depth_m), 0);
     EXPECT_GT(simulated_rate(setup, 1.008 * depth_m), 0);
@@ -153,7 +159,7 @@ TEST(Exact, KeepsTrackOfCrowdedGains) {
 }
 
 TEST(Exact, StopsAtAnIslandBetweenTheRipplesOfAnAlternatingHelix) {
-  const MillingSetup setup = random_milling_setup(CutterFamily::alternating_helix, 113);
+  const MillingSetup setup = test::thin_island();
   const double depth_m = solved_depth_m(setup);
   EXPECT_LT(simulated_rate(setup, 0.97 * depth_m), 0);
   EXPECT_GT(simulated_rate(setup, 1.03 * depth_m), 0);
@@ -211,7 +217,7 @@ TEST(Exact, ComplianceFromFarAboveTheBandCountsWhereverItsModeIsPut) {
 }
 
 TEST(Exact, TurningTheFeedWithTheMachineChangesNothing) {
-  MillingSetup setup = random_milling_setup(CutterFamily::helical, 3);
+  MillingSetup setup = random_milling_setup(CutterFamily::helical, 0);
   const double before_m = solved_depth_m(setup);
   setup.cut.feed_angle_rad += kPi / 2;
   for (Mode& mode : setup.model.modes) {

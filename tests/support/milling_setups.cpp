@@ -2,28 +2,13 @@
 
 #include <array>
 #include <cmath>
-#include <random>
+
+#include "tests/support/draw.h"
 
 namespace taplobe::test {
 namespace {
 
-/// The standard's distributions differ between libraries; the engine does not.
-class SetupDraw {
- public:
-  explicit SetupDraw(unsigned seed) : engine_(seed) {}
-
-  double between(double low, double high) {
-    return low + (high - low) * static_cast<double>(engine_()) / 4294967296.0;
-  }
-  double log_between(double low, double high) { return low * std::pow(high / low, between(0, 1)); }
-  int whole(int low, int high) { return static_cast<int>(between(low, high + 1)); }
-  bool chance(double share) { return between(0, 1) < share; }
-
- private:
-  std::mt19937 engine_;
-};
-
-Model random_model(SetupDraw& draw, double centre_hz) {
+Model random_model(Draw& draw, double centre_hz) {
   Model model;
   for (int count = draw.whole(1, 6); count > 0; --count) {
     const double angle = draw.between(0, kTwoPi);
@@ -38,7 +23,7 @@ Model random_model(SetupDraw& draw, double centre_hz) {
   return model;
 }
 
-void shape_cutter(SetupDraw& draw, CutterFamily family, MillingCut& cut) {
+void shape_cutter(Draw& draw, CutterFamily family, MillingCut& cut) {
   if (family == CutterFamily::helical || (family != CutterFamily::straight && draw.chance(0.5))) {
     cut.helix_rad = {draw.between(15, 50) * kDegree};
   }
@@ -63,7 +48,7 @@ void shape_cutter(SetupDraw& draw, CutterFamily family, MillingCut& cut) {
   }
 }
 
-void harden(SetupDraw& draw, Hardship hardship, double centre_hz, Model& model) {
+void harden(Draw& draw, Hardship hardship, double centre_hz, Model& model) {
   const std::vector<Mode> usual = model.modes;
   for (Mode& mode : model.modes) {
     if (hardship == Hardship::light_damping) {
@@ -100,7 +85,7 @@ void harden(SetupDraw& draw, Hardship hardship, double centre_hz, Model& model) 
   }
 }
 
-double waves_between_teeth(SetupDraw& draw, Hardship hardship) {
+double waves_between_teeth(Draw& draw, Hardship hardship) {
   if (hardship == Hardship::slow) {
     return draw.log_between(15, 80);
   }
@@ -123,7 +108,7 @@ std::string to_string(CutterFamily family) {
 }
 
 MillingSetup random_milling_setup(CutterFamily family, unsigned seed, Hardship hardship) {
-  SetupDraw draw((seed * 16 + static_cast<unsigned>(hardship)) * 8 + static_cast<unsigned>(family));
+  Draw draw((seed * 16 + static_cast<unsigned>(hardship)) * 8 + static_cast<unsigned>(family));
   const double centre_hz = draw.log_between(300, 2500);
   const bool uneven =
       family == CutterFamily::uneven_pitch || family == CutterFamily::alternating_helix;

@@ -6,6 +6,8 @@
 
 #include <Eigen/Cholesky>
 
+#include "tests/support/draw.h"
+
 namespace taplobe::test {
 namespace {
 
@@ -15,36 +17,22 @@ Complex windowed(const Mode& mode, const Axes& axes, double frequency_hz, double
          (mode.mass_kg() * s * (s + 2 * mode.decay_rate_per_s()) + mode.stiffness_n_per_m);
 }
 
-class Dice {
- public:
-  explicit Dice(std::uint64_t seed) : engine_(seed) {}
-
-  double between(double low, double high) {
-    return std::uniform_real_distribution(low, high)(engine_);
-  }
-  double log_between(double low, double high) { return low * std::pow(high / low, between(0, 1)); }
-  bool chance(double probability) { return between(0, 1) < probability; }
-
- private:
-  std::mt19937_64 engine_;
-};
-
-Model random_modes(Dice& dice, std::size_t count, bool askew, double peak_m_per_n) {
+Model random_modes(Draw& draw, std::size_t count, bool askew, double peak_m_per_n) {
   Model model;
   const auto add = [&](double frequency_hz, double height) {
-    const double zeta = dice.log_between(0.02, 0.1);
+    const double zeta = draw.log_between(0.02, 0.1);
     model.modes.push_back({frequency_hz, zeta, 1 / (2 * zeta * height * peak_m_per_n),
-                           askew ? Direction::in_plane(dice.between(0, kPi)) : kAxisX});
+                           askew ? Direction::in_plane(draw.between(0, kPi)) : kAxisX});
   };
-  add(dice.log_between(300, 3000), 1);
-  if (count > 1 && dice.chance(0.5)) {
-    add(1.025 * model.modes.front().frequency_hz, dice.between(0.5, 1));
+  add(draw.log_between(300, 3000), 1);
+  if (count > 1 && draw.chance(0.5)) {
+    add(1.025 * model.modes.front().frequency_hz, draw.between(0.5, 1));
   }
   while (model.modes.size() < count) {
-    add(dice.log_between(200, 3500), dice.log_between(0.05, 1));
+    add(draw.log_between(200, 3500), draw.log_between(0.05, 1));
   }
-  if (dice.chance(0.3)) {
-    add(dice.between(4100, 5500), dice.log_between(0.03, 0.2));
+  if (draw.chance(0.3)) {
+    add(draw.between(4100, 5500), draw.log_between(0.03, 0.2));
   }
   return model;
 }
@@ -89,24 +77,24 @@ Frf sampled(const Model& truth, const Axes& axes, const Sampling& sampling, std:
 }
 
 RandomMachine random_machine(std::uint64_t seed) {
-  Dice dice(seed);
+  Draw draw(seed);
   const bool askew = seed % 3 == 0;
-  const double peak = dice.log_between(1e-7, 1e-5);
-  RandomMachine machine{.truth = random_modes(dice, 1 + seed % 14, askew, peak),
-                        .noise = dice.log_between(0.005, 0.05)};
+  const double peak = draw.log_between(1e-7, 1e-5);
+  RandomMachine machine{.truth = random_modes(draw, 1 + seed % 14, askew, peak),
+                        .noise = draw.log_between(0.005, 0.05)};
   const Sampling sampling{.noise = machine.noise,
                           .floor_m_per_n = 0.2 * machine.noise * peak,
                           .low_noise_m_per_n = 0.1 * peak,
-                          .notch_hz = dice.chance(0.5) ? dice.between(1500, 3800) : 0,
-                          .window_decay_per_s = dice.chance(0.3) ? 15.0 : 0};
-  const bool hum = dice.chance(0.4);
-  machine.states_variance = dice.chance(0.5);
+                          .notch_hz = draw.chance(0.5) ? draw.between(1500, 3800) : 0,
+                          .window_decay_per_s = draw.chance(0.3) ? 15.0 : 0};
+  const bool hum = draw.chance(0.4);
+  machine.states_variance = draw.chance(0.5);
   for (const Axes& axes : {Axes{kAxisX, kAxisX}, Axes{kAxisY, kAxisY}, Axes{kAxisX, kAxisY}}) {
     Frf& frf = machine.frfs.emplace_back(
         sampled(machine.truth, axes, sampling, 1000 * seed + machine.frfs.size()));
     for (std::size_t harmonic = 1; hum && harmonic <= 9; harmonic += 2) {
       frf.compliance[25 * harmonic - 1] +=
-          std::polar(3 * peak / static_cast<double>(harmonic), dice.between(0, kTwoPi));
+          std::polar(3 * peak / static_cast<double>(harmonic), draw.between(0, kTwoPi));
     }
     if (!askew) {
       break;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace taplobe::exact {
 namespace {
@@ -127,7 +128,8 @@ TAPLOBE_VECTORISED bool hessenberg_eigenvalues(const Lanes* packed, std::size_t 
     values[n - 1] = unit * below[1];
   }
   values[0] = unit * h[0];
-  return true;
+  // A NaN in the first row may never reach the subdiagonal.
+  return all_below(norm(h[0]), RealLanes{} + std::numeric_limits<double>::max());
 }
 
 /// Solves (H - eigenvalue) y = 0 from the last row up, the direction in which y grows.

@@ -33,7 +33,7 @@ class Hessenberg {
   /// far quicker than the eigenvalues. Rounding can make it false where many of them cluster.
   bool inside_unit_circle() const;
 
-  /// False if the QR algorithm does not converge.
+  /// False if the QR algorithm does not converge, or an entry is not a number.
   bool find_eigenvalues();
   const std::vector<Lanes>& eigenvalues() const { return eigenvalues_; }
 
