@@ -114,7 +114,7 @@ class ExactHardships : public testing::TestWithParam<Hardship> {};
 
 TEST_P(ExactHardships, SimulationDecaysBelowTheLimitAndGrowsAboveOnALineOfTheMultiplier) {
   for (const CutterFamily family : {CutterFamily::straight, CutterFamily::helical}) {
-    const MillingSetup setup = random_milling_setup(family, 1, GetParam());
+    const MillingSetup setup = random_milling_setup(family, 0, GetParam());
     const test::SimulatedLimit result = test::simulate_limit(setup);
     EXPECT_TRUE(result.exact.converged);
     EXPECT_LT(result.below.rate_per_s, 0);

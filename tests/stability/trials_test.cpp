@@ -98,9 +98,10 @@ TEST(Learning, ACutAtAnotherRadialDepthIsJudgedAtThatDepth) {
 }
 
 TEST(Learning, TheTableFollowsTheSolverAwayFromItsCentre) {
-  for (const bool lathe : {false, true}) {
-    test::Draw draw(3);
-    const test::Shop shop = test::random_shop(draw, lathe);
+  for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+    SCOPED_TRACE(seed);
+    test::Draw draw(seed);
+    const test::Shop shop = test::random_shop(draw, seed % 2 == 0);
     trials::Departure moved{ModeChanges(4 * shop.model.modes.size())};
     trials::LimitTable table(shop.model, shop.cut, moved);
     const double speed = 0.7 * shop.fastest_rev_per_s;
@@ -120,12 +121,16 @@ TEST(Learning, TheTableFollowsTheSolverAwayFromItsCentre) {
   }
 }
 
-TEST(Learning, SixProposedCutsBringSimulatedShopsWithinTenPercent) {
-  for (const std::uint64_t seed : {3U, 5U}) {
+// The share within 10% is learning_study's to measure: so few shops can only show that most are.
+TEST(Learning, SixProposedCutsBringMostShopsWithinTenPercentAndNoneIntoChatter) {
+  constexpr int kShops = 5;
+  int within = 0;
+  for (std::uint64_t seed = 1; seed <= kShops; ++seed) {
     const test::TaughtShop shop = test::teach_random_shop(seed, 6);
-    EXPECT_LT(std::abs(shop.error_after), 0.1) << shop.story;
+    within += std::abs(shop.error_after) < 0.1 ? 1 : 0;
     EXPECT_TRUE(shop.recommendation_stable) << shop.story;
   }
+  EXPECT_GT(2 * within, kShops);
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "tests/support/band_coverage.h"
+#include "tests/support/marks.h"
 
 int main(int argc, char** argv) {
   using namespace taplobe::test;
@@ -23,6 +24,7 @@ int main(int argc, char** argv) {
       }
     }
   }
+  Marks marks;
   for (std::size_t i = 0; i < sums.size(); ++i) {
     const Tally& sum = sums[i];
     fmt::print(
@@ -31,5 +33,9 @@ int main(int argc, char** argv) {
         kCoverageCuts[i], sum.limits, 100.0 * sum.held / sum.limits,
         100.0 * sum.too_deep / sum.limits, 100 * std::expm1(sum.width / sum.limits / 2),
         sum.chattering, sum.recommended);
+    marks.expect(100 * sum.held >= 85 * sum.limits && 100 * sum.held <= 97 * sum.limits,
+                 "the band holds 85 to 97%");
+    marks.expect(sum.chattering == 0, "no recommended cut chatters");
   }
+  return marks.exit_status();
 }

@@ -1,5 +1,7 @@
 // The exact limits of seeded set-ups against the simulation, and against a scan of the multipliers.
 // Usage: exact_study [SEEDS], for each kind of cutter and each hardship.
+// Fails if a limit is too deep, or the simulation does what the multipliers do not explain. The
+// table of full cuts has no mark: teeth that leave the work are outside what the lobes model.
 
 #include <fmt/core.h>
 
@@ -8,6 +10,7 @@
 #include <string>
 
 #include "tests/support/limit_check.h"
+#include "tests/support/marks.h"
 
 namespace taplobe::test {
 namespace {
@@ -63,12 +66,12 @@ bool run(unsigned seeds) {
     std::array<int, kAgreementNames.size()> counts{};
     for (const CutterFamily family : kCutterFamilies) {
       for (unsigned seed = 0; seed < seeds && can_be_simulated(family, hardship); ++seed) {
-        const Agreement finding = examine(random_milling_setup(family, seed, hardship));
-        ++counts.at(static_cast<std::size_t>(finding));
-        sound = sound && finding != Agreement::too_deep;
-        if (finding > Agreement::no_limit) {
+        const Agreement agreement = examine(random_milling_setup(family, seed, hardship));
+        ++counts.at(static_cast<std::size_t>(agreement));
+        sound = sound && agreement != Agreement::too_deep && agreement != Agreement::disagrees;
+        if (agreement > Agreement::no_limit) {
           exceptions += fmt::format("{}, {}, seed {}: {}\n", to_string(hardship), to_string(family),
-                                    seed, kAgreementNames.at(static_cast<std::size_t>(finding)));
+                                    seed, kAgreementNames.at(static_cast<std::size_t>(agreement)));
         }
       }
     }
@@ -108,7 +111,8 @@ void run_full_cuts(unsigned seeds) {
 
 int main(int argc, char** argv) {
   const unsigned seeds = argc > 1 ? static_cast<unsigned>(std::stoul(argv[1])) : 6;
-  const bool sound = taplobe::test::run(seeds);
+  taplobe::test::Marks marks;
+  marks.expect(taplobe::test::run(seeds), "no limit is too deep, and none disagrees");
   taplobe::test::run_full_cuts(4 * seeds);
-  return sound ? 0 : 1;
+  return marks.exit_status();
 }

@@ -8,6 +8,7 @@
 #include "base/parallel.h"
 #include "fitting/plausibility.h"
 #include "tests/support/fit_scores.h"
+#include "tests/support/marks.h"
 
 int main(int argc, char** argv) {
   using namespace taplobe;
@@ -41,4 +42,12 @@ int main(int argc, char** argv) {
       summary.scatter_over_bound, summary.scatter_over_sigma, 100 * summary.angles_within_2_deg,
       summary.angles, summary.worst_angle_deg, summary.bound_of_worst_angle_deg,
       summary.worst_clear_angle_deg);
+
+  test::Marks marks;
+  marks.expect(summary.within_3_percent >= 0.95, "95% of the any-speed depths within 3%");
+  marks.expect(summary.negative_stiffnesses == 0, "no negative stiffness");
+  marks.expect(summary.scatter_over_bound <= 1.3, "scatter within 1.3 times the Cramér-Rao bound");
+  marks.expect(summary.worst_clear_angle_deg <= 2, "angles within 2 deg where the noise allows it");
+  marks.expect(summary.in_band >= 0.85 && summary.in_band <= 0.97, "the band holds 85 to 97%");
+  return marks.exit_status();
 }

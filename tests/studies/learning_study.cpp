@@ -6,6 +6,7 @@
 #include <cmath>
 #include <string>
 
+#include "tests/support/marks.h"
 #include "tests/support/shop_studies.h"
 
 int main(int argc, char** argv) {
@@ -27,4 +28,10 @@ int main(int argc, char** argv) {
   fmt::print("Limit within 10% of the truth: {} of {} shops ({} before the cuts)\n", after, shops,
              before);
   fmt::print("Truth within the 90% band: {}; recommended cut stable: {}\n", in_band, stable);
+
+  taplobe::test::Marks marks;
+  marks.expect(10 * after >= 9 * shops, "the limit within 10% in nine shops of ten");
+  marks.expect(100 * in_band >= 85 * shops, "the band holds 85% or more");
+  marks.expect(stable == shops, "every recommended cut is stable");
+  return marks.exit_status();
 }

@@ -7,11 +7,13 @@
 #include <string>
 
 #include "acquisition/recording.h"
+#include "tests/support/marks.h"
 #include "tests/support/tap_errors.h"
 
 int main(int argc, char** argv) {
   using namespace taplobe;
   const int seeds = argc > 1 ? std::stoi(argv[1]) : 20;
+  test::Marks marks;
   fmt::print(
       "| Pickup | Window | Three modes found | Frequency | Damping | Stiffness | Depth |\n"
       "|---|---|---|---|---|---|---|\n");
@@ -32,6 +34,11 @@ int main(int argc, char** argv) {
                  to_string(static_cast<Quantity>(pickup)), window ? "yes" : "no", right_count,
                  seeds, 100 * worst.frequency, 100 * worst.damping, 100 * worst.stiffness,
                  100 * worst.any_speed_depth);
+      marks.expect(worst.frequency < 0.001, "frequency within 0.1%");
+      marks.expect(worst.damping < 0.03 && worst.stiffness < 0.03,
+                   "damping and stiffness within 3%");
+      marks.expect(worst.any_speed_depth < 0.02, "any-speed depth within 2%");
     }
   }
+  return marks.exit_status();
 }

@@ -5,6 +5,7 @@
 #include "storage/settings/rig_file.h"
 #include "tests/support/program.h"
 #include "tests/support/sound_server.h"
+#include "tests/support/streams.h"
 
 namespace taplobe {
 namespace {
@@ -35,14 +36,13 @@ TEST(EmulateCommand, WritesARigThatMeasureCanUseAndEndsCleanly) {
   EXPECT_THAT(gone.err, HasSubstr("Plug it in"));
 }
 
-TEST(EmulateCommand, PlaysTheExampleUdpRigAsItIsWritten) {
-  const std::string path = test::source_file("config/rigs/frames-udp.toml");
-  std::unique_ptr<Device> device;
-  try {
-    device = open_rig(read_rig(path), {});
-  } catch (const IoError& error) {
-    GTEST_SKIP() << error.what();
-  }
+TEST(EmulateCommand, PlaysTheExampleUdpRigOnAFreePort) {
+  const test::Scratch scratch;
+  const std::string link = "udp://127.0.0.1:5005";
+  std::string rig = test::contents(test::source_file("config/rigs/frames-udp.toml"));
+  rig.replace(rig.find(link), link.size(), to_string(test::free_udp_link()));
+  const std::string path = scratch.write("rig.toml", rig);
+  const std::unique_ptr<Device> device = open_rig(read_rig(path), {});
   const auto emulator = emulating({"--rig", path});
   const SampleBlock block = device->read({}).value();
   EXPECT_EQ(device->info().rate_hz, 51200);
