@@ -69,7 +69,11 @@ Measurement from_raw_hits(Measurement stored, FrfOptions options, const TestInfo
   }
   options.axes =
       info.settings.axes || stored.frfs.empty() ? info.settings.axes : stored.frfs.front().axes;
-  return measure_compliance(records, options, progress);
+  Measurement again = measure_compliance(records, options, progress);
+  if (has_code(stored.findings, kSimulated)) {  // Older tests say so in their result alone.
+    again.findings.push_back(simulated_finding());
+  }
+  return again;
 }
 
 /// Gathers tests, newest first, and keeps of each what no newer one supplies.
@@ -110,6 +114,7 @@ class Gatherer {
     }
     if (!added.empty()) {
       state_.tests.push_back(test.id);
+      add_findings(state_.findings, test.info.findings);
     }
     supplies_.insert(supplies_.end(), added.begin(), added.end());
     return !added.empty();

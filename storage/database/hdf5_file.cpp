@@ -9,6 +9,9 @@ FileContents read_hdf5(std::string_view bytes, const std::string& name) {
     const Tree root = decode_tree(bytes);
     check_format(root, name);
     FileContents contents{.format = "taplobe HDF5", .model = model_in(root)};
+    if (root.has("simulated")) {
+      contents.findings.push_back(simulated_finding());
+    }
     std::vector<const Tree*> holders = root.items("measurements");
     holders.push_back(&root);
     for (const Tree* holder : holders) {
@@ -34,6 +37,9 @@ FileContents read_hdf5(std::string_view bytes, const std::string& name) {
 
 std::string hdf5_bytes(const FileContents& contents) {
   Tree root;
+  if (has_code(contents.findings, kSimulated)) {
+    root.set("simulated", 1);
+  }
   for (const Frf& frf : contents.frfs) {
     root.append("frfs", to_tree(frf));
   }

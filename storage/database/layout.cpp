@@ -335,6 +335,7 @@ Tree to_tree(const TestInfo& info) {
   tree.set("notes", info.notes);
   tree.set("origin", info.origin);
   tree.set("rig", info.rig);
+  set_findings(tree, "warnings", info.findings);
   for (const Sensor& sensor : info.sensors) {
     Tree entry = input_tree(sensor);
     entry.set("sensitivity", sensor.volts_per_si);
@@ -363,7 +364,8 @@ TestInfo test_info_from(const Tree& tree) {
                 .operator_name = tree.text("operator"),
                 .notes = tree.text("notes"),
                 .origin = tree.text("origin"),
-                .rig = tree.text("rig")};
+                .rig = tree.text("rig"),
+                .findings = tree.has("warnings") ? findings_in(tree, "warnings") : Findings()};
   for (const Tree* entry : tree.items("sensors")) {
     auto sensor = input_from<Sensor>(*entry);
     sensor.volts_per_si = entry->optional_number("sensitivity");

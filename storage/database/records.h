@@ -20,6 +20,10 @@ struct TestInfo {
   std::string rig;     ///< The rig file's text, if there was one.
   std::vector<Sensor> sensors;
   FrfOptions settings;
+
+  /// What holds for all its data, however that is averaged: what the device said when the test
+  /// began, and whether the machine was simulated.
+  Findings findings;
 };
 
 /// One visit to the machine: what was tapped, or a model that was brought from elsewhere.

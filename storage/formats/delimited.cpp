@@ -9,6 +9,7 @@
 #include "storage/formats/analyser_text.h"
 #include "storage/formats/sheet/columns.h"
 #include "storage/formats/sheet/frf_columns.h"
+#include "storage/formats/simulated_mark.h"
 #include "storage/text/cells.h"
 #include "storage/text/csv_writer.h"
 #include "storage/text/xlsx.h"
@@ -82,6 +83,10 @@ void add_tables(std::vector<NumberTable> tables, const std::string& name, RawFil
                 .rate_hz = rate ? rate : first_rate,
                 .lines = std::move(table.lines)};
     for (NumberColumn& column : table.columns) {
+      if (column.label.name == kSimulatedLabel && &column == &table.columns.back()) {
+        add_findings(file.contents.findings, {simulated_finding()});
+        continue;
+      }
       column.label.name = std::string(without_formula_guard(column.label.name));
       sheet.columns.push_back({.label = std::move(column.label),
                                .values = std::move(column.values),

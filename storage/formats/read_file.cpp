@@ -13,6 +13,7 @@
 #include "storage/formats/functions.h"
 #include "storage/formats/lvm.h"
 #include "storage/formats/mat/mat.h"
+#include "storage/formats/simulated_mark.h"
 #include "storage/formats/uff/uff.h"
 #include "storage/formats/wav.h"
 #include "storage/settings/model_file.h"
@@ -153,6 +154,9 @@ FileContents read_contents(std::string_view bytes, const std::string& name,
                            const ReadOptions& options) {
   try {
     FileContents contents = interpret(take_apart(bytes, name, options), options);
+    if (opens_with_simulated_mark(bytes)) {
+      add_findings(contents.findings, {simulated_finding()});
+    }
     if (!options.functions.empty() && (!contents.frfs.empty() || !contents.recordings.empty())) {
       keep_functions(contents, parse_function_numbers(options.functions), name);
     }

@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "storage/database/hdf5_file.h"
 #include "storage/formats/delimited.h"
+#include "storage/formats/simulated_mark.h"
 #include "storage/formats/uff/uff.h"
 #include "storage/formats/wav.h"
 #include "storage/settings/model_file.h"
@@ -105,19 +106,8 @@ std::string recording_file(const FileContents& contents, const std::string& exte
                                          : write(joined(contents.recordings, extension));
 }
 
-}  // namespace
-
-std::vector<std::string> frf_extensions() {
-  return {".csv", ".uff", ".unv", ".bunv", ".frf", ".h5"};
-}
-std::vector<std::string> recording_extensions() {
-  return {".csv", ".wav", ".uff", ".unv", ".bunv", ".h5"};
-}
-std::vector<std::string> model_extensions() { return {".toml", ".uff", ".unv", ".h5"}; }
-
-std::string write_contents(const FileContents& contents, const std::string& extension,
-                           Findings* findings) {
-  const std::string kind = lower_case(extension);
+std::string unmarked_file(const FileContents& contents, const std::string& kind,
+                          Findings* findings) {
   if (kind == ".h5") {
     return hdf5_bytes(contents);
   }
@@ -168,6 +158,25 @@ std::string write_contents(const FileContents& contents, const std::string& exte
                                kind == ".toml"                ? "; taplobe fit makes a model of it"
                                : recordings && kind == ".frf" ? "; taplobe frf makes an FRF of it"
                                                               : ""));
+}
+
+}  // namespace
+
+std::vector<std::string> frf_extensions() {
+  return {".csv", ".uff", ".unv", ".bunv", ".frf", ".h5"};
+}
+std::vector<std::string> recording_extensions() {
+  return {".csv", ".wav", ".uff", ".unv", ".bunv", ".h5"};
+}
+std::vector<std::string> model_extensions() { return {".toml", ".uff", ".unv", ".h5"}; }
+
+std::string write_contents(const FileContents& contents, const std::string& extension,
+                           Findings* findings) {
+  const std::string kind = lower_case(extension);
+  std::string bytes = unmarked_file(contents, kind, findings);
+  const bool simulated = has_code(contents.findings, kSimulated) ||
+                         (contents.model && has_code(contents.model->findings, kSimulated));
+  return simulated ? with_simulated_mark(std::move(bytes), kind) : bytes;
 }
 
 }  // namespace taplobe

@@ -33,6 +33,7 @@ TEST(CommandLine, TheManualNamesEveryCommandAndOption) {
     for (const Option& option : command.options) {
       EXPECT_TRUE(!option.name.starts_with('-') || manual.find(option.name) != std::string::npos)
           << command.name << " " << option.name;
+      EXPECT_NE(manual.find(option.key), std::string::npos) << command.name << " " << option.key;
     }
   }
 }

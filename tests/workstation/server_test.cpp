@@ -7,6 +7,8 @@
 #include <future>
 #include <thread>
 
+#include "storage/database/database.h"
+#include "tests/support/background.h"
 #include "tests/support/files.h"
 #include "tests/support/program.h"
 #include "tests/workstation/served.h"
@@ -152,6 +154,44 @@ TEST_F(Served, UndoReopensAFinishedTapTestAndStopKeepsItsHits) {
   const Json measured = post("db/summary").json()["measured"].items().at(0);
   EXPECT_EQ(measured["axes"].text(), "y");
   EXPECT_EQ(measured["hits_used"].number(), 2);
+}
+
+TEST_F(Served, StoresATapWithTheFindingsThatTheCommandStores) {
+  const std::string rig = scratch_.path("rig.toml");
+  test::Background emulator({test::program_path(), "emulate", "three-mode-tool", "--save-rig", rig,
+                             "--interval", "0.5s", "--link", "udp"});
+  ASSERT_TRUE(test::eventually([&] { return !emulator.output().empty(); }));
+  post("db/set");
+  post("live/tap", Json::object({{"rig", test::contents(rig)}, {"hits", 1}}));
+  await("done");
+  post("live/stop");
+  ASSERT_EQ(test::run_taplobe({"measure", rig, "--hits", "1", "--save", "lathe/other", "--db",
+                               scratch_.path("db")})
+                .status,
+            0);
+  for (const char* name : {"lathe/tool", "lathe/other"}) {
+    Findings damage;
+    const StoredTest stored =
+        Configuration(scratch_.path("db"), name).tests(Configuration::Samples::leave, damage).at(0);
+    // A DATAQ unit warns that its inputs are sampled one after another.
+    EXPECT_TRUE(has_code(stored.measurements.at(0).findings, "phase_uncorrected")) << name;
+  }
+}
+
+TEST_F(Served, TakesTheOptionsOfTheCommandByTheirKeys) {
+  add_model();
+  const Json page =
+      post("lobes",
+           Json::object(
+               {{"cut", kParting}, {"speeds", "1000:3000:41"}, {"best", 2}, {"depth_margin", 0.3}}))
+          .json();
+  const Json command =
+      test::run_taplobe({"lobes", "db:lathe/tool", "--db", scratch_.path("db"), "--cut",
+                         scratch_.write("cut.toml", kParting), "--rpm", "1000:3000:41", "--best",
+                         "2", "--depth-margin", "30%", "--json"})
+          .json();
+  EXPECT_EQ(page["best"].items().size(), 2U);
+  EXPECT_EQ(page["best"].dump(), command["best"].dump());
 }
 
 TEST_F(Served, AShakerRunIsStoredOnlyIfItReachesItsEnd) {

@@ -74,7 +74,7 @@ CLI::Option* add_option(CLI::App& app, const Option& option) {
 
 std::vector<Option> common_options(const Command& command) {
   std::vector<Option> options{{"--json", "", "Print one JSON object instead of the summary"},
-                              {"--units", "mm|inch", "Units of the summary and the report"}};
+                              units_option()};
   if (!command.outputs.empty()) {
     options.push_back({.name = "-o",
                        .value_name = "FILE",

@@ -13,44 +13,43 @@ namespace {
 
 constexpr double kUnattendedWaitS = 120;
 constexpr int kMostRejectedInARow = 20;
-constexpr std::size_t kMostHits = 300;
 
 class TapPrompt {
  public:
-  TapPrompt(const Rig& rig, TapRequest& request, const Keyboard& keyboard)
-      : request_(request),
-        keyboard_(keyboard),
-        device_(open_rig(rig, request.use)),
-        session_(device_->info(), rig.sensors, request.options),
-        findings_(device_->info().findings) {
-    session_.resume(std::move(request.resumed));
-    if (!keyboard.present() && !request.wait_s) {
-      request.wait_s = kUnattendedWaitS;
-    }
-  }
+  TapPrompt(const TapRequest& request, const Keyboard& keyboard, Display display,
+            std::optional<double> wait_s)
+      : keyboard_(keyboard),
+        display_(display),
+        wait_s_(keyboard.present() ? wait_s : wait_s.value_or(kUnattendedWaitS)),
+        stop_(request.test.use.stop),
+        force_direction_(request.options.frf.axes.value_or(Axes{}).force),
+        job_(request) {}
 
   TapResult run() {
-    TapResult result;
+    if (!job_.stored_id().empty()) {
+      tell_operator(
+          fmt::format("Resuming with the stored hits: {} accepted.", session_.accepted()));
+    }
+    TapResult result{.database_findings = job_.database_findings()};
     try {
-      result.finished = take_hits();
+      if (take_hits() && session_.accepted() > 0) {
+        job_.finish();
+      }
     } catch (const IoError& error) {
       result.failure = error.what();
     }
     if (session_.accepted() == 0) {
       refuse(result.failure);
     }
-    result.measurement = session_.measurement();
-    add_findings(result.measurement.findings, findings_);
+    result.measurement = job_.measurement();
+    result.finished = job_.finished();
+    result.stored_id = job_.stored_id();
     if (!result.finished) {
       result.measurement.findings.push_back(Finding::caution(
           "test_cut_short",
           fmt::format("The test was cut short, and this result rests on {} accepted hit{}. {}",
                       session_.accepted(), session_.accepted() == 1 ? "" : "s",
                       result.failure.empty() ? ending_ : "The device or the disk failed.")));
-    } else if (!request_.options.hits && session_.done() && !session_.settled()) {
-      result.measurement.findings.push_back(Finding::caution(
-          "not_settled", "The compliance had not settled after twenty hits.",
-          "Strike the same spot in the same way, and check the pickup's mounting."));
     }
     return result;
   }
@@ -60,7 +59,7 @@ class TapPrompt {
     if (!failure.empty()) {
       throw IoError(failure);
     }
-    if (request_.use.stop.stop_requested()) {
+    if (stop_.stop_requested()) {
       throw Cancelled();
     }
     if (session_.hits().empty()) {
@@ -73,13 +72,13 @@ class TapPrompt {
 
   /// Returns whether the test came to its proper end.
   bool take_hits() {
-    while (!session_.done()) {
-      const std::optional<SampleBlock> block = device_->read(request_.use.stop);
-      if (!block || request_.use.stop.stop_requested()) {
+    while (!job_.has_enough()) {
+      std::optional<SampleBlock> block = job_.read();
+      if (!block || stop_.stop_requested()) {
         ending_ = "It was interrupted.";
         return false;
       }
-      take(*block);
+      take(*std::move(block));
       while (const std::optional<char> key = keyboard_.pressed()) {
         if (std::string_view("\n\rqQ").find(*key) != std::string_view::npos) {
           return true;
@@ -88,11 +87,11 @@ class TapPrompt {
           undo();
         }
       }
-      if (request_.wait_s && idle_s_ > *request_.wait_s) {
-        ending_ = fmt::format("No further hit came within {:g} s.", *request_.wait_s);
+      if (wait_s_ && idle_s_ > *wait_s_) {
+        ending_ = fmt::format("No further hit came within {:g} s.", *wait_s_);
         return false;
       }
-      if (rejected_in_a_row_ >= kMostRejectedInARow || session_.hits().size() >= kMostHits) {
+      if (rejected_in_a_row_ >= kMostRejectedInARow || job_.is_full()) {
         ending_ = "Too many hits were rejected.";
         return false;
       }
@@ -100,23 +99,20 @@ class TapPrompt {
     return true;
   }
 
-  void take(const SampleBlock& block) {
-    add_findings(findings_, block.findings);
+  void take(SampleBlock block) {
+    const double block_s = static_cast<double>(block.length()) / job_.device().rate_hz;
     const bool was_listening = session_.state() == ImpactState::listening;
-    const std::vector<HitReport> reports = session_.feed(block);
+    const std::vector<HitReport> reports = job_.take(std::move(block));
     if (was_listening && session_.state() != ImpactState::listening) {
       invite();
     }
     if (session_.state() != ImpactState::recording) {
-      idle_s_ += static_cast<double>(block.length()) / device_->info().rate_hz;
+      idle_s_ += block_s;
     }
     for (const HitReport& report : reports) {
-      if (request_.on_hit) {
-        request_.on_hit(report.hit);
-      }
       idle_s_ = 0;
       rejected_in_a_row_ = report.hit.accepted() ? 0 : rejected_in_a_row_ + 1;
-      tell_operator(hit_line(report, request_.options.hits, request_.display));
+      tell_operator(hit_line(report, job_.hits_wanted(), display_));
       for (const Finding& advice : worded_for_commands(report.advice)) {
         tell_operator("  " + advice.sentence());
       }
@@ -124,33 +120,31 @@ class TapPrompt {
   }
 
   void invite() const {
-    const std::optional<int> wanted = request_.options.hits;
+    const std::optional<int> wanted = job_.hits_wanted();
     tell_operator(fmt::format(
-        "Armed on {} at {:g} Hz. Hit along {} {}.{}", device_->info().name, device_->info().rate_hz,
-        to_string(request_.use.axes.force),
+        "Armed on {} at {:g} Hz. Hit along {} {}.{}", job_.device().name, job_.device().rate_hz,
+        to_string(force_direction_),
         wanted ? fmt::format("until {} {}", *wanted, *wanted == 1 ? "hit counts" : "hits count")
                : "until the result settles",
         keyboard_.present() ? " U undoes the last hit; Enter finishes." : ""));
   }
 
   void undo() {
-    if (session_.hits().empty()) {
+    if (!job_.undo()) {
       tell_operator("There is no hit to undo.");
       return;
     }
-    if (request_.on_undo) {
-      request_.on_undo();
-    }
-    session_.undo();
     tell_operator(fmt::format("Hit {} is undone ({} accepted).", session_.hits().size() + 1,
                               session_.accepted()));
   }
 
-  TapRequest& request_;
   const Keyboard& keyboard_;
-  std::unique_ptr<Device> device_;
-  ImpactSession session_;
-  Findings findings_;
+  Display display_;
+  std::optional<double> wait_s_;
+  std::stop_token stop_;
+  Direction force_direction_;
+  TapJob job_;
+  const ImpactSession& session_ = job_.session();
   double idle_s_ = 0;
   int rejected_in_a_row_ = 0;
   std::string ending_;
@@ -158,10 +152,10 @@ class TapPrompt {
 
 }  // namespace
 
-TapResult run_tap_test(const Rig& rig, TapRequest request) {
+TapResult run_tap_test(TapRequest request, const Display& display, std::optional<double> wait_s) {
   const Keyboard keyboard;
-  request.use.paced = keyboard.present();  // An operator must be able to follow a simulation.
-  return TapPrompt(rig, request, keyboard).run();
+  request.test.use.paced = keyboard.present();  // An operator must be able to follow a simulation.
+  return TapPrompt(request, keyboard, display, wait_s).run();
 }
 
 void tell_operator(const std::string& line) {

@@ -125,7 +125,8 @@ void add_recordings(Outcome& outcome, const Structure& structure, const CheckReq
       }
       return write_contents(
           {.recordings = {record_cut(model, request.cut, request.plan.rev_per_s,
-                                     request.plan.depth_m, request.recording, quiet)}},
+                                     request.plan.depth_m, request.recording, quiet)},
+           .findings = {simulated_finding()}},
           extension);
     };
   }

@@ -39,7 +39,7 @@ Recording tap(const Rig& rig, const Direction& axis, const Progress& progress) {
 }
 
 std::string write_recording(const std::filesystem::path& path, Recording recording) {
-  FileContents contents;
+  FileContents contents{.findings = {simulated_finding()}};
   contents.recordings.push_back(std::move(recording));
   write_bytes(path, write_contents(contents, path.extension().string()));
   return path.string();
@@ -110,11 +110,8 @@ Outcome demo_job(const std::filesystem::path& folder, const Display& display,
   }
   write_bytes(folder / "cut.toml", embedded_config("cuts/end-mill.toml"));
   const Cut cut = read_cut(folder / "cut.toml");
-  Sources sources = load_sources(taps, {}, progress);
-  for (Measurement& measurement : sources.measurements) {
-    add_findings(measurement.findings, {simulated_finding()});
-  }
-  const PreparedStructure prepared = prepare_structure(sources, {}, progress);
+  const PreparedStructure prepared =
+      prepare_structure(load_sources(taps, {}, progress), {}, progress);
   write_bytes(folder / "model.toml", to_toml(prepared.structure.model));
 
   Outcome outcome = lobes_job(prepared, {.cut = cut, .display = display}, progress);

@@ -1,6 +1,7 @@
 #include "workstation/jobs/outcome.h"
 
 #include "base/text.h"
+#include "storage/formats/simulated_mark.h"
 #include "workstation/report/findings_json.h"
 
 namespace taplobe {
@@ -14,8 +15,9 @@ Json result_json(const Outcome& outcome) {
 }
 
 std::string file_contents(const Outcome& outcome, const std::string& extension) {
+  const bool simulated = has_code(outcome.findings, kSimulated);
   if (const auto maker = outcome.files.find(extension); maker != outcome.files.end()) {
-    return maker->second();
+    return simulated ? with_simulated_mark(maker->second(), extension) : maker->second();
   }
   if (extension == ".html") {
     return to_html(outcome.document, arranged(outcome.findings, outcome.gives_depth));
@@ -25,7 +27,7 @@ std::string file_contents(const Outcome& outcome, const std::string& extension) 
       for (const Block& block : *blocks) {
         if (const auto* plot = std::get_if<Plot>(&block)) {
           Plot alone = *plot;
-          alone.title += has_code(outcome.findings, kSimulated) ? " (simulated machine)" : "";
+          alone.title += simulated ? " (simulated machine)" : "";
           return to_svg(alone);
         }
       }

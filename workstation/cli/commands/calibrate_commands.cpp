@@ -5,9 +5,9 @@
 #include "acquisition/spectra/channel_layout.h"
 #include "base/text.h"
 #include "storage/settings/machine_file.h"
-#include "workstation/cli/source_options.h"
 #include "workstation/cli/tap_prompt.h"
 #include "workstation/jobs/frf_job.h"
+#include "workstation/options/source_options.h"
 
 namespace taplobe {
 namespace {
@@ -78,7 +78,7 @@ Outcome calibrate_delay(const Arguments& arguments, const Progress& progress) {
     tell_operator("Listening to the signal that is wired to every input.");
     sensors = rig.sensors;
     contents = {.recordings = {record(*device, sensors, kSameSignalS, progress)},
-                .findings = device->info().findings};
+                .findings = findings_of(rig, device->info())};
     progress.check();
   }
   const FrfOptions options{.is_structure = false};
@@ -114,11 +114,9 @@ Outcome calibrate_mass(const Arguments& arguments, const Progress& progress) {
   } else {
     const Rig rig = read_rig(arguments.required_text("RIG"));
     sensors = rig.sensors;
-    taps = run_tap_test(rig, {.use = {.axes = options.axes.value_or(Axes{}),
-                                      .free_mass_kg = mass_kg,
-                                      .stop = progress.stop},
-                              .options = {options, arguments.integer("--hits", 1, 100).value_or(5)},
-                              .display = arguments.display()});
+    taps = run_tap_test({.test = {rig, {.free_mass_kg = mass_kg, .stop = progress.stop}},
+                         .options = {options, arguments.integer("--hits", 1, 100).value_or(5)}},
+                        arguments.display());
   }
   const Recording& record = taps.measurement.hits.front().record;
   const Channel& channel = record.channels[layout_of(record, options).pickups.front().channel];

@@ -1,46 +1,20 @@
-#include <chrono>
-#include <cstdio>
-
-#include "base/text.h"
 #include "workstation/cli/commands.h"
-#include "workstation/cli/cut_options.h"
-#include "workstation/cli/source_options.h"
 #include "workstation/jobs/database_job.h"
+#include "workstation/options/database_options.h"
+#include "workstation/options/source_options.h"
 
 namespace taplobe {
 namespace {
 
 const Option kName{"NAME", "", "MACHINE/CONFIGURATION", true};
 
-/// Dates order a configuration's tests, so only the one form that sorts is taken.
-std::string date_from(const Arguments& arguments) {
-  const std::string text = arguments.text("--date").value_or("");
-  int year = 0;
-  unsigned month = 0;
-  unsigned day = 0;
-  int length = 0;
-  std::sscanf(text.c_str(), "%4d-%2u-%2u%n", &year, &month, &day, &length);
-  if (arguments.has("--date") &&
-      (length != 10 || text.size() != 10 || !(std::chrono::year(year) / month / day).ok())) {
-    throw InputError("--date: " + in_quotes(text) +
-                     " is not a date as year-month-day. Write, say, 2024-03-17.");
-  }
-  return text;
-}
-
 Outcome run_add(const Arguments& arguments, const Progress& progress) {
   const Configuration configuration = configuration_from(arguments);
-  Attributes attributes;
-  for (const std::string& setting : arguments.texts("--set")) {
-    auto [key, attribute] = parse_attribute(setting);
-    attributes[key] = std::move(attribute);
-  }
+  const Attributes attributes = attributes_from(arguments);
   const SourceOptions options = source_options_from(arguments);
-  TestInfo info{.date = date_from(arguments),
-                .operator_name = arguments.text("--operator").value_or(""),
-                .notes = arguments.text("--notes").value_or(""),
-                .sensors = options.read.sensors,
-                .settings = options.frf};
+  TestInfo info = test_info_from(arguments);
+  info.sensors = options.read.sensors;
+  info.settings = options.frf;
   SourceOptions measurements = options;
   measurements.use_stored_fit = false;
   return add_job(configuration, load_sources(arguments.texts("SOURCE"), measurements, progress),
@@ -48,7 +22,7 @@ Outcome run_add(const Arguments& arguments, const Progress& progress) {
 }
 
 Outcome run_list(const Arguments& arguments, const Progress& /*progress*/) {
-  return list_job(database_from(arguments), arguments.texts("FILTER"), arguments.has("--removed"));
+  return listing_from(arguments, database_from(arguments));
 }
 
 Outcome run_show(const Arguments& arguments, const Progress& progress) {
@@ -56,10 +30,7 @@ Outcome run_show(const Arguments& arguments, const Progress& progress) {
 }
 
 Outcome run_compare(const Arguments& arguments, const Progress& progress) {
-  return compare_job({database_from(arguments), arguments.texts("NAME"),
-                      arguments.has("--cut") ? std::optional(cut_from(arguments)) : std::nullopt,
-                      speeds_from(arguments), arguments.display()},
-                     progress);
+  return compare_job(compare_request_from(arguments, database_from(arguments)), progress);
 }
 
 Outcome run_export(const Arguments& arguments, const Progress& progress) {
@@ -103,11 +74,6 @@ Outcome run_restore(const Arguments& arguments, const Progress& /*progress*/) {
   return changed(configuration, id, "Restored " + part_name(configuration, id) + ".");
 }
 
-Option optional(Option option) {
-  option.required = false;
-  return option;
-}
-
 }  // namespace
 
 std::vector<Command> database_commands() {
@@ -116,24 +82,15 @@ std::vector<Command> database_commands() {
       {"db add",
        "Store a test, or set a configuration's attributes",
        "taplobe db add vf2/em12 x=tap-x.csv y=tap-y.csv --set overhang=62mm",
-       joined({{kName,
-                optional(source_argument()),
-                {"--set", "KEY=VALUE",
-                 "An attribute, such as holder=HSK63; an empty value removes it", false, true},
-                {"--date", "YYYY-MM-DD", "When it was tested (default: now)"},
-                {"--operator", "NAME", "Who tested it"},
-                {"--notes", "TEXT", "Anything else worth keeping"}},
+       joined({{kName, source_argument().not_required(), attributes_option(), test_date_option()},
+               tester_options(),
                source_options()}),
        {},
        run_add},
       {"db list",
        "List and search the configurations",
        "taplobe db list 'overhang>60mm' holder=HSK63",
-       {{"FILTER", "",
-         "KEY=VALUE, with != < <= > >= or ~ (contains) for =, or a word to search for", false,
-         true},
-        {"--removed", "", "List the removed ones instead"},
-        database},
+       joined({list_options(), {database}}),
        {".csv", ".html"},
        run_list},
       {"db show",
@@ -145,16 +102,13 @@ std::vector<Command> database_commands() {
       {"db compare",
        "Several configurations side by side, or one through its history",
        "taplobe db compare vf2/em12 vf2/em12-long --cut slot.toml -o compared.html",
-       {{"NAME", "", "MACHINE/CONFIGURATION; one alone shows the drift of its modes", true, true},
-        optional(cut_option()),
-        speeds_option(),
-        database},
+       joined({compare_options(), {database}}),
        {".html", ".svg", ".csv"},
        run_compare},
       {"db export",
        "Write a configuration's compliances, model or hits; with no name, the catalogue",
        "taplobe db export vf2/em12 -o em12.uff -o em12.toml",
-       {optional(kName), {"--hits", "", "The raw hits instead, as .h5 or .uff"}, database},
+       {kName.not_required(), {"--hits", "", "The raw hits instead, as .h5 or .uff"}, database},
        {".toml", ".csv", ".uff", ".unv", ".frf", ".h5", ".html"},
        run_export},
       {"db verify",

@@ -1,6 +1,6 @@
 #include "workstation/cli/commands.h"
-#include "workstation/cli/source_options.h"
 #include "workstation/jobs/file_job.h"
+#include "workstation/options/source_options.h"
 
 namespace taplobe {
 

@@ -4,8 +4,8 @@
 #include "storage/database/current.h"
 #include "storage/formats/write_file.h"
 #include "workstation/cli/commands.h"
-#include "workstation/cli/source_options.h"
 #include "workstation/jobs/fit_job.h"
+#include "workstation/options/source_options.h"
 
 namespace taplobe {
 namespace {
@@ -34,8 +34,7 @@ PinnedMode mode_from(const std::string& option, std::string_view text) {
 }
 
 FitOptions fit_options_from(const Arguments& arguments) {
-  FitOptions options{.band = arguments.band("--band"),
-                     .mode_count = arguments.integer("--modes", 1, kMostFittedModes)};
+  FitOptions options = fit_range_from(arguments);
   for (const std::string& text : arguments.texts("--add")) {
     options.added.push_back(mode_from("--add", text).place);
   }
@@ -97,18 +96,17 @@ std::vector<Command> fit_commands() {
       .name = "fit",
       .summary = "Find the modes: frequency, damping, stiffness and direction",
       .example = "taplobe fit x=tap-x.csv y=tap-y.csv -o tool.toml",
-      .options = joined(
-          {{source_argument(),
-            {"--band", "LO:HI", "Frequencies to fit, in Hz; otherwise each FRF's usable band"},
-            {"--modes", "N", "Number of modes; otherwise as many as the data supports"},
-            {"--add", "[AXIS=]HZ", "Start one more mode here", false, true},
-            {"--remove", "[AXIS=]HZ", "Take out the mode nearest to this", false, true},
-            {"--pin", "[AXIS=]HZ[:DAMPING]", "Hold a mode at this frequency and damping", false,
-             true},
-            {"--delay", "WHEN",
-             "A delay between the channels: auto (where the data demands it), fit or none"},
-            {"--save", "", "Store the fit of a db: source, for later commands to use"}},
-           source_options()}),
+      .options =
+          joined({{source_argument()},
+                  fit_range_options(),
+                  {{"--add", "[AXIS=]HZ", "Start one more mode here", false, true},
+                   {"--remove", "[AXIS=]HZ", "Take out the mode nearest to this", false, true},
+                   {"--pin", "[AXIS=]HZ[:DAMPING]", "Hold a mode at this frequency and damping",
+                    false, true},
+                   {"--delay", "WHEN",
+                    "A delay between the channels: auto (where the data demands it), fit or none"},
+                   {"--save", "", "Store the fit of a db: source, for later commands to use"}},
+                  source_options()}),
       .outputs = model_extensions(),
       .run = run_fit};
   command.outputs.insert(command.outputs.end(), {".csv", ".html", ".svg"});

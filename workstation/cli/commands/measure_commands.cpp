@@ -3,19 +3,20 @@
 #include <algorithm>
 #include <limits>
 
-#include "acquisition/live/shaker_run.h"
 #include "acquisition/spectra/channel_layout.h"
 #include "base/text.h"
-#include "storage/database/database.h"
 #include "storage/disk.h"
 #include "storage/formats/write_file.h"
 #include "storage/text/decode.h"
 #include "workstation/cli/commands.h"
 #include "workstation/cli/commands/calibrate_commands.h"
-#include "workstation/cli/source_options.h"
 #include "workstation/cli/tap_prompt.h"
 #include "workstation/jobs/database_job.h"
 #include "workstation/jobs/frf_job.h"
+#include "workstation/jobs/measuring/shaker_job.h"
+#include "workstation/options/database_options.h"
+#include "workstation/options/source_options.h"
+#include "workstation/options/test_options.h"
 
 namespace taplobe {
 namespace {
@@ -63,67 +64,31 @@ void refuse_any(const Arguments& arguments, const std::vector<Option>& options,
   }
 }
 
-std::vector<Option> hammer_options() {
-  return {{"--hits", "N", "Accepted hits wanted (default: until the result settles)"},
-          {"--trigger", "FORCE", "Least force of a hit (default: well above the noise)"},
-          {"--wait", "TIME", "Longest pause between hits (default without a terminal: 120 s)"},
-          {"--window", "none|TIME", "Time constant of the exponential window (default: automatic)"},
-          {"--resume", "", "Go on with the interrupted test of --save NAME"}};
+/// What only a terminal's tap test takes, after what every tap test takes.
+std::vector<Option> tapping_options() {
+  return joined(
+      {hammer_options(),
+       {{"--wait", "TIME", "Longest pause between hits (default without a terminal: 120 s)"},
+        {"--resume", "", "Go on with the interrupted test of --save NAME"}}});
 }
 
-std::vector<Option> drive_options() {
-  return {{"--band", "LO:HI", "Frequencies to shake at (default 20:5000)"},
-          {"--level", "PERCENT", "The most that the output is given (default 50%)"}};
+std::vector<Option> shaking_options() {
+  return joined({shaker_options(), {{"--raw", "FILE", "Also write a shaker test's recording"}}});
 }
 
-std::vector<Option> shaker_options() {
-  return joined({{{"--duration", "TIME", "Of a shaker test (default 20 s, stepped 60 s)"},
-                  {"--force-limit", "FORCE", "The shaker stops at this force (default 50 N)"},
-                  {"--raw", "FILE", "Also write a shaker test's recording"}},
-                 drive_options()});
-}
+std::vector<Option> saving_options() { return joined({{attributes_option()}, tester_options()}); }
 
-std::vector<Option> saving_options() {
-  return {{.name = "--set",
-           .value_name = "KEY=VALUE",
-           .help = "A fact about the configuration, such as overhang=65mm; may be repeated",
-           .repeatable = true},
-          {"--operator", "NAME", "Who tests"},
-          {"--notes", "TEXT", "Kept with the test"}};
-}
-
-/// Where `--save` puts a test, and what is stored with it.
-struct Destination {
-  Configuration configuration;
-  Attributes attributes;
-  TestInfo info;
-
-  void store_attributes() const {
-    if (!attributes.empty()) {
-      configuration.set_attributes(attributes);
-    }
-  }
-};
-
-std::optional<Destination> destination_from(const Arguments& arguments, const Rig& rig,
-                                            const FrfOptions& settings) {
+std::optional<TestDestination> destination_from(const Arguments& arguments, const Rig& rig) {
   const std::optional<std::string> name = arguments.text("--save");
   if (!name) {
     refuse_any(arguments, joined({saving_options(), {{"--resume"}}}),
                "It belongs with --save MACHINE/CONFIGURATION.");
     return std::nullopt;
   }
-  Destination destination{{database_from(arguments), without_database_prefix(*name)},
-                          {},
-                          {.operator_name = arguments.text("--operator").value_or(""),
-                           .notes = arguments.text("--notes").value_or(""),
-                           .origin = rig.name,
-                           .sensors = rig.sensors,
-                           .settings = settings}};
-  for (const std::string& setting : arguments.texts("--set")) {
-    auto [key, attribute] = parse_attribute(setting);
-    destination.attributes[key] = std::move(attribute);
-  }
+  TestDestination destination{{database_from(arguments), without_database_prefix(*name)},
+                              test_info_from(arguments),
+                              attributes_from(arguments)};
+  destination.info.origin = rig.name;
   std::error_code absent;
   if (const std::string path = arguments.required_text("RIG");
       std::filesystem::is_regular_file(path, absent)) {
@@ -133,138 +98,80 @@ std::optional<Destination> destination_from(const Arguments& arguments, const Ri
   return destination;
 }
 
-void tell_saved(Outcome& outcome, const Destination& destination, const std::string& test,
-                bool finished) {
-  const std::string& name = destination.configuration.name();
+/// Says where the test is, and fits a finished one.
+void report_saved(Outcome& outcome, const Configuration& configuration, const std::string& test,
+                  bool finished) {
+  const std::string& name = configuration.name();
   outcome.json.set("saved", Json::object({{"name", name}, {"test", test}, {"finished", finished}}));
   outcome.document.answer.emplace_back(
       Paragraph{finished ? fmt::format("Saved as db:{}.", name)
                          : fmt::format("The hits are kept in db:{}. To go on, run the same command "
                                        "with --resume.",
                                        name)});
+  try {
+    add_findings(outcome.findings, finished ? store_current_fit(configuration) : Findings());
+  } catch (const IoError& error) {
+    outcome.failure = error.what();
+  }
 }
 
-/// Loads the interrupted test's hits into the request, and returns its id.
-std::string resume_test(const Configuration& configuration, const Rig& rig, TapRequest& request,
-                        Findings& findings) {
-  configuration.require();
-  std::optional<StoredTest> test = configuration.interrupted_test(request.use.axes, findings);
-  if (!test) {
-    throw InputError(
-        fmt::format("{} has no interrupted test along {}. Check --axes, or leave out "
-                    "--resume to begin a new one.",
-                    in_quotes(configuration.name()), to_string(request.use.axes)));
-  }
-  if (!test->measurements.empty()) {
-    request.resumed = std::move(test->measurements.front().hits);
-  }
-  if (rig.simulated()) {  // The same seed would only repeat the stored hits.
-    request.use.seed = simulation_of(rig, request.use).seed + 1000 * request.resumed.size();
-  }
-  tell_operator(fmt::format("Resuming with the stored hits: {} accepted.",
-                            std::ranges::count_if(request.resumed, &Hit::accepted)));
-  return test->id;
-}
-
-Outcome measure_with_hammer(const Arguments& arguments, const Rig& rig, const RigUse& use,
-                            const FrfOptions& settings) {
-  refuse_any(arguments, shaker_options(), "It belongs with --shaker.");
-  TapRequest request{.use = use,
-                     .options = {settings, arguments.integer("--hits", 1, 100),
-                                 arguments.positive("--trigger", dimension::kForce)},
-                     .wait_s = arguments.positive("--wait", dimension::kTime),
-                     .display = arguments.display()};
-  const std::optional<Destination> destination = destination_from(arguments, rig, settings);
-  std::string test;
-  Findings findings;
-  if (destination) {
-    const Configuration& configuration = destination->configuration;
-    if (arguments.has("--resume")) {
-      test = resume_test(configuration, rig, request, findings);
-      destination->store_attributes();
-    }
-    request.on_hit = [&](const Hit& hit) {
-      if (test.empty()) {
-        test = configuration.begin_test(destination->info);
-        destination->store_attributes();
-      }
-      configuration.add_hit(test, hit);
-    };
-    request.on_undo = [&] { configuration.remove(configuration.hit_ids(test).back()); };
-  }
-  TapResult result = run_tap_test(rig, std::move(request));
-  if (destination && result.finished) {
-    try {
-      destination->configuration.finish_test(test, result.measurement);
-      add_findings(findings, store_current_fit(destination->configuration));
-    } catch (const IoError& error) {
-      result.finished = false;
-      result.failure = error.what();
-    }
-  }
+Outcome measure_with_hammer(const Arguments& arguments, LiveTest test) {
+  refuse_any(arguments, shaking_options(), "It belongs with --shaker.");
+  const ImpactOptions options = impact_options_from(arguments);
+  const std::optional<double> wait_s = arguments.positive("--wait", dimension::kTime);
+  test.destination = destination_from(arguments, test.rig);
+  const TapResult result =
+      run_tap_test({test, options, arguments.has("--resume") ? Resume::always : Resume::never},
+                   arguments.display(), wait_s);
   Outcome outcome = compliance_outcome({&result.measurement, 1}, arguments);
-  add_findings(outcome.findings, findings);
+  add_findings(outcome.findings, result.database_findings);
   outcome.failure = result.failure;
-  if (destination && !test.empty()) {
-    tell_saved(outcome, *destination, test, result.finished);
+  if (!result.stored_id.empty()) {
+    report_saved(outcome, test.destination->configuration, result.stored_id, result.finished);
   }
   return outcome;
 }
 
-ShakerOptions shaker_options_from(const Arguments& arguments, const FrfOptions& settings,
+/// With no `signal`, an outside generator drives the shaker.
+ShakerRequest shaker_request_from(const Arguments& arguments, LiveTest test,
                                   std::optional<ShakerSignal> signal) {
-  refuse_any(arguments, hammer_options(), "It belongs to a hammer test; leave out --shaker.");
-  ShakerOptions options{.frf = settings,
-                        .band = arguments.band("--band"),
-                        .duration_s = arguments.positive("--duration", dimension::kTime)};
+  refuse_any(arguments, tapping_options(), "It belongs to a hammer test; leave out --shaker.");
+  ShakerRequest request{std::move(test), shaker_options_from(arguments),
+                        signal ? Generator::own : Generator::outside};
   if (signal) {
-    options.signal = *signal;
+    request.options.signal = *signal;
   } else {
     refuse_any(arguments, drive_options(), "Set it on the outside generator.");
-    options.force_limit_n = std::numeric_limits<double>::infinity();
+    if (!arguments.has("--force-limit")) {
+      request.options.force_limit_n = std::numeric_limits<double>::infinity();
+    }
   }
-  options.level = arguments.positive("--level", dimension::kRatio).value_or(options.level);
-  options.force_limit_n =
-      arguments.positive("--force-limit", dimension::kForce).value_or(options.force_limit_n);
   const std::optional<std::string> raw = arguments.text("--raw");
   if (raw && std::ranges::count(recording_extensions(), extension_of(*raw)) == 0) {
     throw InputError(fmt::format("--raw {}: a recording is written as {}.", *raw,
                                  word_list(recording_extensions(), "or")));
   }
-  return options;
+  request.test.destination = destination_from(arguments, request.test.rig);
+  return request;
 }
 
-/// With no `signal`, an outside generator drives the shaker.
-Outcome measure_with_shaker(const Arguments& arguments, const Rig& rig, RigUse use,
-                            const FrfOptions& settings, std::optional<ShakerSignal> signal,
+Outcome measure_with_shaker(const Arguments& arguments, const ShakerRequest& request,
                             const Progress& progress) {
-  const ShakerOptions options = shaker_options_from(arguments, settings, signal);
-  const std::optional<Destination> destination = destination_from(arguments, rig, settings);
-  use.exciter = signal ? SimulatedExciter::drive : SimulatedExciter::random;
-  const std::unique_ptr<Device> device = open_rig(rig, use);
-  if (signal && device->drive() == nullptr) {
-    throw InputError(rig.name +
-                     " names no output for the shaker. Add a [drive] table, or run the "
-                     "shaker from its own generator with --shaker outside.");
-  }
-  ShakerRun run =
-      run_shaker(*device, signal ? device->drive() : nullptr, rig.sensors, options, progress);
-  add_findings(run.measurement.findings, device->info().findings);
+  ShakerResult result = shaker_job(request, progress);
+  ShakerRun& run = result.run;
   Outcome outcome = compliance_outcome({&run.measurement, 1}, arguments);
+  outcome.failure = result.failure;
   outcome.json.set("peak_force_n", run.peak_force_n);
-  outcome.json.set("drive_level", signal ? Json(run.level) : Json());
+  outcome.json.set("drive_level", request.generator == Generator::own ? Json(run.level) : Json());
   outcome.document.answer.emplace_back(
       Paragraph{"The force reached " + arguments.display().force.text(run.peak_force_n) + "."});
+  if (!result.stored_id.empty()) {
+    report_saved(outcome, request.test.destination->configuration, result.stored_id, true);
+  }
   try {
-    if (destination) {
-      const std::string test = destination->configuration.add_test(
-          {.info = destination->info, .finished = true, .measurements = {run.measurement}});
-      destination->store_attributes();
-      tell_saved(outcome, *destination, test, true);
-      add_findings(outcome.findings, store_current_fit(destination->configuration));
-    }
     if (const std::optional<std::string> raw = arguments.text("--raw")) {
-      write_bytes(*raw, write_contents({.recordings = {std::move(run.recording)}},
+      write_bytes(*raw, write_contents({.recordings = {std::move(run.recording)},
+                                        .findings = run.measurement.findings},
                                        extension_of(*raw), &outcome.findings));
     }
   } catch (const Error& error) {
@@ -290,34 +197,29 @@ void check_room_in_outputs(const Arguments& arguments, const Rig& rig) {
 }
 
 Outcome run_measure(const Arguments& arguments, const Progress& progress) {
-  FrfOptions settings = frf_options_from(arguments);
-  settings.axes = arguments.axes("--axes");
-  const Rig rig = read_rig(arguments.required_text("RIG"));
-  check_room_in_outputs(arguments, rig);
-  RigUse use{.axes = settings.axes.value_or(Axes{}), .stop = progress.stop};
+  LiveTest test{read_rig(arguments.required_text("RIG")), {.stop = progress.stop}};
+  check_room_in_outputs(arguments, test.rig);
   if (const auto seed = arguments.integer("--seed", 0, std::numeric_limits<int>::max())) {
-    use.seed = *seed;
+    test.use.seed = *seed;
   }
   const auto shaker = arguments.choice("--shaker", {"burst", "sweep", "stepped", "outside"});
   if (!shaker) {
-    return measure_with_hammer(arguments, rig, use, settings);
+    return measure_with_hammer(arguments, std::move(test));
   }
   const bool is_outside = *shaker > static_cast<std::size_t>(ShakerSignal::stepped_sine);
-  return measure_with_shaker(
-      arguments, rig, use, settings,
-      is_outside ? std::nullopt : std::optional(static_cast<ShakerSignal>(*shaker)), progress);
+  const auto signal = is_outside ? std::nullopt : std::optional(static_cast<ShakerSignal>(*shaker));
+  return measure_with_shaker(arguments, shaker_request_from(arguments, std::move(test), signal),
+                             progress);
 }
 
 std::vector<Option> measure_options() {
   return joined(
-      {{{"RIG", "", "A rig file, a machine file, or a built-in machine such as end-mill", true},
-        {"--axes", "AXES", "Direction of the force and the pickup (default x), or both, as in xy"}},
-       hammer_options(),
+      {{{"RIG", "", "A rig file, a machine file, or a built-in machine such as end-mill", true}},
+       live_test_options(),
+       tapping_options(),
        {{"--shaker", "burst|sweep|stepped|outside", "Use a shaker instead of a hammer"}},
-       shaker_options(),
-       {{"--estimator", "h1|h2|hv", "How hits are averaged (default h1)"},
-        {"--record", "TIME", "Length of each record or frame (default: from the ring-down)"},
-        {"--seed", "N", "For a simulated machine"},
+       shaking_options(),
+       {{"--seed", "N", "For a simulated machine"},
         {"--save", "NAME", "Store each hit as it comes, under MACHINE/CONFIGURATION"}},
        saving_options(),
        {database_option()}});

@@ -3,7 +3,7 @@
 #include <cstdio>
 
 #include "workstation/cli/commands.h"
-#include "workstation/cli/source_options.h"
+#include "workstation/options/source_options.h"
 #include "workstation/server/server.h"
 
 namespace taplobe {

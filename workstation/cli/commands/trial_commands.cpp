@@ -2,9 +2,10 @@
 #include "storage/disk.h"
 #include "storage/formats/trial_log.h"
 #include "workstation/cli/commands.h"
-#include "workstation/cli/cut_options.h"
-#include "workstation/cli/source_options.h"
 #include "workstation/jobs/listening/trial_job.h"
+#include "workstation/options/cut_options.h"
+#include "workstation/options/database_options.h"
+#include "workstation/options/source_options.h"
 
 namespace taplobe {
 namespace {
@@ -19,13 +20,7 @@ Outcome run_trial_add(const Arguments& arguments, const Progress& /*progress*/) 
   if (!chatter) {
     throw InputError("--result: " + in_quotes(result) + " is no result. Write stable or chatter.");
   }
-  const TrialCut trial{.rev_per_s = arguments.positive("--rpm", dimension::kSpindleSpeed).value(),
-                       .depth_m = arguments.positive("--depth", dimension::kLength).value(),
-                       .radial_depth_m = arguments.positive("--radial-depth", dimension::kLength),
-                       .chatter = *chatter,
-                       .chatter_hz = arguments.positive("--frequency", dimension::kFrequency),
-                       .date = arguments.text("--date").value_or(""),
-                       .note = arguments.text("--note").value_or("")};
+  const TrialCut trial = trial_from(arguments, *chatter);
   return add_trials_job(configuration_from(arguments), {trial}, arguments.display());
 }
 
@@ -59,15 +54,10 @@ std::vector<Command> trial_commands() {
        .summary = "Store one trial cut with its configuration",
        .example =
            "taplobe trial add mill/12mm --rpm 12000 --depth 3mm --result chatter --frequency 940",
-       .options = {name_argument(),
-                   {"--rpm", "N", "Spindle speed", true},
-                   {"--depth", "D", "Axial depth in milling, width of cut in turning", true},
-                   {"--result", "stable|chatter", "What the cut did", true},
-                   {"--frequency", "F", "The chatter's frequency, if known"},
-                   {"--radial-depth", "D", "Where it differs from the cut file's"},
-                   {"--date", "DATE", "Default: today"},
-                   {"--note", "TEXT", "Kept with the cut"},
-                   database_option()},
+       .options =
+           joined({{name_argument(), {"--result", "stable|chatter", "What the cut did", true}},
+                   trial_options(),
+                   {database_option()}}),
        .run = run_trial_add},
       {.name = "trial import",
        .summary = "Store the trial cuts of a spreadsheet",

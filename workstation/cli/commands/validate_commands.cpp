@@ -8,10 +8,10 @@
 #include "storage/settings/cut_file.h"
 #include "storage/settings/rig_file.h"
 #include "workstation/cli/commands.h"
-#include "workstation/cli/source_options.h"
 #include "workstation/jobs/listening/trial_job.h"
 #include "workstation/jobs/listening/validate_job.h"
 #include "workstation/jobs/lobes_job.h"
+#include "workstation/options/source_options.h"
 
 namespace taplobe {
 namespace {
@@ -66,6 +66,7 @@ Recording live_recording(const Arguments& arguments, const ValidateRequest& requ
                                 .value_or(std::max(kUsualS, kUsualRevolutions / request.rev_per_s));
   const Rig rig = read_rig(arguments.required_text("--live"));
   if (rig.simulated()) {
+    findings.push_back(simulated_finding());
     return simulated_recording(rig, request, duration_s, progress);
   }
   const std::unique_ptr<Device> device = open_rig(rig, {.stop = progress.stop});

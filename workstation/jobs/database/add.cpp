@@ -19,6 +19,9 @@ StoredTest test_of(const Sources& sources, TestInfo info) {
   if (info.origin.empty()) {
     info.origin = word_list(sources.names, "and");
   }
+  if (has_code(sources.findings, kSimulated)) {
+    info.findings.push_back(simulated_finding());
+  }
   return {.info = std::move(info), .measurements = sources.measurements, .model = sources.model};
 }
 

@@ -175,6 +175,7 @@ Outcome hits_job(const Configuration& configuration, const Progress& progress) {
   FileContents contents;
   for (const std::string& id : current_state(configuration, {}, progress).tests) {
     StoredTest test = configuration.test(id, outcome.findings);
+    add_findings(outcome.findings, test.info.findings);
     for (Measurement& measurement : test.measurements) {
       const Axes axes = test.info.settings.axes.value_or(
           measurement.frfs.empty() ? Axes{} : measurement.frfs.front().axes);

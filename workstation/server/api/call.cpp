@@ -3,43 +3,18 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "base/text.h"
-#include "storage/settings/cut_file.h"
+#include "workstation/options/cut_options.h"
+#include "workstation/options/source_options.h"
 #include "workstation/server/payloads.h"
 #include "workstation/server/responses.h"
 
 namespace taplobe {
 namespace {
 
-constexpr std::size_t kLongestList = 200;
-
-/// What `read` makes of the key's value.
-template <typename Read>
-auto read_key(const Json& values, const std::string& key, Read read)
-    -> std::optional<decltype(read(values))> {
-  const Json value = values[key];
-  try {
-    return value.is_null() ? std::nullopt : std::optional(read(value));
-  } catch (const InputError& error) {
-    throw InputError(key + ": " + error.what());
-  }
-}
-
-/// A query holds its numbers as text.
-double number_in(const Json& value) {
-  const std::optional<double> number = value.is_text() ? parse_number(value.text()) : std::nullopt;
-  return number ? *number : value.number();
-}
-
-template <typename T>
-T required(std::optional<T> value, const std::string& key) {
-  if (!value) {
-    throw InputError("The request needs " + key + ".");
-  }
-  return *std::move(value);
-}
+/// An option that only requests have. Its name is its key.
+Option own_key(const std::string& key) { return Option{key, "VALUE"}.with_key(key); }
 
 /// A serial link is the one path in a rig, and it is opened for writing.
 void require_serial_port(const Link& link) {
@@ -60,59 +35,34 @@ void require_serial_port(const Link& link) {
 
 }  // namespace
 
-std::optional<std::string> Call::text(const std::string& key) const {
-  return read_key(values_, key, std::mem_fn(&Json::text));
+Arguments Call::arguments(std::vector<Option> options) const {
+  options.push_back(units_option());
+  return Arguments::of_request(values_, options);
 }
 
-std::vector<std::string> Call::texts(const std::string& key) const {
-  const auto read = [](const Json& list) {
-    std::vector<std::string> texts;
-    std::ranges::transform(list.items(), std::back_inserter(texts), &Json::text);
-    if (texts.size() > kLongestList) {
-      throw InputError(fmt::format("may hold {} items at most.", kLongestList));
-    }
-    return texts;
-  };
-  return read_key(values_, key, read).value_or(std::vector<std::string>());
+std::optional<std::string> Call::text(const std::string& key) const {
+  return arguments({own_key(key)}).text(key);
+}
+
+std::string Call::required_text(const std::string& key) const {
+  return arguments({own_key(key)}).required_text(key);
 }
 
 bool Call::flag(const std::string& key) const {
-  const auto read = [](const Json& value) {
-    return value.is_text() ? choose_word(value.text(), {"false", "true"}) == 1 : value.flag();
-  };
-  return read_key(values_, key, read).value_or(false);
+  return arguments({Option{"--" + key}.with_key(key)}).has("--" + key);
 }
 
 std::optional<int> Call::integer(const std::string& key, int least, int most) const {
-  return read_key(values_, key, [&](const Json& value) {
-    const double number = number_in(value);
-    if (number != std::floor(number) || number < least || number > most) {
-      throw InputError(fmt::format("must be a whole number from {} to {}.", least, most));
-    }
-    return static_cast<int>(number);
-  });
+  return arguments({own_key(key).with_number_key(key)}).integer(key, least, most);
+}
+
+std::optional<double> Call::positive(const std::string& key) const {
+  return arguments({own_key(key).with_number_key(key)}).positive(key, dimension::kRatio);
 }
 
 std::optional<std::size_t> Call::choice(const std::string& key,
                                         const std::vector<std::string>& choices) const {
-  return read_key(values_, key,
-                  [&](const Json& value) { return choose_word(value.text(), choices); });
-}
-
-std::optional<double> Call::positive(const std::string& key, double unit) const {
-  return read_key(values_, key, [&](const Json& value) {
-    const double number = number_in(value) * unit;
-    if (number <= 0) {
-      throw InputError("must be above zero.");
-    }
-    return number;
-  });
-}
-
-std::string Call::required_text(const std::string& key) const { return required(text(key), key); }
-
-double Call::required_positive(const std::string& key, double unit) const {
-  return required(positive(key, unit), key);
+  return arguments({own_key(key)}).choice(key, choices);
 }
 
 Configuration Call::configuration() const {
@@ -125,36 +75,11 @@ std::shared_ptr<const Loaded> Call::loaded() const {
   return bench_.cache.get(bench_.database, configuration(), flag("updated"), progress_);
 }
 
-std::optional<Axes> Call::axes() const {
-  return read_key(values_, "axes", [](const Json& value) {
-    const std::optional<Axes> axes = parse_axes(value.text());
-    if (!axes) {
-      throw InputError("write x, y, z, an angle such as 30deg, or two of them, such as xy.");
-    }
-    return *axes;
-  });
-}
+Display Call::display() const { return arguments({}).display(); }
 
-std::optional<Band> Call::band() const {
-  return read_key(values_, "band_hz", [](const Json& value) {
-    const std::vector<Json> ends = value.items();
-    if (ends.size() != 2 || ends[0].number() < 0 || ends[0].number() >= ends[1].number()) {
-      throw InputError("give two frequencies, the lower one first.");
-    }
-    return Band{ends[0].number(), ends[1].number()};
-  });
-}
+Cut Call::cut() const { return cut_from(arguments({cut_option()})); }
 
-Display Call::display() const {
-  return Display(choice("units", {"mm", "inch"}) == 1U ? UnitSystem::inch : UnitSystem::metric);
-}
-
-Cut Call::cut() const { return parse_cut(required_text("cut"), "The cut"); }
-
-SpeedChoice Call::speeds() const {
-  const auto read = [](const Json& value) { return parse_speeds(value.text()); };
-  return read_key(values_, "speeds", read).value_or(SpeedChoice());
-}
+SpeedChoice Call::speeds() const { return speeds_from(arguments({speeds_option()})); }
 
 NamedRig Call::rig() const {
   const std::optional<std::string> given = text("rig");
@@ -195,10 +120,11 @@ std::vector<FileBytes> Call::files() const {
 }
 
 ReadOptions Call::read_options() const {
-  return {.columns = text("columns").value_or(""),
-          .rate_hz = positive("rate_hz"),
-          .sensors = flag("use_rig") ? rig().rig.sensors : std::vector<Sensor>(),
-          .functions = text("function").value_or("")};
+  ReadOptions options = read_options_from(arguments(reading_options()));
+  if (flag("use_rig")) {
+    options.sensors = rig().rig.sensors;
+  }
+  return options;
 }
 
 Response Call::answer(const Outcome& outcome, const std::string& subject) const {

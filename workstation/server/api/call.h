@@ -6,9 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "base/units.h"
 #include "workstation/jobs/outcome.h"
-#include "workstation/report/display.h"
+#include "workstation/options/option.h"
 #include "workstation/server/api/workbench.h"
 #include "workstation/server/http.h"
 
@@ -25,23 +24,20 @@ class Call {
   Workbench& bench() const { return bench_; }
   const Progress& progress() const { return progress_; }
 
+  /// The request's values of options that a command takes too, and of `units`.
+  Arguments arguments(std::vector<Option> options) const;
+
+  // For keys that no command has.
   std::optional<std::string> text(const std::string& key) const;
-  std::vector<std::string> texts(const std::string& key) const;
+  std::string required_text(const std::string& key) const;
   bool flag(const std::string& key) const;
   std::optional<int> integer(const std::string& key, int least, int most) const;
+  std::optional<double> positive(const std::string& key) const;
   std::optional<std::size_t> choice(const std::string& key,
                                     const std::vector<std::string>& choices) const;
 
-  /// A number above zero, times `unit`: the SI value of the unit in which the key ends.
-  std::optional<double> positive(const std::string& key, double unit = 1) const;
-
-  std::string required_text(const std::string& key) const;
-  double required_positive(const std::string& key, double unit = 1) const;
-
   Configuration configuration() const;  ///< Which must exist.
   std::shared_ptr<const Loaded> loaded() const;
-  std::optional<Axes> axes() const;
-  std::optional<Band> band() const;
   Display display() const;
   Cut cut() const;
   SpeedChoice speeds() const;

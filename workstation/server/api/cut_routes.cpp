@@ -1,5 +1,5 @@
 #include "storage/settings/materials.h"
-#include "workstation/jobs/check_job.h"
+#include "workstation/options/lobes_options.h"
 #include "workstation/report/findings_json.h"
 #include "workstation/report/views/lobes_view.h"
 #include "workstation/server/api/routes.h"
@@ -7,10 +7,6 @@
 
 namespace taplobe {
 namespace {
-
-Method method_of(const Call& call) {
-  return static_cast<Method>(call.choice("method", {"auto", "exact", "average"}).value_or(0));
-}
 
 /// What a chart needs beside its points: the machine's limits, and the load of a unit cut, from
 /// which a pointer's read-out follows in proportion.
@@ -37,20 +33,14 @@ Response preview(const Call& call) {
 }
 
 Response lobes(const Call& call) {
-  const LobesRequest request{.cut = call.cut(),
-                             .lobes = {.speeds = call.speeds(), .method = method_of(call)},
-                             .display = call.display()};
+  const LobesRequest request = lobes_request_from(call.arguments(lobes_options()));
   Outcome outcome = lobes_job(call.loaded()->prepared, request, call.progress());
   outcome.json.merge(surroundings(request.cut, outcome.json["points"]));
   return call.answer(outcome, "lobes");
 }
 
 Response check(const Call& call) {
-  const CheckRequest request{.cut = call.cut(),
-                             .plan = {call.required_positive("rpm", kRpm),
-                                      call.required_positive("depth_mm", kMillimetre)},
-                             .method = method_of(call),
-                             .display = call.display()};
+  const CheckRequest request = check_request_from(call.arguments(check_options()));
   return call.answer(check_job(call.loaded()->prepared, request, call.progress()), "check");
 }
 

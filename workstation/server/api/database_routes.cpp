@@ -5,7 +5,9 @@
 #include "storage/database/current.h"
 #include "storage/settings/cut_file.h"
 #include "storage/settings/machine_file.h"
-#include "workstation/jobs/database_job.h"
+#include "workstation/options/database_options.h"
+#include "workstation/options/source_options.h"
+#include "workstation/options/test_options.h"
 #include "workstation/report/findings_json.h"
 #include "workstation/server/api/routes.h"
 #include "workstation/server/payloads.h"
@@ -119,16 +121,12 @@ Response set_attributes(const Call& call) {
     throw InputError(in_quotes(configuration.name()) +
                      " is already in the database. Open it from the list, or choose another name.");
   }
-  Attributes attributes;
-  for (const std::string& setting : call.texts("attributes")) {
-    attributes.insert(parse_attribute(setting));
-  }
-  configuration.set_attributes(attributes);
+  configuration.set_attributes(attributes_from(call.arguments({attributes_option()})));
   return summary(call);
 }
 
 Response declare_rigid(const Call& call) {
-  const std::optional<Axes> axes = call.axes();
+  const std::optional<Axes> axes = call.arguments({axes_option()}).axes("--axes");
   if (!axes || !axes->is_driving_point()) {
     throw InputError("axes: name the one direction that does not move, such as y.");
   }
@@ -140,15 +138,20 @@ Response declare_rigid(const Call& call) {
 Response add_files(const Call& call) {
   const Configuration configuration = call.configuration();
   const Body body = call.flag("workpiece") ? Body::workpiece : Body::tool;
-  const Sources sources = load_contents(call.files(), call.axes(), body,
-                                        {.read = call.read_options()}, call.progress());
-  const TestInfo info{.operator_name = call.text("operator").value_or(""),
-                      .origin = word_list(sources.names, "and")};
+  const Arguments arguments = call.arguments(
+      joined({source_options(), tester_options(), {test_date_option(), axes_option()}}));
+  SourceOptions options = source_options_from(arguments);
+  options.read = call.read_options();
+  TestInfo info = test_info_from(arguments);
+  info.sensors = options.read.sensors;
+  info.settings = options.frf;
+  const Sources sources =
+      load_contents(call.files(), arguments.axes("--axes"), body, options, call.progress());
   return call.answer(add_job(configuration, sources, info, {}, call.progress()), "import");
 }
 
 Response list(const Call& call) {
-  return call.answer(list_job(call.bench().database, call.texts("filters"), call.flag("removed")),
+  return call.answer(listing_from(call.arguments(list_options()), call.bench().database),
                      "configurations");
 }
 
@@ -157,14 +160,8 @@ Response show(const Call& call) {
 }
 
 Response compare(const Call& call) {
-  const CompareRequest request{.database = call.bench().database,
-                               .names = call.texts("configurations"),
-                               .cut = call.text("cut") ? std::optional(call.cut()) : std::nullopt,
-                               .speeds = call.speeds(),
-                               .display = call.display()};
-  if (request.names.empty()) {
-    throw InputError("The request needs configurations: one for its history, or several.");
-  }
+  const CompareRequest request =
+      compare_request_from(call.arguments(compare_options()), call.bench().database);
   return call.answer(compare_job(request, call.progress()), "comparison");
 }
 

@@ -1,6 +1,8 @@
 #include "storage/database/current.h"
 #include "workstation/jobs/fit_job.h"
 #include "workstation/jobs/frf_job.h"
+#include "workstation/options/source_options.h"
+#include "workstation/options/test_options.h"
 #include "workstation/report/findings_json.h"
 #include "workstation/server/api/routes.h"
 #include "workstation/server/payloads.h"
@@ -48,7 +50,7 @@ Response show_fit(const Call& call) {
 
 /// An edit starts from the present modes, so that the others stay where they are.
 FitOptions edit_of(const Call& call, const CurrentState& state) {
-  FitOptions options{.band = call.band(), .mode_count = call.integer("modes", 1, kMostFittedModes)};
+  FitOptions options = fit_range_from(call.arguments(fit_range_options()));
   Model present = state.fit ? state.fit->model : Model();
   const std::vector<Mode> listed = resonances(present);
   if (const auto number = call.integer("remove_mode", 1, static_cast<int>(listed.size()))) {
@@ -56,7 +58,7 @@ FitOptions edit_of(const Call& call, const CurrentState& state) {
     options.removed = {{mode.frequency_hz, mode.direction}};
   }
   if (const auto frequency_hz = call.positive("add_hz")) {
-    const std::optional<Axes> axes = call.axes();
+    const std::optional<Axes> axes = call.arguments({axes_option()}).axes("--axes");
     options.added = {{*frequency_hz, axes ? std::optional(axes->force) : std::nullopt}};
   }
   if (!options.added.empty() || !options.removed.empty()) {

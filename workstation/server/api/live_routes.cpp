@@ -1,4 +1,6 @@
 #include "drivers/open_device.h"
+#include "workstation/options/database_options.h"
+#include "workstation/options/test_options.h"
 #include "workstation/report/findings_json.h"
 #include "workstation/report/views/lobes_view.h"
 #include "workstation/server/api/routes.h"
@@ -7,8 +9,6 @@
 
 namespace taplobe {
 namespace {
-
-constexpr int kMostWantedHits = 100;
 
 Response state(const Call& call) { return json_response(call.bench().station.board().state()); }
 
@@ -32,20 +32,20 @@ Response start(const Call& call, std::unique_ptr<Activity> activity, const std::
   return state(call);
 }
 
-LiveTest live_test(const Call& call, Excitation excitation) {
-  NamedRig named = call.rig();
-  const Axes axes = call.axes().value_or(Axes{});
-  TestInfo info{.operator_name = call.text("operator").value_or(""),
-                .notes = call.text("notes").value_or(""),
-                .rig = named.text,
-                .sensors = named.rig.sensors,
-                .settings = {.axes = axes, .excitation = excitation}};
-  return {std::move(named.rig), axes, call.configuration(), std::move(info)};
+Arguments test_arguments(const Call& call, const std::vector<Option>& own) {
+  return call.arguments(joined({live_test_options(), tester_options(), own}));
 }
 
-Json description_of(const LiveTest& test) {
-  return Json::object(
-      {{"configuration", test.configuration.name()}, {"axes", to_string(test.axes)}});
+LiveTest live_test(const Call& call, const Arguments& arguments) {
+  NamedRig named = call.rig();
+  TestDestination destination{call.configuration(), test_info_from(arguments)};
+  destination.info.rig = named.text;
+  return {.rig = std::move(named.rig), .destination = std::move(destination)};
+}
+
+Json description_of(const LiveTest& test, const FrfOptions& settings) {
+  return Json::object({{"configuration", test.destination->configuration.name()},
+                       {"axes", to_string(settings.axes.value_or(Axes{}))}});
 }
 
 Response start_levels(const Call& call) {
@@ -54,20 +54,21 @@ Response start_levels(const Call& call) {
 }
 
 Response start_tap(const Call& call) {
-  const LiveTest test = live_test(call, Excitation::hammer);
-  return start(call, tap_test(test, call.integer("hits", 1, kMostWantedHits), call.flag("fresh")),
-               "tap", test.rig.simulated(), description_of(test));
+  const Arguments arguments = test_arguments(call, hammer_options());
+  const TapRequest request{live_test(call, arguments), impact_options_from(arguments),
+                           call.flag("fresh") ? Resume::never : Resume::if_interrupted};
+  return start(call, tap_test(request), "tap", request.test.rig.simulated(),
+               description_of(request.test, request.options.frf));
 }
 
 Response start_shaker(const Call& call) {
-  const LiveTest test = live_test(call, Excitation::shaker);
-  ShakerOptions options{.band = call.band(), .duration_s = call.positive("duration_s")};
-  options.signal = static_cast<ShakerSignal>(
+  const Arguments arguments = test_arguments(call, shaker_options());
+  ShakerRequest request{live_test(call, arguments), shaker_options_from(arguments),
+                        Generator::own_if_any};
+  request.options.signal = static_cast<ShakerSignal>(
       call.choice("signal", {"burst-random", "swept-sine", "stepped-sine"}).value_or(0));
-  options.level = call.positive("level").value_or(options.level);
-  options.force_limit_n = call.positive("force_limit_n").value_or(options.force_limit_n);
-  return start(call, shaker_test(test, options), "shaker", test.rig.simulated(),
-               description_of(test));
+  return start(call, shaker_test(request), "shaker", request.test.rig.simulated(),
+               description_of(request.test, request.options.frf));
 }
 
 Response start_listening(const Call& call) {

@@ -1,6 +1,8 @@
 #include <algorithm>
 
 #include "workstation/jobs/listening/trial_job.h"
+#include "workstation/options/cut_options.h"
+#include "workstation/options/database_options.h"
 #include "workstation/server/api/routes.h"
 #include "workstation/server/payloads.h"
 #include "workstation/server/responses.h"
@@ -23,13 +25,7 @@ Response validate(const Call& call) {
 }
 
 Response add_trial(const Call& call) {
-  const TrialCut trial{.rev_per_s = call.required_positive("rpm", kRpm),
-                       .depth_m = call.required_positive("depth_mm", kMillimetre),
-                       .radial_depth_m = call.positive("radial_depth_mm", kMillimetre),
-                       .chatter = call.flag("chatter"),
-                       .chatter_hz = call.positive("chatter_hz"),
-                       .date = call.text("date").value_or(""),
-                       .note = call.text("note").value_or("")};
+  const TrialCut trial = trial_from(call.arguments(trial_options()), call.flag("chatter"));
   return call.answer(add_trials_job(call.configuration(), {trial}, call.display()), "trial");
 }
 
@@ -51,9 +47,10 @@ bool has_test(const Configuration& configuration) {
 }  // namespace
 
 ValidateRequest validate_request(const Call& call) {
-  ValidateRequest request{.rev_per_s = call.required_positive("rpm", kRpm),
+  const Arguments plan = call.arguments(plan_options());
+  ValidateRequest request{.rev_per_s = planned_speed_from(plan),
                           .cut = call.cut(),
-                          .depth_m = call.required_positive("depth_mm", kMillimetre),
+                          .depth_m = planned_depth_from(plan),
                           .display = call.display()};
   require_usable_speed(request.rev_per_s);
   if (has_test(call.configuration())) {

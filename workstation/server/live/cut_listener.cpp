@@ -28,6 +28,8 @@ class CutListener : public Activity {
     }
     board.set(Json::object({{"phase", "judging"}}));
     ValidatedCut validated = validate_job(heard, request_);
+    add_findings(validated.outcome.findings,
+                 rig_.simulated() ? Findings{simulated_finding()} : Findings());
     if (rig_.simulated() && validated.trial) {
       validated.trial->note = "Simulated";
     }

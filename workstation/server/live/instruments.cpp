@@ -8,14 +8,21 @@
 
 namespace taplobe {
 
-std::unique_ptr<Device> open_live(const Rig& rig, RigUse use, Board& board) {
+RigUse watched(RigUse use) {
   use.paced = true;
-  use.seed = std::random_device()();  // A resumed test must not meet the same simulated hits again.
-  std::unique_ptr<Device> device = open_rig(rig, use);
-  const DeviceInfo& info = device->info();
+  use.seed = std::random_device()();
+  return use;
+}
+
+void show_device(const DeviceInfo& device, Board& board) {
   board.set(
-      Json::object({{"device", Json::object({{"name", info.name}, {"rate_hz", info.rate_hz}})}})
-          .merge(findings_json(info.findings, "device_")));
+      Json::object({{"device", Json::object({{"name", device.name}, {"rate_hz", device.rate_hz}})}})
+          .merge(findings_json(device.findings, "device_")));
+}
+
+std::unique_ptr<Device> open_live(const Rig& rig, RigUse use, Board& board) {
+  std::unique_ptr<Device> device = open_rig(rig, watched(std::move(use)));
+  show_device(device->info(), board);
   return device;
 }
 
@@ -30,13 +37,6 @@ void report_trouble(const SampleBlock& block, Findings& findings, Board& board) 
     findings.erase(findings.begin(), findings.end() - kMostFindings);
   }
   board.set(findings_json(findings, "device_"));
-}
-
-Measurement marked_if_simulated(Measurement measurement, const Rig& rig) {
-  if (rig.simulated()) {
-    measurement.findings.insert(measurement.findings.begin(), simulated_finding());
-  }
-  return measurement;
 }
 
 void Meters::show(const std::vector<InputLevel>& levels, std::optional<double> drive_level) {

@@ -5,21 +5,22 @@
 #include <vector>
 
 #include "acquisition/live/capture.h"
-#include "acquisition/measurement.h"
 #include "base/finding.h"
 #include "storage/settings/rig_file.h"
 #include "workstation/server/live/station.h"
 
 namespace taplobe {
 
+/// For a device that someone is watching: a simulation runs in real time, and differs each time.
+RigUse watched(RigUse use);
+
+void show_device(const DeviceInfo& device, Board& board);
+
 /// Opens the rig in real time and names its device on the board.
 std::unique_ptr<Device> open_live(const Rig& rig, RigUse use, Board& board);
 
 /// Puts what the driver noticed on the board, with the `findings` so far.
 void report_trouble(const SampleBlock& block, Findings& findings, Board& board);
-
-/// The measurement, with a finding that stays with it if its machine was not a real one.
-Measurement marked_if_simulated(Measurement measurement, const Rig& rig);
 
 /// Sends levels at a rate that the eye can follow. Peaks fall away over about a second.
 class Meters {

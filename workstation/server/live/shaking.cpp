@@ -10,27 +10,29 @@ namespace {
 
 class ShakerTest : public Activity {
  public:
-  ShakerTest(LiveTest test, ShakerOptions options)
-      : test_(std::move(test)), options_(std::move(options)) {}
+  explicit ShakerTest(ShakerRequest request) : request_(std::move(request)) {}
 
   void run(Board& board, std::stop_token stop) override {
-    const Measurement measurement = marked_if_simulated(shake(board, stop).measurement, test_.rig);
-    test_.configuration.add_test({.info = test_.info, .measurements = {measurement}});
+    const ShakerResult result = shake(board, stop);
+    if (!result.failure.empty()) {
+      throw IoError(result.failure);
+    }
+    const Measurement& measurement = result.run.measurement;
     board.set(
         Json::object({{"phase", "done"}, {"frf", curve_json(thinned(measurement.frfs.at(0)))}})
             .merge(findings_json(measurement.findings)));
   }
 
  private:
-  ShakerRun shake(Board& board, const std::stop_token& stop) {
-    const std::unique_ptr<Device> device = open_live(
-        test_.rig, {.axes = test_.axes, .exciter = SimulatedExciter::drive, .stop = stop}, board);
-    test_.info.origin = device->info().name;
-    board.set(Json::object({{"phase", "recording"}, {"driven", device->drive() != nullptr}}));
-
+  ShakerResult shake(Board& board, const std::stop_token& stop) const {
+    ShakerRequest request = request_;
+    request.test.use = watched({.stop = stop});
+    request.on_open = [&](const DeviceInfo& device, bool driven) {
+      show_device(device, board);
+      board.set(Json::object({{"phase", "recording"}, {"driven", driven}}));
+    };
     Meters meters(board);
-    options_.frf = test_.info.settings;
-    options_.on_levels = [&](const std::vector<InputLevel>& levels, double drive_level) {
+    request.options.on_levels = [&](const std::vector<InputLevel>& levels, double drive_level) {
       meters.show(levels, drive_level);
     };
     std::atomic<int> shown_percent = -1;
@@ -40,17 +42,16 @@ class ShakerTest : public Activity {
         board.set(Json::object({{"step", step}, {"fraction", fraction}}));
       }
     };
-    return run_shaker(*device, device->drive(), test_.rig.sensors, options_, {advance, stop});
+    return shaker_job(request, {advance, stop});
   }
 
-  LiveTest test_;
-  ShakerOptions options_;
+  ShakerRequest request_;
 };
 
 }  // namespace
 
-std::unique_ptr<Activity> shaker_test(LiveTest test, ShakerOptions options) {
-  return std::make_unique<ShakerTest>(std::move(test), std::move(options));
+std::unique_ptr<Activity> shaker_test(ShakerRequest request) {
+  return std::make_unique<ShakerTest>(std::move(request));
 }
 
 }  // namespace taplobe

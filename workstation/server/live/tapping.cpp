@@ -11,9 +11,6 @@
 namespace taplobe {
 namespace {
 
-/// A test that was left beside a running machine must not fill the disk.
-constexpr std::size_t kMostHits = 200;
-
 Json hit_json(const HitReport& report) {
   const Recording& record = report.hit.record;
   const double end_s = record.start_s + static_cast<double>(record.length()) / record.rate_hz;
@@ -24,126 +21,91 @@ Json hit_json(const HitReport& report) {
 
 class TapTest : public Activity {
  public:
-  TapTest(LiveTest test, std::optional<int> hits, bool fresh)
-      : test_(std::move(test)), wanted_(hits), fresh_(fresh) {}
+  explicit TapTest(TapRequest request) : request_(std::move(request)) {}
 
   void run(Board& board, std::stop_token stop) override {
-    const std::unique_ptr<Device> device =
-        open_live(test_.rig, {.axes = test_.axes, .stop = stop}, board);
-    begin(device->info(), board);
-    const Inputs inputs(device->info(), test_.rig.sensors);
-    Findings findings = device->info().findings;
-    Meters meters(board);
-    while (std::optional<SampleBlock> block = device->read(stop)) {
-      report_trouble(*block, findings, board);
-      meters.show(inputs.levels(*block));
-      take(*block, board);
+    request_.test.use = watched({.stop = stop});
+    begin(board);
+    try {
+      take_hits(board);
+    } catch (...) {
+      job_->close_device();
+      throw;
     }
+    job_->close_device();
   }
 
   void obey(Order order, Board& board) override {
     const std::scoped_lock lock(mutex_);
-    if (!session_) {
+    if (!job_) {
       Activity::obey(order, board);
     }
-    if (order == Order::undo) {
-      undo(board);
-    } else if (order == Order::more) {
-      wanted_ = session_->accepted() + 1;
-      finished_ = false;
-      board.set(Json::object({{"last_hit", Json()}}));
-    } else if (session_->accepted() == 0) {
-      throw InputError("No hit has been accepted yet, so there is nothing to keep.");
+    if (order == Order::finish) {
+      job_->finish();
     } else {
-      finish();
+      if (order == Order::more) {
+        job_->ask_for_one_more();
+      } else if (!job_->undo()) {
+        throw InputError("There is no hit to undo.");
+      }
+      board.set(Json::object({{"last_hit", Json()}}));
     }
     show_test(board);
   }
 
  private:
-  void begin(const DeviceInfo& device, Board& board) {
-    ImpactSession session(device, test_.rig.sensors, {.frf = test_.info.settings, .hits = wanted_});
-    test_.info.origin = device.name;
-    Findings damage;
-    std::optional<StoredTest> earlier =
-        fresh_ ? std::nullopt : test_.configuration.interrupted_test(test_.axes, damage);
-    if (earlier) {
-      session.resume(std::move(earlier->measurements.front().hits));
-    }
+  void begin(Board& board) {
+    TapJob job(request_);
+    show_device(job.device(), board);
     const std::scoped_lock lock(mutex_);
-    id_ = earlier ? earlier->id : "";
-    session_ = std::move(session);
-    advice_ = damage;
-    if (has_enough()) {
-      finish();
-    }
-    show_test(board);
+    job_ = std::move(job);
+    advice_ = job_->database_findings();
+    finish_if_enough(board);
   }
 
-  void take(SampleBlock& block, Board& board) {
+  void take_hits(Board& board) {
+    const Inputs inputs(job_->device(), request_.test.rig.sensors);
+    Findings findings = job_->device().findings;
+    Meters meters(board);
+    while (std::optional<SampleBlock> block = job_->read()) {
+      report_trouble(*block, findings, board);
+      meters.show(inputs.levels(*block));
+      take(*std::move(block), board);
+    }
+  }
+
+  void take(SampleBlock block, Board& board) {
     const std::scoped_lock lock(mutex_);
-    if (finished_) {
-      skipped_ = true;
-      return;
-    }
-    if (std::exchange(skipped_, false)) {
-      block.gap_before = "the test was paused";
-    }
-    const std::vector<HitReport> reports = session_->feed(block);
-    for (const HitReport& report : reports) {
-      // The verdict goes out first: the disk may be a slow share, and the operator is waiting.
+    const auto show_hit = [&](const HitReport& report) {
       board.set(Json::object({{"last_hit", hit_json(report)}, {"phase", phase()}}));
-      store(report);
-    }
-    if (!reports.empty()) {
-      if (has_enough()) {
-        finish();
-      }
-      show_test(board);
+      add_findings(advice_, report.advice);
+    };
+    if (!job_->take(std::move(block), show_hit).empty()) {
+      finish_if_enough(board);
     } else if (phase() != shown_phase_) {
       shown_phase_ = phase();
       board.set(Json::object({{"phase", shown_phase_}}));
     }
-    if (session_->hits().size() >= kMostHits && !finished_) {
+    if (job_->is_full() && !job_->finished()) {
       throw InputError(fmt::format(
           "The test has reached {} hits without finishing. Mend what the rejections name and "
           "start afresh.",
-          kMostHits));
+          TapJob::kMostHits));
     }
   }
 
-  void store(const HitReport& report) {
-    if (id_.empty()) {
-      id_ = test_.configuration.begin_test(test_.info);
+  void finish_if_enough(Board& board) {
+    if (job_->has_enough()) {
+      job_->finish();
     }
-    test_.configuration.add_hit(id_, report.hit);
-    add_findings(advice_, report.advice);
-  }
-
-  void undo(Board& board) {
-    const std::vector<std::string> stored =
-        id_.empty() ? std::vector<std::string>() : test_.configuration.hit_ids(id_);
-    if (stored.empty()) {
-      throw InputError("There is no hit to undo.");
-    }
-    test_.configuration.remove(stored.back());
-    session_->undo();
-    finished_ = false;
-    board.set(Json::object({{"last_hit", Json()}}));
-  }
-
-  bool has_enough() const { return wanted_ ? session_->accepted() >= *wanted_ : session_->done(); }
-
-  void finish() {
-    test_.configuration.finish_test(id_, marked_if_simulated(session_->measurement(), test_.rig));
-    finished_ = true;
+    show_test(board);
   }
 
   std::string phase() const {
-    if (finished_) {
+    if (job_->finished()) {
       return "done";
     }
-    const ImpactState state = session_->state();
+    const ImpactState state = job_->session().state();
     return state == ImpactState::listening ? "settling"
            : state == ImpactState::armed   ? "armed"
                                            : "recording";
@@ -151,42 +113,37 @@ class TapTest : public Activity {
 
   void show_test(Board& board) {
     Json hits = Json::array();
-    for (const Hit& hit : session_->hits()) {
+    for (const Hit& hit : job_->session().hits()) {
       hits.push(Json::object({{"accepted", hit.accepted()},
                               {"reason", hit.rejection},
                               {"peak_force_n", hit.peak_force_n}}));
     }
-    const Measurement& measurement = session_->measurement();
+    const Measurement& measurement = job_->session().measurement();
     Findings findings = advice_;
-    add_findings(findings, finished_ ? measurement.findings : Findings());
+    add_findings(findings, job_->finished() ? job_->measurement().findings : Findings());
     shown_phase_ = phase();
     board.set(Json::object({{"phase", shown_phase_},
                             {"hits", std::move(hits)},
-                            {"hits_used", session_->accepted()},
-                            {"hits_wanted", wanted_},
+                            {"hits_used", job_->session().accepted()},
+                            {"hits_wanted", job_->hits_wanted()},
                             {"frf", measurement.frfs.empty()
                                         ? Json()
                                         : curve_json(thinned(measurement.frfs.front()))}})
                   .merge(findings_json(findings)));
   }
 
-  LiveTest test_;
-  std::optional<int> wanted_;
-  bool fresh_;
+  TapRequest request_;
 
-  std::mutex mutex_;  ///< Guards all below, and `wanted_`, against orders.
-  std::optional<ImpactSession> session_;
-  std::string id_;  ///< Empty until the first hit, so that a look around stores nothing.
+  std::mutex mutex_;  ///< Guards all below against orders.
+  std::optional<TapJob> job_;
   Findings advice_;
   std::string shown_phase_;
-  bool finished_ = false;
-  bool skipped_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Activity> tap_test(LiveTest test, std::optional<int> hits, bool fresh) {
-  return std::make_unique<TapTest>(std::move(test), hits, fresh);
+std::unique_ptr<Activity> tap_test(TapRequest request) {
+  return std::make_unique<TapTest>(std::move(request));
 }
 
 }  // namespace taplobe

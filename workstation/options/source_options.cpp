@@ -1,4 +1,4 @@
-#include "workstation/cli/source_options.h"
+#include "workstation/options/source_options.h"
 
 #include <cstdlib>
 
@@ -7,10 +7,13 @@
 namespace taplobe {
 
 std::vector<Option> reading_options() {
-  return {{"--columns", "LIST", "What a file does not say: time:s,force:N,acceleration:m/s2"},
-          {"--rate", "RATE", "Sample rate, for a file with no time column"},
+  return {Option{"--columns", "LIST", "What a file does not say: time:s,force:N,acceleration:m/s2"}
+              .with_key("columns"),
+          Option{"--rate", "RATE", "Sample rate, for a file with no time column"}.with_number_key(
+              "rate_hz", "Hz"),
           {"--rig", "FILE", "Rig file whose sensitivities turn volts into units"},
-          {"--function", "N[,N]", "Which of a file's functions to take (see taplobe info)"}};
+          Option{"--function", "N[,N]", "Which of a file's functions to take (see taplobe info)"}
+              .with_key("function")};
 }
 
 ReadOptions read_options_from(const Arguments& arguments) {
@@ -23,12 +26,24 @@ ReadOptions read_options_from(const Arguments& arguments) {
   return options;
 }
 
+std::vector<Option> averaging_options() {
+  return {
+      Option{"--estimator", "h1|h2|hv", "How hits are averaged (default h1)"}.with_key("estimator"),
+      Option{"--record", "TIME", "Length of each record or frame (default: from the ring-down)"}
+          .with_number_key("record_s", "s")};
+}
+
+Option window_option() {
+  return Option{"--window", "none|TIME",
+                "Time constant of the exponential window (default: from the signal)"}
+      .with_key("window");
+}
+
 std::vector<Option> estimation_options() {
-  return {{"--estimator", "h1|h2|hv", "How hits are averaged (default h1)"},
-          {"--excitation", "hammer|shaker", "Default: told from the force"},
-          {"--record", "TIME", "Length of each hit's record (default: from the ring-down)"},
-          {"--window", "none|TIME",
-           "Time constant of the exponential window (default: from the signal)"}};
+  return joined({averaging_options(),
+                 {window_option(),
+                  Option{"--excitation", "hammer|shaker", "Default: told from the force"}.with_key(
+                      "excitation")}});
 }
 
 FrfOptions frf_options_from(const Arguments& arguments) {
@@ -45,6 +60,18 @@ FrfOptions frf_options_from(const Arguments& arguments) {
     options.window_decay_per_s = 1 / *time_constant_s;
   }
   return options;
+}
+
+std::vector<Option> fit_range_options() {
+  return {Option{"--band", "LO:HI", "Frequencies to use, in Hz; otherwise each FRF's usable band"}
+              .with_number_key("band_hz", "Hz"),
+          Option{"--modes", "N", "Number of modes to fit; otherwise as many as the data supports"}
+              .with_number_key("modes")};
+}
+
+FitOptions fit_range_from(const Arguments& arguments) {
+  return {.band = arguments.band("--band"),
+          .mode_count = arguments.integer("--modes", 1, kMostFittedModes)};
 }
 
 Option database_option() {

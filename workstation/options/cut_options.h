@@ -1,8 +1,8 @@
 #pragma once
 
 #include "stability/lobes/lobes.h"
-#include "workstation/cli/command.h"
 #include "workstation/jobs/prepared_structure.h"
+#include "workstation/options/option.h"
 
 namespace taplobe {
 
@@ -17,6 +17,11 @@ SpeedChoice speeds_from(const Arguments& arguments);
 /// `--method auto`, `exact` or `average`.
 Option method_option();
 Method method_from(const Arguments& arguments);
+
+/// `--rpm N` and `--depth D` of one cut, both required. They are read in rev/s and in m.
+std::vector<Option> plan_options();
+double planned_speed_from(const Arguments& arguments);
+double planned_depth_from(const Arguments& arguments);
 
 /// `--no-fit`, `--band` and `--modes`, then source_options().
 std::vector<Option> structure_options();

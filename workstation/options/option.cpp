@@ -1,7 +1,8 @@
-#include "workstation/cli/command.h"
+#include "workstation/options/option.h"
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "base/text.h"
@@ -17,11 +18,88 @@ auto read_option(const Arguments& arguments, const std::string& name, Read read)
   try {
     return text ? std::optional(read(*text)) : std::nullopt;
   } catch (const InputError& error) {
-    throw InputError(name + ": " + error.what());
+    arguments.refuse(name, error.what());
   }
 }
 
+InputError missing(const std::string& key) { return InputError("The request needs " + key + "."); }
+
+/// A query holds its numbers as text.
+std::string typed_number(const Json& value, const std::string& unit) {
+  const std::optional<double> number = value.is_text() ? parse_number(value.text()) : std::nullopt;
+  return fmt::format("{}{}{}", number ? *number : value.number(), unit.empty() ? "" : " ", unit);
+}
+
+/// A request's value as it would be typed on the command line; none for a flag that is false.
+std::vector<std::string> as_typed(const Json& value, const Option& option) {
+  if (option.name.starts_with('-') && option.value_name.empty()) {
+    const bool set =
+        value.is_text() ? choose_word(value.text(), {"false", "true"}) == 1 : value.flag();
+    return std::vector<std::string>(set ? 1 : 0);
+  }
+  if (option.key_unit && option.value_name == "LO:HI") {
+    const std::vector<Json> ends = value.items();
+    if (ends.size() != 2) {
+      throw InputError("give two frequencies, the lower one first.");
+    }
+    return {typed_number(ends[0], *option.key_unit) + ":" +
+            typed_number(ends[1], *option.key_unit)};
+  }
+  const std::vector<Json> items = option.repeatable ? value.items() : std::vector{value};
+  if (items.size() > kLongestList) {
+    throw InputError(fmt::format("may hold {} items at most.", kLongestList));
+  }
+  std::vector<std::string> typed;
+  for (const Json& item : items) {
+    typed.push_back(option.key_unit ? typed_number(item, *option.key_unit) : item.text());
+  }
+  return typed;
+}
+
 }  // namespace
+
+Option Option::with_key(std::string request_key) const {
+  Option keyed = *this;
+  keyed.key = std::move(request_key);
+  return keyed;
+}
+
+Option Option::with_number_key(std::string request_key, std::string unit) const {
+  Option keyed = with_key(std::move(request_key));
+  keyed.key_unit = std::move(unit);
+  return keyed;
+}
+
+Option Option::not_required() const {
+  Option free = *this;
+  free.required = false;
+  return free;
+}
+
+Arguments Arguments::of_request(const Json& request, const std::vector<Option>& options) {
+  Arguments arguments(std::map<std::string, std::vector<std::string>>{});
+  arguments.keys_.emplace();
+  for (const Option& option : options) {
+    if (option.key.empty()) {
+      continue;
+    }
+    (*arguments.keys_)[option.name] = option.key;
+    const Json value = request[option.key];
+    try {
+      if (auto typed = value.is_null() ? std::vector<std::string>() : as_typed(value, option);
+          !typed.empty()) {
+        arguments.values_[option.name] = std::move(typed);
+      }
+    } catch (const InputError& error) {
+      arguments.refuse(option.name, error.what());
+    }
+  }
+  return arguments;
+}
+
+void Arguments::refuse(const std::string& name, const std::string& problem) const {
+  throw InputError((is_request() ? keys_->at(name) : name) + ": " + problem);
+}
 
 Arguments::Arguments(std::map<std::string, std::vector<std::string>> values)
     : values_(std::move(values)) {}
@@ -40,7 +118,8 @@ std::optional<std::string> Arguments::text(const std::string& name) const {
 std::string Arguments::required_text(const std::string& name) const {
   const std::optional<std::string> value = text(name);
   if (!value) {
-    throw InputError(name + " is needed here. Add it, or see --help.");
+    throw is_request() ? missing(keys_->at(name))
+                       : InputError(name + " is needed here. Add it, or see --help.");
   }
   return *value;
 }
@@ -66,9 +145,14 @@ std::optional<double> Arguments::positive(const std::string& name,
                                           const Dimension& dimension) const {
   const std::optional<double> value = quantity(name, dimension);
   if (value && *value <= 0) {
-    throw InputError(fmt::format("{}: {} must be above zero.", name, in_quotes(*text(name))));
+    refuse(name, in_quotes(*text(name)) + " must be above zero.");
   }
   return value;
+}
+
+double Arguments::required_positive(const std::string& name, const Dimension& dimension) const {
+  required_text(name);
+  return *positive(name, dimension);
 }
 
 std::optional<Band> Arguments::band(const std::string& name) const {
@@ -115,6 +199,10 @@ std::vector<Option> joined(const std::vector<std::vector<Option>>& lists) {
     all.insert(all.end(), list.begin(), list.end());
   }
   return all;
+}
+
+Option units_option() {
+  return Option{"--units", "mm|inch", "Units of the summary and the report"}.with_key("units");
 }
 
 }  // namespace taplobe

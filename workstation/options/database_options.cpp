@@ -1,0 +1,109 @@
+#include "workstation/options/database_options.h"
+
+#include <chrono>
+#include <cstdio>
+
+#include "base/text.h"
+#include "workstation/options/cut_options.h"
+
+namespace taplobe {
+namespace {
+
+/// Dates order a configuration's tests, so only the one form that sorts is taken.
+std::string date_from(const Arguments& arguments) {
+  const std::string text = arguments.text("--date").value_or("");
+  int year = 0;
+  unsigned month = 0;
+  unsigned day = 0;
+  int length = 0;
+  std::sscanf(text.c_str(), "%4d-%2u-%2u%n", &year, &month, &day, &length);
+  if (arguments.has("--date") &&
+      (length != 10 || text.size() != 10 || !(std::chrono::year(year) / month / day).ok())) {
+    arguments.refuse("--date",
+                     in_quotes(text) + " is not a date as year-month-day. Write, say, 2024-03-17.");
+  }
+  return text;
+}
+
+}  // namespace
+
+Option attributes_option() {
+  return Option{"--set", "KEY=VALUE",
+                "A fact about the configuration, such as overhang=65mm; an empty value removes it",
+                false, true}
+      .with_key("attributes");
+}
+
+Attributes attributes_from(const Arguments& arguments) {
+  Attributes attributes;
+  for (const std::string& setting : arguments.texts("--set")) {
+    auto [key, attribute] = parse_attribute(setting);
+    attributes[key] = std::move(attribute);
+  }
+  return attributes;
+}
+
+std::vector<Option> tester_options() {
+  return {Option{"--operator", "NAME", "Who tested"}.with_key("operator"),
+          Option{"--notes", "TEXT", "Kept with the test"}.with_key("notes")};
+}
+
+Option test_date_option() {
+  return Option{"--date", "YYYY-MM-DD", "When it was tested (default: now)"}.with_key("date");
+}
+
+TestInfo test_info_from(const Arguments& arguments) {
+  return {.date = date_from(arguments),
+          .operator_name = arguments.text("--operator").value_or(""),
+          .notes = arguments.text("--notes").value_or("")};
+}
+
+std::vector<Option> list_options() {
+  return {Option{"FILTER", "",
+                 "KEY=VALUE, with != < <= > >= or ~ (contains) for =, or a word to search for",
+                 false, true}
+              .with_key("filters"),
+          Option{"--removed", "", "List the removed ones instead"}.with_key("removed")};
+}
+
+Outcome listing_from(const Arguments& arguments, const std::filesystem::path& database) {
+  return list_job(database, arguments.texts("FILTER"), arguments.has("--removed"));
+}
+
+std::vector<Option> compare_options() {
+  return {Option{"NAME", "", "MACHINE/CONFIGURATION; one alone shows the drift of its modes", true,
+                 true}
+              .with_key("configurations"),
+          cut_option().not_required(), speeds_option()};
+}
+
+CompareRequest compare_request_from(const Arguments& arguments,
+                                    const std::filesystem::path& database) {
+  arguments.required_text("NAME");
+  return {database, arguments.texts("NAME"),
+          arguments.has("--cut") ? std::optional(cut_from(arguments)) : std::nullopt,
+          speeds_from(arguments), arguments.display()};
+}
+
+std::vector<Option> trial_options() {
+  return joined(
+      {plan_options(),
+       {Option{"--frequency", "F", "The chatter's frequency, if known"}.with_number_key(
+            "chatter_hz", "Hz"),
+        Option{"--radial-depth", "D", "Where it differs from the cut file's"}.with_number_key(
+            "radial_depth_mm", "mm"),
+        Option{"--date", "DATE", "Default: today"}.with_key("date"),
+        Option{"--note", "TEXT", "Kept with the cut"}.with_key("note")}});
+}
+
+TrialCut trial_from(const Arguments& arguments, bool chatter) {
+  return {.rev_per_s = planned_speed_from(arguments),
+          .depth_m = planned_depth_from(arguments),
+          .radial_depth_m = arguments.positive("--radial-depth", dimension::kLength),
+          .chatter = chatter,
+          .chatter_hz = arguments.positive("--frequency", dimension::kFrequency),
+          .date = arguments.text("--date").value_or(""),
+          .note = arguments.text("--note").value_or("")};
+}
+
+}  // namespace taplobe

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+
+#include "workstation/jobs/database_job.h"
+#include "workstation/options/option.h"
+
+// What is stored with a test or a trial cut, and how the database is searched.
+
+namespace taplobe {
+
+/// `--set KEY=VALUE`.
+Option attributes_option();
+Attributes attributes_from(const Arguments& arguments);
+
+/// `--operator` and `--notes`.
+std::vector<Option> tester_options();
+Option test_date_option();
+
+/// The date, the operator and the notes, as far as they were given.
+TestInfo test_info_from(const Arguments& arguments);
+
+/// `FILTER...` and `--removed`.
+std::vector<Option> list_options();
+Outcome listing_from(const Arguments& arguments, const std::filesystem::path& database);
+
+/// `NAME...`, `--cut` and `--rpm`.
+std::vector<Option> compare_options();
+CompareRequest compare_request_from(const Arguments& arguments,
+                                    const std::filesystem::path& database);
+
+/// All of one trial cut but its result, which is a word on the command line and a flag in a
+/// request.
+std::vector<Option> trial_options();
+TrialCut trial_from(const Arguments& arguments, bool chatter);
+
+}  // namespace taplobe

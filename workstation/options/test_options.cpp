@@ -1,0 +1,65 @@
+#include "workstation/options/test_options.h"
+
+#include "workstation/options/source_options.h"
+
+namespace taplobe {
+namespace {
+
+FrfOptions live_settings_from(const Arguments& arguments, Excitation excitation) {
+  FrfOptions settings = frf_options_from(arguments);
+  settings.axes = arguments.axes("--axes");
+  settings.excitation = excitation;
+  return settings;
+}
+
+}  // namespace
+
+Option axes_option() {
+  return Option{"--axes", "AXES",
+                "Direction of the force and the pickup (default x), or both, as in xy"}
+      .with_key("axes");
+}
+
+std::vector<Option> live_test_options() { return joined({{axes_option()}, averaging_options()}); }
+
+std::vector<Option> hammer_options() {
+  return {Option{"--hits", "N", "Accepted hits wanted (default: until the result settles)"}
+              .with_number_key("hits"),
+          Option{"--trigger", "FORCE", "Least force of a hit (default: well above the noise)"}
+              .with_number_key("trigger_n", "N"),
+          window_option()};
+}
+
+ImpactOptions impact_options_from(const Arguments& arguments) {
+  constexpr int kMostWantedHits = 100;
+  return {.frf = live_settings_from(arguments, Excitation::hammer),
+          .hits = arguments.integer("--hits", 1, kMostWantedHits),
+          .trigger_n = arguments.positive("--trigger", dimension::kForce)};
+}
+
+std::vector<Option> drive_options() {
+  return {Option{"--band", "LO:HI", "Frequencies to shake at (default 20:5000)"}.with_number_key(
+              "band_hz", "Hz"),
+          Option{"--level", "PERCENT", "The most that the output is given (default 50%)"}
+              .with_number_key("level")};
+}
+
+std::vector<Option> shaker_options() {
+  return joined({{Option{"--duration", "TIME", "Of a shaker test (default 20 s, stepped 60 s)"}
+                      .with_number_key("duration_s", "s"),
+                  Option{"--force-limit", "FORCE", "The shaker stops at this force (default 50 N)"}
+                      .with_number_key("force_limit_n", "N")},
+                 drive_options()});
+}
+
+ShakerOptions shaker_options_from(const Arguments& arguments) {
+  ShakerOptions options{.frf = live_settings_from(arguments, Excitation::shaker),
+                        .band = arguments.band("--band"),
+                        .duration_s = arguments.positive("--duration", dimension::kTime)};
+  options.level = arguments.positive("--level", dimension::kRatio).value_or(options.level);
+  options.force_limit_n =
+      arguments.positive("--force-limit", dimension::kForce).value_or(options.force_limit_n);
+  return options;
+}
+
+}  // namespace taplobe
