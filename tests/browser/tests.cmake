@@ -1,4 +1,4 @@
-# Each NAME.test.ts runs in Node against the built program and the Chromium on the PATH.
+# Each NAME.test.ts runs in Node against the built program, most with the Chromium on the PATH.
 # NAME.benchmark.ts gives build/tests/NAME_benchmark.
 find_program(NODE node REQUIRED)
 set(web ${PROJECT_SOURCE_DIR}/workstation/web)
@@ -21,6 +21,7 @@ foreach(entry IN LISTS entries)
     COMMAND ${web}/node_modules/.bin/esbuild ${entry} --bundle --platform=node --target=node18
             --log-level=warning --outfile=${bundle} --tsconfig-raw={}
             --alias:playwright-core=${web}/node_modules/playwright-core/index.js
+            --alias:typescript=${web}/node_modules/typescript/lib/typescript.js
             --external:${web}/node_modules/* "--define:TAPLOBE=\"$<TARGET_FILE:taplobe>\""
             "--define:SOURCE_FOLDER=\"${PROJECT_SOURCE_DIR}\"")
   list(APPEND bundles ${bundle})

@@ -16,6 +16,10 @@ export function taplobe(...words: string[]): unknown {
   return JSON.parse(output.toString());
 }
 
+export function help(...words: string[]): string {
+  return execFileSync(TAPLOBE, [...words, "--help"], { encoding: "utf8" });
+}
+
 /** A command that runs until it is ended. */
 export class Background {
   private readonly child: ChildProcess;

@@ -1,0 +1,187 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { listen } from "./events";
+import { sourceFile } from "./program";
+
+// A script's visit to every route of a server, with every key that a request can carry.
+
+export type Values = Record<string, unknown>;
+
+export interface Exchange {
+  /** After /api/, or `event:NAME` for what the WebSocket sent. */
+  route: string;
+  /** What was sent; null for a GET. */
+  values: Values | null;
+  /** Whether the body was a file, with the values in the query. */
+  upload?: Buffer;
+  reply: unknown;
+}
+
+export async function ask(address: string, { route, values, upload }: Omit<Exchange, "reply">) {
+  const query = upload
+    ? `?${new URLSearchParams(values as Record<string, string>).toString()}`
+    : "";
+  const response = await fetch(`${address}api/${route}${query}`, {
+    method: values ? "POST" : "GET",
+    body: upload ? new Uint8Array(upload) : values && JSON.stringify(values),
+  });
+  return { status: response.status, reply: (await response.json()) as Values };
+}
+
+const text = (file: string) => readFileSync(sourceFile(`config/${file}`), "utf8");
+const RIG = '[device]\ndriver = "simulated"\nmachine = "three-mode-tool"\ndouble_hits = "0 %"\n';
+const MILL = { configuration: "mill/tool" };
+const LATHE = { configuration: "lathe/bar" };
+
+class Tour {
+  readonly exchanges: Exchange[] = [];
+  private readonly milling = { ...MILL, cut: text("cuts/end-mill.toml") };
+  private readonly turning = { ...LATHE, cut: text("studies/plunge.toml") };
+
+  constructor(
+    private readonly address: string,
+    private readonly folder: string,
+  ) {}
+
+  private async visit(route: string, values: Values | null, upload?: Buffer) {
+    const { status, reply } = await ask(this.address, { route, values, upload });
+    assert.equal(status, 200, `${route}: ${JSON.stringify(reply)}`);
+    this.exchanges.push({ route, values, upload, reply });
+    return reply;
+  }
+
+  private async until(reached: (state: Values) => unknown) {
+    for (const deadline = Date.now() + 120_000; ; ) {
+      assert.ok(Date.now() < deadline, `Never reached: ${reached.toString()}`);
+      const { reply } = await ask(this.address, { route: "live", values: null });
+      if (reached(reply)) {
+        return this.visit("live", null);
+      }
+      assert.ok(reply.running, JSON.stringify(reply.error));
+      await setTimeout(50);
+    }
+  }
+
+  async database() {
+    for (const route of ["about", "materials", "devices"]) {
+      await this.visit(route, null);
+    }
+    await this.visit("db/set", { ...MILL, attributes: ["overhang=60mm"], new: true });
+    await this.visit("db/set", { ...LATHE, attributes: ["holder=VDI 40"] });
+    const model = Buffer.from(text("studies/one-mode.toml"));
+    await this.visit("db/add", { ...LATHE, name: "bar.toml" }, model);
+    const tap = readFileSync(join(this.folder, "y.csv"));
+    const how = { axes: "y", workpiece: false, operator: "A", function: "1", use_rig: false };
+    const file = { name: "y.csv", sizes: tap.length, columns: "", rate_hz: 1000 };
+    await this.visit("db/add", { ...MILL, ...file, ...how }, tap);
+    await this.visit("db/list", { filters: ["overhang>50mm"], removed: false });
+    await this.visit("db/remove", { ...LATHE, id: "2" });
+    await this.visit("db/restore", { ...LATHE, id: "2" });
+  }
+
+  async measuring() {
+    await this.visit("live/levels", { rig: RIG });
+    const test = { ...MILL, rig: RIG, operator: "A", notes: "B" };
+    await this.visit("live/tap", { ...test, axes: "x", hits: 2, fresh: true });
+    await this.until((state) => state.phase === "done");
+    await this.visit("live/more", {});
+    await this.visit("live/undo", {});
+    await this.visit("live/finish", {});
+    await this.visit("live/tap", { ...test, axes: "45deg", hits: 5 });
+    const { run } = await this.until((state) => state.hits_used);
+    await this.visit("live/stop", { run });
+    const { tests } = await this.visit("db/summary", MILL);
+    await this.visit("db/remove", { ...MILL, id: (tests as Values[]).at(-1)?.id });
+
+    const spare = { ...test, configuration: "mill/spare" };
+    await this.visit("db/set", spare);
+    const drive = { signal: "burst-random", band_hz: [100, 3000], level: 0.5, force_limit_n: 50 };
+    await this.visit("live/shaker", { ...spare, ...drive, axes: "x", duration_s: 3 });
+    await this.until((state) => state.phase === "done");
+    await this.visit("live/shaker", { ...spare, duration_s: 300 });
+    await this.visit("live/stop", {});
+    await this.visit("live/levels", { rig: '[[channel]]\nquantity = "sound"\n' });
+    await this.until((state) => state.error);
+  }
+
+  async answers() {
+    await this.visit("frf", { ...MILL, format: null });
+    await this.visit("refit", { ...MILL, band_hz: [300, 2800], modes: 3 });
+    await this.visit("refit", { ...MILL, add_hz: 1500, axes: "x", remove_mode: 1 });
+    await this.visit("refit", MILL);
+    await this.visit("fit", MILL);
+    await this.visit("db/show", MILL);
+    const chart = { ...this.milling, speeds: "9000:13000:9", units: "inch", updated: false };
+    await this.visit("lobes/preview", chart);
+    await this.visit("lobes", { ...chart, method: "exact" });
+    await this.visit("lobes", { ...this.turning, speeds: "2000:4000:9" });
+    await this.visit("check", { ...this.milling, rpm: 12000, depth_mm: 20, method: "auto" });
+    await this.visit("study/cutter", { ...this.milling, speeds: "9000" });
+
+    const study = { ...this.turning, speeds: "2000:4000:5" };
+    await this.visit("db/compare", { ...study, configurations: ["lathe/bar", "mill/tool"] });
+    await this.visit("study/modes", { ...study, depth_mm: 0.3 });
+    await this.visit("study/orientation", study);
+    await this.visit("study/absorber", { ...study, mass_kg: 0.5 });
+    await this.visit("study/flexible-tool", { ...study, mass_kg: 0.05, deflection_mm: 0.1 });
+    const materials = { model_material: "steel", machine_material: "steel" };
+    await this.visit("study/scale", { ...study, ratio: 2, ...materials });
+  }
+
+  async cuts() {
+    const cut = { ...this.turning, rpm: 3000, depth_mm: 2 };
+    const sound = readFileSync(join(this.folder, "cut.wav"));
+    await this.visit("validate", { ...cut, name: "cut.wav" }, sound);
+    const heard = { chatter: true, chatter_hz: 215, date: "2024-03-17", note: "A" };
+    await this.visit("trial/add", { ...cut, ...heard });
+    await this.visit("trial/learn", { ...this.turning, speeds: "2000:4000:9" });
+    await this.visit("db/summary", LATHE);
+
+    const milled = { ...this.milling, rpm: 12000, depth_mm: 1 };
+    await this.visit("live/listen", { ...milled, rig: RIG });
+    await this.until((state) => state.phase === "done");
+    await this.visit("live/report", {});
+    await this.visit("trial/add", { ...milled, radial_depth_mm: 3.6, chatter: false });
+    await this.visit("trial/learn", { ...this.milling, speeds: "11000:13000:5" });
+    await this.visit("db/summary", MILL);
+  }
+}
+
+/** The commands that make the files which the tour uploads from `folder`. */
+export function filesForTour(folder: string): string[][] {
+  const plunge = ["--cut", sourceFile("config/studies/plunge.toml"), "--rpm", "3000"];
+  const model = sourceFile("config/studies/one-mode.toml");
+  return [
+    ["measure", "three-mode-tool", "--axes", "y", "--hits", "3", "-o", join(folder, "y.csv")],
+    [
+      "check",
+      model,
+      ...plunge,
+      "--depth",
+      "2mm",
+      "--duration",
+      "2s",
+      "-o",
+      join(folder, "cut.wav"),
+    ],
+  ];
+}
+
+/** The server's database must be empty. */
+export async function tour(address: string, folder: string): Promise<Exchange[]> {
+  const visitor = new Tour(address, folder);
+  const socket = await listen(address, (event, data) =>
+    visitor.exchanges.push({ route: `event:${event}`, values: null, reply: data }),
+  );
+  try {
+    await visitor.database();
+    await visitor.measuring();
+    await visitor.answers();
+    await visitor.cuts();
+  } finally {
+    socket.destroy();
+  }
+  return visitor.exchanges;
+}
