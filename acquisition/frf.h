@@ -1,6 +1,7 @@
 #pragma once
 
 #include <complex>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,14 @@ struct Band {
     return low_hz <= frequency_hz && frequency_hz <= high_hz;
   }
   bool empty() const { return high_hz <= low_hz; }
+};
+
+/// How far above the tool's tip the pickup sat and the blow fell.
+struct TapHeights {
+  double pickup_m = 0;
+  double blow_m = 0;
+
+  friend bool operator==(const TapHeights&, const TapHeights&) = default;
 };
 
 /// A measured compliance with its doubts. Motion goes as exp(+jwt), so Im G <= 0 at a driving
@@ -54,6 +63,12 @@ struct Frf {
   /// Relative standard deviation of a factor common to the lines, from noise in the force pulses
   /// and from hits that differ in size of response. No number of lines averages it away.
   double gain_sigma = 0;
+
+  /// The pickup's mass as it was stated, whether or not it has been taken out yet. Empty: nobody
+  /// stated one, so whatever loaded the tool is still in the data.
+  std::optional<double> stated_mass_kg;
+
+  TapHeights heights;
 };
 
 /// The factor that takes a pickup's mass m out of a compliance, 1 / (1 - m s^2 G'), where G' is the

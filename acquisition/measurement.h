@@ -37,6 +37,8 @@ struct FrfOptions {
 
   /// False for a calibration: the sign, the pickup's mass and the size are left as measured.
   bool is_structure = true;
+
+  TapHeights heights;
 };
 
 /// The compliances from one force direction, and the hits behind them.

@@ -32,7 +32,7 @@ struct Channel {
   std::optional<Direction> direction;  ///< Empty: whatever axes the user names.
   Body body = Body::tool;
   double delay_s = 0;                ///< The samples lag the true signal by this long.
-  double mass_kg = 0;                ///< The pickup's mass, which loads the structure.
+  std::optional<double> mass_kg;     ///< The pickup's, which loads the structure, if stated.
   std::optional<double> clip_level;  ///< Magnitude at which the input saturates, if known.
 };
 

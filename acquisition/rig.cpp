@@ -1,5 +1,9 @@
 #include "acquisition/rig.h"
 
+#include <algorithm>
+
+#include "acquisition/spectra/channel_layout.h"
+
 namespace taplobe {
 
 Channel channel_of(const Sensor& sensor) {
@@ -10,6 +14,16 @@ Channel channel_of(const Sensor& sensor) {
           .body = sensor.body,
           .delay_s = sensor.delay_s,
           .mass_kg = sensor.mass_kg};
+}
+
+std::optional<double> pickup_mass_on(Body body, const std::vector<Sensor>& sensors) {
+  std::optional<double> mass_kg;
+  for (const Sensor& sensor : sensors) {
+    if (is_motion(sensor.quantity) && sensor.body == body) {
+      mass_kg = std::max(mass_kg, sensor.mass_kg);
+    }
+  }
+  return mass_kg;
 }
 
 }  // namespace taplobe

@@ -16,7 +16,7 @@ struct Sensor {
   std::optional<double> range_volts;
   int polarity = 1;  ///< +1 or -1.
   double delay_s = 0;
-  double mass_kg = 0;
+  std::optional<double> mass_kg;  ///< Empty: not stated, which is not the same as zero.
   std::optional<Direction> direction;  ///< Empty: along the axes being measured.
   Body body = Body::tool;
   std::string serial;
@@ -25,5 +25,8 @@ struct Sensor {
 
 /// A channel with no samples yet, described as the sensor is.
 Channel channel_of(const Sensor& sensor);
+
+/// The greatest mass stated for a pickup on a body. The axes of a triaxial one each state the same.
+std::optional<double> pickup_mass_on(Body body, const std::vector<Sensor>& sensors);
 
 }  // namespace taplobe

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <tuple>
+
+#include "fitting/resonances.h"
 
 namespace taplobe {
 namespace {
@@ -87,19 +90,25 @@ Matching best_match(const std::vector<Mode>& earlier, const std::vector<Mode>& l
 }  // namespace
 
 ModeDrift drift(const Mode& earlier, const Mode& later) {
+  // A tap at another height finds another stiffness on the same machine.
+  const double stiffness_allowance = earlier.heights == later.heights
+                                         ? kStiffnessAllowance
+                                         : std::numeric_limits<double>::infinity();
   return {
       change(earlier, later, &Mode::frequency_hz, &ModeSigma::frequency_hz, kFrequencyAllowance),
       change(earlier, later, &Mode::damping_ratio, &ModeSigma::damping_ratio, kDampingAllowance),
       change(earlier, later, &Mode::stiffness_n_per_m, &ModeSigma::stiffness_n_per_m,
-             kStiffnessAllowance)};
+             stiffness_allowance)};
 }
 
 std::vector<ModeTrack> track_modes(std::span<const Model> history) {
   std::vector<ModeTrack> tracks;
   std::vector<Mode> last_seen;
   for (std::size_t visit = 0; visit < history.size(); ++visit) {
-    std::vector<Mode> modes = history[visit].modes;
-    std::erase_if(modes, [](const Mode& mode) { return mode.residual; });
+    std::vector<Mode> modes;
+    for (Resonance& resonance : named_resonances(history[visit])) {
+      modes.push_back(std::move(resonance.peak));
+    }
     const Matching matching = best_match(last_seen, modes);
     for (std::size_t i = 0; i < modes.size(); ++i) {
       const std::size_t track = matching.earlier_of_later[i].value_or(tracks.size());

@@ -32,7 +32,7 @@ ModeDrift drift(const Mode& earlier, const Mode& later);
 /// One mode as each model of a history has it; empty where a model lacks it.
 using ModeTrack = std::vector<std::optional<Mode>>;
 
-/// Follows the modes (residual ones apart) from each model to the next, by body, direction,
+/// Follows the named_resonances() from each model to the next, by body, direction,
 /// frequency and stiffness, after allowing for a shift common to all frequencies.
 std::vector<ModeTrack> track_modes(std::span<const Model> history);
 

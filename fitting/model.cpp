@@ -48,6 +48,8 @@ Model combined(const Model& first, const Model& second) {
             .trust = std::max(first.trust, second.trust),
             .findings = first.findings};
   sum.modes.insert(sum.modes.end(), second.modes.begin(), second.modes.end());
+  sum.hidden = first.hidden;
+  sum.hidden.insert(sum.hidden.end(), second.hidden.begin(), second.hidden.end());
   add_findings(sum.findings, second.findings);
   sum.rigid_directions = first.rigid_directions;
   for (const Direction& direction : second.rigid_directions) {

@@ -18,6 +18,12 @@ struct ModeSigma {
   double angle_rad = 0;
 };
 
+/// A mode's motion at a height above the tool's tip.
+struct ShapeValue {
+  double height_m = 0;
+  double value = 0;
+};
+
 /// A mass, spring and damper that moves along one line (Tlusty and Poláček).
 struct Mode {
   double frequency_hz = 0;       ///< Undamped natural frequency.
@@ -30,6 +36,15 @@ struct Mode {
   /// Stands for compliance from outside the fitted band. It counts in every computation like any
   /// other mode, but its parameters are not those of a resonance that was seen.
   bool residual = false;
+
+  /// Where the stiffness holds: it is a force at the blow's height over motion at the pickup's.
+  TapHeights heights;
+
+  /// The pickup's mass that was taken out. Empty: an accelerometer of unknown mass is still in.
+  std::optional<double> pickup_mass_kg = 0;
+
+  /// From taps at several heights, lowest first and 1 at one of `heights`; otherwise empty.
+  std::vector<ShapeValue> shape;
 
   double omega_rad_per_s() const { return kTwoPi * frequency_hz; }
   double decay_rate_per_s() const { return damping_ratio * omega_rad_per_s(); }
@@ -56,6 +71,10 @@ struct Model {
   Band band;  ///< The fitted band; empty for a typed model.
   Trust trust = Trust::good;
   Findings findings;  ///< Of its measurement and its fit; repeated wherever the model is used.
+
+  /// The most flexible modes that could be there without having shown in the measurement: see
+  /// hidden_modes(). They are bounds, and no part of the compliance.
+  std::vector<Mode> hidden;
 };
 
 /// 1 / (k (1 - r^2 + 2 j zeta r)) in m/N, with r = frequency / natural frequency.

@@ -110,6 +110,7 @@ void remove_pickup_mass(std::span<Frf> frfs, Findings& findings) {
       frf.compliance[k] *= factor;
       frf.variance[k] *= std::pow(std::norm(factor), order);
     }
+    frf.stated_mass_kg = frf.stated_mass_kg.value_or(frf.pickup_mass_kg);
     frf.pickup_mass_kg = 0;
   }
 }

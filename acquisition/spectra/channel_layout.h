@@ -16,7 +16,7 @@ struct Pickup {
   Direction direction;
   Body body = Body::tool;
   double delay_s = 0;  ///< Behind the force channel.
-  double mass_kg = 0;
+  std::optional<double> mass_kg;
 };
 
 /// Which channels of a recording make its compliances.

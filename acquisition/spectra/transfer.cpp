@@ -37,14 +37,15 @@ Frf compliance_of(const Transfers& transfers, std::size_t index, const ChannelLa
 
 /// Unloads every FRF by the driving point's factor, which holds at any point of the structure.
 void unload(std::vector<Frf>& frfs, const ChannelLayout& layout, Findings& findings) {
-  double mass_kg = 0;  // The axes of a triaxial pickup each state the same, single mass.
+  std::optional<double> mass_kg;  // The axes of a triaxial pickup each state the same, single mass.
   for (const Pickup& pickup : layout.pickups) {
     if (pickup.body == layout.struck) {
       mass_kg = std::max(mass_kg, pickup.mass_kg);
     }
   }
   for (Frf& frf : frfs) {
-    frf.pickup_mass_kg = mass_kg;
+    frf.stated_mass_kg = mass_kg;
+    frf.pickup_mass_kg = mass_kg.value_or(0);
   }
   remove_pickup_mass(frfs, findings);
 }
@@ -113,6 +114,7 @@ Measurement to_compliances(const Transfers& transfers, const ChannelLayout& layo
   Measurement result{.findings = layout.findings, .excitation = transfers.excitation};
   for (std::size_t i = 0; i < layout.pickups.size(); ++i) {
     result.frfs.push_back(compliance_of(transfers, i, layout, lines));
+    result.frfs.back().heights = options.heights;
     require_lines(result.frfs.back());
   }
   const double strongest = std::ranges::max(transfers.force_power);

@@ -4,6 +4,7 @@
 
 #include "stability/advice/safe_depths.h"
 #include "stability/lobes/least_chart.h"
+#include "stability/lobes/tip_structure.h"
 
 namespace taplobe {
 namespace {
@@ -66,8 +67,8 @@ JointAdvice advise_jointly(std::span<const Structure> structures,
 LobeChart preview_chart(const Structure& structure, const Cut& cut, const SpeedChoice& speeds,
                         const Progress& progress) {
   LobeChart chart = stability_lobes(
-      structure, cut, {.speeds = speeds, .method = Method::average, .band = false, .sweep = false},
-      progress);
+      tip_structure(structure, cut), cut,
+      {.speeds = speeds, .method = Method::average, .band = false, .sweep = false}, progress);
   chart.findings = {Finding::stop("preview", "This is a quick preview, and allows for no doubt.",
                                   "Wait for the whole answer.")};
   if (has_code(structure.findings, kSimulated) || has_code(structure.model.findings, kSimulated)) {

@@ -72,15 +72,16 @@ std::string to_string(Standing standing) {
   return kNames.at(static_cast<std::size_t>(standing));
 }
 
-CutCheck check_cut(const Structure& structure, const Cut& cut, const PlannedCut& plan,
-                   Method method, const Progress& progress) {
+CutCheck check_cut(const Structure& measured, const Cut& cut, const PlannedCut& plan, Method method,
+                   const Progress& progress) {
   constexpr double kGreatestDepthM = 20;
   if (!(plan.depth_m > 0 && plan.depth_m <= kGreatestDepthM)) {
     throw InputError(fmt::format(
         "The depth of cut must be above zero and at most {} m. Check its unit.", kGreatestDepthM));
   }
   const Cut searched = with_max_depth(cut, std::max(max_depth_m(cut), plan.depth_m));
-  const SafeDepths machine(structure, searched, {.method = method}, progress);
+  const SafeDepths machine(measured, searched, {.method = method}, progress);
+  const Structure& structure = machine.structure();
   const SolvedPoints solved = machine.at({plan.rev_per_s}, progress);
   CutCheck check{.stable = plan.depth_m < solved.points.front().depth_m(),
                  .point = solved.points.front(),

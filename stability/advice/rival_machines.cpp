@@ -1,11 +1,31 @@
 #include "stability/advice/rival_machines.h"
 
+#include <algorithm>
+
+#include "stability/advice/blind_spots.h"
 #include "stability/lobes/skew_modes.h"
 
 namespace taplobe {
 
+double Rivals::ceiling_m(const Cut& cut, double rev_per_s) const {
+  double least_m = mass.ceiling_m;
+  for (const HiddenLimit& limit : hidden) {
+    least_m = std::min(least_m, limit.depth_m(cut, rev_per_s));
+  }
+  return least_m;
+}
+
+double Rivals::any_speed_ceiling_m() const {
+  double least_m = mass.ceiling_m;
+  for (const HiddenLimit& limit : hidden) {
+    least_m = std::min(least_m, limit.any_speed_m);
+  }
+  return least_m;
+}
+
 Rivals rival_machines(const Structure& structure, const Cut& cut) {
-  Rivals rivals;
+  Rivals rivals{.mass = mass_doubt(structure, cut), .hidden = hidden_limits(structure.model, cut)};
+  rivals.findings = unmeasured_findings(structure, cut, rivals.mass, rivals.hidden);
   if (const auto skew = worst_skew(structure.model, cut)) {
     rivals.machines.push_back({.model = skew->model, .unfitted_frfs = structure.unfitted_frfs});
     rivals.findings.push_back(Finding::caution(

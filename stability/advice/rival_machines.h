@@ -3,6 +3,8 @@
 #include <vector>
 
 #include "base/finding.h"
+#include "stability/lobes/hidden_limits.h"
+#include "stability/lobes/mass_doubt.h"
 #include "stability/lobes/structure.h"
 
 namespace taplobe {
@@ -11,7 +13,13 @@ namespace taplobe {
 /// safe depth holds for them too.
 struct Rivals {
   std::vector<Structure> machines;
-  Findings findings;  ///< What leaves them open, and how to rule them out.
+  MassDoubt mass;                   ///< Its machines widen the 90% band too.
+  std::vector<HiddenLimit> hidden;  ///< Machines with one more mode, which need no chart.
+  Findings findings;                ///< What leaves them open, and how to rule them out.
+
+  /// The least depth of those that have no chart: at one speed, and at any.
+  double ceiling_m(const Cut& cut, double rev_per_s) const;
+  double any_speed_ceiling_m() const;
 };
 
 Rivals rival_machines(const Structure& structure, const Cut& cut);

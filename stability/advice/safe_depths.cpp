@@ -6,6 +6,7 @@
 #include "stability/advice/blind_spots.h"
 #include "stability/advice/input_checks.h"
 #include "stability/frequency_domain/any_speed.h"
+#include "stability/lobes/tip_structure.h"
 
 namespace taplobe {
 namespace {
@@ -28,6 +29,16 @@ double depth_without_pockets_m(const LimitSolver& solver, const Structure& struc
              : any_speed_m;
 }
 
+/// So that the band holds that of `other` too.
+void widen_band(LimitEstimate& estimate, const LimitEstimate& other) {
+  const auto band_of = [](const LimitEstimate& one) {
+    return one.band.value_or(DepthBand{one.depth_m(), one.depth_m()});
+  };
+  estimate.band = {std::min(band_of(estimate).low_m, band_of(other).low_m),
+                   std::max(band_of(estimate).high_m, band_of(other).high_m)};
+  estimate.lower_safe_depth(estimate.band->low_m);
+}
+
 Findings band_findings(const LimitEstimate& any_speed) {
   constexpr double kWideBand = 3;
   if (any_speed.limit && any_speed.band &&
@@ -41,13 +52,14 @@ Findings band_findings(const LimitEstimate& any_speed) {
 
 }  // namespace
 
-SafeDepths::SafeDepths(const Structure& structure, Cut cut, LobesOptions options,
+SafeDepths::SafeDepths(const Structure& measured, Cut cut, LobesOptions options,
                        const Progress& progress)
-    : structure_(structure),
+    : structure_(std::make_shared<const Structure>(tip_structure(measured, cut))),
       cut_(std::move(cut)),
       options_(std::move(options)),
-      solver_(structure, options_.method),
-      rivals_(rival_machines(structure, cut_)) {
+      solver_(*structure_, options_.method),
+      rivals_(rival_machines(*structure_, cut_)) {
+  const Structure& structure = *structure_;
   const std::optional<Limit> any_speed = solver_.asymptote(cut_, false).limit;
   findings_ = input_findings(structure, cut_, any_speed);
   add_findings(findings_, blind_spot_findings(structure, solver_.compliance(), any_speed));
@@ -74,7 +86,17 @@ void SafeDepths::weigh(std::vector<LobePoint>& points, const Progress& progress)
   std::vector<double> speeds;
   for (LobePoint& point : points) {
     speeds.push_back(point.rev_per_s);
-    point.safe_m = point.safe_depth_m();
+  }
+  for (const Structure& other : rivals_.mass.machines) {
+    const std::vector<LobePoint> others = lobe_points(other, cut_, speeds, options_, progress);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      widen_band(points[i], others[i]);
+    }
+  }
+  for (LobePoint& point : points) {
+    // Past the search there is no limit to lower.
+    const double ceiling_m = rivals_.ceiling_m(cut_, point.rev_per_s);
+    point.lower_safe_depth(ceiling_m < max_depth_m(cut_) ? ceiling_m : kNoChatter);
   }
   for (const Structure& rival : rivals_.machines) {
     const std::vector<LobePoint> others = lobe_points(rival, cut_, speeds, options_, progress);
@@ -103,7 +125,7 @@ SolvedPoints SafeDepths::at(const std::vector<double>& rev_per_s, const Progress
 }
 
 LobeChart SafeDepths::chart(const Progress& progress) const {
-  LobeChart chart = stability_lobes(structure_, cut_, options_, progress);
+  LobeChart chart = stability_lobes(*structure_, cut_, options_, progress);
   weigh(chart.points, progress);
 
   LimitEstimate& any_speed = chart.any_speed;
@@ -111,6 +133,10 @@ LobeChart SafeDepths::chart(const Progress& progress) const {
     any_speed.lower_safe_depth(
         LimitSolver(rival, options_.method).asymptote(cut_, options_.band).safe_depth_m());
   }
+  for (const Structure& other : rivals_.mass.machines) {
+    widen_band(any_speed, LimitSolver(other, options_.method).asymptote(cut_, options_.band));
+  }
+  any_speed.lower_safe_depth(rivals_.any_speed_ceiling_m());
   any_speed.safe_m = after_allowance(any_speed.safe_depth_m());
   for (const TrialCap& cap : caps_) {
     any_speed.lower_safe_depth(cap.depth_m);

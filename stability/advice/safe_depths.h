@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "base/finding.h"
@@ -16,13 +17,13 @@ namespace taplobe {
 /// different findings are independent, so they add in quadrature.
 class SafeDepths {
  public:
-  /// Keeps a reference to the structure.
   SafeDepths(const Structure& structure, Cut cut, LobesOptions options, const Progress& progress);
 
   /// All that bears on this cut whatever its speed, not yet merged.
   const Findings& findings() const { return findings_; }
 
-  const Structure& structure() const { return structure_; }
+  /// At the tip.
+  const Structure& structure() const { return *structure_; }
 
   /// The chart that the options ask for, with its safe depths and all its findings.
   LobeChart chart(const Progress& progress) const;
@@ -34,7 +35,7 @@ class SafeDepths {
   void weigh(std::vector<LobePoint>& points, const Progress& progress) const;
   double after_allowance(double depth_m) const;
 
-  const Structure& structure_;
+  std::shared_ptr<const Structure> structure_;  ///< The solver keeps a reference to it.
   Cut cut_;
   LobesOptions options_;
   LimitSolver solver_;

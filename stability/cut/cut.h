@@ -35,6 +35,7 @@ struct TurningCut {
   double coefficient_spread = 0;       ///< Relative standard deviation of ks.
   std::string material;                ///< Set where ks is the table's typical value.
   CutLimits limits;
+  std::optional<double> overhang_m;  ///< From the holder's face to the tip.
 };
 
 enum class MillingDirection { up, down };
@@ -65,6 +66,7 @@ struct MillingCut {
   double coefficient_spread = 0;       ///< Relative standard deviation of kt and kr together.
   std::string material;                ///< Set where kt and kr are the table's typical values.
   CutLimits limits;
+  std::optional<double> overhang_m;  ///< From the holder's face to the tip.
 };
 
 using Cut = std::variant<TurningCut, MillingCut>;

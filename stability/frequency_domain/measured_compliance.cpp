@@ -162,7 +162,7 @@ Lines usable_lines(const Frf& frf, Findings& findings) {
   if (frf.window_decay_per_s > 0) {
     remove_window(lines, frf, findings);
   }
-  if (frf.pickup_mass_kg > 0 && frf.axes.is_driving_point()) {
+  if (frf.pickup_mass_kg != 0 && frf.axes.is_driving_point()) {
     const double mass_kg = frf.pickup_mass_kg * dot(frf.axes.response, frf.axes.force);
     for (std::size_t i = 0; i < lines.compliance.size(); ++i) {
       const Complex s(0, kTwoPi * lines.frequency_hz[i]);

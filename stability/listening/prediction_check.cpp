@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fitting/resonances.h"
 #include "stability/frequency_domain/mean_force.h"
+#include "stability/lobes/tip_structure.h"
 
 namespace taplobe {
 namespace {
@@ -36,15 +38,14 @@ std::optional<std::size_t> responsible_mode(const Model& model, const Cut& cut, 
   constexpr double kStiffnessDoubt = 4;
   std::optional<std::size_t> found;
   double greatest = 1 / (2 * kStiffnessDoubt * depth_m);
-  for (std::size_t i = 0; i < model.modes.size(); ++i) {
-    const Mode& mode = model.modes[i];
+  for (const auto& [mode, members] : named_resonances(model)) {
     for (const double line_hz : lines_hz) {
       const double ratio = line_hz / mode.frequency_hz;
       const double gain = mode_gain(mode, cut, line_hz);
       const bool near = ratio > kLowestRatio && ratio < kHighestRatio;
-      if (!mode.residual && gain > greatest && (near || 2 * gain * depth_m > 0.8) && ratio > 0.6) {
+      if (gain > greatest && (near || 2 * gain * depth_m > 0.8) && ratio > 0.6) {
         greatest = gain;
-        found = i;
+        found = members.front();
       }
     }
   }
@@ -118,7 +119,7 @@ CutComparison compare_with_model(const HeardCut& heard, const Structure& structu
     return result;
   }
 
-  const Model& model = structure.model;
+  const Model model = tip_structure(structure, cut).model;
   std::vector<double> lines_hz = strong_lines_hz(*heard.chatter);
   if (point.limit && point.limit->chatter_hz > 0) {
     const double predicted_hz = point.limit->chatter_hz;
@@ -138,7 +139,7 @@ CutComparison compare_with_model(const HeardCut& heard, const Structure& structu
     result.tap_next = what_to_tap(model, heard.chatter->frequency_hz);
     result.within_uncertainty = false;
   } else if (result.frequency_error) {
-    const Mode& mode = model.modes[*result.mode];
+    const Mode mode = resonance_of(model, *result.mode).peak;
     const double sigma = mode.sigma.value_or(ModeSigma{}).frequency_hz / mode.frequency_hz;
     result.within_uncertainty =
         result.within_uncertainty &&

@@ -42,4 +42,13 @@ std::vector<ModeShare> mode_shares(const Model& model, const Cut& cut) {
   return shares;
 }
 
+ModeShare share_of(const Resonance& resonance, const std::vector<ModeShare>& shares) {
+  ModeShare whole = shares[resonance.modes.front()];
+  whole.share = 0;
+  for (const std::size_t mode : resonance.modes) {
+    whole.share += shares[mode].share;
+  }
+  return whole;
+}
+
 }  // namespace taplobe

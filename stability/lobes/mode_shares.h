@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "fitting/model.h"
+#include "fitting/resonances.h"
 #include "stability/cut/cut.h"
 
 namespace taplobe {
@@ -26,5 +26,8 @@ double direction_factor_scale_pa(const Cut& cut);
 
 /// One for each of the model's modes, in their order.
 std::vector<ModeShare> mode_shares(const Model& model, const Cut& cut);
+
+/// The angle and direction factor of a resonance's leading mode, and the share of all its modes.
+ModeShare share_of(const Resonance& resonance, const std::vector<ModeShare>& shares);
 
 }  // namespace taplobe

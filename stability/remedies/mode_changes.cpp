@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "base/parallel.h"
 #include "stability/lobes/mode_shares.h"
@@ -17,10 +16,10 @@ double depth_after(const Model& model, const Cut& cut, const ModeChange& change)
 
 std::vector<ModeChange> single_changes(const Model& model, const Cut& cut) {
   std::vector<ModeChange> changes;
-  for (const std::size_t mode : governing_modes(model, cut)) {
+  for (const auto& [peak, modes] : governing_resonances(model, cut)) {
     for (const ModeProperty property : kModeProperties) {
-      if (!model.modes[mode].residual) {
-        changes.push_back({mode, property});
+      if (!peak.residual) {
+        changes.push_back({modes.front(), property, 1, {modes.begin() + 1, modes.end()}});
       }
     }
   }
@@ -64,12 +63,20 @@ std::pair<bool, double> size_of(const ModeChange& change) {
   return {!change.mode, std::abs(std::log(change.factor))};
 }
 
+ModeChange of_whole_resonance(const Model& model, ModeChange change) {
+  if (change.mode) {
+    change.companions = resonance_of(model, *change.mode).modes;
+    std::erase(change.companions, *change.mode);
+  }
+  return change;
+}
+
 Model changed(Model model, const ModeChange& change) {
   model.covariance.clear();
   for (std::size_t i = 0; i < model.modes.size(); ++i) {
     Mode& mode = model.modes[i];
     mode.sigma.reset();
-    if (change.mode.value_or(i) != i) {
+    if (change.mode.value_or(i) != i && std::ranges::count(change.companions, i) == 0) {
       continue;
     }
     switch (change.property) {
@@ -88,18 +95,21 @@ Model changed(Model model, const ModeChange& change) {
   return model;
 }
 
-std::vector<std::size_t> governing_modes(const Model& model, const Cut& cut) {
+std::vector<Resonance> governing_resonances(const Model& model, const Cut& cut) {
   if (model.modes.empty() || std::isinf(any_speed_depth_m(model_compliance(model), cut))) {
     throw InputError(
         "No mode of these sources can chatter in this cut, so there is nothing to "
         "improve. Check that the directions measured are those that the cut depends on.");
   }
   const std::vector<ModeShare> shares = mode_shares(model, cut);
-  std::vector<std::size_t> order(model.modes.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t i) {
-    return std::pair(model.modes[i].residual, -shares[i].share);
-  });
+  std::vector<Resonance> order = named_resonances(model);
+  if (order.empty()) {
+    for (std::size_t i = 0; i < model.modes.size(); ++i) {
+      order.push_back({model.modes[i], {i}});
+    }
+  }
+  std::ranges::stable_sort(order, std::greater(),
+                           [&](const Resonance& one) { return share_of(one, shares).share; });
   return order;
 }
 

@@ -54,7 +54,7 @@ AbsorberDesign design_absorber(const Model& model, const Cut& cut, const Absorbe
                                const Progress& progress) {
   constexpr double kMistuning = 0.05;
   AbsorberDesign design;
-  design.governing = model.modes[governing_modes(model, cut).front()];
+  design.governing = governing_resonances(model, cut).front().peak;
   design.bare_depth_m = any_speed_depth_m(model_compliance(model), cut);
   const Attachment blank{.mass_kg = options.mass_kg,
                          .directions = along_or_in_plane(options.direction),
@@ -106,7 +106,7 @@ AbsorberDesign design_absorber(const Model& model, const Cut& cut, const Absorbe
 FlexibleToolDesign design_flexible_tool(const Model& model, const Cut& cut,
                                         const FlexibleToolOptions& options,
                                         const Progress& progress) {
-  governing_modes(model, cut);  // Refuses a cut that cannot chatter.
+  governing_resonances(model, cut);  // Refuses a cut that cannot chatter.
   FlexibleToolDesign design;
   design.bare_depth_m = any_speed_depth_m(model_compliance(model), cut);
   std::optional<Direction> direction = options.direction;

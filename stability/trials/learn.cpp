@@ -8,6 +8,7 @@
 #include "stability/advice/advice.h"
 #include "stability/cut/limit.h"
 #include "stability/lobes/mode_shares.h"
+#include "stability/lobes/tip_structure.h"
 
 namespace taplobe {
 namespace {
@@ -178,7 +179,7 @@ Findings doubts_of(const Lesson& lesson, const Cut& given, std::span<const Trial
 
 Lesson learn_from_trials(const Structure& tapped, const Cut& cut, const SpeedChoice& speeds,
                          const Progress& progress) {
-  const Model& model = tapped.model;
+  const Model model = tip_structure(tapped, cut).model;
   const std::span<const TrialCut> trials = tapped.trials;
   require_learnable(model, cut, trials);
   const Belief belief(model, cut, trials, progress);

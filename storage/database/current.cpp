@@ -69,6 +69,7 @@ Measurement from_raw_hits(Measurement stored, FrfOptions options, const TestInfo
   }
   options.axes =
       info.settings.axes || stored.frfs.empty() ? info.settings.axes : stored.frfs.front().axes;
+  options.heights = stored.frfs.empty() ? info.settings.heights : stored.frfs.front().heights;
   Measurement again = measure_compliance(records, options, progress);
   if (has_code(stored.findings, kSimulated)) {  // Older tests say so in their result alone.
     again.findings.push_back(simulated_finding());

@@ -12,6 +12,15 @@
 namespace taplobe {
 namespace {
 
+/// The first release took the sensors' mass out of what it measured, and kept no note in the FRF.
+void note_stated_mass(Measurement& measurement, const std::vector<Sensor>& sensors) {
+  for (Frf& frf : measurement.frfs) {
+    if (measurement.excitation && !frf.stated_mass_kg) {
+      frf.stated_mass_kg = pickup_mass_on(frf.body, sensors);
+    }
+  }
+}
+
 std::vector<std::string> ids_of(const std::vector<Entry>& entries) {
   std::vector<std::string> ids;
   std::ranges::transform(entries, std::back_inserter(ids), &Entry::id);
@@ -117,6 +126,7 @@ StoredTest load_test(const Journal& journal, const Entry& header, Configuration:
           [&](const Entry& entry) { return std::ranges::count(files, entry.id) > 0; });
       for (const Tree* measurement : tree.items("measurements")) {
         test.measurements.push_back(measurement_from(*measurement));
+        note_stated_mass(test.measurements.back(), test.info.sensors);
       }
       test.model = model_in(tree);
       test.finished = true;

@@ -83,6 +83,35 @@ Band band_in(const Tree& tree) {
   return {ends[0], ends[1]};
 }
 
+void set_heights(Tree& tree, const TapHeights& heights) {
+  if (heights != TapHeights{}) {
+    tree.attributes["heights_m"] = std::vector{heights.pickup_m, heights.blow_m};
+  }
+}
+
+TapHeights heights_in(const Tree& tree) {
+  if (!tree.has("heights_m")) {
+    return {};
+  }
+  const std::vector<double>& both = tree.numbers("heights_m", 2);
+  require(both[0] >= 0 && both[1] >= 0, "a tap's height is below the tip");
+  return {both[0], both[1]};
+}
+
+/// `key` is zero for an unknown mass, and `mass_stated` tells that from a stated zero.
+void set_mass(Tree& tree, const std::string& key, const std::optional<double>& mass_kg) {
+  tree.set(key, mass_kg.value_or(0));
+  tree.set("mass_stated", mass_kg ? 1.0 : 0.0);
+}
+
+/// Where a file does not say whether a mass of zero was stated, `zero_is_stated` does.
+std::optional<double> mass_in(const Tree& tree, const std::string& key, bool zero_is_stated) {
+  const double mass_kg = tree.optional_number(key).value_or(0);
+  const bool stated = tree.has("mass_stated") ? tree.number("mass_stated") != 0
+                                              : mass_kg != 0 || zero_is_stated;
+  return stated ? std::optional(mass_kg) : std::nullopt;
+}
+
 std::string unit_of(const Channel& channel) {
   return channel.calibrated ? si_unit(dimension_of(channel.quantity)) : "uncalibrated";
 }
@@ -96,7 +125,7 @@ Tree input_tree(const Input& input) {
   set_direction(tree, "direction", input.direction);
   set_name(tree, "body", kBodies, input.body);
   tree.set("delay_s", input.delay_s);
-  tree.set("mass_kg", input.mass_kg);
+  set_mass(tree, "mass_kg", input.mass_kg);
   return tree;
 }
 
@@ -108,7 +137,7 @@ Input input_from(const Tree& tree) {
   input.direction = optional_direction(tree);
   input.body = named<Body>(tree, "body", kBodies);
   input.delay_s = tree.number("delay_s");
-  input.mass_kg = tree.number("mass_kg");
+  input.mass_kg = mass_in(tree, "mass_kg", false);
   return input;
 }
 
@@ -120,6 +149,14 @@ Tree mode_tree(const Mode& mode) {
   set_direction(tree, "direction", mode.direction);
   set_name(tree, "body", kBodies, mode.body);
   tree.set("residual", mode.residual ? 1.0 : 0.0);
+  set_heights(tree, mode.heights);
+  set_mass(tree, "pickup_mass_kg", mode.pickup_mass_kg);
+  for (const ShapeValue& point : mode.shape) {
+    Tree entry;
+    entry.set("height_m", point.height_m);
+    entry.set("value", point.value);
+    tree.append("shape", std::move(entry));
+  }
   if (mode.sigma) {
     tree.set("sigma_frequency_hz", mode.sigma->frequency_hz);
     tree.set("sigma_damping_ratio", mode.sigma->damping_ratio);
@@ -135,7 +172,12 @@ Mode mode_from(const Tree& tree) {
             .stiffness_n_per_m = positive(tree, "stiffness_n_per_m"),
             .direction = direction_in(tree, "direction"),
             .body = named<Body>(tree, "body", kBodies),
-            .residual = tree.number("residual") != 0};
+            .residual = tree.number("residual") != 0,
+            .heights = heights_in(tree),
+            .pickup_mass_kg = mass_in(tree, "pickup_mass_kg", true)};
+  for (const Tree* entry : tree.items("shape")) {
+    mode.shape.push_back({entry->number("height_m"), entry->number("value")});
+  }
   if (tree.has("sigma_frequency_hz")) {
     mode.sigma = ModeSigma{tree.number("sigma_frequency_hz"), tree.number("sigma_damping_ratio"),
                            tree.number("sigma_stiffness_n_per_m"), tree.number("sigma_angle_rad")};
@@ -218,6 +260,8 @@ Tree to_tree(const Frf& frf) {
   tree.set("measured_as", to_string(frf.measured_as));
   tree.set("correlated_lines", frf.correlated_lines);
   tree.set("gain_sigma", frf.gain_sigma);
+  tree.set("stated_mass_kg", frf.stated_mass_kg);
+  set_heights(tree, frf.heights);
   tree.arrays["frequency"] = {frf.frequency_hz, "Hz"};
   tree.arrays["compliance"] = {frf.compliance, "m/N"};
   tree.arrays["coherence"] = {frf.coherence, "1"};
@@ -237,6 +281,8 @@ Frf frf_from(const Tree& tree) {
   frf.measured_as = quantity_in(tree, "measured_as");
   frf.correlated_lines = positive(tree, "correlated_lines");
   frf.gain_sigma = tree.number("gain_sigma");
+  frf.stated_mass_kg = tree.optional_number("stated_mass_kg");
+  frf.heights = heights_in(tree);
   frf.frequency_hz = tree.reals("frequency");
   frf.compliance = tree.complexes("compliance");
   frf.coherence = tree.reals("coherence");
@@ -299,6 +345,9 @@ Tree to_tree(const Model& model) {
   }
   set_directions(tree, "measured_directions", model.measured_directions);
   set_directions(tree, "rigid_directions", model.rigid_directions);
+  for (const Mode& mode : model.hidden) {
+    tree.append("hidden_modes", mode_tree(mode));
+  }
   tree.arrays["covariance"] = {model.covariance, "1"};
   set_band(tree, model.band);
   set_name(tree, "trust", kTrusts, model.trust);
@@ -313,6 +362,9 @@ Model model_from(const Tree& tree) {
   }
   model.measured_directions = directions_in(tree, "measured_directions");
   model.rigid_directions = directions_in(tree, "rigid_directions");
+  for (const Tree* entry : tree.items("hidden_modes")) {
+    model.hidden.push_back(mode_from(*entry));
+  }
   model.covariance = tree.reals("covariance");
   const std::size_t side = 4 * model.modes.size();
   require(model.covariance.empty() || model.covariance.size() == side * side,
@@ -354,6 +406,7 @@ Tree to_tree(const TestInfo& info) {
   if (info.settings.excitation) {
     set_name(settings, "excitation", kExcitations, *info.settings.excitation);
   }
+  set_heights(settings, info.settings.heights);
   settings.set("record_s", info.settings.record_s);
   settings.set("window_decay_per_s", info.settings.window_decay_per_s);
   return tree;
@@ -384,6 +437,7 @@ TestInfo test_info_from(const Tree& tree) {
   if (settings.has("excitation")) {
     info.settings.excitation = named<Excitation>(settings, "excitation", kExcitations);
   }
+  info.settings.heights = heights_in(settings);
   info.settings.record_s = settings.optional_number("record_s");
   info.settings.window_decay_per_s = settings.optional_number("window_decay_per_s");
   return info;

@@ -90,7 +90,7 @@ std::string recording_file(const FileContents& contents, const std::string& exte
                            Findings& findings) {
   for (const Recording& recording : contents.recordings) {
     if (std::ranges::any_of(recording.channels,
-                            [](const Channel& c) { return c.delay_s != 0 || c.mass_kg != 0; })) {
+                            [](const Channel& c) { return c.delay_s != 0 || c.mass_kg > 0; })) {
       add_findings(findings,
                    {Finding::note(
                        "sensors_not_kept",

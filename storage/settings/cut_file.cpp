@@ -51,7 +51,7 @@ const std::vector<std::string> kOperations{"turning", "boring", "parting", "thre
 
 std::vector<std::string> every_key() {
   std::vector<std::string> keys{"operation", "diameter",        "material",
-                                "max_depth", "process_damping", "coefficient_spread"};
+                                "max_depth", "process_damping", "coefficient_spread", "overhang"};
   keys.insert(keys.end(), kMillingKeys.begin(), kMillingKeys.end());
   keys.insert(keys.end(), kTurningKeys.begin(), kTurningKeys.end());
   for (const LimitKey& limit : kLimitKeys) {
@@ -136,6 +136,7 @@ void read_shared(const TomlTable& table, const Material* material, bool typical,
     cut.material = material->name;
   }
   cut.limits = limits_from(table, material);
+  cut.overhang_m = length(table, "overhang");
 }
 
 /// A list with one value for each tooth, or, where `one_for_all`, a single value.
@@ -337,7 +338,7 @@ std::string own_lines(const TurningCut& cut) {
 template <typename Kind>
 std::string all_lines(const Kind& cut) {
   std::string text = own_lines(cut) + line("diameter", cut.diameter_m, kLength) +
-                     line("max_depth", cut.max_depth_m, kLength);
+                     line("overhang", cut.overhang_m, kLength) + line("max_depth", cut.max_depth_m, kLength);
   if (cut.process_damping_n_per_m > 0) {
     text += line("process_damping", cut.process_damping_n_per_m, kStiffness);
   }

@@ -111,8 +111,8 @@ std::string channel_text(const Sensor& sensor) {
   std::string text = fmt::format("\n[[channel]]\nquantity = \"{}\"\nsensitivity = \"{:.9g} {}\"\n",
                                  to_string(sensor.quantity),
                                  sensor.polarity * sensor.volts_per_si.value_or(1) / scale, unit);
-  if (sensor.mass_kg > 0) {
-    text += fmt::format("mass = \"{:.9g} g\"\n", 1e3 * sensor.mass_kg);
+  if (sensor.mass_kg) {
+    text += fmt::format("mass = \"{:.9g} g\"\n", 1e3 * *sensor.mass_kg);
   }
   if (sensor.delay_s != 0) {
     text += fmt::format("delay = \"{:.9g} us\"\n", 1e6 * sensor.delay_s);

@@ -84,9 +84,36 @@ ModeSigma sigma_from(const TomlTable& table) {
           read("stiffness", dimension::kStiffness), read("angle", dimension::kAngle)};
 }
 
+/// How the mode was measured: `height`, `pickup_mass` and `shape`.
+void read_set_up(const TomlTable& table, Mode& mode) {
+  constexpr double kGreatestHeightM = 2;
+  const std::vector<double> heights = table.quantities("height", dimension::kLength);
+  if (heights.size() > 2) {
+    table.fail("height", R"(give one height, or the pickup's and then the blow's: ["0 mm", "5 mm"].)");
+  }
+  if (!heights.empty()) {
+    mode.heights = {within(table, "height", heights.front(), 0, kGreatestHeightM, "m"),
+                    within(table, "height", heights.back(), 0, kGreatestHeightM, "m")};
+  }
+  if (table.holds_text("pickup_mass") && table.text("pickup_mass") == "unknown") {
+    mode.pickup_mass_kg.reset();
+  } else if (const auto mass_kg = table.quantity("pickup_mass", dimension::kMass)) {
+    mode.pickup_mass_kg = within(table, "pickup_mass", *mass_kg, 0, 100, "kg");
+  }
+  for (const TomlTable& point : table.tables("shape")) {
+    point.allow_keys({"height", "value"});
+    const double height_m =
+        point.required(point.quantity("height", dimension::kLength), "height", R"("50 mm")");
+    mode.shape.push_back(
+        {within(point, "height", height_m, 0, kGreatestHeightM, "m"),
+         point.required(point.quantity("value", dimension::kRatio), "value", "0.4")});
+  }
+  std::ranges::sort(mode.shape, {}, &ShapeValue::height_m);
+}
+
 Mode mode_from(const TomlTable& table) {
   table.allow_keys({"frequency", "damping", "stiffness", "mass", "angle", "direction", "body",
-                    "residual", "sigma"});
+                    "residual", "sigma", "height", "pickup_mass", "shape"});
   Mode mode;
   mode.frequency_hz = within(
       table, "frequency",
@@ -100,6 +127,7 @@ Mode mode_from(const TomlTable& table) {
   if (const std::optional<TomlTable> sigma = table.table("sigma")) {
     mode.sigma = sigma_from(*sigma);
   }
+  read_set_up(table, mode);
   return mode;
 }
 
@@ -159,7 +187,7 @@ Finding finding_from(const TomlTable& table) {
 }
 
 void read_fit(const TomlTable& table, Model& model) {
-  table.allow_keys({"band", "trust", "doubts", "finding", "measured", "correlation"});
+  table.allow_keys({"band", "trust", "doubts", "finding", "measured", "correlation", "hidden"});
   if (table.has("band")) {
     const std::vector<double> ends = table.quantities("band", dimension::kFrequency);
     if (ends.size() != 2 || ends[0] < 0 || ends[1] <= ends[0]) {
@@ -174,6 +202,9 @@ void read_fit(const TomlTable& table, Model& model) {
   }
   model.findings = stored_findings(std::move(typed), table.texts("doubts"));
   model.measured_directions = directions_from(table, "measured");
+  for (const TomlTable& mode : table.tables("hidden")) {
+    model.hidden.push_back(mode_from(mode));
+  }
   if (table.has("correlation")) {
     read_correlation(table, model);
   }
@@ -183,10 +214,29 @@ std::string assignment(std::string_view key, double value, const Dimension& dime
   return fmt::format("{} = {}", key, toml_string(exact_quantity(value, dimension)));
 }
 
-std::string mode_lines(const Mode& mode) {
+std::string set_up_lines(const Mode& mode) {
+  const auto height = [](double height_m) { return fmt::format("\"{:.12g} mm\"", 1e3 * height_m); };
+  std::string text;
+  if (mode.heights != TapHeights{}) {
+    text += fmt::format("height = [{}, {}]\n", height(mode.heights.pickup_m),
+                        height(mode.heights.blow_m));
+  }
+  if (mode.pickup_mass_kg != 0.0) {
+    text += fmt::format("pickup_mass = \"{}\"\n", mode.pickup_mass_kg
+                                                     ? fmt::format("{:.12g} g", 1e3 * *mode.pickup_mass_kg)
+                                                     : "unknown");
+  }
+  std::string points;
+  for (const ShapeValue& point : mode.shape) {
+    points += fmt::format("  {{ height = {}, value = {} }},\n", height(point.height_m), point.value);
+  }
+  return text + (points.empty() ? "" : "shape = [\n" + points + "]\n");
+}
+
+std::string mode_lines(const Mode& mode, std::string_view table) {
   const Direction& v = mode.direction;
   std::string text = fmt::format(
-      "[[mode]]\n{}\ndamping = {}\n{}\n{}\n",
+      "[[{}]]\n{}\ndamping = {}\n{}\n{}\n", table,
       assignment("frequency", mode.frequency_hz, dimension::kFrequency), mode.damping_ratio,
       assignment("stiffness", mode.stiffness_n_per_m, dimension::kStiffness),
       v.z == 0 ? fmt::format("angle = \"{:.15g} deg\"", v.angle_rad() / kDegree)
@@ -204,7 +254,7 @@ std::string mode_lines(const Mode& mode) {
                         assignment("stiffness", sigma->stiffness_n_per_m, dimension::kStiffness),
                         sigma->angle_rad / kDegree);
   }
-  return text + "\n";
+  return text + set_up_lines(mode) + "\n";
 }
 
 std::string correlation_lines(const Model& model) {
@@ -312,9 +362,16 @@ std::string to_toml(const Model& model) {
   std::string text = directions_line("rigid", model.rigid_directions);
   text += text.empty() ? "" : "\n";
   for (const Mode& mode : model.modes) {
-    text += mode_lines(mode);
+    text += mode_lines(mode, "mode");
   }
-  return text + fit_lines(model);
+  text += fit_lines(model);
+  if (!model.hidden.empty()) {
+    text += "\n# No modes of the machine: the worst that the measurement cannot rule out.\n";
+  }
+  for (const Mode& mode : model.hidden) {
+    text += mode_lines(mode, "fit.hidden");
+  }
+  return text;
 }
 
 }  // namespace taplobe

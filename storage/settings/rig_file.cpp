@@ -93,7 +93,7 @@ Sensor sensor_from(const TomlTable& table, bool may_be_uncalibrated) {
   sensor.polarity *= polarity_from(table);
   sensor.range_volts = range_from(table, sensor);
   sensor.delay_s = quantity_within(table, "delay", kTime, -kMostDelayS, kMostDelayS).value_or(0);
-  sensor.mass_kg = quantity_within(table, "mass", kMass, 0, 100).value_or(0);
+  sensor.mass_kg = quantity_within(table, "mass", kMass, 0, 100);
   sensor.direction = table.direction("direction");
   sensor.body = static_cast<Body>(table.choice("body", {"tool", "workpiece"}).value_or(0));
   sensor.serial = table.as_written("serial").value_or("");
@@ -110,7 +110,7 @@ SimulatedInput input_of(const Sensor& sensor) {
           .range_volts = sensor.range_volts.value_or(kSimulatedRangeVolts),
           .on_workpiece = sensor.body == Body::workpiece,
           .delay_s = sensor.delay_s,
-          .mass_kg = sensor.mass_kg};
+          .mass_kg = sensor.mass_kg.value_or(0)};
 }
 
 /// A hammer, and the most sensitive of the usual accelerometers that a fair blow does not clip.
@@ -191,8 +191,9 @@ Rig with_simulation(Rig rig, Model truth, SimulatedMachine machine) {
     rig.sensors = sensors_for(machine);
   }
   double force_n = kFirmBlowN;
-  for (const Sensor& sensor : rig.sensors) {
+  for (Sensor& sensor : rig.sensors) {
     const SimulatedInput& input = machine.inputs.emplace_back(input_of(sensor));
+    sensor.mass_kg = input.mass_kg;  // A simulated pickup's is known.
     if (const double volts_per_n = peak_volts_per_newton(machine, input); volts_per_n > 0) {
       force_n = std::min(force_n, kRangeUsed * input.range_volts / volts_per_n);
     }

@@ -138,11 +138,12 @@ TEST(Impact, ThePickupsMassAndDelayAreTakenOut) {
   const Recording recording = recorded_hits(machine, 3);
   EXPECT_LT(core_error(measured(recording), machine), 0.01);
   EXPECT_LT(core_error(measured(recording, {.window_decay_per_s = 40}), machine), 0.01);
-  for (double Channel::*fact : {&Channel::mass_kg, &Channel::delay_s}) {
-    Recording unstated = recording;
-    unstated.channels[1].*fact = 0;
-    EXPECT_GT(core_error(measured(unstated), machine), 0.1);
-  }
+  Recording weightless = recording;
+  weightless.channels[1].mass_kg.reset();
+  EXPECT_GT(core_error(measured(weightless), machine), 0.1);
+  Recording prompt = recording;
+  prompt.channels[1].delay_s = 0;
+  EXPECT_GT(core_error(measured(prompt), machine), 0.1);
 }
 
 TEST(Impact, AShortRecordGetsAWindowThatIsRecorded) {

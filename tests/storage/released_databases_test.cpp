@@ -43,7 +43,7 @@ TEST(DatabaseVersion1, KeepsALiveTestWithItsSensorsFitsAndTrialCut) {
   EXPECT_EQ(test.info.notes, "live taps");
   EXPECT_EQ(test.info.sensors.at(0).serial, "H-4711");
   EXPECT_DOUBLE_EQ(*test.info.sensors.at(0).volts_per_si, 2.25e-3);
-  EXPECT_DOUBLE_EQ(test.info.sensors.at(1).mass_kg, 0.004);
+  EXPECT_DOUBLE_EQ(test.info.sensors.at(1).mass_kg.value(), 0.004);
   EXPECT_EQ(test.measurements.at(0).hits.size(), 4U);
   EXPECT_THAT(test.measurements.at(0).hits.at(0).rejection, testing::StartsWith("Double hit"));
   EXPECT_EQ(bar.trials(findings),

@@ -56,7 +56,7 @@ TEST(RigFile, ReadsASensorAsItsCertificateHasIt) {
   const Sensor& pickup = rig.sensors[1];
   EXPECT_DOUBLE_EQ(pickup.volts_per_si.value(), 0.01 / 9.80665);
   EXPECT_DOUBLE_EQ(pickup.delay_s, 25e-6);
-  EXPECT_DOUBLE_EQ(pickup.mass_kg, 7e-4);
+  EXPECT_DOUBLE_EQ(pickup.mass_kg.value(), 7e-4);
   EXPECT_EQ(pickup.serial + ' ' + pickup.calibrated, "48211 2025-03-14");
   EXPECT_EQ(pickup.direction, kAxisY);
   EXPECT_EQ(pickup.body, Body::workpiece);
@@ -138,7 +138,7 @@ TEST(Emulation, TheWrittenRigHasTheMachinesSensors) {
       parse_rig(emulated_rig_text(machine, false, SerialLink{"/tmp/a \"b\""}), "").sensors.at(1);
   EXPECT_NEAR(written.volts_per_si.value() / machine.sensors[1].volts_per_si.value(), 1, 1e-9);
   EXPECT_EQ(written.polarity, -1);
-  EXPECT_DOUBLE_EQ(written.mass_kg, 0.004);
+  EXPECT_DOUBLE_EQ(written.mass_kg.value(), 0.004);
   EXPECT_TRUE(parallel(written.direction.value(), Direction::in_plane(30 * kDegree)));
 }
 

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "stability/exact/exact.h"
+#include "stability/lobes/tip_structure.h"
 #include "storage/formats/write_file.h"
 #include "workstation/report/views/lobes_view.h"
 #include "workstation/report/views/simulation_view.h"
@@ -136,7 +137,7 @@ void add_recordings(Outcome& outcome, const Structure& structure, const CheckReq
 
 Outcome check_job(const PreparedStructure& prepared, const CheckRequest& request,
                   const Progress& progress) {
-  const Structure& structure = prepared.structure;
+  const Structure structure = tip_structure(prepared.structure, request.cut);
   const CutCheck check = check_cut(structure, request.cut, request.plan, request.method, progress);
   const Json limit = to_json(check.point);
 

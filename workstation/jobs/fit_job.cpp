@@ -1,5 +1,6 @@
 #include "workstation/jobs/fit_job.h"
 
+#include "fitting/fit_taps.h"
 #include "fitting/plausibility.h"
 #include "storage/formats/write_file.h"
 #include "workstation/report/views/fit_view.h"
@@ -21,8 +22,12 @@ void add_hand_checks(Outcome& outcome, const Sources& sources, const FittedSourc
   std::vector<HandCheck> checks;
   Json json = Json::array();
   auto curve = fitted.curves.begin();
+  const std::vector<Frf> frfs = sources.frfs();
   for (const Measurement& measurement : sources.measurements) {
     for (std::size_t i = 0; i < measurement.frfs.size(); ++i, ++curve) {
+      if (!is_lowest_tap(measurement.frfs[i], frfs)) {
+        continue;
+      }
       if (const auto check = hand_check(fitted.fit->model, curve->measured, measurement.hits)) {
         checks.push_back(*check);
         json.push(to_json(*check));
@@ -101,7 +106,7 @@ std::vector<Frf> FittedSources::frfs() const {
   for (const FittedCurve& curve : curves) {
     measured.push_back(curve.measured);
   }
-  return measured;
+  return lowest_taps(measured);
 }
 
 FittedSources fit_sources(const Sources& sources, const FitOptions& options,
@@ -122,7 +127,7 @@ FittedSources fit_sources(const Sources& sources, const FitOptions& options,
     for (const Measurement& measurement : sources.measurements) {
       worded.excitation = worded.excitation ? worded.excitation : measurement.excitation;
     }
-    fitted.fit = fit_modes(frfs, worded, progress);
+    fitted.fit = fit_taps(frfs, worded, progress);
     fitted.model = fitted.fit->model;
     for (const Measurement& measurement : sources.measurements) {
       add_findings(fitted.model.findings, lasting(measurement.findings));
@@ -133,8 +138,12 @@ FittedSources fit_sources(const Sources& sources, const FitOptions& options,
   if (sources.model) {
     Model given = *sources.model;
     add_findings(given.findings, implausible_values(given));
-    for (const Frf& frf : sources.model_frfs) {
+    for (const Frf& frf : lowest_taps(sources.model_frfs)) {
       fitted.curves.push_back(compared(given, frf));
+    }
+    if (given.hidden.empty()) {  // As in a fit that the first release stored.
+      note_measurement(given,
+                       std::span(fitted.curves).subspan(fitted.fit ? fitted.fit->curves.size() : 0));
     }
     fitted.model = combined(fitted.model, given);
     add_findings(fitted.findings, given.findings);
@@ -158,6 +167,7 @@ Outcome fit_outcome(const FittedSources& fitted, const Display& display) {
                       .answer = {Paragraph{verdict, true}},
                       .evidence = fit_evidence(fitted.curves, display)};
   append(outcome.document.answer, modes_answer(fitted.model, display));
+  append(outcome.document.evidence, every_mode_evidence(fitted.model, display));
   if (!fitted.curves.empty()) {
     outcome.document.answer.emplace_back(curve_table(fitted.curves, display));
     outcome.files[".csv"] = [curves = fitted.curves] { return to_csv(curves); };

@@ -21,7 +21,7 @@ struct FittedSources {
 
   Findings findings;  ///< The sources', the fit's and the model's doubts.
 
-  std::vector<Frf> frfs() const;  ///< The measured side of `curves`.
+  std::vector<Frf> frfs() const;  ///< The measured side of `curves`, at the lowest heights.
 };
 
 /// Fits the sources' FRFs and adds their models. A recording with no force is passed over with a

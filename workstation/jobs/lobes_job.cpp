@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "stability/lobes/skew_modes.h"
+#include "stability/lobes/tip_structure.h"
 #include "workstation/report/views/cut_modes_view.h"
 #include "workstation/report/views/lobes_view.h"
 #include "workstation/report/views/trial_marks.h"
@@ -191,7 +192,7 @@ Outcome lobes_job(const PreparedStructure& prepared, const LobesRequest& request
                     "is {}. Leave out the axial depth.",
                     operation_name(request.cut)));
   }
-  const Structure& structure = prepared.structure;
+  const Structure structure = tip_structure(prepared.structure, request.cut);
   const Advice advice =
       advise(structure, request.cut, {request.lobes, request.recommend}, progress);
   const LobeChart& chart = advice.chart;

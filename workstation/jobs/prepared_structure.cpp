@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <iterator>
 
+#include "fitting/fit_taps.h"
+#include "stability/lobes/tip_structure.h"
 #include "workstation/jobs/fit_job.h"
 #include "workstation/report/views/fit_view.h"
 #include "workstation/report/views/frf_view.h"
@@ -12,7 +14,7 @@ namespace taplobe {
 PreparedStructure prepare_structure(const Sources& sources, const PrepareOptions& options,
                                     const Progress& progress) {
   PreparedStructure prepared{.names = sources.names};
-  if (std::vector<Frf> frfs = sources.frfs(); !options.fit && !frfs.empty()) {
+  if (std::vector<Frf> frfs = lowest_taps(sources.frfs()); !options.fit && !frfs.empty()) {
     for (Frf& frf : frfs) {
       frf.band = options.band.value_or(frf.band);
     }
@@ -36,6 +38,11 @@ PreparedStructure prepare_structure(const Sources& sources, const PrepareOptions
         "option_unused",
         "The sources are models already, so the options for fitting have no effect."));
   }
+  return prepared;
+}
+
+PreparedStructure at_tip(PreparedStructure prepared, const Cut& cut) {
+  prepared.structure = tip_structure(std::move(prepared.structure), cut);
   return prepared;
 }
 

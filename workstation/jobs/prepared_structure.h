@@ -30,6 +30,9 @@ struct PrepareOptions {
 PreparedStructure prepare_structure(const Sources& sources, const PrepareOptions& options = {},
                                     const Progress& progress = {});
 
+/// With its structure as tip_structure() has it, for the studies, which work on the modes.
+PreparedStructure at_tip(PreparedStructure prepared, const Cut& cut);
+
 /// The measured and fitted compliance and its coherence, for a report.
 std::vector<Block> measurement_evidence(const PreparedStructure& prepared, const Display& display);
 

@@ -20,6 +20,9 @@ struct SourceOptions {
   std::filesystem::path database;  ///< Where `db:` sources are looked up.
   bool use_stored_fit = true;      ///< False: a `db:` source gives its measurements instead.
   bool from_raw_hits = false;      ///< A `db:` source is measured again even with default options.
+
+  /// Overrules what the rig, the files or the database say of the pickup's mass.
+  std::optional<double> pickup_mass_kg;
 };
 
 /// Everything that the user's sources hold, taken as far as compliances.
@@ -35,8 +38,8 @@ struct Sources {
   std::vector<Frf> frfs() const;  ///< Those of all the measurements.
 };
 
-/// Loads `[workpiece:][AXES=]FILE[#N]` and `db:MACHINE/CONFIGURATION[@ID,ID or @updated]` sources.
-/// `y=rigid` states that a direction does not move. Recordings with the same axes are averaged
+/// Loads `[workpiece:][AXES[@HEIGHTS]=]FILE[#N]` and `db:MACHINE/CONFIGURATION[@ID,ID or @updated]` sources.
+/// `y=rigid` states that a direction does not move. Recordings with the same axes and heights are averaged
 /// together. A `db:` source is measured again from its raw hits if `options.frf` asks for anything
 /// but the defaults.
 Sources load_sources(const std::vector<std::string>& names, const SourceOptions& options,
@@ -47,6 +50,10 @@ std::string rigid_source(const Direction& direction);
 
 /// Those of `findings` that stay with the data wherever it is stored or written.
 Findings lasting(Findings findings);
+
+/// Reads `5mm`, or the pickup's height and then the blow's: `0mm,50mm`. Throws InputError with the
+/// cause and the mend; the caller adds the place.
+TapHeights parse_heights(std::string_view text);
 
 struct FileBytes {
   std::string name;

@@ -101,23 +101,37 @@ Configuration configuration_from(const Arguments& arguments) {
   return {database_from(arguments), without_database_prefix(name)};
 }
 
+Option pickup_mass_option() {
+  return Option{"--pickup-mass", "MASS", "The pickup's mass, such as 0.7g; 0g if nothing loaded the tool"}.with_number_key("pickup_mass_kg", "kg");
+}
+
+std::optional<double> pickup_mass_from(const Arguments& arguments) {
+  constexpr double kHeaviestKg = 100;
+  const std::optional<double> mass_kg = arguments.quantity("--pickup-mass", dimension::kMass);
+  if (mass_kg && !(*mass_kg >= 0 && *mass_kg <= kHeaviestKg)) {
+    arguments.refuse("--pickup-mass", "no pickup weighs that. Copy the mass from its data sheet.");
+  }
+  return mass_kg;
+}
+
 std::vector<Option> source_options() {
   return joined(
       {reading_options(),
        estimation_options(),
-       {database_option(), {"--from-hits", "", "Measure a db: source again from its raw hits"}}});
+       {pickup_mass_option(), database_option(), {"--from-hits", "", "Measure a db: source again from its raw hits"}}});
 }
 
 SourceOptions source_options_from(const Arguments& arguments) {
   return {.read = read_options_from(arguments),
           .frf = frf_options_from(arguments),
           .database = database_from(arguments),
-          .from_raw_hits = arguments.has("--from-hits")};
+          .from_raw_hits = arguments.has("--from-hits"),
+ .pickup_mass_kg = pickup_mass_from(arguments)};
 }
 
 Option source_argument() {
   return {.name = "SOURCE",
-          .help = "[AXES=]FILE (a model, an FRF or a recording) or db:MACHINE/CONFIGURATION",
+          .help = "[AXES[@HEIGHT]=]FILE (a model, an FRF or a recording) or db:MACHINE/CONFIGURATION",
           .required = true,
           .repeatable = true};
 }

@@ -32,6 +32,9 @@ std::filesystem::path database_from(const Arguments& arguments);
 /// The one that the positional `NAME` names, with or without `db:` in front.
 Configuration configuration_from(const Arguments& arguments);
 
+Option pickup_mass_option();
+std::optional<double> pickup_mass_from(const Arguments& arguments);
+
 /// How to read and average sources, and where the database is.
 std::vector<Option> source_options();
 SourceOptions source_options_from(const Arguments& arguments);

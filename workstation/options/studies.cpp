@@ -52,13 +52,13 @@ Outcome run_modes(const Arguments& arguments, const Study::Load& load, const Pro
     options.changes.push_back(parse_change(arguments, text));
   }
   const StudyRequest request = request_from(arguments);
-  return modes_study_job(load(), request, options, progress);
+  return modes_study_job(at_tip(load(), request.cut), request, options, progress);
 }
 
 Outcome run_orientation(const Arguments& arguments, const Study::Load& load,
                         const Progress& progress) {
   const StudyRequest request = request_from(arguments);
-  return orientation_study_job(load(), request, progress);
+  return orientation_study_job(at_tip(load(), request.cut), request, progress);
 }
 
 Outcome run_absorber(const Arguments& arguments, const Study::Load& load,
@@ -69,7 +69,7 @@ Outcome run_absorber(const Arguments& arguments, const Study::Load& load,
     options.body = static_cast<Body>(*body);
   }
   const StudyRequest request = request_from(arguments);
-  return absorber_study_job(load(), request, options, progress);
+  return absorber_study_job(at_tip(load(), request.cut), request, options, progress);
 }
 
 Outcome run_flexible_tool(const Arguments& arguments, const Study::Load& load,
@@ -80,7 +80,7 @@ Outcome run_flexible_tool(const Arguments& arguments, const Study::Load& load,
   options.deflection_m =
       arguments.positive("--deflection", dimension::kLength).value_or(options.deflection_m);
   const StudyRequest request = request_from(arguments);
-  return flexible_tool_study_job(load(), request, options, progress);
+  return flexible_tool_study_job(at_tip(load(), request.cut), request, options, progress);
 }
 
 Outcome run_cutter(const Arguments& arguments, const Study::Load& load, const Progress& progress) {
@@ -96,7 +96,7 @@ Outcome run_cutter(const Arguments& arguments, const Study::Load& load, const Pr
       arguments.positive("--max-helix-difference", dimension::kAngle)
           .value_or(options.most_helix_difference_rad);
   const StudyRequest request = request_from(arguments);
-  return cutter_study_job(load(), request, options, progress);
+  return cutter_study_job(at_tip(load(), request.cut), request, options, progress);
 }
 
 Outcome run_scale(const Arguments& arguments, const Study::Load& load, const Progress& progress) {

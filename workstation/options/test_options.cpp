@@ -1,5 +1,6 @@
 #include "workstation/options/test_options.h"
 
+#include "acquisition/spectra/channel_layout.h"
 #include "workstation/options/source_options.h"
 
 namespace taplobe {
@@ -9,6 +10,7 @@ FrfOptions live_settings_from(const Arguments& arguments, Excitation excitation)
   FrfOptions settings = frf_options_from(arguments);
   settings.axes = arguments.axes("--axes");
   settings.excitation = excitation;
+  settings.heights = heights_from(arguments);
   return settings;
 }
 
@@ -20,7 +22,34 @@ Option axes_option() {
       .with_key("axes");
 }
 
-std::vector<Option> live_test_options() { return joined({{axes_option()}, averaging_options()}); }
+Option height_option() {
+  return Option{"--height", "HEIGHT",
+                "Of the pickup and the blow above the tip: 5mm, or each, as in 0mm,5mm"}
+      .with_number_key("height_mm", "mm");
+}
+
+TapHeights heights_from(const Arguments& arguments) {
+  const std::optional<std::string> text = arguments.text("--height");
+  try {
+    return text ? parse_heights(*text) : TapHeights{};
+  } catch (const InputError& error) {
+    arguments.refuse("--height", error.what());
+  }
+}
+
+std::vector<Option> live_test_options() {
+  return joined({{axes_option(), height_option(), pickup_mass_option()}, averaging_options()});
+}
+
+Rig with_stated_pickup(Rig rig, const Arguments& arguments) {
+  const std::optional<double> mass_kg = pickup_mass_from(arguments);
+  for (Sensor& sensor : rig.sensors) {
+    if (mass_kg && is_motion(sensor.quantity)) {
+      sensor.mass_kg = mass_kg;
+    }
+  }
+  return rig;
+}
 
 std::vector<Option> hammer_options() {
   return {Option{"--hits", "N", "Accepted hits wanted (default: until the result settles)"}

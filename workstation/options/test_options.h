@@ -2,6 +2,7 @@
 
 #include "acquisition/live/impact_session.h"
 #include "acquisition/live/shaker_run.h"
+#include "storage/settings/rig_file.h"
 #include "workstation/options/option.h"
 
 // What a tap test and a shaker test take.
@@ -10,8 +11,14 @@ namespace taplobe {
 
 Option axes_option();
 
+Option height_option();
+TapHeights heights_from(const Arguments& arguments);
+
 /// `--axes`, `--estimator` and `--record`.
 std::vector<Option> live_test_options();
+
+/// The rig with the mass of `--pickup-mass`, if that is given.
+Rig with_stated_pickup(Rig rig, const Arguments& arguments);
 
 /// `--hits`, `--trigger` and `--window`.
 std::vector<Option> hammer_options();

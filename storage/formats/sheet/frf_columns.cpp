@@ -30,6 +30,12 @@ constexpr FrfFact kFacts[] = {
      [](Frf& f, double x) { f.window_decay_per_s = x; }},
     {"pickup mass", "kg", [](const Frf& f) { return f.pickup_mass_kg; },
      [](Frf& f, double x) { f.pickup_mass_kg = x; }},
+    {"stated mass", "kg", [](const Frf& f) { return f.stated_mass_kg.value_or(-1); },
+     [](Frf& f, double x) { f.stated_mass_kg = x; }},
+    {"pickup height", "m", [](const Frf& f) { return f.heights.pickup_m; },
+     [](Frf& f, double x) { f.heights.pickup_m = x; }},
+    {"blow height", "m", [](const Frf& f) { return f.heights.blow_m; },
+     [](Frf& f, double x) { f.heights.blow_m = x; }},
     {"pickup order", "",
      [](const Frf& f) { return static_cast<double>(derivative_order(f.measured_as)); },
      [](Frf& f, double x) {

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "fitting/resonances.h"
 #include "stability/listening/better_speeds.h"
 #include "stability/listening/prediction_check.h"
 #include "workstation/jobs/listening/forced_lines.h"
@@ -138,7 +139,7 @@ void add_speeds(Outcome& outcome, const SpeedAdvice& advice, const Display& disp
 }
 
 std::string mode_name(const Model& model, std::size_t index) {
-  const Mode& mode = model.modes[index];
+  const Mode mode = resonance_of(model, index).peak;
   return fmt::format(
       "mode {} ({}, along {}, on the {})", index + 1, hertz(mode.frequency_hz),
       std::abs(mode.direction.z) > 0.9
@@ -220,9 +221,10 @@ void add_comparison(Outcome& outcome, const CutComparison& comparison, const Hea
                                    {"frequency_error", comparison.frequency_error},
                                    {"tap_next", comparison.tap_next}}));
   if (comparison.mode) {
-    outcome.json.set("mode",
-                     Json::object({{"number", *comparison.mode + 1},
-                                   {"frequency_hz", model.modes[*comparison.mode].frequency_hz}}));
+    outcome.json.set(
+        "mode",
+        Json::object({{"number", *comparison.mode + 1},
+                      {"frequency_hz", resonance_of(model, *comparison.mode).peak.frequency_hz}}));
   }
   outcome.document.answer.emplace_back(Paragraph{judgement(comparison, model, heard)});
   if (!comparison.tap_next.empty()) {

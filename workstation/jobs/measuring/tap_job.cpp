@@ -39,6 +39,16 @@ TapJob::Stored TapJob::interrupted(const TapRequest& request) {
   if (!test) {
     return stored;
   }
+  if (test->info.settings.heights != request.options.frf.heights) {
+    if (request.resume == Resume::always) {
+      throw InputError(fmt::format(
+          "The interrupted test of {} was made with the pickup {:g} mm and the blow {:g} mm above "
+          "the tip. State the same heights, or begin a new test.",
+          in_quotes(configuration.name()), 1e3 * test->info.settings.heights.pickup_m,
+          1e3 * test->info.settings.heights.blow_m));
+    }
+    return stored;
+  }
   // Real hits must not be averaged with simulated ones.
   if (has_code(test->info.findings, kSimulated) && !request.test.rig.simulated()) {
     if (request.resume == Resume::always) {

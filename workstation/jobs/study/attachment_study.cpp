@@ -152,7 +152,7 @@ Outcome flexible_tool_study_job(const PreparedStructure& prepared, const StudyRe
       display.force.text(design.force_n), display.vibration.text(design.deflection_m),
       display.vibration.text(options.deflection_m))});
   document.evidence.emplace_back(
-      real_part_plot(model.modes[governing_modes(model, request.cut).front()],
+      real_part_plot(governing_resonances(model, request.cut).front().peak,
                      {{{.label = "Before", .ink = Ink::muted}, &bare},
                       {{.label = "After", .ink = Ink::primary}, &flexible}},
                      display));

@@ -16,7 +16,7 @@ constexpr std::size_t kMostPlottedModes = 3;
 
 std::string mode_name(const Model& model, std::optional<std::size_t> mode) {
   return mode ? fmt::format("mode {} ({} Hz)", *mode + 1,
-                            significant(model.modes[*mode].frequency_hz))
+                            significant(resonance_of(model, *mode).peak.frequency_hz))
               : "all modes";
 }
 
@@ -84,7 +84,8 @@ std::optional<ModeChange> confirmed(const Model& model, const Cut& cut, const Be
         from.factor * std::pow(to.factor / from.factor, std::log(1.01 * wanted_m / from.depth_m) /
                                                             std::log(to.depth_m / from.depth_m));
   }
-  return enough ? std::optional(ModeChange{change.mode, change.property, enough->factor})
+  return enough ? std::optional(
+                      ModeChange{change.mode, change.property, enough->factor, change.companions})
                 : std::nullopt;
 }
 
@@ -113,11 +114,12 @@ std::vector<ModeChange> least_changes_on_chart(const Model& model, const Cut& cu
   return least;
 }
 
-Model with_changes(Model model, const std::vector<ModeChange>& changes) {
+Model with_changes(const Model& model, const std::vector<ModeChange>& changes) {
+  Model after = model;
   for (const ModeChange& change : changes) {
-    model = changed(model, change);
+    after = changed(after, of_whole_resonance(model, change));
   }
-  return model;
+  return after;
 }
 
 /// Where stiffening lowers the limit by more than 2%, a sentence that says so.
@@ -144,10 +146,11 @@ Json modes_json(const Model& model, const std::vector<ModeShare>& shares,
   Json modes = Json::array();
   for (std::size_t first = 0; first < sweeps.size(); first += kProperties) {
     const std::size_t mode = sweeps[first].mode;
+    const Resonance resonance = resonance_of(model, mode);
     Json entry =
         Json::object({{"mode", mode + 1},
-                      {"frequency_hz", model.modes[mode].frequency_hz},
-                      {"share", shares[mode].share},
+                      {"frequency_hz", resonance.peak.frequency_hz},
+                      {"share", share_of(resonance, shares).share},
                       {"stiffening_can_hurt", harm(model, sweeps[first], display).has_value()},
                       {"factors", sweeps[first].factors}});
     for (const ModeSweep& sweep : std::span(sweeps).subspan(first, kProperties)) {
@@ -173,8 +176,9 @@ std::vector<Block> doubling_table(const Model& model, const std::vector<ModeShar
                         display);
     };
     const std::size_t mode = sweeps[first].mode;
-    table.rows.push_back({std::to_string(mode + 1), significant(model.modes[mode].frequency_hz),
-                          std::to_string(std::lround(100 * shares[mode].share)),
+    const Resonance resonance = resonance_of(model, mode);
+    table.rows.push_back({std::to_string(mode + 1), significant(resonance.peak.frequency_hz),
+                          std::to_string(std::lround(100 * share_of(resonance, shares).share)),
                           cell(ModeProperty::stiffness, 2), cell(ModeProperty::mass, 2),
                           cell(ModeProperty::mass, 0.5), cell(ModeProperty::damping, 2)});
     if (const auto sentence = harm(model, sweeps[first], display)) {

@@ -69,7 +69,7 @@ Outcome orientation_study_job(const PreparedStructure& prepared, const StudyRequ
                               const Progress& progress) {
   const Model& model = prepared.structure.model;
   const Display& display = request.display;
-  governing_modes(model, request.cut);  // Refuses a cut that cannot chatter.
+  governing_resonances(model, request.cut);  // Refuses a cut that cannot chatter.
   const BeforeAfter charts(prepared, request, progress);
   const Dynamics dynamics = dynamics_of(model);
   OrientationStudy study = study_orientation(dynamics.compliance, request.cut, progress);

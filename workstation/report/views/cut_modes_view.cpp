@@ -48,6 +48,22 @@ std::string fixed(double value, int decimals) {
                      decimals);
 }
 
+/// The resonances, then any other mode that has a share worth showing.
+std::vector<Resonance> parts_to_show(const Model& model, const std::vector<ModeShare>& shares) {
+  constexpr double kLeastShare = 0.02;
+  if (shares.empty()) {
+    return {};
+  }
+  std::vector<Resonance> parts = named_resonances(model);
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    const auto holds = [&](const Resonance& one) { return std::ranges::count(one.modes, i) > 0; };
+    if (std::abs(shares[i].share) >= kLeastShare && std::ranges::none_of(parts, holds)) {
+      parts.push_back({model.modes[i], {i}});
+    }
+  }
+  return parts;
+}
+
 }  // namespace
 
 Json to_json(const Model& model, const std::vector<ModeShare>& shares) {
@@ -72,15 +88,16 @@ Table mode_shares_table(const Model& model, const std::vector<ModeShare>& shares
   Table table{{"Mode", display.frequency.label("Frequency"), "ω (rad/s)", "Damping ζ (%)",
                "Decay rate ζω (1/s)", display.stiffness.label("Stiffness k"), "Angle α (deg)",
                "Direction factor u", "Share of the limit (%)"}};
-  for (std::size_t i = 0; i < shares.size(); ++i) {
-    const Mode& mode = model.modes[i];
+  for (const Resonance& part : parts_to_show(model, shares)) {
+    const Mode& mode = part.peak;
+    const ModeShare share = share_of(part, shares);
     table.rows.push_back(
-        {fmt::format("{}{}{}", i + 1, mode.body == Body::workpiece ? ", workpiece" : "",
+        {fmt::format("{}{}{}", part.modes.front() + 1, mode.body == Body::workpiece ? ", workpiece" : "",
                      mode.residual ? ", outside the band" : ""),
          display.frequency.number(mode.frequency_hz, 4), significant(mode.omega_rad_per_s(), 4),
          display.percent.number(mode.damping_ratio), significant(mode.decay_rate_per_s()),
-         display.stiffness.number(mode.stiffness_n_per_m), fixed(shares[i].angle_rad / kDegree, 0),
-         fixed(shares[i].direction_factor, 3), fixed(100 * shares[i].share, 0)});
+         display.stiffness.number(mode.stiffness_n_per_m), fixed(share.angle_rad / kDegree, 0),
+         fixed(share.direction_factor, 3), fixed(100 * share.share, 0)});
   }
   return table;
 }
@@ -99,15 +116,20 @@ Plot real_parts_plot(const Structure& structure, const Cut& cut,
                                : "Each mode's real part times its direction factor, and their sum. "
                                  "With full overlap, the sum's lowest point sets the any-speed "
                                  "width and the chatter frequency."};
-  for (std::size_t i = 0; i < shares.size(); ++i) {
-    const auto larger = std::ranges::count_if(shares, [&](const ModeShare& other) {
-      return std::abs(other.share) > std::abs(shares[i].share);
+  const std::vector<Resonance> shown = parts_to_show(structure.model, shares);
+  for (const Resonance& one : shown) {
+    const auto larger = std::ranges::count_if(shown, [&](const Resonance& other) {
+      return std::abs(share_of(other, shares).share) > std::abs(share_of(one, shares).share);
     });
-    Series series = real_part_series(parts, parts.modes[i], display);
+    std::vector<double> sum(parts.frequency_hz.size());
+    for (const std::size_t mode : one.modes) {
+      std::ranges::transform(sum, parts.modes[mode], sum.begin(), std::plus());
+    }
+    Series series = real_part_series(parts, sum, display);
     series.mark = Mark::thin_line;
     if (larger < kNamedModes) {
-      series.label = fmt::format("Mode {}, {}", i + 1,
-                                 display.frequency.text(structure.model.modes[i].frequency_hz));
+      series.label = fmt::format("Mode {}, {}", one.modes.front() + 1,
+                                 display.frequency.text(one.peak.frequency_hz));
     } else {
       series.ink = Ink::muted;
     }

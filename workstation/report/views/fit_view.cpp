@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "fitting/plausibility.h"
+#include "fitting/resonances.h"
 #include "storage/text/csv_writer.h"
 #include "workstation/report/views/frf_view.h"
 
@@ -77,6 +78,50 @@ std::string direction_text(const Mode& mode) {
   return on_axis ? to_string(v) : fmt::format("{:.1f} deg", angle_deg);
 }
 
+/// From 1, residual terms aside.
+std::ptrdiff_t mode_number(const Model& model, std::size_t index) {
+  return std::ranges::count(std::span(model.modes).first(index + 1), false, &Mode::residual);
+}
+
+/// An axis, else the nearest whole degree, else the components.
+std::string axes_text(const Direction& v) {
+  const double degrees = std::round(v.angle_rad() / kDegree);
+  return to_string(std::abs(v.z) < 1e-6 ? Direction::in_plane(degrees * kDegree) : v);
+}
+
+Json to_json(const Resonance& resonance, const Model& model) {
+  Json numbers = Json::array();
+  for (const std::size_t mode : resonance.modes) {
+    numbers.push(mode_number(model, mode));
+  }
+  return Json::object({{"axes", axes_text(resonance.peak.direction)}})
+      .merge(taplobe::to_json(resonance.peak))
+      .set("modes", numbers);
+}
+
+std::vector<std::string> mode_row(const std::string& name, const Mode& mode,
+                                  const Display& display) {
+  const ModeSigma sigma = mode.residual ? ModeSigma{} : mode.sigma.value_or(ModeSigma{});
+  return {name + (mode.body == Body::workpiece ? ", workpiece" : ""),
+          with_sigma(mode.frequency_hz, sigma.frequency_hz, 4),
+          with_sigma(100 * mode.damping_ratio, 100 * sigma.damping_ratio, 3),
+          significant(mode.decay_rate_per_s()),
+          with_sigma(display.stiffness.value(mode.stiffness_n_per_m),
+                     display.stiffness.value(sigma.stiffness_n_per_m), 3),
+          display.mass.number(mode.mass_kg()),
+          direction_text(mode)};
+}
+
+Table empty_mode_table(const Display& display) {
+  return {{"Mode", display.frequency.label("Frequency"), "Damping ζ (%)", "Decay ζω (1/s)",
+           display.stiffness.label("Stiffness"), display.mass.label("Mass"), "Direction"}};
+}
+
+bool has_spare_modes(const Model& model) {
+  return std::ssize(named_resonances(model)) <
+         std::ranges::count(model.modes, false, &Mode::residual);
+}
+
 }  // namespace
 
 Json to_json(const Mode& mode) {
@@ -88,15 +133,27 @@ Json to_json(const Mode& mode) {
                           {"stiffness_n_per_m", mode.sigma->stiffness_n_per_m},
                           {"angle_deg", mode.sigma->angle_rad / kDegree}});
   }
-  return Json::object({{"frequency_hz", mode.frequency_hz},
-                       {"damping_ratio", mode.damping_ratio},
-                       {"stiffness_n_per_m", mode.stiffness_n_per_m},
-                       {"angle_deg", v.angle_rad() / kDegree},
-                       {"direction", Json::array({v.x, v.y, v.z})},
-                       {"decay_rate_per_s", mode.decay_rate_per_s()},
-                       {"mass_kg", mode.mass_kg()},
-                       {"body", body_name(mode.body)},
-                       {"sigma", sigma}});
+  Json json = Json::object({{"frequency_hz", mode.frequency_hz},
+                            {"damping_ratio", mode.damping_ratio},
+                            {"stiffness_n_per_m", mode.stiffness_n_per_m},
+                            {"angle_deg", v.angle_rad() / kDegree},
+                            {"direction", Json::array({v.x, v.y, v.z})},
+                            {"decay_rate_per_s", mode.decay_rate_per_s()},
+                            {"mass_kg", mode.mass_kg()},
+                            {"body", body_name(mode.body)},
+                            {"sigma", sigma}});
+  json.set("pickup_mass_kg", mode.pickup_mass_kg);
+  if (mode.heights != TapHeights{}) {
+    json.set("heights_mm", Json::array({1e3 * mode.heights.pickup_m, 1e3 * mode.heights.blow_m}));
+  }
+  if (!mode.shape.empty()) {
+    Json shape = Json::array();
+    for (const ShapeValue& point : mode.shape) {
+      shape.push(Json::object({{"height_mm", 1e3 * point.height_m}, {"value", point.value}}));
+    }
+    json.set("shape", shape);
+  }
+  return json;
 }
 
 Json to_json(const Model& model) {
@@ -105,7 +162,12 @@ Json to_json(const Model& model) {
   for (const Mode& mode : model.modes) {
     (mode.residual ? residual : seen).push(to_json(mode));
   }
+  Json peaks = Json::array();
+  for (const Resonance& resonance : resonances(model)) {
+    peaks.push(to_json(resonance, model));
+  }
   return Json::object({{"modes", seen},
+                       {"resonances", peaks},
                        {"residual_modes", residual},
                        {"band_hz", to_json(model.band)},
                        {"trust", to_string(model.trust)}});
@@ -142,26 +204,45 @@ std::string to_csv(std::span<const FittedCurve> curves) {
 }
 
 Table mode_table(const Model& model, const Display& display) {
-  Table table{{"Mode", display.frequency.label("Frequency"), "Damping ζ (%)", "Decay ζω (1/s)",
-               display.stiffness.label("Stiffness"), display.mass.label("Mass"), "Direction"}};
-  int number = 0;
+  Table table = empty_mode_table(display);
+  for (const auto& [peak, modes] : named_resonances(model)) {
+    const std::string more = modes.size() > 1 ? fmt::format(" and {} more", modes.size() - 1) : "";
+    table.rows.push_back(
+        mode_row(std::to_string(mode_number(model, modes.front())) + more, peak, display));
+  }
   for (const Mode& mode : model.modes) {
-    const ModeSigma sigma = mode.residual ? ModeSigma{} : mode.sigma.value_or(ModeSigma{});
-    table.rows.push_back({(mode.residual ? "residual" : std::to_string(++number)) +
-                              (mode.body == Body::workpiece ? ", workpiece" : ""),
-                          with_sigma(mode.frequency_hz, sigma.frequency_hz, 4),
-                          with_sigma(100 * mode.damping_ratio, 100 * sigma.damping_ratio, 3),
-                          significant(mode.decay_rate_per_s()),
-                          with_sigma(display.stiffness.value(mode.stiffness_n_per_m),
-                                     display.stiffness.value(sigma.stiffness_n_per_m), 3),
-                          display.mass.number(mode.mass_kg()), direction_text(mode)});
+    if (mode.residual) {
+      table.rows.push_back(mode_row("residual", mode, display));
+    }
   }
   return table;
+}
+
+std::vector<Block> every_mode_evidence(const Model& model, const Display& display) {
+  if (!has_spare_modes(model)) {
+    return {};
+  }
+  Table table = empty_mode_table(display);
+  for (std::size_t i = 0; i < model.modes.size(); ++i) {
+    if (!model.modes[i].residual) {
+      table.rows.push_back(
+          mode_row(std::to_string(mode_number(model, i)), model.modes[i], display));
+    }
+  }
+  return {Heading{"Every fitted mode"}, std::move(table)};
 }
 
 std::vector<Block> modes_answer(const Model& model, const Display& display) {
   std::vector<Block> blocks{mode_table(model, display)};
   std::string key = model.covariance.empty() ? "" : "± is one standard deviation. ";
+  if (has_spare_modes(model)) {
+    key +=
+        "Each row is one peak, however many modes describe it, and faint ones are left out. Every "
+        "mode counts in the lobes, and the report lists them all. ";
+  }
+  if (std::ranges::any_of(model.modes, [](const Mode& m) { return m.heights != TapHeights{}; })) {
+    key += "Stiffness and mass are those at the tap's height; the lobes carry them to the tip. ";
+  }
   if (std::ranges::any_of(model.modes, &Mode::residual)) {
     key += "A residual stands for compliance from outside the band; it counts in the lobes.";
   }

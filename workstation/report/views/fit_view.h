@@ -14,10 +14,11 @@
 namespace taplobe {
 
 /// {frequency_hz, damping_ratio, stiffness_n_per_m, angle_deg, direction[3], decay_rate_per_s,
-/// mass_kg, body, sigma{frequency_hz, damping_ratio, stiffness_n_per_m, angle_deg}}
+/// mass_kg, body, pickup_mass_kg, sigma{frequency_hz, damping_ratio, stiffness_n_per_m,
+/// angle_deg}}, and where it has them heights_mm[2] and shape[{height_mm, value}]
 Json to_json(const Mode& mode);
 
-/// {modes[], residual_modes[], band_hz[2], trust}
+/// {modes[], resonances[], residual_modes[], band_hz[2], trust}
 Json to_json(const Model& model);
 
 /// {name, axes, body, band_hz[2], relative_error, noise_error, misfit, delay_s,
@@ -27,8 +28,12 @@ Json to_json(const FittedCurve& curve);
 /// Measured and fitted lines of each curve's band.
 std::string to_csv(std::span<const FittedCurve> curves);
 
-/// Frequency, damping, decay rate, stiffness, mass and direction of each mode, with their sigmas.
+/// Frequency, damping, decay rate, stiffness, mass and direction of each resonance, with their
+/// sigmas, and of the residual terms.
 Table mode_table(const Model& model, const Display& display);
+
+/// The same of each mode; nothing where that would repeat mode_table().
+std::vector<Block> every_mode_evidence(const Model& model, const Display& display);
 
 /// The table of modes, and how to read it.
 std::vector<Block> modes_answer(const Model& model, const Display& display);

@@ -19,10 +19,14 @@ namespace {
 
 Response about(const Call& call) {
   const std::optional<NamedRig>& named = call.bench().rig;
+  const bool lacks_mass = named && std::ranges::any_of(named->rig.sensors, [](const Sensor& one) {
+    return one.quantity == Quantity::acceleration && !one.mass_kg;
+  });
   return json_response(Json::object({{"version", version()},
                                      {"database", call.bench().database.string()},
                                      {"rig", named ? Json(named->rig.name) : Json()},
-                                     {"machines", built_in_machines()}}));
+                                     {"rig_lacks_mass", lacks_mass},
+{"machines", built_in_machines()}}));
 }
 
 Json measured_json(const CurrentState& state) {
@@ -139,14 +143,30 @@ Response add_files(const Call& call) {
   const Configuration configuration = call.configuration();
   const Body body = call.flag("workpiece") ? Body::workpiece : Body::tool;
   const Arguments arguments = call.arguments(
-      joined({source_options(), tester_options(), {test_date_option(), axes_option()}}));
+      joined({source_options(), tester_options(), {test_date_option(), axes_option(), height_option()}}));
   SourceOptions options = source_options_from(arguments);
+  options.frf.heights = heights_from(arguments);
   options.read = call.read_options();
   TestInfo info = test_info_from(arguments);
   info.sensors = options.read.sensors;
   info.settings = options.frf;
   const Sources sources =
       load_contents(call.files(), arguments.axes("--axes"), body, options, call.progress());
+  return call.answer(add_job(configuration, sources, info, {}, call.progress()), "import");
+}
+
+/// Nothing stored is ever changed, so the tests in use are stored again, without the mass.
+Response state_mass(const Call& call) {
+  const Configuration configuration = call.configuration();
+  const std::optional<double> mass_kg = pickup_mass_from(call.arguments({pickup_mass_option()}));
+  if (!mass_kg) {
+    throw InputError("The request needs pickup_mass_kg.");
+  }
+  const Sources sources = load_sources(
+      {database_source(configuration.name())},
+      {.database = call.bench().database, .use_stored_fit = false, .pickup_mass_kg = mass_kg},
+      call.progress());
+  const TestInfo info{.origin = "the tests before, with the pickup's mass stated"};
   return call.answer(add_job(configuration, sources, info, {}, call.progress()), "import");
 }
 
@@ -183,7 +203,8 @@ std::vector<Route> database_routes() {
           {"db/summary", Carries::json, summary}, {"db/set", Carries::json, set_attributes},
           {"db/add", Carries::file, add_files},   {"db/show", Carries::json, show},
           {"db/compare", Carries::json, compare}, {"db/remove", Carries::json, remove},
-          {"db/restore", Carries::json, restore}, {"db/rigid", Carries::json, declare_rigid}};
+          {"db/restore", Carries::json, restore}, {"db/rigid", Carries::json, declare_rigid},
+{"db/pickup-mass", Carries::json, state_mass}};
 }
 
 }  // namespace taplobe

@@ -12,7 +12,7 @@ namespace taplobe {
 namespace {
 
 /// The modes that the fit's JSON lists.
-std::vector<Mode> resonances(const Model& model) {
+std::vector<Mode> listed_modes(const Model& model) {
   std::vector<Mode> modes = model.modes;
   std::erase_if(modes, [](const Mode& mode) { return mode.residual; });
   return modes;
@@ -22,7 +22,7 @@ std::vector<Mode> resonances(const Model& model) {
 Json drawn_json(const FittedCurve& curve, const Model& model) {
   constexpr double kLeastFactor = 1e-3;
   const Frf thin = thinned(curve.measured);
-  const std::vector<Mode> modes = resonances(model);
+  const std::vector<Mode> modes = listed_modes(model);
   std::vector<std::size_t> showing;
   for (std::size_t i = 0; i < modes.size(); ++i) {
     if (modes[i].body == thin.body &&
@@ -52,7 +52,7 @@ Response show_fit(const Call& call) {
 FitOptions edit_of(const Call& call, const CurrentState& state) {
   FitOptions options = fit_range_from(call.arguments(fit_range_options()));
   Model present = state.fit ? state.fit->model : Model();
-  const std::vector<Mode> listed = resonances(present);
+  const std::vector<Mode> listed = listed_modes(present);
   if (const auto number = call.integer("remove_mode", 1, static_cast<int>(listed.size()))) {
     const Mode& mode = listed[static_cast<std::size_t>(*number - 1)];
     options.removed = {{mode.frequency_hz, mode.direction}};

@@ -25,6 +25,7 @@ export interface About {
   version: string;
   database: string;
   rig: string | null;
+  rig_lacks_mass: boolean;
   machines: string[];
 }
 
@@ -90,6 +91,13 @@ export interface Mode extends ModeValues {
   direction: [number, number, number];
   body: "tool" | "workpiece";
   sigma: ModeValues | null;
+  /** Null where an accelerometer of unknown mass is still in it. */
+  pickup_mass_kg: number | null;
+}
+
+export interface Resonance extends Mode {
+  /** The numbers, from 1, of the modes that make the peak; the leading one first. */
+  modes: number[];
 }
 
 export type Trust = "good" | "fair" | "poor";
@@ -103,6 +111,7 @@ export interface FittedCurve extends Curve {
 
 export interface Fit extends Report {
   modes: Mode[];
+  resonances: Resonance[];
   trust: Trust;
   lines: FittedCurve[];
 }

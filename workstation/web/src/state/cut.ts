@@ -22,6 +22,7 @@ export interface CutForm {
   maxPowerKw: number | null;
   maxTorqueNm: number | null;
   fluteMm: number | null;
+  overhangMm: number | null;
   /** kt in milling, ks in turning; null for the material's. */
   coefficientMpa: number | null;
   moreLines: string;
@@ -47,6 +48,7 @@ function initialCut(): CutForm {
     maxPowerKw: null,
     maxTorqueNm: null,
     fluteMm: null,
+    overhangMm: si?.overhang ? 1e3 * si.overhang : null,
     coefficientMpa: null,
     moreLines: "",
     updated: false,
@@ -95,6 +97,7 @@ function textOf(cut: CutForm, known?: Summary["learnt"]): string {
     max_power: quantity(cut.maxPowerKw, "kW"),
     max_torque: quantity(cut.maxTorqueNm, "N m"),
     flute_length: quantity(cut.fluteMm, "mm"),
+    overhang: quantity(cut.overhangMm, "mm"),
   };
   return tomlLines({ ...shared, ...own }) + cut.moreLines;
 }

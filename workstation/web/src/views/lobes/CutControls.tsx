@@ -87,6 +87,7 @@ function MoreSettings() {
         <NumberField label="Spindle power" unit={power} {...field("maxPowerKw")} />
         <NumberField label="Spindle torque" unit={torque} {...field("maxTorqueNm")} />
         <NumberField label="Edge length" unit={length} {...field("fluteMm")} />
+        <NumberField label="Tool's overhang" unit={length} {...field("overhangMm")} />
         <NumberField label="Chart from" unit={rpm} {...field("fromRpm")} />
         <NumberField
           label={milling ? "Measured kt" : "Measured ks"}

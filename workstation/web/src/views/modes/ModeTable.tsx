@@ -39,16 +39,19 @@ function Direction({ mode }: { mode: Mode }) {
   );
 }
 
+/** A mode, or a resonance under the index of its leading mode. */
+export interface Row {
+  mode: Mode;
+  index: number;
+}
+
 interface TableProps {
-  modes: Mode[];
-  /** The indices of those to list. */
-  shown: number[];
+  rows: Row[];
   onRemove?: (index: number) => unknown;
 }
 
-export function ModeTable({ modes, shown, onRemove }: TableProps) {
+export function ModeTable({ rows, onRemove }: TableProps) {
   const { frequency, percent, stiffness } = units.value;
-  const rows = modes.map((mode, index) => ({ mode, index }));
   return (
     <div class="table modes">
       <table aria-label="Modes">
@@ -63,40 +66,38 @@ export function ModeTable({ modes, shown, onRemove }: TableProps) {
           </tr>
         </thead>
         <tbody>
-          {rows
-            .filter(({ index }) => shown.includes(index))
-            .map(({ mode: { sigma, ...mode }, index }) => (
-              <tr key={index}>
-                <td>
-                  <span class="pin">{index + 1}</span>
-                </td>
-                <Estimate
-                  value={mode.frequency_hz}
-                  sigma={sigma?.frequency_hz}
-                  unit={frequency}
-                  digits={5}
-                />
-                <Estimate value={mode.damping_ratio} sigma={sigma?.damping_ratio} unit={percent} />
-                <Estimate
-                  value={mode.stiffness_n_per_m}
-                  sigma={sigma?.stiffness_n_per_m}
-                  unit={stiffness}
-                />
-                <td>
-                  <Direction mode={{ ...mode, sigma }} />
-                </td>
-                <td>
-                  {onRemove && (
-                    <Button
-                      kind="plain"
-                      icon="cross"
-                      label={`Remove mode ${index + 1}`}
-                      onClick={() => onRemove(index)}
-                    />
-                  )}
-                </td>
-              </tr>
-            ))}
+          {rows.map(({ mode: { sigma, ...mode }, index }) => (
+            <tr key={index}>
+              <td>
+                <span class="pin">{index + 1}</span>
+              </td>
+              <Estimate
+                value={mode.frequency_hz}
+                sigma={sigma?.frequency_hz}
+                unit={frequency}
+                digits={5}
+              />
+              <Estimate value={mode.damping_ratio} sigma={sigma?.damping_ratio} unit={percent} />
+              <Estimate
+                value={mode.stiffness_n_per_m}
+                sigma={sigma?.stiffness_n_per_m}
+                unit={stiffness}
+              />
+              <td>
+                <Direction mode={{ ...mode, sigma }} />
+              </td>
+              <td>
+                {onRemove && (
+                  <Button
+                    kind="plain"
+                    icon="cross"
+                    label={`Remove mode ${index + 1}`}
+                    onClick={() => onRemove(index)}
+                  />
+                )}
+              </td>
+            </tr>
+          ))}
         </tbody>
       </table>
     </div>

@@ -10,9 +10,10 @@ import { Button, Segments } from "../../ui/Button";
 import { Downloads } from "../../ui/Downloads";
 import { Form, NumberField } from "../../ui/fields";
 import { Findings, Stops } from "../../ui/Findings";
+import { MassQuestion } from "../../ui/MassQuestion";
 import { Badge, Card, Failure, ViewHead, Working, type Tone } from "../../ui/surfaces";
 import { FitCharts, PRESENTATIONS } from "./FitCharts";
-import { ModeTable } from "./ModeTable";
+import { ModeTable, type Row } from "./ModeTable";
 import "./modes.css";
 
 const TRUST: Record<Trust, [Tone, string]> = {
@@ -20,6 +21,8 @@ const TRUST: Record<Trust, [Tone, string]> = {
   fair: ["caution", "Fair fit"],
   poor: ["bad", "Poor fit"],
 };
+
+const LISTS = { peaks: "Resonances", modes: "Every mode" };
 
 /** Each edit is stored as a new fit; undoing it removes that fit again. */
 function useEdits() {
@@ -40,7 +43,12 @@ function useEdits() {
       await call("db/remove", { ...subject.value, id: stored.at(-1) });
       return stored.slice(0, -1);
     });
-  return { ...action, refit, undo: stored.length > 0 ? undo : undefined };
+  const stateMass = (massKg: number) =>
+    change(async () => {
+      await call("db/pickup-mass", { ...subject.value, pickup_mass_kg: massKg });
+      return [];
+    });
+  return { ...action, refit, stateMass, undo: stored.length > 0 ? undo : undefined };
 }
 
 function AddByNumber({ onAdd }: { onAdd: (hz: number) => unknown }) {
@@ -78,6 +86,7 @@ function Exports() {
 interface FitCardProps {
   fit: Fit;
   curve: FittedCurve;
+  rows: Row[];
   busy: boolean;
   /** The index of `curve`. */
   line: string;
@@ -86,7 +95,7 @@ interface FitCardProps {
   remove: (index: number) => unknown;
 }
 
-function FitCard({ fit, curve, busy, line, setLine, add, remove }: FitCardProps) {
+function FitCard({ fit, curve, rows, busy, line, setLine, add, remove }: FitCardProps) {
   const [presentation, setPresentation] = useState<keyof typeof PRESENTATIONS>("parts");
   const [range, setRange] = useState<Range | null>(null);
   const names = fit.lines.map(({ axes, body }) => (body === "tool" ? axes : `${axes}, workpiece`));
@@ -123,7 +132,7 @@ function FitCard({ fit, curve, busy, line, setLine, add, remove }: FitCardProps)
       <FitCharts
         {...{ curve, presentation, range }}
         onZoom={setRange}
-        modes={curve.modes.map((i) => ({ number: i + 1, hz: fit.modes[i]?.frequency_hz ?? 0 }))}
+        modes={rows.map(({ mode, index }) => ({ number: index + 1, hz: mode.frequency_hz }))}
         onAdd={add}
         onRemove={({ number }) => remove(number - 1)}
       />
@@ -135,6 +144,7 @@ export function ModesView() {
   const { data: fit, ...query } = useQuery<Fit>("fit", subject.value, { revision: revision.value });
   const edits = useEdits();
   const [line, setLine] = useState("0");
+  const [listed, setListed] = useState<keyof typeof LISTS>("peaks");
   const head = (
     <ViewHead
       title="Modes"
@@ -159,21 +169,37 @@ export function ModesView() {
   }
   const curve = fit.lines[Number(line)] ?? fit.lines[0];
   const busy = edits.busy || query.busy;
-  const shown = curve?.modes ?? fit.modes.map((_, index) => index);
-  const add = (hz: number) => busy || edits.refit({ add_hz: hz, axes: curve?.axes });
-  const remove = (index: number) => busy || edits.refit({ remove_mode: index + 1 });
+  const shows = ({ index }: Row) => curve?.modes.includes(index) ?? true;
+  const modes = fit.modes.map((mode, index) => ({ mode, index })).filter(shows);
+  const peaks = fit.resonances
+    .map((mode) => ({ mode, index: (mode.modes[0] ?? 1) - 1 }))
+    .filter(shows);
+  const rows = listed === "peaks" && curve ? peaks : modes;
+  // An edit is to one mode, which may not change any peak.
+  const edit = (change: object) => {
+    setListed("modes");
+    edits.refit(change);
+  };
+  const add = (hz: number) => busy || edit({ add_hz: hz, axes: curve?.axes });
+  const remove = (index: number) => busy || edit({ remove_mode: index + 1 });
   return (
     <>
       {head}
       <Failure error={edits.error} />
       <Stops list={fit.findings} />
-      {curve && <FitCard {...{ fit, curve, busy, line, setLine, add, remove }} />}
+      {fit.modes.some((mode) => mode.pickup_mass_kg === null) && (
+        <MassQuestion name="the accelerometer of this test" onAnswer={edits.stateMass} />
+      )}
+      {curve && <FitCard {...{ fit, curve, rows, busy, line, setLine, add, remove }} />}
       <Findings list={fit.findings.filter(({ severity }) => severity !== "stop")} />
       <Card
         title={curve ? `Modes that show along ${curve.axes}` : "Modes"}
         aside={<span class="quiet small">± one standard deviation</span>}
       >
-        <ModeTable modes={fit.modes} shown={shown} onRemove={curve && remove} />
+        {curve && peaks.length < modes.length && (
+          <Segments label="What to list" value={listed} options={LISTS} onChange={setListed} />
+        )}
+        <ModeTable rows={rows} onRemove={curve && remove} />
         {curve && <AddByNumber onAdd={add} />}
       </Card>
     </>

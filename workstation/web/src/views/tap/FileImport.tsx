@@ -3,6 +3,7 @@ import { upload } from "../../api/client";
 import { useAction } from "../../api/hooks";
 import type { Finding, Report } from "../../api/types";
 import { dropped } from "../../state/dropped";
+import { setUpRequest } from "../../state/placement";
 import { rigText } from "../../state/rig";
 import { databaseChanged, subject, summary } from "../../state/session";
 import { Button } from "../../ui/Button";
@@ -13,6 +14,7 @@ import { Findings } from "../../ui/Findings";
 import { Card, Empty, Failure, Notice, Working } from "../../ui/surfaces";
 import { Measured } from "./Measured";
 import { NextStep } from "./NextStep";
+import { TapHeight } from "./TapHeight";
 
 const AXES = { "": "As the file says, else x", x: "x", y: "y", z: "z", xy: "Pickup x, force y" };
 
@@ -30,6 +32,7 @@ export function FileImport({ axes }: { axes: string }) {
         ...subject.value,
         ...hints,
         axes: place.axes,
+        height_mm: setUpRequest.value.height_mm,
         workpiece: place.body === "workpiece",
         use_rig: place.volts === "rig",
         rig: place.volts === "rig" && rigText.value,
@@ -69,6 +72,7 @@ export function FileImport({ axes }: { axes: string }) {
             <Select<string> label="Sensitivities" options={volts} {...field("volts")} />
             <ReadingFields hints={hints} onChange={setHints} />
           </div>
+          {place.body === "tool" && <TapHeight />}
           <div class="row">
             <Button kind="primary">Add to the configuration</Button>
             <Button onClick={() => (dropped.value = [])}>Cancel</Button>
@@ -91,6 +95,7 @@ export function FileImport({ axes }: { axes: string }) {
         <FileButton text="Choose files" multiple />
         {added && !charted && <NextStep axes="" />}
       </Empty>
+      <TapHeight />
     </>
   );
 }

@@ -2,17 +2,20 @@ import type { ComponentChildren } from "preact";
 import { useAction } from "../../api/hooks";
 import type { Live } from "../../api/types";
 import { command } from "../../state/live";
+import { rememberedMass, setUpRequest, unweighedPickup } from "../../state/placement";
 import { inFormTerms, rigForm, rigText } from "../../state/rig";
 import { go } from "../../state/route";
 import { subject, summary } from "../../state/session";
 import { stored } from "../../state/stored";
-import { Unit, units } from "../../state/units";
+import { significant, Unit, units } from "../../state/units";
 import { Button } from "../../ui/Button";
 import { NumberField, Select, TextField } from "../../ui/fields";
 import { Findings } from "../../ui/Findings";
+import { MassQuestion } from "../../ui/MassQuestion";
 import { Card, Disclosure, Failure, Notice } from "../../ui/surfaces";
 import { Diagram } from "./Diagram";
 import { Measured } from "./Measured";
+import { TapHeight } from "./TapHeight";
 
 interface StartProps {
   axes: string;
@@ -39,10 +42,11 @@ const shaker = stored("shaker", {
 
 function start(activity: string, axes: string, more: object) {
   const test = { ...subject.value, axes, rig: rigText.value, operator: operator.value };
-  return command(activity, { ...test, ...more });
+  return command(activity, { ...test, ...setUpRequest.value, ...more });
 }
 
 function Options({ axes, children }: { axes: string; children?: ComponentChildren }) {
+  const mass = rememberedMass.value;
   return (
     <Disclosure title="Options">
       <div class="fields">
@@ -59,14 +63,21 @@ function Options({ axes, children }: { axes: string; children?: ComponentChildre
           onChange={(name) => (operator.value = name)}
         />
       </div>
+      {mass && (
+        <Button onClick={mass.forget}>
+          Change the pickup's mass of {significant(1e3 * mass.massKg)} g
+        </Button>
+      )}
     </Disclosure>
   );
 }
 
 function Setup(props: Parameters<typeof Diagram>[0] & { children: ComponentChildren }) {
   const measured = summary.value?.measured.some((curve) => curve.axes === props.axes);
+  const pickup = unweighedPickup.value;
   return (
     <>
+      {pickup && <MassQuestion key={pickup.name} name={pickup.name} onAnswer={pickup.state} />}
       <Card class={measured ? "start" : "start fill"}>
         <Diagram axes={props.axes} exciter={props.exciter} />
         <div class="stack">
@@ -78,6 +89,7 @@ function Setup(props: Parameters<typeof Diagram>[0] & { children: ComponentChild
           )}
         </div>
       </Card>
+      <TapHeight />
       <Measured axes={props.axes} />
     </>
   );
@@ -94,7 +106,7 @@ export function HammerStart({ axes, last }: StartProps) {
     <Setup axes={axes} exciter="Hammer">
       <ol class="instructions">
         <li>Stop the spindle, with the tool where it will cut.</li>
-        <li>Wax the pickup to the tool's tip, along {pickup}.</li>
+        <li>Wax the pickup close to the tool's tip, along {pickup}.</li>
         <li>Tap lightly along {force}; let the hammer spring back.</li>
       </ol>
       <Failure error={inFormTerms(action.error ?? last?.error)} />

@@ -1,0 +1,68 @@
+import { changeCut, cutForm } from "../../state/cut";
+import { changeTapPlace, tapPlace } from "../../state/placement";
+import { units } from "../../state/units";
+import { NumberField } from "../../ui/fields";
+import { Card } from "../../ui/surfaces";
+
+/** The tool from the side, with the two lengths that are asked for. */
+function SideView() {
+  return (
+    <svg
+      class="diagram side-view"
+      viewBox="0 0 330 150"
+      role="img"
+      aria-label="The height runs from the tool's tip up to the pickup and the blow. The overhang runs from the holder's face to the tip."
+    >
+      <path class="diagram-ghost" d="M125 2h80l-14 30h-52z" />
+      <path
+        class="diagram-part"
+        d="M153 32h24v112h-24zM153 84l24-14M153 104l24-14M153 124l24-14M153 144l24-14"
+      />
+      <rect class="diagram-pickup" x="178" y="107" width="14" height="14" rx="2" />
+      <path class="diagram-exciter" d="M112 106h26l13 5v6l-13 5h-26z" />
+      <g class="diagram-axes">
+        <path d="M82 32h55M82 144h176M194 114h64" stroke-dasharray="4 3" />
+      </g>
+      <path
+        class="diagram-length"
+        d="M90 32v112m-4-7l4 7 4-7M86 39l4-7 4 7M250 114v30m-4-7l4 7 4-7M246 121l4-7 4 7"
+      />
+      <text x="82" y="92" text-anchor="end">
+        Overhang
+      </text>
+      <text x="262" y="134">
+        Height
+      </text>
+    </svg>
+  );
+}
+
+export function TapHeight() {
+  const { length } = units.value;
+  return (
+    <Card class="tap-height">
+      <SideView />
+      <div class="stack">
+        <p>
+          How far above the tip are the pickup and the blow? A tool is stiffer up there, and 5 mm
+          can overstate the depth by a third.
+        </p>
+        <div class="fields" style={{ "--least": "150px" }}>
+          <NumberField
+            label="Height above the tip"
+            unit={length}
+            placeholder="At the tip"
+            value={tapPlace.value.heightMm}
+            onChange={(heightMm) => changeTapPlace({ heightMm })}
+          />
+          <NumberField
+            label="Tool's overhang"
+            unit={length}
+            value={cutForm.value.overhangMm}
+            onChange={(overhangMm) => changeCut({ overhangMm })}
+          />
+        </div>
+      </div>
+    </Card>
+  );
+}
