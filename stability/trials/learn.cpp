@@ -58,9 +58,11 @@ std::vector<double> covariance_of(const Belief& belief) {
       off[i] = machine.modes[i] - centre.modes[i] -
                (stiffness ? machine.ln_coefficient - centre.ln_coefficient : 0);
     }
-    for (std::size_t i = 0; i < covariance.size(); ++i) {
-      covariance[i] +=
-          off[i / size] * off[i % size] / static_cast<double>(belief.machines().size());
+    for (std::size_t row = 0; row < size; ++row) {
+      for (std::size_t column = 0; column < size; ++column) {
+        covariance[row * size + column] +=
+            off[row] * off[column] / static_cast<double>(belief.machines().size());
+      }
     }
   }
   return covariance;

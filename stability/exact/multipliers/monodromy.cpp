@@ -17,7 +17,7 @@ using PanelVector = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 2 * kMaxOrder>;
 Eigen::Index index(std::size_t i) { return static_cast<Eigen::Index>(i); }
 
 Eigen::Map<const RowMatrix> as_matrix(const std::vector<double>& entries, std::size_t rows) {
-  return {entries.data(), index(rows), index(entries.size() / rows)};
+  return {entries.data(), index(rows), index(rows == 0 ? 0 : entries.size() / rows)};
 }
 
 double product(const SparseMatrix& matrix, std::size_t row, const Eigen::VectorXd& vector) {
@@ -80,6 +80,7 @@ class PeriodMap {
         force(index(i)) = depth_m_ * (product(panels_[p].earlier, i, after) +
                                       product(loop_.force.past, step.first_unknown + i, before));
       }
+      // NOLINTBEGIN(clang-analyzer-*): it takes Eigen's unused scratch vector for the operand.
       PanelVector known = as_matrix(response.motion_by_force, n) * force;
       known.noalias() += as_matrix(response.motion_by_state, n) * state;
       const PanelVector motion = panels_[p].closed.solve(known);
@@ -87,6 +88,7 @@ class PeriodMap {
       force.noalias() += panels_[p].own * motion;
       turn(response.decay, state);
       state.noalias() += as_matrix(response.state_by_force, loop_.green.states()) * force;
+      // NOLINTEND(clang-analyzer-*)
       turn(step.flight, state);
     }
     after.tail(state.size()) = state.cwiseProduct(state_to_m_);

@@ -80,7 +80,9 @@ class TemporaryCopy {
   TemporaryCopy(std::string_view bytes, const std::string& name) {
     std::error_code none;
     path_ = std::filesystem::temp_directory_path(none) / "taplobe-XXXXXX";
-    const std::unique_ptr<FILE, int (*)(FILE*)> file(fdopen(mkstemp(path_.data()), "wb"), fclose);
+    const int descriptor = mkstemp(path_.data());
+    const std::unique_ptr<FILE, int (*)(FILE*)> file(
+        descriptor < 0 ? nullptr : fdopen(descriptor, "wb"), fclose);
     if (!file || fwrite(bytes.data(), 1, bytes.size(), file.get()) != bytes.size() ||
         fflush(file.get()) != 0) {
       unlink(path());
