@@ -38,6 +38,24 @@ TEST(CommandLine, TheManualNamesEveryCommandAndOption) {
   }
 }
 
+TEST(CommandLine, TheReadmeListsEveryPageAndEveryLinkLeadsToOne) {
+  const std::string readme = contents(source_file("README.md"));
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(source_file("docs"))) {
+    const std::filesystem::path& page = entry.path();
+    if (page.extension() != ".md") {
+      continue;
+    }
+    const std::string path = page.parent_path().filename() / page.filename();
+    EXPECT_NE(readme.find("(docs/" + path + ")"), std::string::npos) << path;
+    const std::string text = contents(page);
+    for (auto at = text.find("]("); at != std::string::npos; at = text.find("](", at + 1)) {
+      const std::string target = text.substr(at + 2, text.find_first_of("#)", at) - at - 2);
+      EXPECT_TRUE(target.starts_with("http") || exists(page.parent_path() / target))
+          << path << ": " << target;
+    }
+  }
+}
+
 TEST(CommandLine, AMistypedWordGetsItsNearest) {
   const ProgramRun command = run_taplobe({"lobse"});
   EXPECT_EQ(command.status, 2);
