@@ -76,8 +76,10 @@ std::string with_simulated_mark(std::string bytes, const std::string& extension)
   if (extension == ".toml") {
     return fmt::format("# {}\n{}", kMarkWords, bytes);
   }
-  if (extension == ".frf") {  // Among the labels of the first row.
-    return bytes.insert(bytes.find("\tFreq"), fmt::format("\t{}", kMarkWords));
+  if (extension == ".frf") {  // After the usual labels of the first row.
+    constexpr std::string_view kLastLabel = "Imag m/N";
+    return bytes.insert(bytes.find(kLastLabel) + kLastLabel.size(),
+                        fmt::format("\t{}", kMarkWords));
   }
   if (extension == ".uff" || extension == ".unv" || extension == ".bunv") {
     // The header dataset: a name, a description, a program, two dates, a program and a date.
