@@ -60,7 +60,7 @@ std::string description(const MillingCut& cut, const Display& display) {
   text += cut.helix_rad.empty() ? "" : ", helix " + angles(cut.helix_rad);
   text += cut.pitch_rad.empty() ? "" : ", pitch " + angles(cut.pitch_rad);
   text += slot ? "" : ", radial depth " + display.length.text(cut.radial_depth_m);
-  text += cut.feed_angle_rad == 0 ? "" : ", feed at " + angles({cut.feed_angle_rad});
+  text += cut.feed_angle_rad == 0 ? ", feed along +x" : ", feed at " + angles({cut.feed_angle_rad});
   return text + fmt::format("; kt {}, kr {}", display.pressure.text(cut.kt_pa),
                             display.pressure.text(cut.kr_pa));
 }
