@@ -94,11 +94,17 @@ ModeDrift drift(const Mode& earlier, const Mode& later) {
   const double stiffness_allowance = earlier.heights == later.heights
                                          ? kStiffnessAllowance
                                          : std::numeric_limits<double>::infinity();
-  return {
-      change(earlier, later, &Mode::frequency_hz, &ModeSigma::frequency_hz, kFrequencyAllowance),
-      change(earlier, later, &Mode::damping_ratio, &ModeSigma::damping_ratio, kDampingAllowance),
-      change(earlier, later, &Mode::stiffness_n_per_m, &ModeSigma::stiffness_n_per_m,
-             stiffness_allowance)};
+  // A pickup's mass that was taken out of one test only shifts the frequency.
+  const double loading = earlier.pickup_mass_kg.has_value() == later.pickup_mass_kg.has_value()
+                             ? 0
+                             : earlier.pickup_mass_kg.value_or(later.pickup_mass_kg.value_or(0)) /
+                                   (2 * std::min(earlier.mass_kg(), later.mass_kg()));
+  return {change(earlier, later, &Mode::frequency_hz, &ModeSigma::frequency_hz,
+                 kFrequencyAllowance + loading),
+          change(earlier, later, &Mode::damping_ratio, &ModeSigma::damping_ratio,
+                 kDampingAllowance + loading),
+          change(earlier, later, &Mode::stiffness_n_per_m, &ModeSigma::stiffness_n_per_m,
+                 stiffness_allowance)};
 }
 
 std::vector<ModeTrack> track_modes(std::span<const Model> history) {

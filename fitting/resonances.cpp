@@ -165,7 +165,12 @@ Mode one_mode_with_sigma(const Model& model, const std::vector<std::size_t>& mod
     }
     return std::sqrt(std::max(0.0, variance)) / kNudge;
   };
-  peak.sigma = {sigma(kValues[0]), sigma(kValues[1]), sigma(kValues[2]), peak.sigma->angle_rad};
+  ModeSigma& own_sigma = *peak.sigma;
+  own_sigma.stiffness_n_per_m = sigma(kValues[2]);
+  if (sigma(kValues[0]) > 0) {  // Else the peak has two tops, and keeps its leading mode's doubt.
+    own_sigma.frequency_hz = sigma(kValues[0]);
+    own_sigma.damping_ratio = sigma(kValues[1]);
+  }
   return peak;
 }
 

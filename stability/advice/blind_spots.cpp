@@ -103,13 +103,12 @@ Findings mass_findings(const QuickChart& chart, const MassDoubt& mass) {
 }
 
 /// For a mode at `hidden_hz`, which the measurement did not reach or drowned in noise.
-std::string hidden_mode_mend(const Model& model, double hidden_hz) {
-  const bool high = std::ranges::all_of(model.modes, [&](const Mode& mode) {
-    return mode.residual || mode.frequency_hz < hidden_hz;
-  });
-  if (high || hidden_hz > model.band.high_hz) {
+std::string hidden_mode_mend(const std::vector<Mode>& seen, const Band& band, double hidden_hz) {
+  const bool high = std::ranges::all_of(
+      seen, [&](const Mode& mode) { return mode.residual || mode.frequency_hz < hidden_hz; });
+  if (high || hidden_hz > band.high_hz) {
     // A half sine of length T has most of its force below 1 / T.
-    const double reach_hz = 2 * std::min(hidden_hz, model.band.high_hz);
+    const double reach_hz = 2 * std::min(hidden_hz, band.high_hz);
     return fmt::format(
         "Use a harder tip or a lighter hammer, for a blow of {:.2g} ms or less, and a sample rate "
         "of at least {:.0f} kHz.",
@@ -118,7 +117,7 @@ std::string hidden_mode_mend(const Model& model, double hidden_hz) {
   return "Add some firm hits with a soft tip or a heavier hammer, and record at least 1 s of each.";
 }
 
-Findings hidden_findings(const QuickChart& chart, const Model& model, const Cut& cut,
+Findings hidden_findings(const QuickChart& chart, const Structure& structure, const Cut& cut,
                          std::span<const HiddenLimit> hidden, double any_speed_m) {
   constexpr double kSwallowed = 0.5;
   const RecommendedCut best = chart.best();
@@ -134,10 +133,12 @@ Findings hidden_findings(const QuickChart& chart, const Model& model, const Cut&
     }
   }
   const double hz = worst->mode.frequency_hz;
-  const bool above = hz > model.band.high_hz;
-  const bool below = hz < model.band.low_hz;
-  const std::string where = above   ? fmt::format("above {:.0f} Hz", model.band.high_hz)
-                            : below ? fmt::format("below {:.0f} Hz", model.band.low_hz)
+  const Band band =
+      structure.unfitted_frfs.empty() ? structure.model.band : structure.unfitted_frfs.front().band;
+  const bool above = hz > band.high_hz;
+  const bool below = hz < band.low_hz;
+  const std::string where = above   ? fmt::format("above {:.0f} Hz", band.high_hz)
+                            : below ? fmt::format("below {:.0f} Hz", band.low_hz)
                                     : fmt::format("in the noise near {:.0f} Hz", hz);
   return {{.severity = swallowed ? Severity::stop : Severity::caution,
            .code = above   ? "mode_above_band"
@@ -145,10 +146,8 @@ Findings hidden_findings(const QuickChart& chart, const Model& model, const Cut&
                            : "mode_in_noise",
            .text = fmt::format(
                "The measurement cannot rule out a mode {} that would chatter at {:.2g} mm{}", where,
-               1e3 * depth_m,
-               swallowed ? ", far less than the modes that were seen allow."
-                         : ". The safe depths allow for it."),
-           .mend = hidden_mode_mend(model, hz)}};
+               1e3 * depth_m, swallowed ? ", far less than the modes that were seen allow." : "."),
+           .mend = hidden_mode_mend(modes_and_peaks(structure), band, hz)}};
 }
 
 }  // namespace
@@ -163,7 +162,7 @@ Findings unmeasured_findings(const Structure& structure, const Cut& cut, const M
   const QuickChart chart(compliance, cut);
   Findings findings = mass_matters ? mass_findings(chart, mass) : Findings();
   if (!hidden.empty()) {
-    add_findings(findings, hidden_findings(chart, structure.model, cut, hidden,
+    add_findings(findings, hidden_findings(chart, structure, cut, hidden,
                                            depth_of(any_speed_limit(compliance, cut))));
   }
   return findings;

@@ -3,24 +3,34 @@
 #include <algorithm>
 
 #include "stability/advice/blind_spots.h"
+#include "stability/cut/cut_properties.h"
+#include "stability/lobes/limit_band.h"
 #include "stability/lobes/skew_modes.h"
 
 namespace taplobe {
+namespace {
+
+double below_spread(double depth_m, const Cut& cut) {
+  const auto band = whole_band(Limit{1}, std::nullopt, coefficient_spread(cut));
+  return band ? band->low_m * depth_m : depth_m;
+}
+
+}  // namespace
 
 double Rivals::ceiling_m(const Cut& cut, double rev_per_s) const {
   double least_m = mass.ceiling_m;
   for (const HiddenLimit& limit : hidden) {
     least_m = std::min(least_m, limit.depth_m(cut, rev_per_s));
   }
-  return least_m;
+  return below_spread(least_m, cut);
 }
 
-double Rivals::any_speed_ceiling_m() const {
+double Rivals::any_speed_ceiling_m(const Cut& cut) const {
   double least_m = mass.ceiling_m;
   for (const HiddenLimit& limit : hidden) {
     least_m = std::min(least_m, limit.any_speed_m);
   }
-  return least_m;
+  return below_spread(least_m, cut);
 }
 
 Rivals rival_machines(const Structure& structure, const Cut& cut) {

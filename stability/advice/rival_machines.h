@@ -17,9 +17,10 @@ struct Rivals {
   std::vector<HiddenLimit> hidden;  ///< Machines with one more mode, which need no chart.
   Findings findings;                ///< What leaves them open, and how to rule them out.
 
-  /// The least depth of those that have no chart: at one speed, and at any.
+  /// The safe depth of those that have no chart, with the coefficients' spread: at one speed, and
+  /// at any.
   double ceiling_m(const Cut& cut, double rev_per_s) const;
-  double any_speed_ceiling_m() const;
+  double any_speed_ceiling_m(const Cut& cut) const;
 };
 
 Rivals rival_machines(const Structure& structure, const Cut& cut);

@@ -136,7 +136,7 @@ LobeChart SafeDepths::chart(const Progress& progress) const {
   for (const Structure& other : rivals_.mass.machines) {
     widen_band(any_speed, LimitSolver(other, options_.method).asymptote(cut_, options_.band));
   }
-  any_speed.lower_safe_depth(rivals_.any_speed_ceiling_m());
+  any_speed.lower_safe_depth(rivals_.any_speed_ceiling_m(cut_));
   any_speed.safe_m = after_allowance(any_speed.safe_depth_m());
   for (const TrialCap& cap : caps_) {
     any_speed.lower_safe_depth(cap.depth_m);

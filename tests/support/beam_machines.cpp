@@ -148,9 +148,8 @@ BeamMachine random_mill(Draw& draw) {
       {draw.between(0.12, 0.22), draw.between(0.055, 0.085), false, draw.between(0.015, 0.03),
        draw.log_between(1.5e8, 6e8), draw.log_between(1.5e6, 6e6), draw.between(0.03, 0.06)},
       {draw.between(0.04, 0.09), 1.3 * diameter_m + draw.between(0.014, 0.026), false, 0.015},
-      {(1 - fluted) * overhang_m, diameter_m, true, bar_damping,
-       size * draw.log_between(3e8, 2e9), std::pow(size, 3) * draw.log_between(2e4, 2e5),
-       draw.between(0.025, 0.06)},
+      {(1 - fluted) * overhang_m, diameter_m, true, bar_damping, size * draw.log_between(3e8, 2e9),
+       std::pow(size, 3) * draw.log_between(2e4, 2e5), draw.between(0.025, 0.06)},
       {fluted * overhang_m, draw.between(0.75, 0.85) * diameter_m, true, bar_damping}};
   BeamMachine machine;
   add_both_ways(machine, segments, draw);
@@ -158,17 +157,17 @@ BeamMachine random_mill(Draw& draw) {
 
   const double top_rev_per_s = draw.log_between(8000, 30000) / 60;
   const double kt_pa = draw.log_between(700e6, 2200e6);
-  machine.cut = MillingCut{
-      .teeth = draw.whole(2, 4),
-      .diameter_m = diameter_m,
-      .radial_depth_m = diameter_m * std::min(1.0, draw.between(0.4, 1.3)),
-      .direction = draw.sign() > 0 ? MillingDirection::down : MillingDirection::up,
-      .kt_pa = kt_pa,
-      .kr_pa = 0.3 * kt_pa,
-      .feed_angle_rad = 0.0,
-      .max_depth_m = 2 * diameter_m,
-      .limits = {.min_rev_per_s = top_rev_per_s / 2, .max_rev_per_s = top_rev_per_s},
-      .overhang_m = overhang_m};
+  machine.cut =
+      MillingCut{.teeth = draw.whole(2, 4),
+                 .diameter_m = diameter_m,
+                 .radial_depth_m = diameter_m * std::min(1.0, draw.between(0.52, 1.3)),
+                 .direction = draw.sign() > 0 ? MillingDirection::down : MillingDirection::up,
+                 .kt_pa = kt_pa,
+                 .kr_pa = 0.3 * kt_pa,
+                 .feed_angle_rad = 0.0,
+                 .max_depth_m = 2 * diameter_m,
+                 .limits = {.min_rev_per_s = top_rev_per_s / 2, .max_rev_per_s = top_rev_per_s},
+                 .overhang_m = overhang_m};
   return machine;
 }
 

@@ -105,6 +105,21 @@ TEST_F(SetUpCommands, HeightsAndShapesAreKept) {
   EXPECT_NEAR(point["value"].number(), 0.4, 0.005);
 }
 
+TEST_F(SetUpCommands, AModeAboveTheLinesIsBoundedWithoutAFitAndInAModelFile) {
+  std::string text = "frequency (Hz),real (m/N),imag (m/N)\n";
+  for (int hz = 4; hz <= 2000; hz += 4) {
+    const Complex g = compliance(Mode{900, 0.04, 1e7}, hz) + compliance(Mode{7000, 0.012, 8e6}, hz);
+    text += fmt::format("{},{},{}\n", hz, g.real(), g.imag());
+  }
+  const std::string frf = scratch_.write("soft.csv", text);
+  run({"fit", "x=" + frf, "y=" + frf, "-o", scratch_.path("tool.toml")});
+  for (const Json& answer :
+       {lobes({"x=" + frf, "y=" + frf, "--no-fit"}), lobes({scratch_.path("tool.toml")})}) {
+    EXPECT_FALSE(answer["reliable"].flag());
+    EXPECT_NEAR(answer["any_speed"]["safe_depth_mm"].number(), 0.118 / 1.2, 0.005);
+  }
+}
+
 TEST_F(SetUpCommands, BadHeightsAndMassesAreRefused) {
   const std::string frf = loaded_frf(false);
   for (const char* prefix : {"x@5=", "x@-2mm=", "x@1mm,2mm,3mm=", "workpiece:x@5mm="}) {

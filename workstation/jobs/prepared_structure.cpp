@@ -10,6 +10,23 @@
 #include "workstation/report/views/frf_view.h"
 
 namespace taplobe {
+namespace {
+
+/// Lines that are used as they are leave as much unseen as fitted ones. It takes modes to tell how
+/// much, so a fit is made for that alone.
+void bound_hidden_modes(Structure& structure, const Progress& progress) {
+  try {
+    std::ranges::move(fit_taps(structure.unfitted_frfs, {}, progress).model.hidden,
+                      std::back_inserter(structure.model.hidden));
+  } catch (const InputError& error) {
+    structure.findings.push_back(Finding::stop(
+        "poor_fit",
+        std::string("No mode outside the band can be ruled out, since none can be fitted. ") +
+            error.what()));
+  }
+}
+
+}  // namespace
 
 PreparedStructure prepare_structure(const Sources& sources, const PrepareOptions& options,
                                     const Progress& progress) {
@@ -22,6 +39,7 @@ PreparedStructure prepare_structure(const Sources& sources, const PrepareOptions
                           .unfitted_frfs = std::move(frfs),
                           .findings = sources.findings,
                           .trials = sources.trials};
+    bound_hidden_modes(prepared.structure, progress);
     return prepared;
   }
   FittedSources fitted =

@@ -78,6 +78,7 @@ function Setup(props: Parameters<typeof Diagram>[0] & { children: ComponentChild
   return (
     <>
       {pickup && <MassQuestion key={pickup.name} name={pickup.name} onAnswer={pickup.state} />}
+      {!measured && <TapHeight />}
       <Card class={measured ? "start" : "start fill"}>
         <Diagram axes={props.axes} exciter={props.exciter} />
         <div class="stack">
@@ -89,8 +90,8 @@ function Setup(props: Parameters<typeof Diagram>[0] & { children: ComponentChild
           )}
         </div>
       </Card>
-      <TapHeight />
       <Measured axes={props.axes} />
+      {measured && <TapHeight />}
     </>
   );
 }
