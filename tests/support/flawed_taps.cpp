@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <map>
 
 #include "acquisition/fft.h"
 
@@ -80,12 +81,11 @@ std::vector<double> sampled(const std::vector<Complex>& spectrum, std::size_t si
 
 void add_noise(std::vector<double>& samples, double noise, double tone, double tone_rad_per_sample,
                Draw& draw) {
-  const double peak = std::abs(std::ranges::max(samples, {}, [](double x) { return x * x; }));
   double phase = draw.between(0, kTwoPi);
   for (double& sample : samples) {
     phase += tone_rad_per_sample;
     const double bell = draw.between(-1, 1) + draw.between(-1, 1) + draw.between(-1, 1);
-    sample += peak * (noise * bell + (tone > 0 ? tone * std::sin(phase) : 0));
+    sample += noise * bell + (tone > 0 ? tone * std::sin(phase) : 0);
   }
 }
 
@@ -210,6 +210,7 @@ std::vector<Recording> tap_recordings(const std::vector<BeamMode>& modes,
   const std::vector<TappedLine> lines = tapped_lines(modes, direction, conditions, count, step_hz);
 
   std::vector<Recording> recordings;
+  std::map<Quantity, double> first_peak;
   for (int hit = 0; hit < conditions.hits; ++hit) {
     const double start_s = draw.between(0.02, 0.021);
     const double pulse_s = conditions.pulse_s * draw.between(0.9, 1.1);
@@ -234,8 +235,10 @@ std::vector<Recording> tap_recordings(const std::vector<BeamMode>& modes,
     recording.channels.back().mass_kg = conditions.stated_mass_kg;
     for (Channel& channel : recording.channels) {
       channel.samples.resize(static_cast<std::size_t>(conditions.record_s * rate_hz));
-      add_noise(channel.samples, conditions.noise,
-                channel.quantity == Quantity::force ? 0 : conditions.tone,
+      const double own = std::ranges::max(channel.samples, {}, [](double x) { return x * x; });
+      const double peak = first_peak.try_emplace(channel.quantity, std::abs(own)).first->second;
+      add_noise(channel.samples, peak * conditions.noise,
+                channel.quantity == Quantity::force ? 0 : peak * conditions.tone,
                 kTwoPi * conditions.tone_hz / rate_hz, draw);
     }
     recordings.push_back(std::move(recording));

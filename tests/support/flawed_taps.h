@@ -33,7 +33,7 @@ struct TapConditions {
 
   double force_high_pass_hz = 0;
   double response_high_pass_hz = 0;
-  double noise = 1e-5;  ///< Standard deviation over each channel's peak.
+  double noise = 1e-5;  ///< Standard deviation over each channel's peak in the first hit.
   double tone_hz = 0;   ///< A steady vibration, as from a pump.
   double tone = 0;      ///< Its amplitude over the response's peak.
 
