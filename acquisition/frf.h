@@ -37,13 +37,17 @@ struct Frf {
   Axes axes;
   bool axes_known = false;  ///< Whether the file or the user stated `axes`.
   Body body = Body::tool;
+  bool two_points =
+      false;  ///< Its file says that the pickup and the blow were at different points.
 
   std::vector<double> frequency_hz;  ///< Rising and above zero; not always evenly spaced.
   std::vector<Complex> compliance;   ///< m/N, finite.
   std::vector<double> coherence;     ///< 0 to 1 for each line, or empty where unknown.
   std::vector<double> variance;      ///< E|error|^2 in (m/N)^2 for each line, or empty.
 
-  Band band;  ///< The lines that can be trusted; empty until someone has judged it.
+  /// From the first to the last lines that stand clear of their error; empty until someone has
+  /// judged it. It may span gaps, such as a notch of the force: the variance tells them.
+  Band band;
 
   /// Sigma, in 1/s, of an exponential window that is still in the data: the values are
   /// G(jw + sigma). Whoever uses the lines must take it out, or the limit comes out too deep.
@@ -60,6 +64,10 @@ struct Frf {
   /// what a residual shows, is variance / correlated_lines.
   double correlated_lines = 1;
 
+  /// Noise in a brief force pulse, and drift, err alike on many neighbouring lines, and would pass
+  /// for modes. For each line, how many times less it counts for that; or empty, for 1 throughout.
+  std::vector<double> shared_lines;
+
   /// Relative standard deviation of a factor common to the lines, from noise in the force pulses
   /// and from hits that differ in size of response. No number of lines averages it away.
   double gain_sigma = 0;
@@ -70,6 +78,10 @@ struct Frf {
 
   TapHeights heights;
 };
+
+inline double shared_lines_at(const Frf& frf, std::size_t line) {
+  return frf.shared_lines.empty() ? 1 : frf.shared_lines[line];
+}
 
 /// The factor that takes a pickup's mass m out of a compliance, 1 / (1 - m s^2 G'), where G' is the
 /// loaded compliance at the driving point and s = jw + sigma is where it was taken.

@@ -131,41 +131,24 @@ Model model_of(const Search& search, std::span<const Frf> frfs) {
   return with_modes(model, order);
 }
 
-Comparison compare_without_delay(const Model& model, Frf frf, double delay_s) {
-  for (std::size_t k = 0; k < frf.compliance.size() && delay_s != 0; ++k) {
-    frf.compliance[k] *= std::polar(1.0, kTwoPi * frf.frequency_hz[k] * delay_s);
+Comparison compare_without(const fitting::PhaseError& error, const Model& model, Frf frf) {
+  for (std::size_t k = 0; k < frf.compliance.size(); ++k) {
+    const Complex factor = error.correction({frf.window_decay_per_s, kTwoPi * frf.frequency_hz[k]});
+    frf.compliance[k] *= factor;
+    frf.variance[k] *= std::norm(factor);
   }
   Comparison comparison = fitting::compare(model, std::move(frf));
-  comparison.curve.delay_s = delay_s;
+  comparison.curve.delay_s = error.delay_s;
   return comparison;
-}
-
-/// "NAME: the response seems to lag the force by 25 µs", of the curve with the longest delay.
-std::string delay_text(const FrfSet& set, const std::vector<double>& delay_s,
-                       std::span<const Frf> frfs) {
-  const auto longest = std::ranges::max_element(delay_s, {}, [](double d) { return std::abs(d); });
-  const Curve& curve = set.curves[static_cast<std::size_t>(longest - delay_s.begin())];
-  return fmt::format("{}: the response seems to {} the force by {:.3g} µs", frfs[curve.source].name,
-                     *longest > 0 ? "lag" : "lead", 1e6 * std::abs(*longest));
 }
 
 Findings search_findings(const fitting::SearchedSet& searched, const FitOptions& options,
                          std::span<const Frf> frfs) {
   const Search& search = searched.search;
   const std::vector<Curve>& curves = search.set().curves;
-  Findings findings;
-  if (!options.fit_delay && !search.estimate().delay_s.empty()) {
-    findings.push_back(Finding::caution("delay_fitted",
-                                        delay_text(search.set(), search.estimate().delay_s, frfs) +
-                                            ". That delay was fitted and taken out.",
-                                        "Measure it, and enter it in the rig."));
-  }
-  if (!searched.suspected_delay_s.empty()) {
-    findings.push_back(Finding::caution(
-        "delay_suspected",
-        delay_text(search.set(), searched.suspected_delay_s, frfs) +
-            ", but a pickup away from the blow looks the same, so this was left in.",
-        "If the sensors do have such a delay, have it fitted."));
+  Findings findings = fitting::phase_findings(searched, frfs);
+  if (options.fit_delay) {
+    std::erase_if(findings, [](const Finding& finding) { return finding.code == "delay_fitted"; });
   }
   if (options.mode_count && options.added.empty() && options.removed.empty() &&
       std::cmp_not_equal(search.mode_count(), *options.mode_count)) {
@@ -195,11 +178,12 @@ Fit fit_modes(std::span<const Frf> given, const FitOptions& options, const Progr
                        "cable, the columns and the sign of the response, and measure again.");
     }
     Model model = model_of(search, frfs);
-    const std::vector<double>& delay_s = search.estimate().delay_s;
+    std::vector<fitting::PhaseError> errors = search.estimate().phase_errors;
+    errors.resize(set.curves.size());
     for (std::size_t c = 0; c < set.curves.size(); ++c) {
       const std::size_t source = set.curves[c].source;
       comparisons[source] =
-          compare_without_delay(model, frfs[source], delay_s.empty() ? 0 : delay_s[c]);
+          compare_without(errors[c], model, frfs[source]);
     }
     fitting::judge(model, set, comparisons, options.excitation);
     add_findings(fit.findings, search_findings(searched, options, frfs));

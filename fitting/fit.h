@@ -44,8 +44,8 @@ struct FitOptions {
   std::vector<ModePlace> removed;  ///< After the search, the mode nearest to each is taken out.
   std::vector<PinnedMode> pinned;
 
-  /// Whether to find a delay between each FRF's force and response. Empty: only where the data
-  /// leaves no doubt of one, and then with a finding.
+  /// Whether to find a delay and a difference of high-pass corners between each FRF's force and
+  /// response. Empty: only where the data bears them out, and then with a finding.
   std::optional<bool> fit_delay;
 
   std::optional<Excitation> excitation;  ///< Chooses the wording of advice only.
@@ -59,7 +59,7 @@ struct Trough {
 
 /// One FRF beside the modes that explain it.
 struct FittedCurve {
-  Frf measured;  ///< Its `band` is the fitted one, and a fitted delay has been taken out.
+  Frf measured;  ///< Its `band` is the fitted one, and a fitted phase error has been taken out.
   std::vector<Complex> fitted;  ///< At each line of `measured`, seen through the same window.
   double relative_error = 0;    ///< |fitted - measured| / |measured| over the band, unweighted.
   double noise_error = 0;       ///< What noise alone would leave of `relative_error`.

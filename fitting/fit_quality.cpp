@@ -249,6 +249,59 @@ void judge_numerics(Model& model, const std::string& name, Termination terminati
   }
 }
 
+Findings phase_findings(const SearchedSet& searched, std::span<const Frf> frfs) {
+  constexpr double kHarmlessRad = 0.02;
+  const FrfSet& set = searched.search.set();
+  const Estimate& estimate = searched.search.estimate();
+  const bool kept = searched.suspected.empty();
+  const std::vector<PhaseError>& errors = kept ? estimate.phase_errors : searched.suspected;
+  if (errors.empty()) {
+    return {};
+  }
+  const auto [lowest, highest] = main_resonances(set, estimate.terms);
+  const auto greatest = [&](double PhaseError::*part) {
+    const auto found = std::ranges::max_element(
+        errors, {}, [part](const PhaseError& error) { return std::abs(error.*part); });
+    const Curve& curve = set.curves[static_cast<std::size_t>(found - errors.begin())];
+    return std::pair((*found).*part, frfs[curve.source].name);
+  };
+  const auto [delay_s, delayed] = greatest(&PhaseError::delay_s);
+  const auto [corner_per_s, coupled] = greatest(&PhaseError::high_pass_per_s);
+  const std::string lag = fmt::format(
+      "the response seems to {} the force by {:.3g} µs, as it does behind unequal low-pass filters "
+      "or a converter that takes the inputs in turn",
+      delay_s > 0 ? "lag" : "lead", 1e6 * std::abs(delay_s));
+  if (!kept) {
+    return {Finding::caution(
+                "delay_suspected",
+                lag + ". A pickup away from the blow looks the same, so this was left in.",
+                "If the sensors do have such a delay, have it fitted.")
+                .about(delayed)};
+  }
+  const double delay_rad = std::abs(delay_s) * highest;
+  const double corner_rad = std::abs(corner_per_s) / lowest;
+  Findings findings;
+  const auto name = [&](double angle_rad, Finding finding) {
+    if (angle_rad > kHarmlessRad || 3 * angle_rad > std::max({delay_rad, corner_rad, kHarmlessRad})) {
+      finding.severity = angle_rad > kHarmlessRad ? Severity::caution : Severity::note;
+      findings.push_back(std::move(finding));
+    }
+  };
+  name(delay_rad, Finding::note("delay_fitted", lag + ". That delay was fitted and taken out.",
+                                "Measure it, and enter it in the rig.")
+                      .about(delayed));
+  name(corner_rad,
+       Finding::note("unequal_high_pass",
+                     fmt::format("the channels seem to have unequal high-pass filters (AC "
+                                 "coupling): the response's corner lies {:.2g} Hz {} the force's. "
+                                 "That phase error was fitted and taken out.",
+                                 std::abs(corner_per_s) / kTwoPi,
+                                 corner_per_s > 0 ? "above" : "below"),
+                     "Give both inputs the same coupling, with its corner as low as it goes.")
+           .about(coupled));
+  return findings;
+}
+
 Findings independence_findings(std::span<const FrfSet> sets) {
   const auto in_plane = [](const FrfSet& set) {
     return set.basis.size() == 1 && std::abs(set.basis.front().z) < 0.5;

@@ -6,7 +6,7 @@
 
 #include "base/finding.h"
 #include "fitting/misfit.h"
-#include "fitting/search/frf_set.h"
+#include "fitting/search/steering.h"
 #include "fitting/search/least_squares.h"
 
 namespace taplobe::fitting {
@@ -18,6 +18,9 @@ void judge(Model& model, const FrfSet& set, std::span<const Comparison> comparis
 /// Lowers the trust where the last refinement did not converge, or gave no covariance.
 void judge_numerics(Model& model, const std::string& name, Termination termination,
                     bool has_covariance);
+
+/// Names the causes of the phase errors that a search took out, or suspected and left in.
+Findings phase_findings(const SearchedSet& searched, std::span<const Frf> frfs);
 
 /// What a cross measurement would add, where a body was measured along two axes alone.
 Findings independence_findings(std::span<const FrfSet> sets);

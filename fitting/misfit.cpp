@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "acquisition/impact/baseline.h"
 #include "acquisition/review/usable_band.h"
 #include "fitting/search/bins.h"
 
@@ -25,14 +26,6 @@ std::vector<Term> terms_of(const Model& model, const FrfSet& set) {
     }
   }
   return terms;
-}
-
-bool is_mains(double frequency_hz, double line_step_hz) {
-  constexpr double kHighestHarmonic = 25;
-  return std::ranges::any_of(std::array{50.0, 60.0}, [&](double mains_hz) {
-    return frequency_hz < kHighestHarmonic * mains_hz &&
-           std::abs(std::remainder(frequency_hz, mains_hz)) < line_step_hz + 0.001 * frequency_hz;
-  });
 }
 
 /// Noise makes the least of many lines too low. So the lines are merged as far as the peaks allow,

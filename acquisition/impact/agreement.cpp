@@ -65,22 +65,75 @@ std::vector<ReferenceLine> median_transfer(std::span<const Blow* const> blows,
   return reference;
 }
 
-Agreement compare(const HitSpectra& hit, const std::vector<ReferenceLine>& reference) {
+double flexibility_of(const ReferenceLine& line) { return line.weight * std::norm(line.value); }
+
+double dip_of(const Blow& blow, const HitSpectra& hit, const std::vector<ReferenceLine>& reference,
+              const HitFrame& frame) {
+  constexpr double kFlexible = 0.02;  // Of the greatest compliance.
+  const double greatest = flexibility_of(std::ranges::max(reference, {}, flexibility_of));
+  const std::vector<Complex> alone = main_pulse_spectrum(blow, frame);
+  double dip = 1;
+  for (const ReferenceLine& line : reference) {
+    if (flexibility_of(line) > kFlexible * kFlexible * greatest) {
+      dip = std::min(dip, std::abs(hit.force[line.line] / alone[line.line]));
+    }
+  }
+  return dip;
+}
+
+/// A pole that moves changes H by a multiple of H^2. So near the peak, by least squares,
+///   Y = H F (a + b H / H_peak),
+/// and the real part of b is the change of the peak's height that is due to damping.
+double sharpening_of(const HitSpectra& hit, const std::vector<ReferenceLine>& reference,
+                     const ReferenceLine& peak) {
+  constexpr double kNear = 0.15;
+  double uu = 0;
+  double vv = 0;
+  Complex uv;
+  Complex uy;
+  Complex vy;
+  for (const ReferenceLine& line : reference) {
+    if (std::abs(static_cast<double>(line.line) / static_cast<double>(peak.line) - 1) < kNear) {
+      const Complex u = line.value * hit.force[line.line];
+      const Complex v = u * line.value / peak.value;
+      uu += std::norm(u);
+      vv += std::norm(v);
+      uv += std::conj(u) * v;
+      uy += std::conj(u) * hit.pickups.front().lines[line.line];
+      vy += std::conj(v) * hit.pickups.front().lines[line.line];
+    }
+  }
+  const double determinant = uu * vv - std::norm(uv);
+  return determinant > 0.01 * uu * vv ? (uu * vy - std::conj(uv) * uy).real() / determinant : 0;
+}
+
+Agreement compare(const Blow& blow, const std::vector<ReferenceLine>& reference,
+                  const HitFrame& frame) {
+  const HitSpectra hit = spectra_of(blow, frame);
   const PickupSpectrum& response = hit.pickups.front();
   double misfit = 0;
+  double chance = 0;  // The variance that noise gives the misfit.
   double power = 0;
   double product = 0;
   for (const ReferenceLine& line : reference) {
     const Complex& force = hit.force[line.line];
     const Complex expected = line.value * force;
     const double noise = response.noise[line.line] + line.scatter * std::norm(force) +
-                         std::norm(line.value) * hit.force_noise;
+                         std::norm(line.value) * (hit.force_noise + hit.force_floor);
     misfit += line.weight * (std::norm(response.lines[line.line] - expected) - noise);
+    chance += std::pow(line.weight * noise, 2);
     power += line.weight * std::norm(expected);
     product += line.weight * (std::conj(expected) * response.lines[line.line]).real();
   }
-  return power > 0 ? Agreement{std::sqrt(std::max(0.0, misfit) / power), product / power}
-                   : Agreement{};
+  if (power == 0) {
+    return {};
+  }
+  const ReferenceLine peak = std::ranges::max(reference, {}, flexibility_of);
+  return {.distance = std::sqrt(std::max(0.0, misfit - 3 * std::sqrt(chance)) / power),
+          .gain = product / power,
+          .dip = blow.bounce ? dip_of(blow, hit, reference, frame) : 1,
+          .sharpening = sharpening_of(hit, reference, peak),
+          .force_at_peak = std::abs(hit.force[peak.line])};
 }
 
 }  // namespace
@@ -92,7 +145,7 @@ std::vector<Agreement> compare_hits(std::span<const Blow* const> blows, const Hi
     const std::vector<ReferenceLine> reference = median_transfer(blows, frame);
     parallel_for(blows.size(), [&](std::size_t i) {
       progress.check();
-      agreements[i] = compare(spectra_of(*blows[i], frame), reference);
+      agreements[i] = compare(*blows[i], reference, frame);
     });
   }
   return agreements;

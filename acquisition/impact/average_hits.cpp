@@ -8,6 +8,8 @@
 
 #include "acquisition/fft.h"
 #include "acquisition/impact/agreement.h"
+#include "acquisition/impact/aliasing.h"
+#include "acquisition/impact/hit_doubts.h"
 #include "acquisition/impact/ring_down.h"
 #include "base/statistics.h"
 
@@ -16,6 +18,7 @@ namespace {
 
 constexpr double kWindowedRinging = 0.002;  // What the window leaves of the ringing.
 constexpr double kLeastDisagreement = 0.08;
+constexpr double kHarmfulDip = 0.8;  // A hit has then lost over a third of its power there.
 
 /// The blows that still count, and the verdicts on all of them.
 class Jury {
@@ -61,26 +64,39 @@ class Jury {
   std::vector<Hit> verdicts_;
 };
 
+/// The median by weight, so that any number of stray bumps cannot outvote the real hits.
+double typical_of(std::vector<double> sizes) {
+  std::ranges::sort(sizes);
+  double rest = statistics::mean(sizes) * static_cast<double>(sizes.size()) / 2;
+  return *std::ranges::find_if(sizes, [&rest](double size) { return (rest -= size) <= 0; });
+}
+
+/// A soft tip gives a low peak and a hard one little impulse, and each may have the lines that the
+/// other lacks. So a hit is weak only beside the hits of about its own length of contact.
 void reject_weak(Jury& jury) {
-  // The median by weight, so that any number of stray bumps cannot outvote the real hits.
-  std::vector<double> peaks = jury.each([](const Blow& blow) { return blow.hit.peak_force_n; });
-  std::ranges::sort(peaks);
-  double rest = statistics::mean(peaks) * static_cast<double>(peaks.size()) / 2;
-  const double typical =
-      *std::ranges::find_if(peaks, [&rest](double peak) { return (rest -= peak) <= 0; });
+  constexpr double kWeak = 0.08;
+  constexpr double kOtherTip = 2.5;  // A blow of a twelfth of the force lasts 1.5 times as long.
   jury.reject([&](std::size_t i) {
-    return jury.kept()[i]->hit.peak_force_n < 0.08 * typical
+    const Blow& blow = *jury.kept()[i];
+    const double typical = typical_of(jury.each([&](const Blow& other) {
+      const auto [brief, lasting] = std::minmax(blow.width, other.width);
+      const bool same_tip = static_cast<double>(lasting) < kOtherTip * static_cast<double>(brief);
+      return same_tip ? other.hit.peak_force_n : kWeak * other.hit.peak_force_n;
+    }));
+    return blow.hit.peak_force_n < kWeak * typical
                ? "Too weak beside the other hits. Hit about equally hard each time."
                : "";
   });
 }
 
 /// Rejects the records that would shorten all the others too much. A record that has died out
-/// counts as four times its length, since zeros can stand in for the rest. The length kept gives
+/// counts as four times its length, since zeros can stand in for the rest, and as long enough for
+/// any other if nothing cut it short. The length kept gives
 /// the most hits times its square root, which weighs noise against resolution.
 void reject_short(Jury& jury) {
   const auto reach = [](const Blow& blow) {
-    return blow.samples_after_peak() * (blow.died_out() ? 4 : 1);
+    const bool whole = blow.died_out() && blow.ending == RecordEnd::complete;
+    return blow.samples_after_peak() * (whole ? 64 : blow.died_out() ? 4 : 1);
   };
   std::vector<double> reaches = jury.each(reach);
   std::ranges::sort(reaches);
@@ -102,9 +118,22 @@ void reject_short(Jury& jury) {
   });
 }
 
+/// The ringing left in the sum of the hits, which shows a slow mode that is too faint in any one.
+double left_in_sum(const Jury& jury, const HitFrame& frame) {
+  std::vector<double> sum(frame.size);
+  for (const Blow* blow : jury.kept()) {
+    if (const std::vector<double> samples = blow->pickup_frame(0, frame.size);
+        samples.size() == sum.size()) {
+      std::ranges::transform(sum, samples, sum.begin(), std::plus());
+    }
+  }
+  return judge_ring_down(sum, frame.rate_hz, jury.kept().front()->layout.pickups.front().quantity)
+      .left;
+}
+
 HitFrame choose_frame(const Jury& jury, const FrfOptions& options) {
   auto size = static_cast<std::size_t>(
-      statistics::median(jury.each([](const Blow& blow) { return blow.samples_after_peak(); })));
+      std::ranges::max(jury.each([](const Blow& blow) { return blow.samples_after_peak(); })));
   for (const Blow* blow : jury.kept()) {
     if (!blow->died_out()) {
       size = std::min(size, blow->samples_after_peak());
@@ -120,7 +149,7 @@ HitFrame choose_frame(const Jury& jury, const FrfOptions& options) {
     }
     return frame;
   }
-  const double left = statistics::median(jury.each([&](const Blow& blow) {
+  double left = statistics::median(jury.each([&](const Blow& blow) {
     if (10 * frame.size >= 9 * blow.samples_after_peak()) {
       return blow.ringing_left;
     }
@@ -132,6 +161,7 @@ HitFrame choose_frame(const Jury& jury, const FrfOptions& options) {
     }
     return worst;
   }));
+  left = std::max(left, left_in_sum(jury, frame));
   if (left > kNegligibleRinging) {
     frame.decay_per_s =
         std::log(left / kWindowedRinging) * frame.rate_hz / static_cast<double>(frame.size);
@@ -139,9 +169,29 @@ HitFrame choose_frame(const Jury& jury, const FrfOptions& options) {
   return frame;
 }
 
+/// A bounce that leaves dips where the structure is flexible makes its hit the poorer, and may have
+/// landed anywhere. Such a hit is left out where the others can stand in for it. Where most hits
+/// bounce, as on a slender cutter, they all stay, and each line's variance tells of the dips.
 /// Returns the agreement of the hits that stay.
-std::vector<Agreement> reject_odd(Jury& jury, const HitFrame& frame, const Progress& progress) {
-  const std::vector<Agreement> agreements = compare_hits(jury.kept(), frame, progress);
+std::vector<Agreement> reject_double(Jury& jury, const std::vector<Agreement>& agreements) {
+  const auto harmed = [](const Agreement& agreement) { return agreement.dip < kHarmfulDip; };
+  if (2 * std::ranges::count_if(agreements, harmed) > std::ssize(agreements)) {
+    return agreements;
+  }
+  jury.reject([&](std::size_t i) {
+    return harmed(agreements[i])
+               ? double_hit_reason(*jury.kept()[i],
+                                   fmt::format("and takes {:.0f}% of the force from a resonance",
+                                               100 * (1 - agreements[i].dip)))
+               : "";
+  });
+  std::vector<Agreement> staying = agreements;
+  std::erase_if(staying, harmed);
+  return staying;
+}
+
+/// Returns the agreement of the hits that stay.
+std::vector<Agreement> reject_odd(Jury& jury, const std::vector<Agreement>& agreements) {
   std::vector<double> distances;
   for (const Agreement& agreement : agreements) {
     distances.push_back(agreement.distance);
@@ -170,70 +220,17 @@ std::string name_of(const std::vector<const Blow*>& blows) {
   return names.size() == 1 ? first : fmt::format("{} and {} more", first, names.size() - 1);
 }
 
-/// How much of the ringing a hit typically inherits from the one before.
-double inherited_ringing(const Jury& jury) {
-  return statistics::median(jury.each(
-      [](const Blow& blow) { return blow.ending == RecordEnd::next_hit ? blow.ringing_left : 0; }));
-}
-
-Findings doubts_about_hits(const Jury& jury, const std::vector<Agreement>& agreements,
-                           const HitFrame& frame) {
-  Findings findings;
-  const std::string name = name_of(jury.kept());
+std::optional<Finding> rejections_in(const Jury& jury) {
   const std::vector<Hit>& hits = jury.verdicts();
-  if (const std::size_t rejected = hits.size() - jury.kept().size(); rejected > 0) {
-    const Hit& first = *std::ranges::find_if_not(hits, &Hit::accepted);
-    findings.push_back(
-        Finding::note("hit_rejected",
-                      fmt::format("{} of {} hits {} at {:.3f} s. {}", rejected, hits.size(),
-                                  rejected == 1 ? "was rejected," : "were rejected, the first",
-                                  first.time_s, first.rejection))
-            .about(name));
+  const std::size_t rejected = hits.size() - jury.kept().size();
+  if (rejected == 0) {
+    return std::nullopt;
   }
-  double spread = 0;
-  for (const Agreement& agreement : agreements) {
-    spread += agreement.distance * agreement.distance;
-  }
-  spread = std::sqrt(spread / std::max(1.0, static_cast<double>(agreements.size()) - 1));
-  if (spread > 0.12) {
-    findings.push_back(
-        Finding::doubt(
-            spread, "hits_differ",
-            fmt::format("the hits differ from each other by {:.0f}%, so their average is doubtful.",
-                        100 * spread),
-            "Strike the same spot in the same direction, and check that the pickup and the tool "
-            "are tight.")
-            .about(name));
-  }
-  if (const double inherited = inherited_ringing(jury); inherited > 0.03) {
-    findings.push_back(
-        Finding::doubt(inherited, "hits_too_close",
-                       fmt::format("{:.0f}% of the ringing was left when the next hit came, and "
-                                   "the sharpest peak may be wrong by as much.",
-                                   100 * inherited),
-                       "Wait longer between hits.")
-            .about(name));
-  }
-  const double length_s = static_cast<double>(frame.size) / frame.rate_hz;
-  const double left =
-      statistics::median(jury.each([](const Blow& blow) { return blow.ringing_left; }));
-  if (left * std::exp(-frame.decay_per_s * length_s) > 0.02) {
-    findings.push_back(
-        Finding::stop("record_too_short",
-                      "the structure still rings when the record ends, and the window does not "
-                      "hide it, so the peaks read too low and the depths too deep.",
-                      "Use a longer record.")
-            .about(name));
-  } else if (left > 0.5) {
-    findings.push_back(
-        Finding::caution("record_too_short",
-                         fmt::format("the record of {:.3g} s holds only the start of the "
-                                     "ring-down, so the damping is uncertain.",
-                                     length_s),
-                         "Record for several times as long after each hit.")
-            .about(name));
-  }
-  return findings;
+  const Hit& first = *std::ranges::find_if_not(hits, &Hit::accepted);
+  return Finding::note("hit_rejected",
+                       fmt::format("{} of {} hits {} at {:.3f} s. {}", rejected, hits.size(),
+                                   rejected == 1 ? "was rejected," : "were rejected, the first",
+                                   first.time_s, first.rejection));
 }
 
 }  // namespace
@@ -246,8 +243,16 @@ Measurement average_hits(std::span<const Blow> blows, const FrfOptions& options,
   }
   reject_weak(jury);
   reject_short(jury);
-  const std::vector<Agreement> agreements = reject_odd(jury, choose_frame(jury, options), progress);
-  const HitFrame frame = choose_frame(jury, options);
+  // Aliases differ from hit to hit whatever the operator does, so no hit is blamed for them.
+  const std::size_t tried = jury.kept().size();
+  const HitFrame trial = choose_frame(jury, options);
+  const std::optional<Finding> aliasing =
+      options.is_structure ? aliasing_in(jury.kept(), trial) : std::nullopt;
+  std::vector<Agreement> agreements;
+  if (!aliasing) {
+    agreements = reject_odd(jury, reject_double(jury, compare_hits(jury.kept(), trial, progress)));
+  }
+  const HitFrame frame = jury.kept().size() < tried ? choose_frame(jury, options) : trial;
 
   Transfers transfers = average_spectra(jury.kept(), frame, options.estimator, progress);
   transfers.name = name_of(jury.kept());
@@ -262,7 +267,14 @@ Measurement average_hits(std::span<const Blow> blows, const FrfOptions& options,
   }
   Measurement result = to_compliances(transfers, jury.kept().front()->layout, options);
   result.hits = jury.verdicts();
-  add_findings(result.findings, doubts_about_hits(jury, agreements, frame));
+  if (aliasing) {
+    result.findings = {aliasing->about(transfers.name)};  // Every other doubt follows from it.
+  }
+  if (const std::optional<Finding> rejections = rejections_in(jury)) {
+    result.findings.push_back(rejections->about(transfers.name));
+  }
+  add_findings(result.findings,
+               doubts_about_hits(jury.kept(), agreements, frame, result.frfs.front()));
   return result;
 }
 

@@ -11,8 +11,7 @@
 namespace taplobe {
 namespace {
 
-constexpr double kLeastBounce =
-    0.07;  // Of the peak. Smaller ones stay in the force and do no harm.
+constexpr double kLeastBounce = 0.07;  // Of the peak. A smaller one makes no dip worth naming.
 constexpr double kLongestPulseS = 0.05;
 
 /// A force about its baseline, with its peak made positive.
@@ -47,12 +46,13 @@ struct Pulse {
     return end - first;
   }
 
-  /// The outermost samples within `reach` of the peak that stand out of the noise.
+  /// The outermost samples that stand out of the noise within `reach` of the peak, or that are a
+  /// bounce anywhere.
   Strike extent(std::size_t reach) const {
-    const double least = std::max(6 * noise, 2e-4 * height());
     Strike strike{peak, peak, peak};
-    for (std::size_t i = peak - std::min(peak, reach); i < std::min(force.size(), peak + reach);
-         ++i) {
+    for (std::size_t i = 0; i < force.size(); ++i) {
+      const bool near = i + reach >= peak && i < peak + reach;
+      const double least = std::max(6 * noise, (near ? 2e-4 : kLeastBounce) * height());
       if (std::abs(force[i]) > least) {
         strike.first = std::min(strike.first, i);
         strike.last = std::max(strike.last, i);
@@ -130,13 +130,8 @@ std::string force_fault(const Blow& blow, const Pulse& pulse) {
   if (std::string fault = clipping_fault(blow, pulse); !fault.empty()) {
     return fault;
   }
-  if (const std::optional<std::size_t> bounce = pulse.bounce()) {
-    const double apart = static_cast<double>(*bounce) - static_cast<double>(blow.peak);
-    return fmt::format(
-        "Double hit: a second pulse of {:.0f}% came {:.1f} ms {} the main one. Hold the hammer "
-        "loosely and let it spring back, or use a lighter one.",
-        100 * pulse.force[*bounce] / pulse.height(), 1e3 * std::abs(apart) / record.rate_hz,
-        apart > 0 ? "after" : "before");
+  if (blow.bounce && 2 * (blow.force_end - blow.frame_start) > record.length() - blow.frame_start) {
+    return double_hit_reason(blow, "too late for the record to hold its ring-down");
   }
   if (static_cast<double>(blow.width) > kLongestPulseS * record.rate_hz) {
     return "This was a push, not a blow. Strike briskly and let the hammer spring back.";
@@ -185,11 +180,17 @@ std::size_t quiet_end_of(const Pulse& raw, double rate_hz) {
 
 void follow_pickups(Blow& blow, std::size_t quiet_end) {
   const double rate_hz = blow.layout.rate_hz;
-  const std::size_t onset = blow.peak - std::min(blow.peak, blow.width);
+  const std::size_t onset = blow.frame_start;
   for (const Pickup& pickup : blow.layout.pickups) {
     const std::span<const double> samples = samples_of(blow, pickup.channel);
-    const double left = judge_ring_down(samples.subspan(onset), rate_hz, pickup.quantity).left;
-    blow.pickup_baselines.emplace_back(samples, rate_hz, quiet_end, left > kNegligibleRinging);
+    Baseline baseline(samples, rate_hz, quiet_end, false);
+    const double left = judge_ring_down(baseline.removed_from(samples, onset, samples.size()),
+                                        rate_hz, pickup.quantity)
+                            .left;
+    if (left > kNegligibleRinging) {
+      baseline = Baseline(samples, rate_hz, quiet_end, true);
+    }
+    blow.pickup_baselines.push_back(std::move(baseline));
     blow.ringing_left = std::max(blow.ringing_left, left);
   }
 }
@@ -237,6 +238,10 @@ Blow examine_blow(Recording record, const FrfOptions& options, RecordEnd ending)
   blow.force_end = std::min(raw.size(), extent.last + margin_of(blow));
   blow.hit.time_s = blow.hit.record.start_s + static_cast<double>(blow.peak) / rate_hz;
   blow.hit.peak_force_n = pulse.height();
+  if (const std::optional<std::size_t> other = pulse.bounce()) {
+    blow.bounce = {(static_cast<double>(*other) - static_cast<double>(blow.peak)) / rate_hz,
+                   pulse.force[*other] / pulse.height()};
+  }
 
   blow.hit.rejection = force_fault(blow, pulse);
   if (blow.hit.accepted()) {
@@ -244,6 +249,15 @@ Blow examine_blow(Recording record, const FrfOptions& options, RecordEnd ending)
     blow.hit.rejection = response_fault(blow);
   }
   return blow;
+}
+
+std::string double_hit_reason(const Blow& blow, std::string_view harm) {
+  const Blow::Bounce bounce = blow.bounce.value_or(Blow::Bounce{});
+  return fmt::format(
+      "Double hit: a second pulse of {:.0f}% came {:.1f} ms {} the main one, {}. Hold the hammer "
+      "loosely and let it spring back, or use a lighter one.",
+      100 * bounce.share, 1e3 * std::abs(bounce.after_s), bounce.after_s > 0 ? "after" : "before",
+      harm);
 }
 
 std::string cut_short_reason(const Blow& blow) {

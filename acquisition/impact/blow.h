@@ -22,6 +22,14 @@ struct Blow {
   std::size_t force_end = 0;    ///< The force is kept whole up to here.
   double force_noise_n = 0;
 
+  /// The greatest other pulse. It is measured like the main one, so it harms only the lines where
+  /// it makes the force's spectrum dip.
+  struct Bounce {
+    double after_s = 0;
+    double share = 0;  ///< Of the main pulse's height.
+  };
+  std::optional<Bounce> bounce;
+
   Baseline force_baseline;
   std::vector<Baseline> pickup_baselines;
   double ringing_left = 0;  ///< See RingDown::left; the worst of the pickups.
@@ -36,9 +44,12 @@ struct Blow {
 };
 
 /// Measures the blow in one hit's record and rejects it for lost samples, a cut-off pulse or
-/// ring-down, clipping, a bounce, a push, a silent pickup, or ringing from the hit before.
+/// ring-down, clipping, a push, a silent pickup, or ringing from the hit before.
 Blow examine_blow(Recording record, const FrfOptions& options,
                   RecordEnd ending = RecordEnd::recording);
+
+/// The reason for a hit whose bounce does `harm`.
+std::string double_hit_reason(const Blow& blow, std::string_view harm);
 
 /// The reason for a hit whose record stops while the structure still rings.
 std::string cut_short_reason(const Blow& blow);

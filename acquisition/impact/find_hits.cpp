@@ -3,17 +3,24 @@
 #include <algorithm>
 #include <cmath>
 
+#include "acquisition/impact/baseline.h"
 #include "acquisition/impact/ring_down.h"
 #include "base/statistics.h"
 
 namespace taplobe {
 namespace {
 
-bool holds_ring_down(const Recording& recording, const ChannelLayout& layout, std::size_t first,
-                     std::size_t end) {
+bool holds_ring_down(const Recording& recording, const ChannelLayout& layout, const Strike& strike,
+                     const RecordSpan& span) {
+  const std::size_t onset = strike.first - span.first;
+  const std::size_t foot = strike.peak - strike.first + samples_in(0.001, recording.rate_hz);
   return std::ranges::all_of(layout.pickups, [&](const Pickup& pickup) {
-    const std::span<const double> samples = recording.channels[pickup.channel].samples;
-    return judge_ring_down(samples.subspan(first, end - first), recording.rate_hz, pickup.quantity)
+    const auto samples = std::span(recording.channels[pickup.channel].samples)
+                             .subspan(span.first, span.end - span.first);
+    const std::size_t quiet_end = onset - std::min(onset, foot);
+    const Baseline baseline(samples, recording.rate_hz, quiet_end, false);
+    return judge_ring_down(baseline.removed_from(samples, quiet_end, samples.size()),
+                           recording.rate_hz, pickup.quantity)
         .ample;
   });
 }
@@ -92,7 +99,7 @@ RecordSpan record_span(const Recording& recording, const ChannelLayout& layout,
       return span;
     }
     if (options.record_s || length_s >= kLongestRecordS || gap_from(span.end) != later_gap ||
-        holds_ring_down(recording, layout, strike.first, span.end)) {
+        holds_ring_down(recording, layout, strike, span)) {
       return span;
     }
   }

@@ -9,8 +9,11 @@
 namespace taplobe {
 namespace {
 
-constexpr double kWeakestForce = 0.05;  // Of the spectrum's greatest amplitude: -26 dB.
-constexpr double kLeastError = 2e-4;    // Relative; keeps the variance of flawless data positive.
+constexpr double kLeastError = 2e-4;  // Relative; keeps the variance of flawless data positive.
+
+/// Of the force spectrum's greatest amplitude. Distortion and aliases put about this much on every
+/// line, however quiet the channel is between blows.
+constexpr double kForceFloor = 2e-4;
 
 std::vector<Complex> transform(std::vector<double> samples, const HitFrame& frame) {
   const double step = std::exp(-frame.decay_per_s / frame.rate_hz);
@@ -39,7 +42,7 @@ void add_tone(PickupSpectrum& spectrum, std::size_t line, double half_amplitude,
   constexpr std::size_t kUnsure = 1;  // Of the tone's place, in lines.
   const HitFrame unsquared{frame.size, frame.rate_hz, frame.decay_per_s / 2};
   const double top = std::pow(half_amplitude * window_energy(frame.size, unsquared), 2);
-  if (line + kUnsure >= spectrum.lines.size() ||
+  if (top == 0 || line + kUnsure >= spectrum.lines.size() ||
       10 * top <
           std::max({std::norm(spectrum.lines[line - kUnsure]), std::norm(spectrum.lines[line]),
                     std::norm(spectrum.lines[line + kUnsure])})) {
@@ -117,6 +120,39 @@ struct Sums {
   std::vector<double> noise;           ///< sum E|error of Y|^2
   std::vector<double> weighted_noise;  ///< sum |F|^2 E|error of Y|^2
   std::vector<double> bias;            ///< sum |repeated error of Y|^2
+  std::vector<double> force_noise;     ///< sum E|error of F|^2, of the channel's noise
+  std::vector<double> force_floor;     ///< The same of kForceFloor.
+
+  /// A hit counts by 1 / (noise of Y + |H|^2 noise of F), so that blows with different hammers and
+  /// ranges combine; `gain` is |H|^2 as far as it is known yet. It yields to the others where its
+  /// force is lost in noise, and at the lines that its record is too short for.
+  void add(const HitSpectra& hit, const PickupSpectrum& pickup, const HitFrame& frame,
+           const std::vector<double>& gain) {
+    const auto size = [](const Complex& line) { return std::norm(line); };
+    const double level = statistics::median(pickup.noise) + 1e-100 +
+                         1e-12 * size(std::ranges::max(pickup.lines, {}, size));
+    for (std::size_t k = 1; k < power.size(); ++k) {
+      const double force = std::norm(hit.force[k]);
+      const double held = std::min(1.0, hit.length_s / ample_record_s(frame.frequency_hz(k)));
+      const double force_error = hit.force_noise + hit.force_floor;
+      const double weight = held * held * held * held / (level + gain[k] * force_error) *
+                            (force + 1e-3 * hit.force_floor) / (force + force_error);
+      power[k].add(std::sqrt(weight) * hit.force[k], std::sqrt(weight) * pickup.lines[k]);
+      noise[k] += weight * pickup.noise[k];
+      weighted_noise[k] += weight * weight * force * pickup.noise[k];
+      bias[k] += weight * pickup.bias[k];
+      force_noise[k] += weight * hit.force_noise;
+      force_floor[k] += weight * hit.force_floor;
+    }
+  }
+
+  std::vector<double> gain() const {
+    std::vector<double> gain(power.size());
+    for (std::size_t k = 1; k < power.size(); ++k) {
+      gain[k] = power[k].response / (power[k].force + force_noise[k] + force_floor[k]);
+    }
+    return statistics::running_mean(gain, 8);
+  }
 };
 
 /// How many times the sum of squared residuals exceeds what noise explains, near each line.
@@ -151,19 +187,51 @@ std::vector<double> excess_of(const Sums& sums, const std::vector<double>& noise
   return excess;
 }
 
-std::vector<TransferLine> transfer_of(const Sums& sums, double force_noise, double hits,
+/// The error of a ratio is that of a linear estimate only while its divisor is sure. So it is taken
+/// over the force that is left once its noise, and three deviations of that, are set aside; but at
+/// most 30 times as great.
+double unsure_force_factor(double force, double noise, double hits) {
+  return std::pow(std::max(1 / 30.0, 1 - (1 + 3 / std::sqrt(hits)) * noise / force), -2);
+}
+
+/// The force is kept only for 1 / `smoothness` of the frame, so that many lines share its error.
+/// The part that every line has is a mere gain. Of the rest, what counts is how many lines of one
+/// resonance share it.
+void note_shared_errors(const Sums& sums, double hits, double smoothness,
+                        std::vector<TransferLine>& lines) {
+  constexpr double kWidthOfResonance = 0.15;  // Of its frequency, with its flanks.
+  std::vector<double> relative(lines.size(), 1);
+  for (std::size_t k = 1; k < lines.size(); ++k) {
+    const double error = sums.force_noise[k] + sums.force_floor[k];
+    relative[k] = error / (sums.power[k].force + error);
+  }
+  const double everywhere = std::ranges::min(relative);
+  for (std::size_t k = 1; k < lines.size(); ++k) {
+    const CrossPower& power = sums.power[k];
+    const double smooth = power.response * power.coherence() * (relative[k] - everywhere) / hits;
+    const double rough = sums.weighted_noise[k] / (power.force + sums.force_floor[k]);
+    const double sharing = std::min(smoothness, kWidthOfResonance * static_cast<double>(k));
+    lines[k].shared_lines =
+        1 + (smooth > 0 ? std::max(0.0, sharing - 1) * smooth / (smooth + rough) : 0);
+  }
+}
+
+std::vector<TransferLine> transfer_of(const Sums& sums, double hits, double smoothness,
                                       Estimator estimator) {
   const std::size_t count = sums.power.size();
   std::vector<double> noise(count);
   std::vector<TransferLine> lines(count);
-  for (std::size_t k = 0; k < count; ++k) {
+  for (std::size_t k = 1; k < count; ++k) {
     const CrossPower& power = sums.power[k];
-    const double force = power.force + 1e-6 * force_noise + 1e-100;
-    const double common = power.response * (force_noise / force + kLeastError * kLeastError);
+    const double force_error = sums.force_noise[k] + sums.force_floor[k];
+    const double force = power.force + 1e-6 * force_error;
+    const double common = power.response * (force_error / force + kLeastError * kLeastError);
     noise[k] = sums.noise[k] + common;
     // The noise of one hit in the count is in step with the pulses, and biases nothing.
-    lines[k] = {power.ratio(estimator, (1 - 1 / hits) * force_noise),
-                (sums.weighted_noise[k] / force + common / hits) / force, power.coherence()};
+    lines[k] = {power.ratio(estimator, (1 - 1 / hits) * sums.force_noise[k]),
+                (sums.weighted_noise[k] / force + common / hits) / force *
+                    unsure_force_factor(force, force_error, hits),
+                power.coherence()};
   }
   if (hits > 1) {
     const std::vector<double> excess = excess_of(sums, noise, hits);
@@ -177,22 +245,44 @@ std::vector<TransferLine> transfer_of(const Sums& sums, double force_noise, doub
       lines[k].coherence = response > noise[k] ? 1 - noise[k] / response : 0;
     }
   }
-  for (std::size_t k = 0; k < count; ++k) {
-    lines[k].scatter += sums.bias[k] / (sums.power[k].force + 1e-100);
+  for (std::size_t k = 1; k < count; ++k) {
+    lines[k].scatter += sums.bias[k] / (sums.power[k].force + sums.force_floor[k]);
   }
+  note_shared_errors(sums, hits, smoothness, lines);
   lines.erase(lines.begin());
   return lines;
 }
 
-/// Up to where the force first stays weak, which is short of the pulse's first notch.
-Band excited_band(const Transfers& transfers) {
-  const std::vector<double> power = statistics::running_mean(transfers.force_power, 2);
-  const auto strongest = std::ranges::max_element(power);
-  const auto weak = std::find_if(strongest, power.end(), [&](double value) {
-    return value < kWeakestForce * kWeakestForce * *strongest;
-  });
-  return {transfers.frequency_hz.front(),
-          transfers.frequency_hz[static_cast<std::size_t>(weak - power.begin()) - 1]};
+Sums empty_sums(const HitFrame& frame) {
+  const std::vector<double> zeros(frame.lines());
+  return {std::vector<CrossPower>(frame.lines()), zeros, zeros, zeros, zeros, zeros};
+}
+
+/// |H|^2 of each pickup, from a few of the hits. It bears on their weights only where their forces
+/// are unequally noisy, and is left at zero elsewhere.
+std::vector<std::vector<double>> rough_gains(std::span<const Blow* const> blows,
+                                             const HitFrame& frame) {
+  constexpr std::size_t kFewHits = 8;
+  std::vector<std::vector<double>> gains(blows.front()->layout.pickups.size(),
+                                         std::vector<double>(frame.lines()));
+  const auto noise_of = [](const Blow* blow) {
+    return std::pow(blow->force_noise_n, 2) *
+           static_cast<double>(blow->force_end - blow->frame_start);
+  };
+  const auto [quietest, noisiest] = std::ranges::minmax(blows, {}, noise_of);
+  if (noise_of(noisiest) <= 3 * noise_of(quietest)) {
+    return gains;
+  }
+  std::vector<Sums> sums(gains.size(), empty_sums(frame));
+  const std::size_t count = std::min(blows.size(), kFewHits);
+  for (std::size_t hit = 0; hit < count; ++hit) {
+    const HitSpectra spectra = spectra_of(*blows[hit * blows.size() / count], frame);
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+      sums[i].add(spectra, spectra.pickups[i], frame, gains[i]);
+    }
+  }
+  std::ranges::transform(sums, gains.begin(), &Sums::gain);
+  return gains;
 }
 
 }  // namespace
@@ -209,47 +299,67 @@ HitSpectra spectra_of(const Blow& blow, const HitFrame& frame) {
   const std::vector<double> force = blow.force_frame(frame.size);
   HitSpectra spectra{transform(force, frame),
                      blow.force_noise_n * blow.force_noise_n * window_energy(force.size(), frame)};
+  for (const Complex& line : spectra.force) {
+    spectra.force_floor = std::max(spectra.force_floor, std::norm(kForceFloor * line));
+  }
   for (std::size_t i = 0; i < blow.layout.pickups.size(); ++i) {
-    spectra.pickups.push_back(
-        spectrum_of(blow.pickup_frame(i, frame.size), frame, blow.died_out()));
-    add_rounding(spectra.pickups.back(),
-                 blow.hit.record.channels[blow.layout.pickups[i].channel].samples, frame);
+    const std::vector<double> samples = blow.pickup_frame(i, frame.size);
+    spectra.length_s = static_cast<double>(samples.size()) / frame.rate_hz;
+    PickupSpectrum& spectrum =
+        spectra.pickups.emplace_back(spectrum_of(samples, frame, blow.died_out()));
+    for (const Baseline::Tone& tone : blow.pickup_baselines[i].tones()) {
+      const double line = tone.rad_per_sample * static_cast<double>(frame.size) / kTwoPi;
+      add_tone(spectrum, std::max<std::size_t>(1, std::lround(line)), tone.doubt / 2, frame);
+    }
+    add_rounding(spectrum, blow.hit.record.channels[blow.layout.pickups[i].channel].samples, frame);
   }
   return spectra;
+}
+
+std::vector<Complex> main_pulse_spectrum(const Blow& blow, const HitFrame& frame) {
+  std::vector<double> force = blow.force_frame(frame.size);
+  const double apart = std::abs(blow.bounce.value_or(Blow::Bounce{}).after_s) * frame.rate_hz;
+  const double reach = std::min(static_cast<double>(blow.width), apart / 2);
+  for (std::size_t i = 0; i < force.size(); ++i) {
+    const double from_peak =
+        static_cast<double>(blow.frame_start + i) - static_cast<double>(blow.peak);
+    force[i] = std::abs(from_peak) <= reach ? force[i] : 0;
+  }
+  return transform(std::move(force), frame);
 }
 
 Transfers average_spectra(std::span<const Blow* const> blows, const HitFrame& frame,
                           Estimator estimator, const Progress& progress) {
   const std::size_t count = frame.lines();
   const auto hits = static_cast<double>(blows.size());
-  const std::vector<double> zeros(count);
-  std::vector<Sums> sums(blows.front()->layout.pickups.size(),
-                         {std::vector<CrossPower>(count), zeros, zeros, zeros});
+  const std::vector<std::vector<double>> gains = rough_gains(blows, frame);
+  std::vector<Sums> sums(gains.size(), empty_sums(frame));
+  Transfers transfers{.force_power = std::vector<double>(count - 1),
+                      .window_decay_per_s = frame.decay_per_s};
   double force_noise = 0;
+  double energy = 0;
+  std::size_t shortest_force = frame.size;
   for (std::size_t hit = 0; hit < blows.size(); ++hit) {
     progress.advance("Averaging the hits", static_cast<double>(hit) / hits);
     const HitSpectra spectra = spectra_of(*blows[hit], frame);
     force_noise += spectra.force_noise;
+    energy += window_energy(samples_in(spectra.length_s, frame.rate_hz), frame) / hits;
     for (std::size_t i = 0; i < sums.size(); ++i) {
-      for (std::size_t k = 0; k < count; ++k) {
-        sums[i].power[k].add(spectra.force[k], spectra.pickups[i].lines[k]);
-        sums[i].noise[k] += spectra.pickups[i].noise[k];
-        sums[i].bias[k] += spectra.pickups[i].bias[k];
-        sums[i].weighted_noise[k] += std::norm(spectra.force[k]) * spectra.pickups[i].noise[k];
-      }
+      sums[i].add(spectra, spectra.pickups[i], frame, gains[i]);
+    }
+    shortest_force = std::min(shortest_force, blows[hit]->force_end - blows[hit]->frame_start);
+    for (std::size_t k = 1; k < count; ++k) {
+      transfers.force_power[k - 1] += std::norm(spectra.force[k]);
     }
   }
-  Transfers transfers{
-      .window_decay_per_s = frame.decay_per_s,
-      .correlated_lines = static_cast<double>(frame.size) / window_energy(frame.size, frame)};
+  transfers.correlated_lines = static_cast<double>(frame.size) / energy;
   for (std::size_t k = 1; k < count; ++k) {
     transfers.frequency_hz.push_back(frame.frequency_hz(k));
-    transfers.force_power.push_back(sums.front().power[k].force);
   }
   for (const Sums& pickup : sums) {
-    transfers.pickups.push_back(transfer_of(pickup, force_noise, hits, estimator));
+    transfers.pickups.push_back(
+        transfer_of(pickup, hits, energy / static_cast<double>(shortest_force), estimator));
   }
-  transfers.excited = excited_band(transfers);
   transfers.gain_sigma = std::sqrt(force_noise / hits / std::ranges::max(transfers.force_power));
   return transfers;
 }

@@ -27,13 +27,19 @@ struct PickupSpectrum {
 
 struct HitSpectra {
   std::vector<Complex> force;
-  double force_noise = 0;  ///< E|error|^2 of each of its lines.
+  double force_noise = 0;  ///< E|error|^2 of each of its lines, from the channel's noise.
+  double force_floor = 0;  ///< The same from the distortion that comes with the pulse.
   std::vector<PickupSpectrum> pickups;
+  double length_s = 0;  ///< Zeros stand in for the rest of the frame.
 };
 
 HitSpectra spectra_of(const Blow& blow, const HitFrame& frame);
 
-/// Averages hits. The scatter of a line is the greater of two estimates: the noise that each record
+/// What the force's lines would be without the blow's bounces.
+std::vector<Complex> main_pulse_spectrum(const Blow& blow, const HitFrame& frame);
+
+/// Averages hits, each line from those that know most of it, so that soft and hard tips combine.
+/// The scatter of a line is the greater of two estimates: the noise that each record
 /// shows after its ring-down, which a single hit has too, and the differences between the hits,
 /// pooled over neighbouring lines until there are enough of them to trust.
 Transfers average_spectra(std::span<const Blow* const> blows, const HitFrame& frame,

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
+#include <optional>
 #include <vector>
 
 #include "acquisition/fft.h"
@@ -12,6 +14,9 @@ namespace taplobe {
 namespace {
 
 constexpr double kLowestModeHz = 10;  // Below this lie drift and the machine on its mounts.
+
+/// After this many cycles a mode of 3% damping has 0.35% of its ringing left.
+constexpr std::size_t kAmpleCycles = 30;
 
 std::vector<double> periodogram(std::span<const double> samples) {
   const std::vector<double> window = hann_window(samples.size());
@@ -92,16 +97,66 @@ double left_in(std::span<const double> response, double rate_hz, Quantity quanti
                   left_overall(response));
 }
 
+/// What is left of the ringing of the peaks that make fewer than kAmpleCycles in the record and
+/// matter as a displacement; empty if there is none. Such a mode may be no louder than the noise in
+/// any sample, so it is sought in the spectrum W of the whole record. With L that of the second
+/// half alone, the part left is (L / (W - L))^2.
+std::optional<double> left_in_slow_peaks(std::span<const double> response, double rate_hz,
+                                         int order) {
+  constexpr double kHannMeanSquare = 0.375;
+  constexpr double kMatters = 0.1;  // Of the greatest peak.
+  const std::size_t half = good_fft_size_below(response.size() / 2);
+  if (half < 4 * kAmpleCycles) {
+    return std::nullopt;
+  }
+  response = response.first(2 * half);
+  std::vector<double> late_power = periodogram(response.last(half));
+  late_power.resize(2 * kAmpleCycles);
+  const std::vector<double> floor = statistics::noise_floor(late_power);
+  const std::vector<Complex> whole = real_fft(response);
+  const auto size = [](const Complex& line) { return std::abs(line); };
+  const auto least = [&](std::size_t first, std::size_t last) {
+    return size(std::ranges::min(std::span(whole).subspan(first, last + 1 - first), {}, size));
+  };
+  // Rounding and rattles come only with the ringing, and show as the roughness of W.
+  std::vector<double> steps;
+  for (std::size_t k = 2; k < 2 * kAmpleCycles; ++k) {
+    steps.push_back(std::norm(whole[k] - whole[k - 1]) / 2 / std::numbers::ln2);
+  }
+  const double roughness = statistics::median(std::move(steps));
+  std::optional<double> left;
+  for (std::size_t k = 3; k < kAmpleCycles; ++k) {
+    const double peak = size(whole[k]);
+    const double noise = std::sqrt(std::max(roughness, floor[k / 2] * 2 / kHannMeanSquare));
+    const double foot = std::max(least(2 * k / 3 - 1, k), least(k, 3 * k / 2 + 1));
+    if (static_cast<double>(k) * rate_hz < kLowestModeHz * static_cast<double>(response.size()) ||
+        peak < size(whole[k - 1]) || peak < size(whole[k + 1]) || peak < 2 * foot + 3.5 * noise) {
+      continue;
+    }
+    const double share = peak / std::pow(k, order) / peaks_upward(response, order)[k / 2];
+    if (share < kMatters) {
+      continue;
+    }
+    const double late = size(real_fft(response.last(half), 2 * half)[k]);
+    const bool decays = late > 1.5 * noise && peak > 2.2 * late;
+    left = std::max(left.value_or(0), decays ? share * std::pow(late / (peak - late), 2) : 0);
+  }
+  return left;
+}
+
 }  // namespace
 
 RingDown judge_ring_down(std::span<const double> response, double rate_hz, Quantity quantity) {
   const double whole = left_in(response, rate_hz, quantity);
   const double half = left_in(response.first(response.size() / 2), rate_hz, quantity);
   // Twice the time squares what a mode leaves. Background vibration only wavers.
-  if (half > 0 && whole < 0.05 && whole > 0.7 * half) {
-    return {.left = 0, .ample = true};
-  }
-  return {.left = whole, .ample = whole < kNegligibleRinging / 3 && half < 0.01};
+  const bool wavers = half > 0 && whole < 0.05 && whole > 0.7 * half;
+  const std::optional<double> slow =
+      left_in_slow_peaks(response, rate_hz, derivative_order(quantity));
+  return {.left = std::max(wavers ? 0 : whole, slow.value_or(0)),
+          .ample = !slow && (wavers || (whole < kNegligibleRinging / 3 && half < 0.01))};
 }
+
+double ample_record_s(double frequency_hz) { return kAmpleCycles / frequency_hz; }
 
 }  // namespace taplobe

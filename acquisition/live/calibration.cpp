@@ -28,16 +28,18 @@ std::vector<ChainLine> clear_lines(const Measurement& measurement) {
   const Frf& frf = measurement.frfs.front();
   const LineRange range = band_lines(frf);
   std::vector<ChainLine> lines;
+  std::size_t driven_lines = 0;
   for (std::size_t k = range.first; k < range.end; ++k) {
     const double power = std::norm(frf.compliance[k]);
     const bool driven = measurement.force_level.empty() || measurement.force_level[k] > 0.2;
+    driven_lines += driven ? 1 : 0;
     if (frf.frequency_hz[k] >= kLowestHz && driven && power > 25 * line_scatter(frf, k)) {
       const Complex s(frf.window_decay_per_s, kTwoPi * frf.frequency_hz[k]);
       lines.push_back({s.imag(), frf.compliance[k] * std::pow(s, derivative_order(frf.measured_as)),
                        line_scatter(frf, k) / power});
     }
   }
-  if (lines.size() < 16 || 10 * lines.size() < range.end - range.first) {
+  if (lines.size() < 16 || 10 * lines.size() < driven_lines) {
     throw InputError(frf.name +
                      ": the pickup's signal does not follow the force, so there is nothing to "
                      "calibrate. Check the wiring, and that the signal is broadband.");

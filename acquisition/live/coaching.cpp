@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <cmath>
 
@@ -43,11 +44,10 @@ void advise_on_range(const Channel& channel, Findings& advice) {
 /// there first. Too soft a tip is among the doubts about the compliance.
 void advise_on_tip(const Measurement& measurement, Findings& advice) {
   const Frf& frf = measurement.frfs.front();
-  const LineRange range = band_lines(frf);
   const double strong = 0.05 * std::abs(frf.compliance[peak_line(frf)]);
   double needed_hz = 0;
   double reached_hz = 0;
-  for (std::size_t k = range.first; k < range.end; ++k) {
+  for (const std::size_t k : sound_lines(frf)) {
     needed_hz = std::abs(frf.compliance[k]) > strong ? frf.frequency_hz[k] : needed_hz;
     reached_hz = measurement.force_level[k] > 0.3 ? frf.frequency_hz[k] : reached_hz;
   }
@@ -68,6 +68,17 @@ Findings coaching_on(const Blow& blow, const Measurement& measurement, const Frf
   advise_on_range(blow.hit.record.channels[blow.layout.force], advice);
   advise_on_range(blow.hit.record.channels[blow.layout.pickups.front().channel], advice);
   if (!options.is_structure) {
+    return advice;
+  }
+  // These are of the set-up, which the operator can change now. The others need all the hits.
+  constexpr std::array kOfTheSetUp{"aliasing", "mounting_resonance", "mode_above_band",
+                                   "steady_line"};
+  for (const Finding& finding : measurement.findings) {
+    if (finding.severity != Severity::note && std::ranges::count(kOfTheSetUp, finding.code) > 0) {
+      advice.push_back(finding);
+    }
+  }
+  if (has_code(advice, "aliasing")) {
     return advice;
   }
   add_findings(advice, doubts_about(measurement.frfs.front(), Excitation::hammer));

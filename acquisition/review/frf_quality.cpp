@@ -7,6 +7,7 @@
 
 #include "acquisition/review/plausible_stiffness.h"
 #include "acquisition/review/usable_band.h"
+#include "acquisition/spectra/transfer.h"
 #include "base/statistics.h"
 
 namespace taplobe {
@@ -25,7 +26,9 @@ std::optional<Finding> poor_coherence(const Frf& frf) {
   std::vector<double> at_peaks;
   std::vector<double> overall;
   for (std::size_t k = range.first; k < range.end; ++k) {
-    overall.push_back(frf.coherence[k]);
+    if (std::abs(frf.compliance[k]) >= strong / 10) {
+      overall.push_back(frf.coherence[k]);
+    }
     if (std::abs(frf.compliance[k]) >= strong) {
       at_peaks.push_back(frf.coherence[k]);
     }
@@ -80,6 +83,31 @@ std::optional<Finding> implausible_size(const Frf& frf) {
   return implausible_stiffness(stiffness, frequency_hz);
 }
 
+/// The spring R, in m/N, that stands for the modes above the band. By Kramers and Kronig the band's
+/// own resonances have the real part (2 / pi) integral of -f Im G / (f^2 - f0^2) df at f0, and R is
+/// what Re G has beyond that. It is the lower quartile over the middle of the band, so a sure part.
+double spring_above_band(const Frf& frf) {
+  constexpr int kPlaces = 24;
+  const std::vector<double>& f = frf.frequency_hz;
+  const std::vector<std::size_t> lines = sound_lines(frf);
+  if (lines.size() < kPlaces) {
+    return 0;
+  }
+  std::vector<double> springs;
+  for (int place = 0; place < kPlaces; ++place) {
+    const std::size_t at = lines[lines.size() * (kPlaces + 2 * place) / (5 * kPlaces)];
+    double own = 0;
+    for (std::size_t i = 1; i + 1 < lines.size(); ++i) {
+      if (const std::size_t k = lines[i]; k != at) {
+        own -= f[k] * frf.compliance[k].imag() / (f[k] * f[k] - f[at] * f[at]) *
+               (f[lines[i + 1]] - f[lines[i - 1]]) / kPi;
+      }
+    }
+    springs.push_back(frf.compliance[at].real() - own);
+  }
+  return statistics::quantile(std::move(springs), 0.25);
+}
+
 }  // namespace
 
 bool band_ends_too_low(const Frf& frf) {
@@ -99,6 +127,36 @@ bool band_ends_too_low(const Frf& frf) {
   return false;
 }
 
+std::optional<Finding> tip_falls_short(const Frf& frf) {
+  constexpr double kLeastDamping = 0.01;
+  // At worst the spring is one mode, whose real part reaches -R / (4 zeta).
+  if (!frf.axes.is_driving_point() || band_ends_too_low(frf) ||
+      spring_above_band(frf) / (4 * kLeastDamping) <= peak_of(frf).compliance_m_per_n / 2) {
+    return std::nullopt;
+  }
+  return Finding::caution("mode_above_band",
+                          fmt::format("the hits tell little above {:.0f} Hz, and the structure has "
+                                      "modes there that may be flexible enough to set the limit.",
+                                      frf.band.high_hz),
+                          how_to_reach_higher(frf, Excitation::hammer));
+}
+
+std::string how_to_reach_higher(const Frf& frf, std::optional<Excitation> excitation) {
+  if (excitation != Excitation::hammer) {
+    return "Measure up to a higher frequency.";
+  }
+  // A hammer test keeps its lines up to where the sample rate ends them, a little past where an
+  // anti-alias filter does.
+  const double reached = frf.band.high_hz / frf.frequency_hz.back();
+  const std::string rate = fmt::format("a sample rate of {:.0f} kHz or more",
+                                       std::ceil(2 * frf.band.high_hz / kAliasFreeFraction / 1e3));
+  if (reached > 0.65) {
+    return "Use " + rate + ": the tip is hard enough, but the rate ends the band.";
+  }
+  return "Use a harder hammer tip or a lighter hammer" + (reached > 0.4 ? ", and " + rate : "") +
+         ".";
+}
+
 Findings doubts_about(const Frf& frf, std::optional<Excitation> excitation) {
   Findings findings;
   const auto note = [&](const std::optional<Finding>& doubt) {
@@ -110,6 +168,14 @@ Findings doubts_about(const Frf& frf, std::optional<Excitation> excitation) {
     return findings;  // A cross FRF may rightly be small, noisy and of either sign.
   }
   note(poor_coherence(frf));
+  if (frf.two_points && frf.heights.pickup_m == frf.heights.blow_m) {
+    note(Finding::stop("not_driving_point",
+                       "the file says that the pickup and the blow were at different points, so "
+                       "this is no driving point, and the tip may be far more flexible.",
+                       "Measure with the pickup right opposite the blow, at the tip, or state the "
+                       "height of each. If only the "
+                       "points' names differ, give both the same name in the analyser."));
+  }
   note(wrong_sign(frf));
   note(implausible_size(frf));
   if (band_ends_too_low(frf)) {
@@ -118,8 +184,7 @@ Findings doubts_about(const Frf& frf, std::optional<Excitation> excitation) {
         fmt::format("the usable band ends at {:.0f} Hz, and there is a strong resonance at or "
                     "above that. A mode that is missed makes the depths too deep.",
                     frf.band.high_hz),
-        excitation == Excitation::hammer ? "Use a harder hammer tip or a higher sample rate."
-                                         : "Measure up to a higher frequency."));
+        how_to_reach_higher(frf, excitation)));
   }
   return findings;
 }

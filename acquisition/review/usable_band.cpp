@@ -36,38 +36,73 @@ std::vector<double> roughness(const std::vector<Complex>& values, const std::vec
   return statistics::running_median(power, 15);
 }
 
-/// The first line that stands above the drift seen in the lowest lines, if they show any.
-std::size_t above_drift(const Frf& frf, const LineRange& range) {
+/// The error that drift leaves in each line, in m/N; all zero if the lowest lines show none. The
+/// accelerance of a grounded structure rises from zero, and that of drift falls or stays level. So
+/// the drift at a line is at most the least accelerance met on the way up to it.
+std::vector<double> drift_of(const Frf& frf) {
   const std::vector<double>& f = frf.frequency_hz;
+  std::vector<double> drift(f.size());
   constexpr std::size_t kLowest = 16;
-  if (range.end < 4 * kLowest || f[kLowest - 1] < 4 * f[1]) {
-    return range.first;  // The lines do not start near zero frequency.
+  if (f.size() < 4 * kLowest || f[kLowest - 1] < 4 * f[1]) {
+    return drift;  // The lines do not start near zero frequency.
   }
-  const std::vector<double> size = magnitudes(frf);
-  const auto typical = [&](std::ptrdiff_t first, std::ptrdiff_t end) {
-    return statistics::median({size.begin() + first, size.begin() + end});
+  std::vector<double> size = magnitudes(frf);
+  const auto typical = [&](std::size_t first, std::size_t end) {
+    return statistics::median({&size[first], &size[first] + (std::min(end, f.size()) - first)});
   };
-  if (typical(0, 3) < 1.2 * typical(3, 7) || typical(0, 3) < 4 * typical(7, kLowest)) {
-    return range.first;
+  if (typical(0, 3) < 1.2 * typical(3, 7) ||
+      typical(0, 3) < 4 * std::min(typical(7, kLowest), typical(kLowest, 2 * kLowest))) {
+    return drift;
   }
-  std::vector<double> accelerances;
-  for (std::size_t k = 1; k < kLowest; ++k) {
-    accelerances.push_back(size[k] * f[k] * f[k]);
+  for (std::size_t k = 0; k < f.size(); ++k) {
+    size[k] *= f[k] * f[k];
   }
-  const double drift = statistics::median(accelerances);
-  const std::vector<double> smooth = statistics::running_median(size, 3);
-  double peak = 0;  // Of the lines that are surely the structure's.
-  for (std::size_t k = range.first; k < range.end; ++k) {
-    peak = smooth[k] * f[k] * f[k] > 4 * drift ? std::max(peak, smooth[k]) : peak;
+  // In stretches of a third of an octave or more, so that no chance dip or antiresonance counts.
+  // Within the first, nothing tells a resonance from drift or hum.
+  constexpr std::size_t kShortest = 6;
+  double least = typical(0, kShortest);
+  for (std::size_t first = 0; first < f.size();) {
+    const std::size_t end = std::min(f.size(), first + std::max(kShortest, first / 3));
+    for (std::size_t k = first; k < end; ++k) {
+      drift[k] = std::max(least, first == 0 ? size[k] : 0) / (f[k] * f[k]);
+    }
+    least = std::min(least, typical(first, end));
+    first = end;
   }
-  for (std::size_t k = std::max<std::size_t>(range.first, 4); k + kFewestLines < range.end; ++k) {
-    const double drift_here = drift / (f[k] * f[k]);
-    if (smooth[k] > 1.5 * drift_here && smooth[k] < typical(0, 3) / 4 &&
-        (peak == 0 || drift_here < peak / 2)) {
+  return drift;
+}
+
+/// From `band_start` on the bound is loose, and a fit takes most of the drift for a mass.
+void add_drift(const std::vector<double>& drift, std::size_t band_start, Frf& frf) {
+  constexpr double kLeftInBand = 0.12;
+  for (std::size_t k = 0; k < frf.variance.size() && drift[k] > 0; ++k) {
+    const double variance =
+        std::pow((k < band_start ? 1 : kLeftInBand) * drift[k], 2) * frf.correlated_lines;
+    if (variance > frf.variance[k]) {
+      // It is smooth over about a third of an octave.
+      const double sharing = static_cast<double>(k) / 3 / frf.correlated_lines;
+      frf.shared_lines.resize(frf.variance.size(), 1);
+      frf.shared_lines[k] =
+          std::max(frf.shared_lines[k], sharing * (1 - frf.variance[k] / variance));
+      frf.variance[k] = variance;
+    }
+  }
+}
+
+/// The lowest line of `range` that is the top of a resonance which stands clear of its noise.
+/// `power` is each line's over that of its error.
+std::optional<std::size_t> lowest_resonance(const Frf& frf, const std::vector<double>& power,
+                                            const LineRange& range) {
+  const auto size = [&](std::size_t k) { return std::abs(frf.compliance[k]); };
+  for (std::size_t k = std::max<std::size_t>(range.first, 2); k + 2 < range.end; ++k) {
+    // A stray line has no flanks, and a ripple on a spring or a mass no imaginary part.
+    if (power[k] > 2 * kClearPower && std::min(power[k - 1], power[k + 1]) > kFaintPower &&
+        size(k) > std::max(size(k - 1), size(k + 1)) &&
+        std::abs(frf.compliance[k].imag()) > 0.4 * size(k)) {
       return k;
     }
   }
-  return range.first;
+  return std::nullopt;
 }
 
 std::optional<LineRange> lines_above(const std::vector<double>& power, const LineRange& range,
@@ -119,6 +154,18 @@ double line_scatter(const Frf& frf, std::size_t line) {
   return frf.variance.empty() ? 0 : frf.variance[line] / frf.correlated_lines;
 }
 
+std::vector<std::size_t> sound_lines(const Frf& frf) {
+  const LineRange range = band_lines(frf);
+  std::vector<std::size_t> lines;
+  const double peak = range.end > range.first ? std::norm(frf.compliance[peak_line(frf)]) : 0;
+  for (std::size_t k = range.first; k < range.end; ++k) {
+    if (line_scatter(frf, k) <= std::max(std::norm(frf.compliance[k]) / 9, peak / 400)) {
+      lines.push_back(k);
+    }
+  }
+  return lines;
+}
+
 std::size_t peak_line(const Frf& frf) {
   const LineRange range = band_lines(frf);
   const auto size = [&](std::size_t k) { return std::abs(frf.compliance[k]); };
@@ -128,7 +175,7 @@ std::size_t peak_line(const Frf& frf) {
     const double neighbour =
         std::max(k > range.first ? size(k - 1) : 0, k + 1 < range.end ? size(k + 1) : 0);
     const double sure =
-        std::min(size(k), 3 * neighbour) - std::min(size(k), 2 * std::sqrt(line_scatter(frf, k)));
+        std::min(size(k), 3 * neighbour) - std::min(size(k), 3 * std::sqrt(line_scatter(frf, k)));
     if (sure > best_size || (sure == best_size && size(k) > size(best))) {
       best = k;
       best_size = sure;
@@ -152,7 +199,7 @@ double half_power_width_hz(const Frf& frf, std::size_t line) {
   return edge_hz(f.size() - 1, 1) - edge_hz(0, -1);
 }
 
-Peak peak_of(const Frf& frf) {
+CompliancePeak peak_of(const Frf& frf) {
   // A peak's height times its width is fixed, and the window adds sigma / pi to the width.
   const std::size_t line = peak_line(frf);
   const double added_hz = frf.window_decay_per_s / kPi;
@@ -190,12 +237,12 @@ void estimate_variance(Frf& frf) {
 }
 
 void judge_band(Frf& frf, Findings& findings) {
-  LineRange range = band_lines(frf);
-  range.first = above_drift(frf, range);
+  const LineRange range = band_lines(frf);
+  const std::vector<double> drift = drift_of(frf);
   std::vector<double> power(frf.compliance.size());
   for (std::size_t k = 0; k < power.size(); ++k) {
-    power[k] = std::norm(frf.compliance[k]) /
-               std::max(line_scatter(frf, k), std::numeric_limits<double>::min());
+    power[k] = std::norm(frf.compliance[k]) / std::max({line_scatter(frf, k), drift[k] * drift[k],
+                                                        std::numeric_limits<double>::min()});
   }
   const std::vector<double> broad = statistics::running_median(power, 12);
   const auto reach = static_cast<std::size_t>(std::min(12.0, 2.5 + frf.correlated_lines));
@@ -215,9 +262,13 @@ void judge_band(Frf& frf, Findings& findings) {
   lines = lines_above(power, *lines, kClearPower).value_or(*lines);
   // Fainter lines still help a fit, as long as their noise is small beside the peak.
   set_band(frf, *lines);
-  const double harmless = std::norm(0.01 * frf.compliance[peak_line(frf)]);
+  const double peak = std::abs(frf.compliance[peak_line(frf)]);
   const auto helps = [&](std::size_t k) {
-    return broad[k] > kFaintPower && line_scatter(frf, k) < harmless;
+    const double error = std::max(std::sqrt(line_scatter(frf, k)), drift[k]);
+    // A line that may set the limit is not given up to a bound on the drift that may be loose.
+    const bool at_stake = std::abs(frf.compliance[k]) > peak / 4 && drift[k] < peak / 2 &&
+                          line_scatter(frf, k) < drift[k] * drift[k] / 4;
+    return broad[k] > kFaintPower && (error < peak / 100 || at_stake);
   };
   while (lines->first > range.first && helps(lines->first - 1)) {
     --lines->first;
@@ -225,7 +276,14 @@ void judge_band(Frf& frf, Findings& findings) {
   while (lines->end < range.end && helps(lines->end)) {
     ++lines->end;
   }
+  // A slow mode spans few lines, with noise on either side. The band takes it in with its flank.
+  if (const auto top = lowest_resonance(frf, power, {range.first, lines->end})) {
+    const auto flank = std::ranges::lower_bound(frf.frequency_hz, 0.8 * frf.frequency_hz[*top]);
+    const auto first = std::min<std::size_t>(flank - frf.frequency_hz.begin(), *top - 2);
+    lines->first = std::clamp(first, range.first, lines->first);
+  }
   set_band(frf, *lines);
+  add_drift(drift, lines->first, frf);
 }
 
 }  // namespace taplobe

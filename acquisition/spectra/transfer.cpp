@@ -5,13 +5,13 @@
 
 #include "acquisition/review/driving_point.h"
 #include "acquisition/review/frf_quality.h"
+#include "acquisition/review/mounting.h"
 #include "acquisition/review/usable_band.h"
 
 namespace taplobe {
 namespace {
 
-Frf compliance_of(const Transfers& transfers, std::size_t index, const ChannelLayout& layout,
-                  std::size_t lines) {
+Frf compliance_of(const Transfers& transfers, std::size_t index, const ChannelLayout& layout) {
   const Pickup& pickup = layout.pickups[index];
   Frf frf{.name = transfers.name,
           .axes = {pickup.direction, layout.force_direction},
@@ -22,7 +22,7 @@ Frf compliance_of(const Transfers& transfers, std::size_t index, const ChannelLa
           .measured_as = pickup.quantity,
           .correlated_lines = transfers.correlated_lines,
           .gain_sigma = transfers.gain_sigma};
-  for (std::size_t k = 0; k < lines; ++k) {
+  for (std::size_t k = 0; k < transfers.frequency_hz.size(); ++k) {
     const Complex s(transfers.window_decay_per_s, kTwoPi * transfers.frequency_hz[k]);
     const Complex factor =
         std::exp(s * pickup.delay_s) / std::pow(s, derivative_order(pickup.quantity));
@@ -31,6 +31,7 @@ Frf compliance_of(const Transfers& transfers, std::size_t index, const ChannelLa
     frf.compliance.push_back(line.value * factor);
     frf.variance.push_back(line.scatter * std::norm(factor) * transfers.correlated_lines);
     frf.coherence.push_back(line.coherence);
+    frf.shared_lines.push_back(line.shared_lines);
   }
   return frf;
 }
@@ -107,32 +108,34 @@ double CrossPower::residual() const { return response * (1 - coherence()); }
 
 Measurement to_compliances(const Transfers& transfers, const ChannelLayout& layout,
                            const FrfOptions& options) {
-  // Lines beyond the excited band are kept for an octave, so that one can see why it ends.
-  const auto lines = static_cast<std::size_t>(
-      std::ranges::upper_bound(transfers.frequency_hz, 2 * transfers.excited.high_hz) -
-      transfers.frequency_hz.begin());
   Measurement result{.findings = layout.findings, .excitation = transfers.excitation};
   for (std::size_t i = 0; i < layout.pickups.size(); ++i) {
-    result.frfs.push_back(compliance_of(transfers, i, layout, lines));
+    result.frfs.push_back(compliance_of(transfers, i, layout));
     result.frfs.back().heights = options.heights;
     require_lines(result.frfs.back());
   }
   const double strongest = std::ranges::max(transfers.force_power);
-  for (std::size_t k = 0; k < lines; ++k) {
-    result.force_level.push_back(std::sqrt(transfers.force_power[k] / strongest));
+  for (const double power : transfers.force_power) {
+    result.force_level.push_back(std::sqrt(power / strongest));
   }
   if (!options.is_structure) {
     return result;
   }
   // The pickups share one blow, and a cross FRF near zero is as good a result as any.
   judge_band(result.frfs.front(), result.findings);
+  mend_driving_point(result.frfs.front(), Origin::recording, result.findings);
+  end_below_mounting_resonance(result.frfs.front(), result.findings);
   for (Frf& frf : result.frfs) {
     frf.band = result.frfs.front().band;
   }
-  mend_driving_point(result.frfs.front(), Origin::recording, result.findings);
   unload(result.frfs, layout, result.findings);
   result.frfs = relative_motion(std::move(result.frfs), layout, result.findings);
   add_findings(result.findings, doubts_about(result.frfs.front(), result.excitation));
+  if (result.excitation == Excitation::hammer) {
+    if (const std::optional<Finding> short_reach = tip_falls_short(result.frfs.front())) {
+      result.findings.push_back(short_reach->about(transfers.name));
+    }
+  }
   return result;
 }
 

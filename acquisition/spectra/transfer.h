@@ -35,6 +35,7 @@ struct TransferLine {
   Complex value;
   double scatter = 0;  ///< E|error|^2
   double coherence = 0;
+  double shared_lines = 1;  ///< See Frf::shared_lines.
 };
 
 /// What hammer and shaker tests have in common, before any correction.
@@ -43,7 +44,7 @@ struct Transfers {
   std::vector<double> frequency_hz;
   std::vector<double> force_power;
   std::vector<std::vector<TransferLine>> pickups;  ///< In the layout's order.
-  Band excited;                                    ///< Where the force is strong enough.
+  Band excited;                                    ///< A shaker's range; empty for a hammer.
   Excitation excitation = Excitation::hammer;
   double window_decay_per_s = 0;
   double correlated_lines = 1;

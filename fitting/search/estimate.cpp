@@ -1,5 +1,7 @@
 #include "fitting/search/estimate.h"
 
+#include <algorithm>
+
 namespace taplobe::fitting {
 
 Term term_of(const Mode& mode, const FrfSet& set) {
@@ -36,8 +38,8 @@ PerLine<Complex> residuals_of(const FrfSet& set, const Estimate& estimate) {
   for (std::size_t c = 0; c < set.curves.size(); ++c) {
     const Curve& curve = set.curves[c];
     std::vector<Complex>& residuals = all.emplace_back(curve.value);
-    for (std::size_t k = 0; k < residuals.size() && !estimate.delay_s.empty(); ++k) {
-      residuals[k] *= std::polar(1.0, curve.omega[k] * estimate.delay_s[c]);
+    for (std::size_t k = 0; k < residuals.size() && !estimate.phase_errors.empty(); ++k) {
+      residuals[k] *= estimate.phase_errors[c].correction(curve.laplace(curve.omega[k]));
     }
     // The search's innermost loop: Term::response() multiplied out, with one division a line.
     for (const Term& term : estimate.terms) {
@@ -53,6 +55,24 @@ PerLine<Complex> residuals_of(const FrfSet& set, const Estimate& estimate) {
     }
   }
   return all;
+}
+
+std::pair<double, double> main_resonances(const FrfSet& set, const std::vector<Term>& terms) {
+  constexpr double kRival = 0.3;  // Of the highest peak.
+  const auto height = [&](const Term& term) {
+    return is_residual(set, term) ? 0 : inner(term.shape, term.shape) / term.zeta;
+  };
+  double highest = 0;
+  for (const Term& term : terms) {
+    highest = std::max(highest, height(term));
+  }
+  std::pair span(set.high_omega, set.low_omega);
+  for (const Term& term : terms) {
+    if (height(term) > kRival * highest) {
+      span = {std::min(span.first, term.omega), std::max(span.second, term.omega)};
+    }
+  }
+  return highest > 0 ? span : std::pair(set.low_omega, set.high_omega);
 }
 
 bool is_residual(const FrfSet& set, const Term& term) {

@@ -100,6 +100,7 @@ Curve curve_of(const Frf& frf, std::size_t source, const FrfSet& set) {
   for (std::size_t k = range.first; k < range.end; ++k) {
     curve.omega.push_back(kTwoPi * frf.frequency_hz[k]);
     curve.value.push_back(frf.compliance[k] / set.peak_m_per_n);
+    curve.shared.push_back(shared_lines_at(frf, k));
     curve.scatter.push_back(
         std::max(kLeastScatter, line_scatter(frf, k) / set.peak_m_per_n / set.peak_m_per_n));
   }

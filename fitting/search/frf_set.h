@@ -28,6 +28,7 @@ struct Curve {
   std::vector<double> omega;  ///< rad/s
   std::vector<Complex> value;
   std::vector<double> scatter;  ///< E|error|^2 of one line by itself.
+  std::vector<double> shared;   ///< See Frf::shared_lines.
 
   Complex laplace(double omega_rad_per_s) const { return {window_decay_per_s, omega_rad_per_s}; }
   double factor(const Vector& shape) const { return inner(shape, response) * inner(shape, force); }

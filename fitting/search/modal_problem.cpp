@@ -15,6 +15,7 @@ constexpr double kFrequencyLogitSigma = 3;
 constexpr double kUsualDampingLogit = -3.1;  // 3%
 constexpr double kDampingLogitSigma = 1.5;
 constexpr double kDelaySigmaRad = 2;
+constexpr double kHighPassUnitPerS = kTwoPi * 5;  // Inputs are AC-coupled at up to 10 Hz.
 
 /// The ceiling on a term's own peak, over the set's: a mode askew to every pickup shows only part.
 /// Above the band it falls to the measured trough's depth, since a peak is twice as high as its
@@ -86,7 +87,7 @@ ModalProblem::ModalProblem(const FrfSet& set, std::vector<Bin> bins, Estimate st
     : set_(set), bins_(std::move(bins)), start_(std::move(start)) {}
 
 std::size_t ModalProblem::parameter_count() const {
-  return term_size() * start_.terms.size() + start_.delay_s.size();
+  return term_size() * start_.terms.size() + 2 * start_.phase_errors.size();
 }
 
 std::vector<double> ModalProblem::start_parameters() const {
@@ -98,8 +99,9 @@ std::vector<double> ModalProblem::start_parameters() const {
     parameters.insert(parameters.end(), term.shape.begin(),
                       term.shape.begin() + std::ssize(set_.basis));
   }
-  for (const double delay_s : start_.delay_s) {
-    parameters.push_back(delay_s * set_.high_omega);
+  for (const PhaseError& error : start_.phase_errors) {
+    parameters.push_back(error.delay_s * set_.high_omega);
+    parameters.push_back(error.high_pass_per_s / kHighPassUnitPerS);
   }
   return parameters;
 }
@@ -120,14 +122,15 @@ Estimate ModalProblem::estimate_at(const double* parameters) const {
     }
     parameters += term_size();
   }
-  for (double& delay_s : estimate.delay_s) {
-    delay_s = *parameters++ / set_.high_omega;
+  for (PhaseError& error : estimate.phase_errors) {
+    error.delay_s = *parameters++ / set_.high_omega;
+    error.high_pass_per_s = *parameters++ * kHighPassUnitPerS;
   }
   return estimate;
 }
 
 LeastSquares ModalProblem::least_squares() const {
-  return {2 * bins_.size() + kPriorsPerTerm * start_.terms.size() + start_.delay_s.size(),
+  return {2 * bins_.size() + kPriorsPerTerm * start_.terms.size() + 2 * start_.phase_errors.size(),
           [this](const double* parameters, double* residuals, double* jacobian) {
             evaluate(parameters, residuals, jacobian);
           }};
@@ -149,12 +152,13 @@ void ModalProblem::evaluate(const double* parameters, double* residuals, double*
       jacobian[width + column] = scale * value.imag();
     };
     Complex difference = -bin.value;
-    if (!estimate.delay_s.empty()) {
-      difference *=
-          std::polar(1.0, bin.omega * (estimate.delay_s[bin.curve] - start_.delay_s[bin.curve]));
+    if (!estimate.phase_errors.empty()) {
+      const PhaseError& error = estimate.phase_errors[bin.curve];
+      difference *= error.correction(s) / start_.phase_errors[bin.curve].correction(s);
       if (jacobian != nullptr) {
-        set_derivative(term_size() * estimate.terms.size() + bin.curve,
-                       difference * Complex(0, bin.omega / set_.high_omega));
+        const std::size_t column = term_size() * estimate.terms.size() + 2 * bin.curve;
+        set_derivative(column, difference * Complex(0, bin.omega / set_.high_omega));
+        set_derivative(column + 1, difference * kHighPassUnitPerS / (s + error.high_pass_per_s));
       }
     }
     for (std::size_t i = 0; i < estimate.terms.size(); ++i) {

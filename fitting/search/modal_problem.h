@@ -11,13 +11,14 @@ inline constexpr double kMostDamping = 0.7;
 ///
 /// A term's parameters are a logit of ln omega between a fifth of the band's low end and three
 /// times its high end, a logit of zeta below kMostDamping, and its shape; so every parameter vector
-/// is a physical model. Each curve's delay follows, as a phase at the band's high end.
+/// is a physical model. Each curve's delay follows, as a phase at the band's high end, and its
+/// high-pass corner.
 ///
 /// Weak priors settle what the data leaves open: damping near 3%, and no peak far above the
 /// highest that was measured, nor one outside the band that rivals it.
 class ModalProblem {
  public:
-  /// The bins must have been made with `start`'s delays. `set` must outlive the problem.
+  /// The bins must have been made with `start`'s phase errors. `set` must outlive the problem.
   ModalProblem(const FrfSet& set, std::vector<Bin> bins, Estimate start);
 
   std::vector<double> start_parameters() const;

@@ -139,7 +139,8 @@ Weights weigh(const FrfSet& set, const PerLine<Complex>& residuals) {
     for (std::size_t k = 0; k < weight.size(); ++k, ++at) {
       const double variance = pool.noise[at] + misfit * pool.shape[at];
       const double inverse = 1 / (variance * set.curves[c].correlated_lines);
-      weight[k] *= 2 * inverse;
+      const double shared = (set.curves[c].shared[k] - 1) * pool.noise[at];
+      weight[k] *= 2 * inverse * variance / (variance + shared);
       whole += pool.power[at] * inverse;
       of_misfit += pool.power[at] * inverse * misfit * pool.shape[at] / variance;
     }

@@ -386,9 +386,9 @@ void Search::pin(std::size_t index, double omega, std::optional<double> zeta) {
   settle(std::move(pinned));
 }
 
-void Search::free_delays() {
+void Search::free_phase_errors() {
   Estimate delayed = estimate();
-  delayed.delay_s.resize(set_->curves.size());
+  delayed.phase_errors.resize(set_->curves.size());
   settle(std::move(delayed));
 }
 
@@ -422,6 +422,16 @@ std::optional<std::vector<double>> Search::covariance() const {
   fair.divide_by(excess_correlation(*set_, fair, residuals()));
   return ModalProblem(*set_, binned(*set_, fair, residuals(), estimate().terms, kFine), estimate())
       .covariance();
+}
+
+bool Search::simplifies(const Search& other) const {
+  return estimate().terms.size() < other.estimate().terms.size() &&
+         greatest_change(*set_, residuals(), other.residuals()) < kOnceTempered.change;
+}
+
+double Search::misfit_left_of(const Search& other) const {
+  const double misfit = other.weights_.misfit_share * other.state_.cost;
+  return misfit > 0 ? 1 - (other.state_.cost - other.state_of(estimate()).cost) / misfit : 1;
 }
 
 double Search::advantage_over(const Search& other) const {

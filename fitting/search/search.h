@@ -30,8 +30,8 @@ class Search {
   void remove(std::size_t index);
   void pin(std::size_t index, double omega, std::optional<double> zeta);
 
-  /// Frees each curve's delay.
-  void free_delays();
+  /// Frees each curve's phase error.
+  void free_phase_errors();
 
   /// Refines everything, weights included, to full precision.
   void polish();
@@ -47,6 +47,13 @@ class Search {
   /// By how much chi^2 is lower here than in `other`, a search of the same set, by this one's
   /// weights, in units of what one more term must gain and less one for each extra term.
   double advantage_over(const Search& other) const;
+
+  /// Whether this says the same as `other` with fewer terms, to within what any real measurement
+  /// is true to.
+  bool simplifies(const Search& other) const;
+
+  /// The share of `other`'s misfit that is still here, by `other`'s weights.
+  double misfit_left_of(const Search& other) const;
 
   bool leaves_only_noise() const { return weights_.misfit_share < 0.3; }
   std::size_t mode_count() const;

@@ -26,10 +26,44 @@ Estimate start_of(const FrfSet& set, const std::vector<Mode>& modes) {
   return start;
 }
 
-SearchedSet searched(const FrfSet& set, const FitOptions& options, const Progress& progress) {
-  // A delay counts only if it is worth as much as this many modes.
-  constexpr double kDecisive = 15;
+enum class PhaseVerdict { none, suspected, kept };
 
+/// Whether to keep the phase errors of `turned`, a search that fitted them. A pickup away from the
+/// blow mimics a lag, and taking a lag out deepens the limits by about its angle in rad. So the
+/// greater the lag at the resonances that matter, the more it must explain. Taking out a lead errs
+/// on the safe side.
+PhaseVerdict judge_phase_errors(const Search& turned, const Search& plain) {
+  // In modes that the errors must be worth.
+  constexpr double kWorthwhile = 2;
+  constexpr double kDecisive = 15;
+  constexpr double kSmallRad = 0.05;
+  constexpr double kNearlyAll = 0.2;  // Of the misfit is left.
+  const FrfSet& set = turned.set();
+  const auto [lowest, highest] = main_resonances(set, turned.estimate().terms);
+  double lag_rad = 0;
+  double lead_rad = 0;
+  for (std::size_t c = 0; c < set.curves.size(); ++c) {
+    for (const double omega : {lowest, highest}) {
+      const double angle = std::arg(turned.estimate().phase_errors[c].correction({0, omega}));
+      lag_rad = std::max(lag_rad, set.curves[c].driving_point ? angle : 0);
+      lead_rad = std::max(lead_rad, -angle);
+    }
+  }
+  const double advantage = turned.advantage_over(plain);
+  // Enough modes explain any smooth curve once its phase is turned, so they must not grow in number.
+  const bool explains = turned.estimate().terms.size() <= plain.estimate().terms.size() + 2 &&
+                        (turned.leaves_only_noise() || turned.misfit_left_of(plain) < kNearlyAll);
+  if ((advantage > kWorthwhile || turned.simplifies(plain)) && lag_rad < kSmallRad && (explains || lead_rad < kSmallRad)) {
+    return PhaseVerdict::kept;
+  }
+  if (advantage < kDecisive) {
+    return PhaseVerdict::none;
+  }
+  return explains || (lag_rad == 0 && advantage > 5 * kDecisive) ? PhaseVerdict::kept
+                                                                 : PhaseVerdict::suspected;
+}
+
+SearchedSet searched(const FrfSet& set, const FitOptions& options, const Progress& progress) {
   const Estimate start = start_of(set, options.start);
   const bool searching = start.terms.empty();
   Search plain(set, start, progress);
@@ -43,33 +77,22 @@ SearchedSet searched(const FrfSet& set, const FitOptions& options, const Progres
     return {plain};
   }
   Search delayed = plain;
-  delayed.free_delays();
+  delayed.free_phase_errors();
   // Modes that stand in for a delay make it look small, so a hint of one earns a second search.
   if (searching && (options.fit_delay || delayed.advantage_over(plain) > 0.5)) {
-    Search afresh(set, {{}, delayed.estimate().delay_s}, progress.silent());
+    Search afresh(set, {{}, delayed.estimate().phase_errors}, progress.silent());
     afresh.find_modes();
-    if (afresh.advantage_over(delayed) > 0) {
+    if (afresh.advantage_over(delayed) > 0 || afresh.simplifies(delayed)) {
       delayed = std::move(afresh);
     }
   }
-  if (options.fit_delay) {
+  const PhaseVerdict verdict =
+      options.fit_delay ? PhaseVerdict::kept : judge_phase_errors(delayed, plain);
+  if (verdict == PhaseVerdict::kept) {
     return {delayed};
   }
-  const double advantage = delayed.advantage_over(plain);
-  if (advantage < kDecisive) {
-    return {plain};
-  }
-  // A pickup away from the blow mimics a lag, and taking a lag out deepens the limits. So that is
-  // done only where nothing else is left to explain. Taking out a lead errs on the safe side.
-  const std::vector<double>& delay_s = delayed.estimate().delay_s;
-  bool leads = true;
-  for (std::size_t c = 0; c < delay_s.size(); ++c) {
-    leads = leads && (delay_s[c] < 0 || !set.curves[c].driving_point);
-  }
-  if (delayed.leaves_only_noise() || (leads && advantage > 5 * kDecisive)) {
-    return {delayed};
-  }
-  return {plain, delay_s};
+  return {plain, verdict == PhaseVerdict::suspected ? delayed.estimate().phase_errors
+                                                    : std::vector<PhaseError>()};
 }
 
 /// The searches that an edit may be meant for.

@@ -11,8 +11,8 @@ namespace taplobe::fitting {
 struct SearchedSet {
   Search search;
 
-  /// For each curve, delays that explain the data far better but were not taken out; else empty.
-  std::vector<double> suspected_delay_s;
+  /// For each curve, phase errors that explain the data far better but were not taken out; else empty.
+  std::vector<PhaseError> suspected;
 };
 
 /// A finished search of each set, with the count, the edits and the delay that `options` ask for.

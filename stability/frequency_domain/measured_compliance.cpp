@@ -10,6 +10,8 @@
 #include "stability/frequency_domain/compliance.h"
 #include "stability/frequency_domain/mean_force.h"
 
+#include "acquisition/review/usable_band.h"
+
 namespace taplobe {
 namespace {
 
@@ -147,11 +149,9 @@ void warn_of_coarse_lines(const Lines& lines, const Frf& frf, Findings& findings
 Lines usable_lines(const Frf& frf, Findings& findings) {
   constexpr std::size_t kFewestLines = 5;
   Lines lines{.axes = frf.axes, .body = frf.body};
-  for (std::size_t i = 0; i < frf.frequency_hz.size(); ++i) {
-    if (frf.band.empty() || frf.band.contains(frf.frequency_hz[i])) {
-      lines.frequency_hz.push_back(frf.frequency_hz[i]);
-      lines.compliance.push_back(frf.compliance[i]);
-    }
+  for (const std::size_t i : sound_lines(frf)) {
+    lines.frequency_hz.push_back(frf.frequency_hz[i]);
+    lines.compliance.push_back(frf.compliance[i]);
   }
   if (lines.compliance.size() < kFewestLines) {
     throw InputError(

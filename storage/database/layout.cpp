@@ -266,6 +266,7 @@ Tree to_tree(const Frf& frf) {
   tree.arrays["compliance"] = {frf.compliance, "m/N"};
   tree.arrays["coherence"] = {frf.coherence, "1"};
   tree.arrays["variance"] = {frf.variance, "m2/N2"};
+  tree.arrays["shared_lines"] = {frf.shared_lines, "1"};
   return tree;
 }
 
@@ -287,9 +288,13 @@ Frf frf_from(const Tree& tree) {
   frf.compliance = tree.complexes("compliance");
   frf.coherence = tree.reals("coherence");
   frf.variance = tree.reals("variance");
+  if (tree.arrays.contains("shared_lines")) {
+    frf.shared_lines = tree.reals("shared_lines");
+  }
   const std::size_t lines = frf.frequency_hz.size();
   require(lines > 0 && frf.compliance.size() == lines &&
               (frf.coherence.empty() || frf.coherence.size() == lines) &&
+              (frf.shared_lines.empty() || frf.shared_lines.size() == lines) &&
               (frf.variance.empty() || frf.variance.size() == lines),
           "an FRF's arrays differ in length");
   require(frf.frequency_hz.front() > 0 && std::ranges::is_sorted(frf.frequency_hz),

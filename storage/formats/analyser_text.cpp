@@ -130,6 +130,11 @@ Frf testlab_facts(const Properties& property, const std::string& name, Findings&
     frf.axes = {*response, axis("referencepointdirection").value_or(*response)};
     frf.axes_known = true;
   }
+  // A cross FRF at one point is no "driving point" to Testlab either.
+  const std::string point = property("pointid");
+  const std::string reference = property("referencepointid");
+  frf.two_points = (!point.empty() && !reference.empty() && point != reference) ||
+                   (property("drivingpoint") == "0" && frf.axes.is_driving_point());
   frf.band.high_hz = property.quantity("span", dimension::kFrequency).value_or(0);
   if (lower_case(property("windowtype")).find("exponential") != std::string::npos) {
     // The exponent is what is left of the window at the end of the block, which lasts 1 / df.

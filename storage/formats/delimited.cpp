@@ -129,6 +129,9 @@ void add_series(const Frf& frf, std::vector<Series>& table) {
   if (!frf.variance.empty()) {
     table.push_back({"variance (m2/N2)", frf.variance});
   }
+  if (!frf.shared_lines.empty()) {
+    table.push_back({"shared lines", frf.shared_lines});
+  }
   for (const FrfFact& fact : frf_facts()) {
     if (fact.get(frf) != fact.get(Frf())) {
       table.push_back({fact.unit.empty() ? std::string(fact.name)

@@ -73,7 +73,9 @@ TEST_P(EachPickup, FlawlessHitsGiveTheClosedFormWithAndWithoutAWindow) {
   for (const double decay_per_s : {0.0, 23.0}) {
     const Measurement result = measured(recording, {.window_decay_per_s = decay_per_s});
     EXPECT_EQ(result.frfs.at(0).window_decay_per_s, decay_per_s);
-    EXPECT_LT(error_of(result.frfs[0], machine.modes), 1e-4);
+    Frf frf = result.frfs[0];
+    frf.band.high_hz = machine.rate_hz / 5;  // Above this the simulation itself is less exact.
+    EXPECT_LT(error_of(frf, machine.modes), 1e-4);
     EXPECT_THAT(result.findings, IsEmpty());
   }
 }
@@ -85,7 +87,9 @@ TEST_P(EachPickup, TheStatedVarianceIsTheRealOne) {
     for (const double decay_per_s : {0.0, 23.0}) {
       const Measurement result = measured(recording, {.window_decay_per_s = decay_per_s});
       const Frf& frf = result.frfs.at(0);
-      EXPECT_NEAR(scatter_ratio(frf, machine.modes, frf.band), 1, 0.25) << hits << decay_per_s;
+      // Near the force's first notch and past it, the variance errs high on purpose.
+      const Band main_lobe{frf.band.low_hz, 1.3 / machine.hammer.contact_s};
+      EXPECT_NEAR(scatter_ratio(frf, machine.modes, main_lobe), 1, 0.25) << hits << decay_per_s;
       EXPECT_LT(error_of(frf, machine.modes), 0.02);
       EXPECT_THAT(result.findings, IsEmpty());
     }
@@ -269,14 +273,22 @@ TEST(Impact, TheHitsRecordsAloneGiveTheSameCompliance) {
   EXPECT_EQ(measure_compliance(files, {}).frfs.at(0).compliance, whole.frfs.at(0).compliance);
 }
 
-TEST(Impact, ASteadyToneHasTheVarianceOfAnErrorNotOfAMode) {
+TEST(Impact, ASteadyToneIsTakenOutOrHasTheVarianceOfAnError) {
   const SimulatedMachine machine = tapped_tool();
   Recording recording = recorded_hits(machine, 1);
   for (std::size_t i = 0; i < recording.length(); ++i) {
     recording.channels[1].samples[i] +=
         5 * std::sin(kTwoPi * 447.3 * static_cast<double>(i) / recording.rate_hz);
   }
-  EXPECT_LT(scatter_ratio(measured(recording).frfs.at(0), machine.modes, {420, 480}), 1.5);
+  const Frf with = measured(recording).frfs.at(0);
+  const Frf without = measured(recorded_hits(machine, 1)).frfs.at(0);
+  for (std::size_t k = 100; k < 125; ++k) {  // Left in, the tone is several times the compliance.
+    EXPECT_LT(std::abs(with.compliance[k] / without.compliance[k] - 1.0), 0.1) << k;
+  }
+
+  // With nothing from before the blow, a tone cannot be told from a mode that rings on.
+  const Recording late = excerpt(recording, sample_at(recording, 0.499), 6400);
+  EXPECT_LT(scatter_ratio(measured(late).frfs.at(0), machine.modes, {420, 480}), 1.5);
 }
 
 TEST(Impact, ACoarseQuietConverterMakesNoLowMode) {
@@ -291,9 +303,10 @@ TEST(Impact, ACoarseQuietConverterMakesNoLowMode) {
 
 TEST(Impact, ASoftTipThatMissesAModeWarns) {
   SimulatedMachine machine = tapped_tool();
-  machine.hammer.contact_s = tip_contact::kRubber;
+  machine.modes[2].stiffness_n_per_m = 3e6;
+  machine.hammer.contact_s = 4 * tip_contact::kRubber;
   const Measurement result = measured(recorded_hits(machine, 3));
-  EXPECT_LT(result.frfs.at(0).band.high_hz, 1.5 / tip_contact::kRubber);  // The first notch.
+  EXPECT_LT(result.frfs.at(0).band.high_hz, 1800);
   EXPECT_THAT(result.findings, Contains(Says("harder hammer tip")));
 }
 

@@ -129,8 +129,9 @@ TEST(ImpactSession, AdvisesOnceOnRangeAndTip) {
     live.run(400);
     return live.advice;
   };
-  EXPECT_THAT(advice_for([](auto& machine) { machine.hammer.contact_s = tip_contact::kRubber; }),
-              Contains(Says("harder hammer tip")).Times(1));
+  EXPECT_THAT(
+      advice_for([](auto& machine) { machine.hammer.contact_s = 4 * tip_contact::kRubber; }),
+      Contains(Says("harder hammer tip")).Times(1));
   EXPECT_THAT(advice_for([](auto& machine) {
                 machine.modes = {{150, 0.05, 1e6}};
               }),
@@ -139,6 +140,26 @@ TEST(ImpactSession, AdvisesOnceOnRangeAndTip) {
               Contains(Says("narrower range")).Times(1));
   EXPECT_THAT(advice_for([](auto& machine) { machine.inputs[0].range_volts = 0.55; }),
               Contains(Says("wider range")).Times(1));
+}
+
+TEST(ImpactSession, TheFirstHitTellsWhichTipOrRateWouldReachAHiddenMode) {
+  const auto advice_for = [](double contact_s, double rate_hz) {
+    SimulatedMachine machine = tapped_tool();
+    machine.modes = {{400, 0.04, 1e7}, {7000, 0.012, 8e6}};
+    machine.hammer.contact_s = contact_s;
+    machine.inputs[1].volts_per_si *= contact_s / 2e-3;  // So that it stays in range.
+    machine.rate_hz = rate_hz;
+    Live live(machine, {.hits = 1});
+    live.run(100);
+    EXPECT_EQ(live.session.accepted(), 1);
+    std::erase_if(live.advice, [](const Finding& said) { return said.code != "mode_above_band"; });
+    return live.advice;
+  };
+  EXPECT_THAT(advice_for(2 * tip_contact::kRubber, 51200),
+              testing::ElementsAre(testing::AllOf(Says("harder hammer tip"), Not(Says("kHz")))));
+  EXPECT_THAT(advice_for(tip_contact::kAluminium, 10000),
+              testing::ElementsAre(Says("Use a sample rate of")));
+  EXPECT_THAT(advice_for(tip_contact::kSteel, 51200), IsEmpty());
 }
 
 TEST(Calibration, FindsTheDelayFromOneSignalOnBothInputs) {

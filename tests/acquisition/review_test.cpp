@@ -78,6 +78,34 @@ TEST(Review, RepeatsAreAveragedAndStrangersWarn) {
               Contains(Is(Severity::stop, "repeats_differ")));
 }
 
+TEST(Review, TestsWithASoftAndAHardTipCompleteEachOther) {
+  for (const std::size_t step : {1U, 3U}) {
+    Frf soft = changed(true_frf(kTool), [](Complex g, double f) { return f < 800 ? g : 9.0 * g; });
+    soft.band = {0, 780};
+    const Frf noisy = noisy_frf(1);
+    Frf hard{.name = "hard"};
+    for (std::size_t k = 0; k < noisy.compliance.size(); k += step) {
+      hard.frequency_hz.push_back(noisy.frequency_hz[k]);
+      hard.compliance.push_back(noisy.compliance[k]);
+    }
+    const Measurement both = review_frfs({hard, soft});
+    ASSERT_EQ(both.frfs.size(), 1U);
+    EXPECT_LT(both.frfs[0].band.low_hz, 10);
+    EXPECT_GT(both.frfs[0].band.high_hz, 2990);
+    EXPECT_LT(error_of(both.frfs[0], kTool), 0.01);
+    EXPECT_THAT(both.findings, IsEmpty());
+    const Frf stranger = changed(hard, [](Complex g, double) { return 1.5 * g; });
+    EXPECT_TRUE(has_code(review_frfs({stranger, soft}).findings, "repeats_differ"));
+  }
+}
+
+TEST(Review, AnFrfBetweenTwoPointsIsNoDrivingPoint) {
+  Frf frf = true_frf(kTool);
+  frf.two_points = true;
+  EXPECT_THAT(review_frfs({true_frf(kTool), frf}).findings,
+              Contains(Is(Severity::stop, "not_driving_point")));
+}
+
 TEST(Review, AComplianceOffByAThousandNamesTheLikelyCause) {
   for (const auto& [factor, cause] :
        {std::pair(1e3, "measurement mm as m"), std::pair(1e-3, "measurement m as mm")}) {

@@ -111,13 +111,14 @@ TEST(ModalProblem, JacobianMatchesFiniteDifferences) {
   // The last two terms are above their ceilings, one inside the band and one just outside.
   const Estimate start{
       {{4000, 0.04, {0.2, 0.1}}, {8000, 0.01, {0.5, -0.6}}, {27000, 0.02, {0.4, 0.3}}},
-      {1e-5, -2e-5, 0}};
+      {{1e-5, 10}, {-2e-5, 0}, {0, -20}}};
   const PerLine<Complex> residuals = residuals_of(set, start);
   const ModalProblem problem(set, binned(set, weigh(set, residuals), residuals, start.terms, 0.3),
                              start);
   const LeastSquares squares = problem.least_squares();
   std::vector<double> at = problem.start_parameters();
   at.back() += 0.1;
+  at[at.size() - 2] += 0.1;
   std::vector<double> above(squares.residual_count);
   std::vector<double> below(squares.residual_count);
   std::vector<double> jacobian(squares.residual_count * at.size());

@@ -118,6 +118,27 @@ TEST(Formats, TestlabGivesItsSpanAxesAndWindow) {
   EXPECT_DOUBLE_EQ(frf.window_decay_per_s, 100 * std::log(10));
 }
 
+TEST(Formats, AnFrfKnowsWhenItsFileNamesTwoPoints) {
+  const auto two_points = [](const std::string& bytes) {
+    return read_contents(bytes, "frf").frfs.at(0).two_points;
+  };
+  const std::string uff = sample_bytes("uff/inch.uff");
+  EXPECT_FALSE(two_points(uff));
+  const std::string apart = with_replaced(uff, "0 NONE               7", "0 NONE               1");
+  EXPECT_TRUE(two_points(apart));
+  for (const char* format : {".uff", ".csv"}) {
+    EXPECT_TRUE(two_points(write_contents(read_contents(apart, "frf"), format))) << format;
+  }
+
+  const std::string testlab = sample_bytes("table/testlab.txt");
+  const auto row = [](const std::string& cells) { return cells + "\t\t\t" + cells + "\t\t\r\n"; };
+  EXPECT_FALSE(two_points(row("Driving point\t1") + testlab));
+  EXPECT_TRUE(two_points(row("Driving point\t0") + testlab));
+  EXPECT_TRUE(two_points(row("Point id\ttool:1") + row("Reference point id\ttool:7") + testlab));
+  EXPECT_FALSE(two_points(row("Driving point\t0") +
+                          with_replaced(testlab, "Point direction\t+Y", "Point direction\t+X")));
+}
+
 TEST(Formats, UffUnitsThatAreAbsentOrInConflictDrawAWarning) {
   const std::string inch = sample_bytes("uff/inch.uff");
   const std::string label = "        12    0    0    0 NONE                 ";

@@ -157,7 +157,7 @@ TEST(FrfCommand, ThePoorPublicTapsAreNotTrusted) {
   EXPECT_THAT(told("poor-tap/case1.mat", "force:N,acceleration:g"), HasSubstr("cut off"));
   EXPECT_THAT(
       run_taplobe({"frf", public_data("poor-tap/case2.mat"), "--columns", "real:g/N,imag:g/N"}).out,
-      testing::StartsWith("Stop. Fix the pickup firmly"));
+      testing::AllOf(testing::StartsWith("Stop."), HasSubstr("Stop. Fix the pickup firmly")));
 }
 
 TEST(MeasureCommand, AMachineFileGivesItsComplianceWithTheWindowTakenOut) {

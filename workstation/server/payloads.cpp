@@ -36,7 +36,7 @@ Frf thinned(const Frf& frf) {
   const std::ptrdiff_t stride = 2 + 2 * (end - first) / kMostLines;
 
   Frf thin = frf;
-  thin.frequency_hz = thin.coherence = thin.variance = {};
+  thin.frequency_hz = thin.coherence = thin.variance = thin.shared_lines = {};
   thin.compliance.clear();
   const auto keep = [&](std::ptrdiff_t index) {
     const auto line = static_cast<std::size_t>(index);

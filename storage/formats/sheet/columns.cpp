@@ -61,6 +61,9 @@ std::optional<Role> frf_role(const Label& label, const std::vector<std::string>&
       {Role::imag, "im img imag* 虚部"},
       {Role::phase, "phase* angle arg fase winkel 相位"},
       {Role::magnitude, "mag magn* ampl* amp abs modul* betrag gain 幅值"}};
+  if (label.name == "shared lines") {
+    return Role::shared_lines;
+  }
   if (find_frf_fact(label.name) != nullptr) {
     return Role::fact;
   }

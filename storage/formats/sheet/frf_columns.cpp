@@ -45,6 +45,8 @@ constexpr FrfFact kFacts[] = {
      [](Frf& f, double x) { f.correlated_lines = std::max(x, 1.0); }},
     {"gain sigma", "", [](const Frf& f) { return f.gain_sigma; },
      [](Frf& f, double x) { f.gain_sigma = x; }},
+    {"two points", "", [](const Frf& f) { return f.two_points ? 1.0 : 0.0; },
+     [](Frf& f, double x) { f.two_points = x != 0; }},
 };
 
 /// The columns of one FRF. `first` and `second` are real and imaginary, or magnitude and phase.
@@ -54,6 +56,7 @@ struct Parts {
   const Column* frequency = nullptr;
   const Column* coherence = nullptr;
   const Column* variance = nullptr;
+  const Column* shared_lines = nullptr;
   std::vector<const Column*> facts;
 };
 
@@ -92,8 +95,12 @@ std::vector<Parts> group_columns(const Sheet& sheet) {
              : found != columns.end()        ? *found
                                              : nullptr;
     };
-    Parts parts{firsts[k], seconds[k], frequencies[frequencies.size() == firsts.size() ? k : 0],
-                own(Role::coherence), own(Role::variance)};
+    Parts parts{firsts[k],
+                seconds[k],
+                frequencies[frequencies.size() == firsts.size() ? k : 0],
+                own(Role::coherence),
+                own(Role::variance),
+                own(Role::shared_lines)};
     std::ranges::copy_if(columns_for(sheet, Role::fact), std::back_inserter(parts.facts), follows);
     groups.push_back(std::move(parts));
   }
@@ -286,6 +293,10 @@ Frf frf_from(const Parts& parts, const Sheet& sheet, const std::vector<Sensor>& 
     if (const double variance = value_at(parts.variance, line.row);
         variance >= 0 && std::isfinite(variance)) {
       frf.variance.push_back(variance);
+    }
+    if (parts.shared_lines != nullptr) {
+      const double shared = value_at(parts.shared_lines, line.row);
+      frf.shared_lines.push_back(shared > 1 && shared < kLargestValue ? shared : 1);
     }
   }
   if (frf.variance.size() < lines.size() || unit.scale != 1 ||

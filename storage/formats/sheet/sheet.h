@@ -24,6 +24,7 @@ enum class Role {
   phase,
   coherence,
   variance,
+  shared_lines,
   fact,  ///< One number about a whole FRF, such as its window; see frf_facts().
 };
 

@@ -259,6 +259,7 @@ class UffReader {
     }
     if (function.response.node != function.reference.node && function.response.node != 0 &&
         function.reference.node != 0) {
+      sheet.frf.two_points = true;
       sheet.name +=
           fmt::format(" (node {} over node {})", function.response.node, function.reference.node);
     }

@@ -133,6 +133,7 @@ void append_frf(std::string& out, const Frf& frf, UffEncoding encoding) {
                     .start = lines.front(),
                     .step = (lines.back() - lines.front()) /
                             static_cast<double>(std::max<std::size_t>(lines.size() - 1, 1))};
+  function.reference.node += frf.two_points ? 2 : 0;
   for (std::size_t i = 0; i < lines.size(); ++i) {
     if (function.uneven.empty() &&
         std::abs(function.start + static_cast<double>(i) * function.step - lines[i]) >

@@ -160,7 +160,7 @@ Json to_json(const Frf& frf) {
     sigma.push_back(std::sqrt(line_scatter(frf, k)));
   }
   std::ranges::copy(frf.coherence, coherence.begin());
-  const Peak peak = peak_of(frf);
+  const CompliancePeak peak = peak_of(frf);
   return Json::object({{"axes", to_string(frf.axes)},
                        {"body", frf.body == Body::tool ? "tool" : "workpiece"},
                        {"frequency_hz", frf.frequency_hz},
@@ -262,7 +262,7 @@ Plot coherence_plot(const Frf& frf) {
 std::vector<Block> measurement_answer(const Measurement& measurement, const Display& display) {
   std::vector<Block> blocks;
   for (const Frf& frf : measurement.frfs) {
-    const Peak peak = peak_of(frf);
+    const CompliancePeak peak = peak_of(frf);
     blocks.emplace_back(Paragraph{
         fmt::format("Compliance {} {}, usable from {:.0f} to {:.0f} Hz. Most flexible at {}: {}, a "
                     "dynamic stiffness of {}.",
