@@ -13,6 +13,8 @@ namespace {
 /// Filters and mountings have fallen off by here, and no blow reaches it.
 constexpr double kHighestSignalHz = 64e3;
 
+constexpr double kRubberPulseS = 2e-3;
+
 Complex half_sine(double length_s, double start_s, double frequency_hz) {
   const double x = 2 * frequency_hz * length_s;
   const double shape = std::abs(x - 1) < 1e-6 ? kPi / 4 : std::cos(kPi * x / 2) / (1 - x * x);
@@ -69,7 +71,8 @@ std::vector<TappedLine> tapped_lines(const std::vector<BeamMode>& modes, const D
 }
 
 /// Lines past half the rate fold back.
-std::vector<double> sampled(const std::vector<Complex>& spectrum, std::size_t size, double rate_hz) {
+std::vector<double> sampled(const std::vector<Complex>& spectrum, std::size_t size,
+                            double rate_hz) {
   std::vector<Complex> folded(size / 2 + 1);
   for (std::size_t k = 0; k < spectrum.size(); ++k) {
     const std::size_t line = k % size;
@@ -107,6 +110,7 @@ TapConditions careful_conditions(const BeamMachine& machine, Draw& draw) {
                              : highest_hz > 3e3 ? 51200.0
                                                 : 25600.0,
                   .pulse_s = std::clamp(draw.between(0.4, 0.7) / highest_hz, 4e-5, 3e-4),
+                  .soft_hits = std::holds_alternative<TurningCut>(machine.cut) ? 2 : 0,
                   .aim_sigma_m = 0.3e-3,
                   .force_high_pass_hz = 0.5,
                   .response_high_pass_hz = 0.5,
@@ -158,7 +162,12 @@ const std::vector<Flaw>& every_flaw() {
          c.rate_hz = 1000 * std::round(d.between(8, 26));
        }},
       {"short record", [](C& c, Cut&, Draw& d) { c.record_s = d.between(0.08, 0.25); }},
-      {"one hit", [](C& c, Cut&, Draw&) { c.hits = 1; }},
+      {"one hit",
+       [](C& c, Cut&, Draw&) {
+         c.hits = 1;
+         c.soft_hits = 0;
+       }},
+      {"one tip only", [](C& c, Cut&, Draw&) { c.soft_hits = 0; }},
       {"noise", [](C& c, Cut&, Draw& d) { c.noise = d.log_between(3e-4, 3e-3); }},
       {"pump",
        [](C& c, Cut&, Draw& d) {
@@ -205,15 +214,17 @@ std::vector<Recording> tap_recordings(const std::vector<BeamMode>& modes,
   const double rate_hz = conditions.rate_hz;
   const std::size_t size = good_fft_size(static_cast<std::size_t>(period_s * rate_hz));
   const double step_hz = rate_hz / static_cast<double>(size);
-  const std::size_t count =
-      conditions.anti_alias_filter ? size / 2 : static_cast<std::size_t>(kHighestSignalHz / step_hz);
+  const std::size_t count = conditions.anti_alias_filter
+                                ? size / 2
+                                : static_cast<std::size_t>(kHighestSignalHz / step_hz);
   const std::vector<TappedLine> lines = tapped_lines(modes, direction, conditions, count, step_hz);
 
   std::vector<Recording> recordings;
   std::map<Quantity, double> first_peak;
-  for (int hit = 0; hit < conditions.hits; ++hit) {
+  for (int hit = 0; hit < conditions.hits + conditions.soft_hits; ++hit) {
     const double start_s = draw.between(0.02, 0.021);
-    const double pulse_s = conditions.pulse_s * draw.between(0.9, 1.1);
+    const bool soft = hit >= conditions.hits;
+    const double pulse_s = (soft ? kRubberPulseS : conditions.pulse_s) * draw.between(0.9, 1.1);
     const double peak_n = conditions.peak_force_n * draw.between(0.7, 1.3);
     const double second_s = start_s + conditions.second_pulse_after_s * draw.between(0.9, 1.1);
     const double miss_m = std::sqrt(3.0) * conditions.aim_sigma_m * draw.between(-1, 1);
@@ -222,7 +233,7 @@ std::vector<Recording> tap_recordings(const std::vector<BeamMode>& modes,
     for (std::size_t k = 1; k < count; ++k) {
       const double hz = step_hz * static_cast<double>(k);
       Complex blow = half_sine(pulse_s, start_s, hz);
-      if (conditions.second_pulse_share > 0) {
+      if (conditions.second_pulse_share > 0 && !soft) {
         blow += conditions.second_pulse_share * half_sine(pulse_s, second_s, hz);
       }
       blow *= peak_n * (conditions.anti_alias_filter ? anti_alias_gain(hz / rate_hz) : 1);
@@ -263,8 +274,7 @@ FlawedTest random_flawed_test(Draw& draw) {
   test.stated_cut = test.machine.cut;
   std::vector<Flaw> left = every_flaw();
   for (int count = draw.whole(-1, 3); count > 0; --count) {
-    const auto flaw =
-        left.begin() + draw.whole(0, static_cast<int>(left.size()) - 1);
+    const auto flaw = left.begin() + draw.whole(0, static_cast<int>(left.size()) - 1);
     flaw->apply(test.conditions, test.stated_cut, draw);
     test.flaws.emplace_back(flaw->name);
     left.erase(flaw);
