@@ -2,7 +2,10 @@ taplobe_library(storage)
 target_link_libraries(taplobe_storage
   PUBLIC taplobe::stability
   PRIVATE PkgConfig::hdf5 PkgConfig::libzip PkgConfig::matio PkgConfig::sndfile pugixml::pugixml
-          tomlplusplus::tomlplusplus ZLIB::ZLIB)
+          tomlplusplus::tomlplusplus ZLIB::ZLIB ${CMAKE_DL_LIBS})
+
+# FFmpeg is loaded when a file needs it (formats/ffmpeg.h), so only its headers are used here.
+target_include_directories(taplobe_storage SYSTEM PRIVATE ${libavformat_INCLUDE_DIRS})
 
 # Compiles the FILES, named relative to `folder`, into `target` as
 #   std::span<const EmbeddedFile> function();

@@ -9,6 +9,7 @@
 #include "storage/database/hdf5_file.h"
 #include "storage/disk.h"
 #include "storage/formats/analyser_text.h"
+#include "storage/formats/compressed_sound.h"
 #include "storage/formats/delimited.h"
 #include "storage/formats/functions.h"
 #include "storage/formats/lvm.h"
@@ -31,30 +32,26 @@ bool is_hdf5(std::string_view bytes) { return bytes.starts_with("\x89HDF\r\n\x1A
 /// Says what the file is, where its opening bytes tell, and how to get its data out.
 void refuse_if_unknown(std::string_view bytes, const std::string& name) {
   struct Foreign {
-    std::size_t offset;
     std::string_view signature;
     std::string_view advice;
   };
   constexpr Foreign kForeign[] = {
-      {0, "\xD0\xCF\x11\xE0", "an old or password-protected Office file. Save it as xlsx or CSV"},
-      {0, "TDSm", "an NI TDMS file. Export it as CSV, xlsx or LVM"},
-      {0, "\x1F\x8B", "a gzip archive. Unpack it"},
-      {0, "\x93NUMPY", "a NumPy array. Save it as CSV with numpy.savetxt"},
-      {0, "%PDF", "a PDF document. Export the measurement as CSV or UFF"},
-      {0, "version https://git-lfs", "a Git LFS pointer. Fetch the real file with git lfs pull"},
-      {4, "ftyp", "compressed sound or video (m4a, mp4). Convert it to WAV"},
-      {0, "ID3", "compressed sound (mp3). Convert it to WAV"},
-      {0, "OggS", "compressed sound (Ogg). Convert it to WAV"}};
+      {"\xD0\xCF\x11\xE0", "an old or password-protected Office file. Save it as xlsx or CSV"},
+      {"TDSm", "an NI TDMS file. Export it as CSV, xlsx or LVM"},
+      {"\x1F\x8B", "a gzip archive. Unpack it"},
+      {"\x93NUMPY", "a NumPy array. Save it as CSV with numpy.savetxt"},
+      {"%PDF", "a PDF document. Export the measurement as CSV or UFF"},
+      {"version https://git-lfs", "a Git LFS pointer. Fetch the real file with git lfs pull"}};
   if (bytes.empty()) {
     throw InputError(name + ": the file is empty. Save or export it again.");
   }
   for (const Foreign& foreign : kForeign) {
-    if (bytes.substr(std::min(foreign.offset, bytes.size())).starts_with(foreign.signature)) {
+    if (bytes.starts_with(foreign.signature)) {
       throw InputError(fmt::format("{}: this is {}.", name, foreign.advice));
     }
   }
-  if (!is_hdf5(bytes) && !is_sound_file(bytes) && !is_zip(bytes) && !is_mat(bytes) &&
-      !is_uff(bytes) && !looks_like_text(bytes)) {
+  if (!is_hdf5(bytes) && !is_sound_file(bytes) && !is_compressed_sound(bytes) && !is_zip(bytes) &&
+      !is_mat(bytes) && !is_uff(bytes) && !looks_like_text(bytes)) {
     throw InputError(name +
                      ": this is a binary file of no format that taplobe knows. Export it as CSV, "
                      "UFF, WAV, MAT or xlsx.");
@@ -114,6 +111,9 @@ RawFile take_apart(std::string_view bytes, const std::string& name, const ReadOp
   }
   if (is_sound_file(bytes)) {
     return read_sound_file(bytes, name);
+  }
+  if (is_compressed_sound(bytes)) {
+    return read_compressed_sound(bytes, name);
   }
   if (is_zip(bytes)) {
     return read_xlsx(bytes, name);
