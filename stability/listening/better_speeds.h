@@ -14,12 +14,13 @@ struct BetterSpeed {
   double waves = 0;  ///< Of the troubling vibration, from one edge to the next.
 
   // By the model, if there is one.
-  std::optional<LimitEstimate> limit;
+  std::optional<Standing> standing;  ///< Of the same depth at this speed.
+  double limit_m = 0;
   std::optional<double> amplification;  ///< Of a forced vibration.
 };
 
 struct SpeedAdvice {
-  std::vector<BetterSpeed> speeds;  ///< The nearest to the present speed first.
+  std::vector<BetterSpeed> speeds;  ///< The safe ones by nearness, then the others by their limit.
   Findings findings;
 };
 
@@ -28,11 +29,13 @@ std::optional<double> troubling_hz(const HeardCut& heard);
 
 /// Speeds from the heard frequency alone. Chatter is starved where a whole number of its waves fits
 /// between two edges. A forced vibration is damped by the cut where a fifth of a wave more does.
+/// They are round numbers within 30% of the present speed.
 SpeedAdvice better_speeds(double frequency_hz, Verdict trouble, double rev_per_s, int teeth,
                           const SpeedRange& allowed);
 
-/// Adds the model's view of each speed, and drops those that it finds no better than the plan,
-/// unless that would leave none.
+/// Asks how the same depth stands at each speed, and puts the safe ones first. If none is safe, the
+/// model's own pockets nearby are tried as well. Speeds that are no better than the plan are
+/// dropped.
 void weigh_speeds(SpeedAdvice& advice, double frequency_hz, Verdict trouble,
                   const Structure& structure, const Cut& cut, const PlannedCut& plan,
                   const Progress& progress = {});

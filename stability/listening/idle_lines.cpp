@@ -4,11 +4,15 @@
 #include <cmath>
 
 #include "base/statistics.h"
+#include "stability/listening/hearing_model.h"
 
 namespace taplobe {
 namespace {
 
 constexpr std::size_t kMostIdleLines = 12;
+
+/// A tone that the cut leaves alone keeps its power to within this factor.
+constexpr double kSamePower = 4;
 
 /// A cut 3% short of its limit multiplies an amplitude by about this much.
 constexpr double kMostAmplification = 30;
@@ -29,8 +33,9 @@ const CutLine* line_near(const LineFrame& frame, double frequency_hz, double wit
 
 }  // namespace
 
-IdleSound idle_sound(const CutLines& idle, std::size_t count) {
-  const std::span<const LineFrame> frames = std::span(idle.frames).first(count);
+IdleSound idle_sound(const CutLines& idle, const FrameRun& run) {
+  const std::size_t count = run.size();
+  const std::span<const LineFrame> frames = std::span(idle.frames).subspan(run.first, count);
   std::vector<double> powers;
   std::vector<double> tooth_powers;
   for (const LineFrame& frame : frames) {
@@ -54,10 +59,11 @@ IdleSound idle_sound(const CutLines& idle, std::size_t count) {
         return std::abs(other.frequency_hz - line.frequency_hz) < 2 * within_hz;
       });
 
-      // Chatter that grows out of a quiet cut is no source.
+      // Chatter that grows out of a quiet cut is no source, nor is ringing after a cut.
       const auto third = static_cast<std::ptrdiff_t>((powers.size() + 2) / 3);
-      const bool steady = statistics::quantile({powers.end() - third, powers.end()}) <
-                          4 * statistics::quantile({powers.begin(), powers.begin() + third});
+      const double growth = statistics::quantile({powers.end() - third, powers.end()}) /
+                            statistics::quantile({powers.begin(), powers.begin() + third});
+      const bool steady = growth < kSamePower && growth > 1 / kSamePower;
       if (!known && steady && 3 * powers.size() >= 2 * count) {
         line.frequency_hz = statistics::quantile(frequencies_hz);
         line.power = statistics::quantile(powers);
@@ -69,13 +75,48 @@ IdleSound idle_sound(const CutLines& idle, std::size_t count) {
   return sound;
 }
 
+std::optional<IdleSound> sound_in_air(const CutLines& cut, const std::vector<bool>& cutting) {
+  const std::vector<FrameRun> passes = runs_of(cutting);
+  if (passes.empty()) {
+    return std::nullopt;
+  }
+  const auto quietest = [&](const FrameRun& run) {
+    std::vector<double> powers;
+    for (const LineFrame& frame : std::span(cut.frames).subspan(run.first, run.size())) {
+      powers.push_back(frame.power);
+    }
+    return statistics::quantile(powers, 0.25);
+  };
+  // Near the pass, when the spindle is up to speed, but clear of it.
+  const std::size_t length = std::max(kHopsPerFrame, static_cast<std::size_t>(kHearing.moment_s / cut.hop_s()));
+  const FrameRun pass = std::ranges::max(passes, {}, &FrameRun::size);
+  const std::size_t before = passes.front().first - std::min<std::size_t>(passes.front().first, 1);
+  const std::size_t after = std::min(cutting.size(), passes.back().end + 1);
+  for (const FrameRun& air : {FrameRun{before - std::min(before, length), before},
+                              FrameRun{after, std::min(cutting.size(), after + length)}}) {
+    if (air.size() >= 2 && quietest(air) < 0.8 * quietest(pass)) {
+      IdleSound sound = idle_sound(cut, air);
+      sound.surely_idle = cut.teeth > 1 && air.size() >= kHopsPerFrame && air.end == before;
+      return sound;
+    }
+  }
+  return std::nullopt;
+}
+
 void mark_sources(CutLines& cut, const IdleSound& idle) {
   const double bin_hz = std::max(cut.bin_hz(), idle.bin_hz / 2);
   for (LineFrame& frame : cut.frames) {
     for (const CutLine& source : idle.lines) {
-      const double within_hz = slack_hz(source.frequency_hz, bin_hz);
-      const CutLine* heard = line_near(frame, source.frequency_hz, within_hz);
-      if (heard == nullptr || heard->kind != LineKind::free ||
+      // The spindle's own whine follows its speed, which sags under load.
+      for (CutLine& line : frame.lines) {
+        if ((line.kind == LineKind::free || (line.kind == LineKind::spindle && line.frequency_hz > cut.tooth_hz(frame))) && line.power < kSamePower * source.power &&
+            std::abs(line.frequency_hz - source.frequency_hz) <
+                std::max(bin_hz, 2 * kHearing.speed_doubt * source.frequency_hz)) {
+          line.kind = LineKind::source;
+        }
+      }
+      const CutLine* heard = line_near(frame, source.frequency_hz, slack_hz(source.frequency_hz, bin_hz));
+      if (!idle.surely_idle || heard == nullptr || heard->kind < LineKind::source ||
           heard->power > kMostAmplification * kMostAmplification * source.power) {
         continue;
       }
@@ -120,7 +161,7 @@ std::vector<IdleLine> weigh_idle_lines(const CutLines& cut, const IdleSound& idl
     IdleLine line{source};
     if (const double power = statistics::quantile(powers); power > 0) {
       line.amplification = std::sqrt(power / source.power);
-      line.trouble = *line.amplification > kTroublingAmplification &&
+      line.trouble = idle.surely_idle && *line.amplification > kTroublingAmplification &&
                      *line.amplification < kMostAmplification &&
                      statistics::quantile(shares) >
                          (*line.amplification > 2.5 ? kTroublingShare / 5 : kTroublingShare);

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <span>
+#include <optional>
 #include <vector>
 
 #include "stability/listening/cutting.h"
-#include "stability/listening/listen.h"
+#include "stability/listening/heard_cut.h"
 
 namespace taplobe {
 
@@ -13,10 +13,15 @@ struct IdleSound {
   IdleLevels levels;
   double bin_hz = 0;
   std::vector<CutLine> lines;  ///< Those that last, by frequency.
+
+  /// False where the quiet frames may be those of a stable cut, out of which chatter grows.
+  bool surely_idle = true;
 };
 
-/// From the first `count` frames of `idle`.
-IdleSound idle_sound(const CutLines& idle, std::size_t count);
+IdleSound idle_sound(const CutLines& idle, const FrameRun& run);
+
+/// From the tool's way to the work or, failing that, away from it, if the recording has either.
+std::optional<IdleSound> sound_in_air(const CutLines& cut, const std::vector<bool>& cutting);
 
 /// Renames as `source` the free lines of the cut that are an idle line or, in milling, its
 /// sidebands. A line far louder than any stable cut could make its idle twin stays free.

@@ -1,326 +1,395 @@
 #include "stability/listening/spindle_speed.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <numeric>
 
-#include "base/statistics.h"
+#include "base/direction.h"
+#include "stability/listening/hearing_model.h"
 
 namespace taplobe {
 namespace {
 
-constexpr double kNear = 0.025;
-constexpr double kTracking = 0.004;
-constexpr double kSlowest = 0.45;  // The range of a spindle override, and a little more.
-constexpr double kFastest = 2.2;
+constexpr double kSlowestRatio = 0.45;
+constexpr double kFastestRatio = 2.2;
 
-struct Evidence {
-  double frequency_hz = 0;
-  double power = 0;
-  double weight = 0;
-  bool seed = false;  ///< Tried as a harmonic of every order that gives a speed in range.
-};
+// The size of the search.
+constexpr std::size_t kWeighedLines = 32;
+constexpr std::size_t kLeadingLines = 4;
+constexpr std::size_t kSpeedsKept = 12;
 
-/// How well the harmonics of one speed account for a frame's lines.
-struct Comb {
+// Scores are logarithms of likelihood ratios. Of a cut's lines, these parts are of each kind:
+constexpr double kToothPart = 0.4;
+constexpr double kSpindlePart = 0.3;
+constexpr double kStrayPart = 0.2;  ///< Aliases, or the sidebands and overtones of chatter.
+
+/// A line's frequency is good to this part of a bin, and of itself as the speed wavers.
+constexpr double kLineErrorBins = 0.25;
+constexpr double kLineErrorPart = 3e-4;
+
+/// No frame counts for more lines than this, so that a loud voice cannot take the track away.
+constexpr double kMostWitnesses = 12;
+
+/// For each unit of the speed's logarithm: an override of 10% takes a few clear frames to prove.
+constexpr double kCostOfChange = 200;
+
+/// In each frame, of a speed that is `ratio` times the stated one. Most spindles run as stated, and
+/// small overrides are commoner than large ones. A spindle that was `heard_as_stated` has paid for
+/// its change already.
+double cost_of_speed(double ratio, bool heard_as_stated) {
+  const double off = std::abs(std::log(ratio));
+  return std::min(heard_as_stated ? 1.0 : 2.8, std::pow(off / (2 * kHearing.speed_doubt), 2)) +
+         5 * off;
+}
+
+struct SpeedFit {
   double rev_per_s = 0;
   double score = 0;
-  int count = 0;               ///< Of tooth harmonics, as are the next four.
-  int lowest = 0;              ///< Order.
-  int divisor = 0;             ///< Greatest common one of the orders.
-  double filled = 0;           ///< The fraction of places taken, among the first eight found.
-  int unbroken = 0;            ///< The highest order reached from the lowest without a wide gap.
-  double first_share = 0;      ///< Of the power, in the lowest.
-  int low_spindle_orders = 0;  ///< How many of the other harmonics are of order 1 or 2.
-  int spindle_orders = 0;
-  int near_misses = 0;  ///< Lines just beside a tooth harmonic.
-
-  bool found() const { return score > 0; }
 };
 
-/// Weights grow with the logarithm of prominence, so that one loud line cannot outvote a comb.
-/// Lines that could be hum count for `hum_weight` of that.
-std::vector<Evidence> evidence_of(const std::vector<SpectralLine>& lines, double bin_hz,
-                                  double hum_weight) {
-  constexpr std::size_t kSeeds = 6;
-  std::vector<double> powers;
-  std::vector<double> prominences;
-  for (const SpectralLine& line : lines) {
-    powers.push_back(line.power);
-    prominences.push_back(line.prominence);
+/// What the strongest lines of one frame say of each speed.
+class SpeedEvidence {
+ public:
+  SpeedEvidence(std::vector<SpectralLine> lines, double stated_rev_per_s, const Sampling& sampling)
+      : sampling_(sampling), stated_rev_per_s_(stated_rev_per_s) {
+    std::ranges::sort(lines, std::greater<>(), &SpectralLine::power);
+    lines.resize(std::min(lines.size(), kWeighedLines));
+    for (const SpectralLine& line : lines) {
+      const double level_db = 10 * std::log10(line.power / lines[0].power);
+      const double error_hz =
+          std::hypot(kLineErrorBins * sampling.bin_hz, kLineErrorPart * line.frequency_hz);
+      Witness witness{.frequency_hz = line.frequency_hz,
+                      .level_db = level_db,
+                      .weight = std::max(0.0, 1 + level_db / 60),
+                      .error_hz = error_hz,
+                      .log_density = -std::log(std::sqrt(kTwoPi) * error_hz)};
+      total_weight_ += witness.weight;
+      witnesses_.push_back(witness);
+    }
+    allow_for_hum(50);
+    allow_for_hum(60);
   }
-  const double top = std::max(0.0, 1 - kSeeds / std::max(1.0, static_cast<double>(lines.size())));
-  const double loud = statistics::quantile(powers, top);
-  const double clear = statistics::quantile(prominences, top);
-  std::vector<Evidence> evidence;
-  for (const SpectralLine& line : lines) {
-    const bool hum = line.frequency_hz < 370 && (mains_order(line.frequency_hz, 50, bin_hz) ||
-                                                 mains_order(line.frequency_hz, 60, bin_hz));
-    const double weight = (std::min(4.0, std::log10(line.prominence)) - 1) * (hum ? hum_weight : 1);
-    if (weight > 0) {
-      evidence.push_back(
-          {line.frequency_hz, line.power, weight,
-           line.power >= loud || line.prominence >= clear || evidence.size() < kSeeds});
-    }
-  }
-  return evidence;
-}
 
-/// Round speeds put tooth harmonics on multiples of the mains, so those must count a little. On a
-/// lathe, hum would be the only comb.
-double hum_weight(const SpeedSearch& search) { return search.teeth > 1 ? 0.3 : 0; }
-
-/// The spindle order that a line falls on, or 0.
-int order_of(const Evidence& line, double rev_per_s, double bin_hz) {
-  const int order = static_cast<int>(std::lrint(line.frequency_hz / rev_per_s));
-  const double slack_hz = std::min(0.4 * bin_hz + 2e-4 * line.frequency_hz, 0.1 * rev_per_s);
-  return std::abs(line.frequency_hz - order * rev_per_s) < slack_hz ? order : 0;
-}
-
-/// On a lathe, lines far above the harmonics found so far may be chatter's, and must not set the
-/// speed.
-bool stands_apart(const Comb& comb, int order, const SpeedSearch& search) {
-  return search.teeth == 1 && comb.count > 0 && order > 2 * comb.unbroken + 4;
-}
-
-Comb comb_at(const std::vector<Evidence>& lines, double rev_per_s, const SpeedSearch& search) {
-  constexpr int kCounted = 8;
-  Comb comb{.rev_per_s = rev_per_s};
-  double power = 0;
-  for (const Evidence& line : lines) {
-    const int order = order_of(line, rev_per_s, search.bin_hz);
-    if (order == 0) {
-      const double tooth_hz = search.teeth * rev_per_s;
-      comb.near_misses +=
-          std::abs(std::remainder(line.frequency_hz, tooth_hz)) < kNear * tooth_hz ? 1 : 0;
-      continue;
-    }
-    if (stands_apart(comb, order, search)) {
-      continue;
-    }
-    // The higher its order, the more speeds a line would fit by chance.
-    const double weight = line.weight / std::sqrt(std::ceil(1.0 * order / search.teeth));
-    if (order % search.teeth != 0) {
-      comb.score += 0.4 * weight;
-      ++comb.spindle_orders;
-      comb.low_spindle_orders += order <= 2 ? 1 : 0;
-      continue;
-    }
-    const int tooth_order = order / search.teeth;
-    if (comb.count++ == 0) {
-      comb.lowest = tooth_order;
-      comb.first_share = line.power;
-    }
-    if (comb.count == 1 || tooth_order <= comb.unbroken + 4) {
-      comb.unbroken = tooth_order;
-    }
-    if (comb.count <= kCounted) {
-      comb.filled = comb.count / (tooth_order - comb.lowest + 1.0);
-    }
-    comb.divisor = std::gcd(comb.divisor, tooth_order);
-    comb.score += weight;
-    power += line.power;
-  }
-  comb.first_share /= comb.count > 0 ? power : 1;
-  return comb;
-}
-
-/// Any one line of high order is a harmonic of some speed nearby, and chatter brings its own
-/// overtones. So a comb must have orders without a common divisor, and start low or be long. Heavy
-/// chatter on a lathe fills many lobes, and so makes a long comb of its own, but only near the
-/// mode.
-bool convincing(const Comb& comb, const SpeedSearch& search) {
-  const bool milling = search.teeth > 1;
-  return comb.divisor == 1 &&
-         (comb.lowest <= 3 || (comb.count >= (milling ? 5 : 12) && comb.filled > 0.4 &&
-                               (milling || comb.unbroken > 1.5 * comb.lowest)));
-}
-
-template <typename Merit>
-Comb best_comb(const std::vector<Evidence>& lines, double low, double high,
-               const SpeedSearch& search, const Merit& merit) {
-  constexpr int kHighestSeedOrder = 150;
-  Comb best;
-  double best_merit = 0;
-  for (const Evidence& line : lines) {
-    const auto first = static_cast<int>(std::ceil(line.frequency_hz / high));
-    const auto last =
-        std::min(kHighestSeedOrder * search.teeth, static_cast<int>(line.frequency_hz / low));
-    for (int order = first; line.seed && order <= last; ++order) {
-      if (order % search.teeth != 0 && order > 2) {
-        continue;
+  /// The best of the `known` speeds and of those that make a leading line a harmonic, or two lines
+  /// neighbours in a family.
+  std::vector<SpeedFit> best(std::span<const double> known) const {
+    const double slowest = kSlowestRatio * stated_rev_per_s_;
+    const double fastest = kFastestRatio * stated_rev_per_s_;
+    std::vector<SpeedFit> fits;
+    const auto consider = [&](double rev_per_s) {
+      if (rev_per_s >= slowest && rev_per_s <= fastest) {
+        fits.push_back(fit(rev_per_s));
       }
-      const Comb comb = comb_at(lines, line.frequency_hz / order, search);
-      if (merit(comb) > best_merit) {
-        best_merit = merit(comb);
-        best = comb;
+    };
+    std::ranges::for_each(known, consider);
+    for (std::size_t i = 0; i < std::min(kLeadingLines, witnesses_.size()); ++i) {
+      const double passes_hz = witnesses_[i].frequency_hz / sampling_.teeth;
+      const double last = std::min(passes_hz / slowest, kHearing.vouched_harmonics * kWeighedLines);
+      for (int order = std::max(1, static_cast<int>(passes_hz / fastest)); order <= last; ++order) {
+        consider(passes_hz / order);
       }
+    }
+    for (std::size_t i = 0; i < std::min(2 * kLeadingLines, witnesses_.size()); ++i) {
+      for (std::size_t j = 0; j < i; ++j) {
+        consider(std::abs(witnesses_[i].frequency_hz - witnesses_[j].frequency_hz) /
+                 sampling_.teeth);
+      }
+    }
+    std::ranges::sort(fits, std::greater<>(), &SpeedFit::score);
+    std::vector<SpeedFit> kept;
+    for (const SpeedFit& one : fits) {
+      const auto same = [&](const SpeedFit& other) {
+        return std::abs(other.rev_per_s / one.rev_per_s - 1) < kLineErrorPart;
+      };
+      if (kept.size() < kSpeedsKept && one.score > 0 && std::ranges::none_of(kept, same)) {
+        kept.push_back(fit(one.rev_per_s));
+      }
+    }
+    return kept;
+  }
+
+  /// The score of a speed, and the speed that fits the same lines best by least squares.
+  SpeedFit fit(double rev_per_s) const {
+    Matches matches = match_harmonics(rev_per_s);
+    // The strongest lines that are left may be chatter, which brings others with it.
+    for (std::size_t i = 0, left = 2; i < witnesses_.size() && left > 0; ++i) {
+      if (matches[i].gain == 0) {
+        match_family(i, rev_per_s, matches);
+        --left;
+      }
+    }
+    const auto found =
+        std::ranges::count_if(matches, [](const Match& match) { return match.gain > 0; });
+    const double vouched =
+        kHearing.vouched_harmonics * sampling_.teeth * static_cast<double>(found + 1);
+    double score = 0;
+    double pull = 0;
+    double stiffness = 1e-12;
+    for (std::size_t i = 0; i < witnesses_.size(); ++i) {
+      const Witness& witness = witnesses_[i];
+      const Match match = matches[i].order > vouched ? Match{} : matches[i];
+      const double weight = witness.weight / (witness.error_hz * witness.error_hz);
+      score += witness.weight * std::max(0.0, match.gain - witness.hum_gain);
+      pull += weight * match.order * match.miss_hz;
+      stiffness += weight * match.order * match.order;
+    }
+    // Occam's factor: the more finely the lines fix the speed, the more speeds had a chance to fit.
+    const double chances =
+        std::log(2 + stiffness * std::pow(kHearing.speed_doubt * rev_per_s, 2)) / 2;
+    return {rev_per_s + pull / stiffness,
+            score / std::max(1.0, total_weight_ / kMostWitnesses) - chances};
+  }
+
+ private:
+  static constexpr double kFaintDb = -10;
+
+  struct Witness {
+    double frequency_hz = 0;
+    double level_db = 0;  ///< Over the strongest line.
+    double weight = 0;
+    double error_hz = 0;
+    double log_density = 0;  ///< Of its error, at no error.
+    double hum_gain = 0;     ///< What it gains as a harmonic of the mains, whatever the speed.
+
+    /// For lying `miss_hz` from one of the places that a kind of line takes. `log_room` is the
+    /// logarithm of that kind's part of all lines times the spacing of its places.
+    double gain(double log_room, double miss_hz) const {
+      return log_room + log_density - miss_hz * miss_hz / (2 * error_hz * error_hz);
+    }
+  };
+
+  /// The best explanation of a witness. Its place moves by `order` times a change of speed.
+  struct Match {
+    double gain = 0;
+    double order = 0;
+    double miss_hz = 0;
+  };
+  using Matches = std::array<Match, kWeighedLines>;
+
+  /// Hum is the first three harmonics of the mains. A drive may add a comb of many faint ones.
+  void allow_for_hum(double mains_hz) {
+    const auto gain = [&](const Witness& witness) {
+      return witness.gain(std::log(kSpindlePart * mains_hz),
+                          std::remainder(witness.frequency_hz, mains_hz));
+    };
+    const bool comb = std::ranges::count_if(witnesses_, [&](const Witness& witness) {
+                        return gain(witness) > 0;
+                      }) >= kCombLines;
+    for (Witness& witness : witnesses_) {
+      if (witness.frequency_hz < 3.5 * mains_hz || (comb && witness.level_db < kFaintDb)) {
+        witness.hum_gain = std::max(witness.hum_gain, gain(witness));
+      }
+    }
+  }
+
+  void offer(Matches& matches, std::size_t i, double log_room, double miss_hz, double order) const {
+    if (const double gain = witnesses_[i].gain(log_room, miss_hz); gain > matches[i].gain) {
+      matches[i] = {gain, order, miss_hz};
+    }
+  }
+
+  bool is_tooth_order(double order) const {
+    return order != 0 && static_cast<long>(order) % sampling_.teeth == 0;
+  }
+
+  Matches match_harmonics(double rev_per_s) const {
+    const double tooth_hz = sampling_.teeth * rev_per_s;
+    const double on_spindle = std::log(kSpindlePart * rev_per_s);
+    const double on_tooth = sampling_.teeth > 1 ? std::log(kToothPart * tooth_hz) : on_spindle;
+    const double on_alias = std::log(kStrayPart * stated_rev_per_s_);
+    const std::vector<double> aliases_hz = sampling_.aliases_hz(rev_per_s);
+    Matches matches{};
+    for (std::size_t i = 0; i < witnesses_.size(); ++i) {
+      const double line_hz = witnesses_[i].frequency_hz;
+      const double order = std::floor(line_hz / rev_per_s + 0.5);
+      if (order > 0) {
+        offer(matches, i, is_tooth_order(order) ? on_tooth : on_spindle,
+              line_hz - order * rev_per_s, order);
+      }
+      for (const double alias_hz : aliases_hz) {
+        offer(matches, i, on_alias, line_hz - alias_hz, 0);
+      }
+    }
+    // A tone and its overtones, far apart, fit many speeds and so speak for none.
+    const double reach = 2 * sampling_.teeth;
+    Matches joined = matches;
+    for (std::size_t i = 0; i < witnesses_.size(); ++i) {
+      const auto beside = [&](const Match& other) {
+        const double apart = std::abs(other.order - matches[i].order);
+        return other.gain > 1 && other.order > 0 && apart > 0 && apart <= reach;
+      };
+      if (matches[i].order > sampling_.teeth && std::ranges::none_of(matches, beside)) {
+        joined[i] = {};
+      }
+    }
+    return joined;
+  }
+
+  /// Chatter at f has sidebands at f + m ft. Far fainter are its mirror, m ft - f, and its
+  /// overtones with theirs.
+  void match_family(std::size_t parent, double rev_per_s, Matches& matches) const {
+    constexpr double kFurthestSteps = 8;
+    constexpr double kCostOfStep = 0.3;
+    const double tooth_hz = sampling_.teeth * rev_per_s;
+    const double beside = std::log(kStrayPart * sampling_.teeth * stated_rev_per_s_);
+    const Witness& own = witnesses_[parent];
+    for (const int times : {1, -1, 2, 3}) {
+      for (std::size_t i = parent + 1; i < witnesses_.size(); ++i) {
+        const Witness& other = witnesses_[i];
+        const double step_hz = other.frequency_hz - times * own.frequency_hz;
+        const double steps =
+            sampling_.teeth > 1 && times < 3 ? std::floor(step_hz / tooth_hz + 0.5) : 0;
+        const double away =
+            std::abs(other.frequency_hz - std::abs(times) * own.frequency_hz) / tooth_hz;
+        if (away < kFurthestSteps &&
+            (times == 1 ? steps != 0 : other.level_db < own.level_db + kFaintDb)) {
+          offer(matches, i,
+                beside - kCostOfStep * (times == 1   ? std::min(away - 1, 2.0)
+                                        : steps == 0 ? 0
+                                                     : 2),
+                step_hz - steps * tooth_hz, steps * sampling_.teeth);
+        }
+      }
+      // Overtones alone say nothing of the speed: they are as well the harmonics of another.
+      if (std::ranges::none_of(matches,
+                               [&](const Match& match) { return is_tooth_order(match.order); })) {
+        return;
+      }
+    }
+  }
+
+  const Sampling& sampling_;
+  double stated_rev_per_s_;
+  std::vector<Witness> witnesses_;  ///< The strongest first.
+  double total_weight_ = 0;
+};
+
+/// The end of one course of the speed, in Viterbi's search.
+struct Course {
+  double rev_per_s = 0;
+  bool heard = false;
+  double score = 0;  ///< Zero until a speed is first heard.
+  std::size_t before = 0;
+  bool heard_as_stated = false;
+};
+
+/// The best of the courses that lead to a speed which is heard in this frame.
+Course course_to(const SpeedFit& fit, const std::vector<Course>& courses, double stated_rev_per_s) {
+  constexpr double kProof = 10;
+  const double ratio = fit.rev_per_s / stated_rev_per_s;
+  Course best{.score = -HUGE_VAL};
+  for (std::size_t i = 0; i < courses.size(); ++i) {
+    const Course& from = courses[i];
+    const double cost = cost_of_speed(ratio, from.heard_as_stated);
+    // Until a speed is first heard, the stated one is only a guess.
+    const double change = from.score == 0
+                              ? kHopsPerFrame * cost
+                              : kCostOfChange * std::abs(std::log(fit.rev_per_s / from.rev_per_s));
+    const double score = from.score + fit.score - cost - change;
+    if (score > best.score) {
+      best = {fit.rev_per_s, true, score, i,
+              from.heard_as_stated ||
+                  (score > kProof && std::abs(ratio - 1) < 2 * kHearing.speed_doubt)};
     }
   }
   return best;
 }
 
-Comb comb_near(const std::vector<Evidence>& lines, double centre, double reach,
-               const SpeedSearch& search) {
-  return best_comb(
-      lines, centre * (1 - reach), centre * (1 + reach), search, [&](const Comb& comb) {
-        const double off = (comb.rev_per_s / centre - 1) / kNear;
-        // A cutter's one audible harmonic will do, if it is of low order and nearly in its place.
-        // So will runout, which is all that a slot with four teeth makes.
-        const bool audible = (comb.count > 0 && comb.lowest <= 6 && comb.near_misses == 0) ||
-                             (comb.low_spindle_orders > 0 && comb.spindle_orders > 1);
-        const bool lone = search.teeth > 1 && audible && std::abs(off) < 0.5;
-        return (convincing(comb, search) ? 1
-                : lone                   ? 0.3
-                                         : 0) *
-               comb.score * std::exp(-0.3 * off * off);
-      });
-}
-
-/// Another speed than the commanded one, if most of the clearest frames call for it.
-std::optional<double> other_speed(std::span<const std::vector<SpectralLine>> frames,
-                                  const SpeedSearch& search) {
-  constexpr std::size_t kFrames = 9;
-  std::vector<std::pair<double, std::size_t>> by_weight;
-  for (std::size_t i = 0; i < frames.size(); ++i) {
-    by_weight.emplace_back(-static_cast<double>(frames[i].size()), i);
+std::vector<Course> extended(const std::vector<Course>& courses, const SpeedEvidence& evidence,
+                             double stated_rev_per_s) {
+  std::vector<Course> next;
+  std::vector<double> known = {stated_rev_per_s};
+  for (std::size_t i = 0; i < courses.size(); ++i) {
+    next.push_back({courses[i].rev_per_s, false, courses[i].score, i, courses[i].heard_as_stated});
+    known.push_back(courses[i].rev_per_s);
   }
-  std::ranges::sort(by_weight);
-  by_weight.resize(std::max<std::size_t>(1, by_weight.size() / 2));
-  const double given = search.commanded_rev_per_s;
-  const auto merit = [&](const Comb& comb) {
-    const bool overtones = search.teeth == 1 && (comb.count < 5 || comb.first_share > 0.5);
-    const bool full = convincing(comb, search) &&
-                      comb.count >= (comb.lowest == 1 && comb.first_share < 0.8 ? 3 : 5) &&
-                      comb.filled > 0.6;
-    return full && !overtones ? comb.score * comb.filled *
-                                    std::exp(-1.5 * std::abs(std::log(comb.rev_per_s / given)))
-                              : 0;
-  };
-  std::vector<double> speeds;
-  const std::size_t tried = std::min(kFrames, by_weight.size());
-  for (std::size_t i = 0; i < tried; ++i) {
-    const std::vector<SpectralLine>& frame = frames[by_weight[i * by_weight.size() / tried].second];
-    const Comb near =
-        comb_near(evidence_of(frame, search.bin_hz, hum_weight(search)), given, kNear, search);
-    const Comb far = best_comb(evidence_of(frame, search.bin_hz, 0), kSlowest * given,
-                               kFastest * given, search, merit);
-    const bool fits_near = near.divisor == 1 && near.score > 0.25 * far.score;
-    if (far.count > 0 && !fits_near) {
-      speeds.push_back(far.rev_per_s);
+  for (const SpeedFit& fit : evidence.best(known)) {
+    next.push_back(course_to(fit, courses, stated_rev_per_s));
+  }
+  next.push_back(course_to(evidence.fit(courses.front().rev_per_s), courses, stated_rev_per_s));
+  std::ranges::stable_sort(next, std::greater<>(), &Course::score);
+  std::vector<Course> kept;
+  for (const Course& course : next) {
+    // A course is of no use if a better one could change to its speed and still be better.
+    const auto outdoes = [&](const Course& better) {
+      return better.score - course.score >=
+             kCostOfChange * std::abs(std::log(better.rev_per_s / course.rev_per_s));
+    };
+    if (course.score == 0 || (kept.size() < kSpeedsKept && std::ranges::none_of(kept, outdoes))) {
+      kept.push_back(course);
     }
   }
-  const double speed = statistics::quantile(speeds);
-  const auto agreeing = std::ranges::count_if(
-      speeds, [speed](double other) { return std::abs(other / speed - 1) < 0.01; });
-  return 2 * static_cast<std::size_t>(agreeing) > tried ? std::optional(speed) : std::nullopt;
+  return kept;
 }
 
-double weighted_median(std::vector<std::pair<double, double>> values) {
-  std::ranges::sort(values);
-  double rest = 0;
-  for (const auto& [value, weight] : values) {
-    rest += weight / 2;
-  }
-  for (const auto& [value, weight] : values) {
-    rest -= weight;
-    if (rest <= 0) {
-      return value;
-    }
-  }
-  return 0;
+/// The lines of a frame that are also there a little before or after. A voice's glide away.
+std::vector<SpectralLine> lasting_lines(std::span<const std::vector<SpectralLine>> frames,
+                                        std::size_t index, double bin_hz) {
+  constexpr std::size_t kApart = kHopsPerFrame - 1;
+  std::vector<SpectralLine> lines = frames[index];
+  std::erase_if(lines, [&](const SpectralLine& line) {
+    const double within_hz = std::max(bin_hz / 2, kHearing.drift * line.frequency_hz);
+    const auto is_in = [&](std::size_t other) {
+      const auto found = std::ranges::lower_bound(frames[other], line.frequency_hz - within_hz, {},
+                                                  &SpectralLine::frequency_hz);
+      return found != frames[other].end() && found->frequency_hz < line.frequency_hz + within_hz;
+    };
+    return !(index >= kApart && is_in(index - kApart)) &&
+           !(index + kApart < frames.size() && is_in(index + kApart));
+  });
+  return lines;
 }
 
-/// The speed that most of the comb's harmonics give, and their scatter about it.
-FrameSpeed refined(const std::vector<Evidence>& lines, const Comb& comb,
-                   const SpeedSearch& search) {
-  std::vector<std::pair<double, double>> speeds;
-  for (const Evidence& line : lines) {
-    const int order = order_of(line, comb.rev_per_s, search.bin_hz);
-    if (order > 0 && (order % search.teeth == 0 || comb.count == 0) &&
-        !stands_apart(comb, order, search)) {
-      speeds.emplace_back(line.frequency_hz / order, line.weight * std::sqrt(order));
+/// Gives unheard frames the speed of the nearest heard one, and every frame its blur.
+void fill_speeds(std::vector<FrameSpeed>& speeds) {
+  std::optional<std::size_t> last;
+  for (std::size_t i = 0; i < speeds.size(); ++i) {
+    if (speeds[i].heard) {
+      for (std::size_t j = last ? (*last + i + 1) / 2 : 0; j < i; ++j) {
+        speeds[j].rev_per_s = speeds[i].rev_per_s;
+      }
+      last = i;
     }
   }
-  const double speed = weighted_median(speeds);
-  for (auto& [value, weight] : speeds) {
-    value = std::abs(value / speed - 1);
+  for (std::size_t i = 0; i < speeds.size(); ++i) {
+    const std::size_t first = i - std::min(i, kHopsPerFrame / 2);
+    const auto [least, most] =
+        std::ranges::minmax(std::span(speeds).subspan(
+                                first, std::min(speeds.size(), i + kHopsPerFrame / 2 + 1) - first),
+                            {}, &FrameSpeed::rev_per_s);
+    const double own = speeds[i].rev_per_s;
+    speeds[i].blur = std::max(most.rev_per_s - own, own - least.rev_per_s) / own +
+                     (speeds[i].heard ? 0 : kHearing.speed_doubt);
   }
-  return {.rev_per_s = speed,
-          .heard = true,
-          .blur = 2 * weighted_median(speeds),
-          .highest_order = comb.unbroken};
-}
-
-/// The median of the speeds heard within `reach` frames of frame `at`; 0 if there are none.
-double heard_around(const std::vector<Comb>& combs, std::size_t at, std::size_t reach) {
-  std::vector<std::pair<double, double>> speeds;
-  for (std::size_t i = at - std::min(at, reach); i < std::min(combs.size(), at + reach + 1); ++i) {
-    if (combs[i].found()) {
-      speeds.emplace_back(combs[i].rev_per_s, combs[i].score);
-    }
-  }
-  return weighted_median(speeds);
 }
 
 }  // namespace
 
-std::optional<int> mains_order(double frequency_hz, double mains_hz, double bin_hz) {
-  constexpr double kGridTolerance = 0.0015;
-  const double order = std::round(frequency_hz / mains_hz);
-  const double slack_hz = std::max(0.2 * bin_hz, kGridTolerance * frequency_hz);
-  if (order < 1 || order > 12 || std::abs(frequency_hz - order * mains_hz) > slack_hz) {
-    return std::nullopt;
+std::vector<double> Sampling::aliases_hz(double rev_per_s) const {
+  std::vector<double> found;
+  const double tooth_hz = teeth * rev_per_s;
+  for (int order = kHearing.aliased_harmonics; teeth > 1 && order * tooth_hz > rate_hz / 2;
+       --order) {
+    found.push_back(std::abs(std::remainder(order * tooth_hz, rate_hz)));
   }
-  return static_cast<int>(order);
+  return found;
 }
 
 std::vector<FrameSpeed> track_speed(std::span<const std::vector<SpectralLine>> frames,
-                                    const SpeedSearch& search) {
-  constexpr std::size_t kNeighbours = 6;
-  if (frames.empty()) {
-    return {};
-  }
-  const double centre = other_speed(frames, search).value_or(search.commanded_rev_per_s);
-  std::vector<Comb> combs;
-  for (const std::vector<SpectralLine>& frame : frames) {
-    combs.push_back(
-        comb_near(evidence_of(frame, search.bin_hz, hum_weight(search)), centre, kNear, search));
-  }
-  std::vector<FrameSpeed> speeds(frames.size(), {.rev_per_s = centre});
-  const auto found = static_cast<std::size_t>(
-      std::ranges::count_if(combs, [](const Comb& comb) { return comb.found(); }));
-  if (found == 0 || (found < kNeighbours && 4 * found < frames.size())) {
-    return speeds;
-  }
-
-  // Chatter can drown the comb for a moment, so each frame must agree with its neighbours.
-  const double overall = heard_around(combs, 0, combs.size());
+                                    double stated_rev_per_s, const Sampling& sampling) {
+  std::vector<std::vector<Course>> courses = {{{.rev_per_s = stated_rev_per_s}}};
   for (std::size_t i = 0; i < frames.size(); ++i) {
-    const double local = heard_around(combs, i, kNeighbours);
-    const std::vector<Evidence> lines = evidence_of(frames[i], search.bin_hz, hum_weight(search));
-    const bool moved =
-        local > 0 && (std::abs(local / overall - 1) < kTracking ||
-                      combs[i].score > 2 * comb_near(lines, overall, kTracking, search).score);
-    speeds[i].rev_per_s = moved ? local : overall;
-    const bool agrees = std::abs(combs[i].rev_per_s / speeds[i].rev_per_s - 1) < kTracking;
-    const Comb comb = agrees ? combs[i] : comb_near(lines, speeds[i].rev_per_s, kTracking, search);
-    if (comb.found()) {
-      speeds[i] = refined(lines, comb, search);
-    }
+    const std::vector<SpectralLine> lines = lasting_lines(frames, i, sampling.bin_hz);
+    courses.push_back(extended(courses.back(), SpeedEvidence(lines, stated_rev_per_s, sampling),
+                               stated_rev_per_s));
   }
-
-  // A speed that changes during a frame smears each harmonic.
-  std::vector<double> changes;
-  for (std::size_t i = 1; i < speeds.size(); ++i) {
-    if (speeds[i].heard && speeds[i - 1].heard) {
-      changes.push_back(std::abs(speeds[i].rev_per_s / speeds[i - 1].rev_per_s - 1));
-    }
+  std::vector<FrameSpeed> speeds(frames.size());
+  for (std::size_t i = frames.size(), chosen = 0; i > 0; --i) {
+    const Course& course = courses[i][chosen];
+    speeds[i - 1] = {course.rev_per_s, course.heard};
+    chosen = course.before;
   }
-  const double change = statistics::quantile(changes);
-  for (FrameSpeed& speed : speeds) {
-    speed.blur += change;
-  }
+  fill_speeds(speeds);
   return speeds;
 }
 

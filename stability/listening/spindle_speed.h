@@ -11,24 +11,28 @@ namespace taplobe {
 /// The spindle's speed during one frame.
 struct FrameSpeed {
   double rev_per_s = 0;
-  bool heard = false;  ///< From this frame's own harmonics; else carried over from other frames.
+  bool heard = false;  ///< From this frame's own lines; else carried over from other frames.
   double blur = 0;     ///< The fraction of its frequency by which a harmonic may be out of place.
-  int highest_order = 0;  ///< Of the tooth harmonics that follow one another closely.
 };
 
-struct SpeedSearch {
-  double commanded_rev_per_s = 0;
+/// So many lines on multiples of the mains frequency are no chance.
+inline constexpr int kCombLines = 8;
+
+/// What is known of the spectra of one recording.
+struct Sampling {
+  double rate_hz = 0;
+  double bin_hz = 0;
   int teeth = 1;
-  double bin_hz = 0;  ///< Of the spectra that the lines come from.
+
+  /// Where the tooth harmonics above half the rate appear, if no filter keeps them out.
+  std::vector<double> aliases_hz(double rev_per_s) const;
 };
 
-/// Follows the speed through overlapping frames, given the lines of each. The comb of tooth
-/// harmonics is sought within 2.5% of the commanded speed and, where none fits there, from 45% to
-/// 220% of it. Without any comb, the commanded speed stands.
+/// The likeliest course of the speed through overlapping frames, given the lines of each. A speed
+/// is likely if lines lie on its harmonics or their aliases, or a tooth-passing frequency from one
+/// another, as those of chatter do. It is sought from 45% to 220% of the stated speed, which stands
+/// where nothing is heard.
 std::vector<FrameSpeed> track_speed(std::span<const std::vector<SpectralLine>> frames,
-                                    const SpeedSearch& search);
-
-/// Which of the first dozen multiples of `mains_hz` a frequency is, if any.
-std::optional<int> mains_order(double frequency_hz, double mains_hz, double bin_hz);
+                                    double stated_rev_per_s, const Sampling& sampling);
 
 }  // namespace taplobe

@@ -118,6 +118,10 @@ FullCut::State FullCut::step(const Disturbance& disturbance) {
   const Delay* known = nullptr;
   Vector advance;
   const auto cut = [&](const Contact& contact) {
+    if (const double ahead = dot(contact.normal, disturbance.ahead);
+        ahead < disturbance.least_ahead || ahead > disturbance.most_ahead) {
+      return;
+    }
     if (known == nullptr || *known != contact.edge.delay) {
       known = &contact.edge.delay;
       advance = position - cutter_.overlap() * structure_.past(*known);

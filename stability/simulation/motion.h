@@ -54,6 +54,11 @@ struct Disturbance {
   double chip_scale = 1;  ///< Zero: the tool is in the air.
   double force_scale = 1;
   Vector displacement_m;
+
+  /// At a face of the work, only edges with `least_ahead` <= normal . ahead <= `most_ahead` cut.
+  Vector ahead;
+  double least_ahead = -1;
+  double most_ahead = 1;
 };
 
 /// The full cut: an edge whose chip would be negative cuts nothing, and leaves that much less for

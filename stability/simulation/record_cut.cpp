@@ -6,6 +6,7 @@
 
 #include "base/axes.h"
 #include "stability/simulation/motion.h"
+#include "stability/simulation/shop_noise.h"
 
 namespace taplobe {
 namespace {
@@ -14,6 +15,7 @@ using simulation::Vector;
 
 constexpr double kMostRecordedSteps = 5e7;
 constexpr double kWanderHz = 0.7;
+constexpr double kSagS = 0.6;
 constexpr double kForceNoiseHz = 10000;
 constexpr std::size_t kStepsAtOneSpeed = 64;
 
@@ -49,17 +51,65 @@ Vector imposed(const std::vector<VibrationSource>& sources, double time_s) {
   return sum;
 }
 
-SteppedSignal run_cut(const Model& model, const simulation::Cutter& cutter,
+/// How far a ramp that begins at zero and takes `length_s` has come, from 0 to 1.
+double ramp(double time_s, double length_s) {
+  return std::clamp(time_s / std::max(length_s, 1e-12), 0.0, 1.0);
+}
+
+/// The speed over the cutter's nominal one, once the spindle has spun up.
+double relative_speed(const CutRecordingOptions& options, double time_s, double wander_phase) {
+  const double cut_s = time_s - options.idle_s;
+  const SpeedChange& change = options.speed_change;
+  return (1 + options.speed_wander * std::sin(kTwoPi * kWanderHz * time_s + wander_phase)) *
+         (1 - options.speed_sag * std::sin(kPi * ramp(cut_s, kSagS))) *
+         (1 + change.by * ramp(cut_s - change.from_s, change.over_s));
+}
+
+/// Where the tool stands to the work, at a time and an angle of the spindle in revolutions.
+class ToolPass {
+ public:
+  ToolPass(const Cut& cut, const CutRecordingOptions& options) : options_(options) {
+    if (const auto* milling = std::get_if<MillingCut>(&cut)) {
+      const Engagement arc = engagement(*milling);
+      foremost_ = std::sin(std::min(arc.exit_rad - arc.entry_rad, kPi / 2));
+      feed_ = simulation::in_plane(Direction::in_plane(milling->feed_angle_rad));
+    }
+  }
+
+  simulation::Disturbance at(double time_s, double turns) const {
+    const double cut_s = time_s - options_.idle_s;
+    const double entered = options_.cutting_s > 0 ? ramp(cut_s, options_.entry_s) : 0;
+    const bool leaves = options_.exit_s > 0 || options_.after_s > 0;
+    const double left = leaves ? ramp(options_.cutting_s - cut_s, options_.exit_s) : 1;
+    if (!foremost_) {
+      const bool in_keyway = turns - std::floor(turns) < options_.keyway;
+      return {.chip_scale = in_keyway ? 0 : entered * left,
+              .force_scale = 1 + options_.eccentricity * std::sin(kTwoPi * turns)};
+    }
+    // The foremost part of the arc is the first to pass the near face, and the far one.
+    return {.chip_scale = entered * left > 0 ? 1.0 : 0.0,
+            .ahead = feed_,
+            .least_ahead = entered < 1 ? *foremost_ * (1 - entered) : -2,
+            .most_ahead = left < 1 ? *foremost_ * left : 2};
+  }
+
+ private:
+  const CutRecordingOptions& options_;
+  std::optional<double> foremost_;  ///< The greatest normal . feed on a cutter's arc.
+  Vector feed_;
+};
+
+SteppedSignal run_cut(const Model& model, const simulation::Cutter& cutter, const ToolPass& pass,
                       const CutRecordingOptions& options, std::mt19937_64& random,
                       const Progress& progress) {
-  const double duration_s = options.idle_s + options.cutting_s;
+  const double duration_s = options.idle_s + options.cutting_s + options.after_s;
   if (!(duration_s / cutter.step_s() < kMostRecordedSteps)) {
     throw InputError(fmt::format("This cut can be simulated for {:.3g} s at most. Ask for less.",
                                  kMostRecordedSteps * cutter.step_s()));
   }
   const auto samples = static_cast<std::size_t>(std::llround(duration_s * options.rate_hz));
   SteppedSignal signal{.channels = std::vector<std::vector<float>>(options.directions.size()),
-                       .steps_per_sample = 1 / (options.rate_hz * cutter.step_s())};
+                       .steps_per_sample = options.filtered ? 1 / (options.rate_hz * cutter.step_s()) : 1};
   simulation::FullCut cut(model, cutter);
   std::normal_distribution<double> normal;
   const double wander_phase = std::uniform_real_distribution<double>(0, kTwoPi)(random);
@@ -73,17 +123,17 @@ SteppedSignal run_cut(const Model& model, const simulation::Cutter& cutter,
   for (std::size_t step = 0; time_s < end_s; ++step) {
     if (step % kStepsAtOneSpeed == 0) {
       progress.advance("Simulating the cut", std::max(0.0, time_s / end_s));
-      const double swing = std::sin(kTwoPi * kWanderHz * time_s + wander_phase);
-      step_s = cutter.step_s() / (1 + options.speed_wander * swing);
+      step_s = cutter.step_s() / relative_speed(options, time_s, wander_phase);
       cut.structure().set_step(step_s);
     }
     if (innovation > 0) {
       fluctuation = memory * fluctuation + innovation * normal(random);
     }
-    const double entered = (time_s - options.idle_s) / std::max(options.entry_s, 1e-12);
-    cut.step({.chip_scale = options.cutting_s > 0 ? std::clamp(entered, 0.0, 1.0) : 0,
-              .force_scale = 1 + fluctuation,
-              .displacement_m = imposed(options.sources, time_s)});
+    simulation::Disturbance disturbance =
+        pass.at(time_s, static_cast<double>(step) / static_cast<double>(cutter.steps_per_rev()));
+    disturbance.force_scale *= 1 + fluctuation;
+    disturbance.displacement_m = imposed(options.sources, time_s);
+    cut.step(disturbance);
     const Vector value = sensed(cut.structure(), options.quantity, step_s);
     for (std::size_t i = 0; i < options.directions.size(); ++i) {
       signal.channels[i].push_back(
@@ -133,62 +183,17 @@ std::vector<double> resampled(const std::vector<float>& steps, const SteppedSign
   return samples;
 }
 
-void add_echo(std::vector<double>& samples, const CutRecordingOptions& options,
-              std::mt19937_64& random) {
-  constexpr int kReflections = 40;
-  constexpr double kFadeS = 0.06;
-  std::uniform_real_distribution<double> delay_s(0.002, 0.25);
-  std::normal_distribution<double> normal;
-  std::vector<std::pair<std::size_t, double>> reflections;
-  double power = 0;
-  for (int i = 0; i < kReflections; ++i) {
-    const double late_s = delay_s(random);
-    const double gain = normal(random) * std::exp(-late_s / kFadeS);
-    reflections.emplace_back(static_cast<std::size_t>(late_s * options.rate_hz), gain);
-    power += gain * gain;
+/// The spindle's angle at each sample, in revolutions. Nothing is cut during the spin-up, so only
+/// the machine's tones need know of it.
+std::vector<double> spindle_turns(const SteppedSignal& signal, std::size_t steps_per_rev,
+                                  const CutRecordingOptions& options) {
+  const std::vector<double>& steps = signal.sample_steps;
+  std::vector<double> turns(steps.size());
+  for (std::size_t i = 1; i < steps.size(); ++i) {
+    turns[i] = turns[i - 1] + ramp(static_cast<double>(i) / options.rate_hz, options.spin_up_s) *
+                                  (steps[i] - steps[i - 1]) / static_cast<double>(steps_per_rev);
   }
-  const std::vector<double> direct = samples;
-  for (const auto& [late, gain] : reflections) {
-    const double scaled = gain * options.echo / std::sqrt(power);
-    for (std::size_t i = late; i < samples.size(); ++i) {
-      samples[i] += scaled * direct[i - late];
-    }
-  }
-}
-
-/// The standard deviation while cutting, or of the whole if there is no cutting.
-double clean_level(const std::vector<double>& samples, const CutRecordingOptions& options) {
-  const auto first =
-      options.cutting_s > 0 ? static_cast<std::size_t>(options.idle_s * options.rate_hz) : 0;
-  double sum = 0;
-  double squares = 0;
-  for (std::size_t i = first; i < samples.size(); ++i) {
-    sum += samples[i];
-    squares += samples[i] * samples[i];
-  }
-  const double count = std::max(1.0, static_cast<double>(samples.size() - first));
-  return std::sqrt(std::max(0.0, squares / count - sum * sum / (count * count)));
-}
-
-void add_surroundings(std::vector<double>& samples, const CutRecordingOptions& options,
-                      std::mt19937_64& random) {
-  const double level = clean_level(samples, options);
-  if (options.echo > 0) {
-    add_echo(samples, options, random);
-  }
-  std::normal_distribution<double> normal;
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    if (options.noise > 0) {
-      samples[i] += options.noise * level * normal(random);
-    }
-    if (options.hum > 0) {
-      // The three amplitudes make a root mean square of 1.
-      const double phase = kTwoPi * options.mains_hz * static_cast<double>(i) / options.rate_hz;
-      samples[i] +=
-          options.hum * level *
-          (1.2 * std::sin(phase) + 0.66 * std::sin(3 * phase) + 0.35 * std::sin(5 * phase));
-    }
-  }
+  return turns;
 }
 
 }  // namespace
@@ -199,13 +204,18 @@ Recording record_cut(const Model& model, const Cut& cut, double rev_per_s, doubl
     throw InputError(
         "A simulated cut is recorded as displacement, velocity, acceleration or sound.");
   }
-  if (!(options.rate_hz > 0) || options.idle_s < 0 || options.cutting_s < 0) {
+  if (!(options.rate_hz > 0) || options.idle_s < 0 || options.cutting_s < 0 ||
+      options.after_s < 0) {
     throw InputError("A simulated recording needs a rate above zero and times of zero or more.");
+  }
+  if (options.spin_up_s > options.idle_s || options.speed_sag >= 1 || options.speed_change.by <= -1) {
+    throw InputError("A simulated spindle must be up to speed before the cut, and keep turning.");
   }
   const simulation::Cutter cutter(model, cut, rev_per_s * (1 + options.speed_error), depth_m,
                                   {.least_rate_hz = options.rate_hz});
   std::mt19937_64 random(options.seed);
-  const SteppedSignal signal = run_cut(model, cutter, options, random, progress);
+  const SteppedSignal signal = run_cut(model, cutter, ToolPass(cut, options), options, random, progress);
+  const std::vector<double> turns = spindle_turns(signal, cutter.steps_per_rev(), options);
 
   Recording recording{.name = "simulated cut", .rate_hz = options.rate_hz};
   for (std::size_t i = 0; i < options.directions.size(); ++i) {
@@ -213,7 +223,7 @@ Recording record_cut(const Model& model, const Cut& cut, double rev_per_s, doubl
                     .quantity = options.quantity,
                     .samples = resampled(signal.channels[i], signal),
                     .direction = options.directions[i]};
-    add_surroundings(channel.samples, options, random);
+    simulation::add_shop_noise(channel.samples, turns, options, random);
     recording.channels.push_back(std::move(channel));
   }
   return recording;

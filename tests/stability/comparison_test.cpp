@@ -5,9 +5,9 @@
 #include "stability/frequency_domain/any_speed.h"
 #include "stability/frequency_domain/border.h"
 #include "stability/listening/better_speeds.h"
-#include "stability/listening/envelope.h"
 #include "stability/listening/forced.h"
 #include "stability/simulation/record_cut.h"
+#include "tests/support/tone_amplitude.h"
 
 namespace taplobe {
 namespace {
@@ -57,7 +57,7 @@ TEST(ForcedVibration, MillingMatchesTheSimulationWhereTheForceIsSteady) {
     const Recording recording =
         record_cut(model, cut, 85, 1.5e-3, {.rate_hz = 8000, .sources = {{source_hz, 1e-6}}});
     const double simulated =
-        AmplitudeMeter(2000, 8000)(std::span(recording.channels[0].samples).last(2000), source_hz) /
+        test::tone_amplitude(std::span(recording.channels[0].samples).last(2000), 8000, source_hz) /
         1e-6;
     EXPECT_NEAR(Amplification(model, cut, 85, 1.5e-3).at(source_hz), simulated, 0.02 * simulated);
   }
@@ -80,12 +80,45 @@ TEST(BetterSpeeds, CalmAForcedVibration) {
 TEST(BetterSpeeds, FromTheFrequencyAloneLieInPocketsWithinTheSpindlesRange) {
   const SpeedAdvice advice = better_speeds(242.2, Verdict::chatter, 5200.0 / 60, 1, {0, 100});
   ASSERT_FALSE(advice.speeds.empty());
-  EXPECT_NEAR(advice.speeds[0].rev_per_s, 242.2 / 3, 1e-9);
+  EXPECT_NEAR(advice.speeds[0].rev_per_s, 4840.0 / 60, 1e-9);  // 242.2 Hz / 3, rounded.
   const Border border(model_compliance(kTiansLathe), TurningCut{.ks_pa = 1e9, .max_depth_m = 1});
   for (const BetterSpeed& better : advice.speeds) {
     EXPECT_LE(better.rev_per_s, 100);
     EXPECT_GT(border.limit(better.rev_per_s).value().depth_m, 2 * 5.693e-3);
   }
+}
+
+TEST(BetterSpeeds, AreRoundAndNearThePresentOne) {
+  for (double chatter_hz = 90; chatter_hz < 6000; chatter_hz *= 1.13) {
+    for (const auto& [rpm, teeth] : {std::pair{300.0, 1}, {3000.0, 4}, {12000.0, 3}}) {
+      const SpeedAdvice advice =
+          better_speeds(chatter_hz, Verdict::chatter, rpm / 60, teeth, {0, 1e9});
+      EXPECT_EQ(advice.speeds.empty(), has_code(advice.findings, "no_better_speed"));
+      for (const BetterSpeed& better : advice.speeds) {
+        EXPECT_NEAR(60 * better.rev_per_s / rpm, 1, 0.3 + 1e-9);
+        EXPECT_NEAR(std::remainder(chatter_hz / (teeth * better.rev_per_s), 1), 0, 0.026);
+      }
+    }
+  }
+  EXPECT_NEAR(60 * better_speeds(684.2, Verdict::chatter, 75, 4, {0, 1e9}).speeds.at(0).rev_per_s,
+              5130, 1e-6);
+}
+
+TEST(BetterSpeeds, ThoseThatHoldTheDepthComeFirst) {
+  // The pocket of five waves is nearer than that of four, but only the latter is deep enough.
+  const TurningCut cut{.ks_pa = 1e9, .max_depth_m = 1};
+  const Border border(model_compliance(kTiansLathe), cut);
+  const auto limit_m = [&](double rev_per_s) { return border.limit(rev_per_s).value().depth_m; };
+  const PlannedCut plan{3100.0 / 60, (limit_m(2910.0 / 60) + limit_m(3630.0 / 60)) / 2};
+  SpeedAdvice advice = better_speeds(242.2, Verdict::chatter, plan.rev_per_s, 1, {0, 100});
+  ASSERT_LT(limit_m(advice.speeds.at(0).rev_per_s), plan.depth_m);
+  weigh_speeds(advice, 242.2, Verdict::chatter, {kTiansLathe}, cut, plan);
+  EXPECT_EQ(advice.speeds.at(0).standing, Standing::safe);
+  EXPECT_GT(limit_m(advice.speeds.at(0).rev_per_s), plan.depth_m);
+  EXPECT_EQ(advice.speeds.back().standing, Standing::chatters);
+
+  weigh_speeds(advice, 242.2, Verdict::chatter, {kTiansLathe}, cut, {plan.rev_per_s, 0.2});
+  EXPECT_TRUE(has_code(advice.findings, "no_better_speed"));
 }
 
 TEST(CutComparison, NamesTheModeAndTheError) {

@@ -3,9 +3,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "stability/listening/envelope.h"
 #include "stability/simulation/record_cut.h"
 #include "stability/simulation/simulate.h"
+#include "tests/support/tone_amplitude.h"
 
 namespace taplobe {
 namespace {
@@ -140,9 +140,42 @@ TEST(RecordedCut, HoldsTheForcedVibrationAtTheTrueSpeed) {
     ASSERT_EQ(samples.size(), 4000U);
     EXPECT_EQ(samples[700], 0);
     const double expected = amplitude_m * std::pow(kTwoPi * tooth_hz, power);
-    EXPECT_NEAR(AmplitudeMeter(1600, 8000)(samples.last(1600), tooth_hz), expected,
+    EXPECT_NEAR(test::tone_amplitude(samples.last(1600), 8000, tooth_hz), expected,
                 0.01 * expected);
   }
+}
+
+TEST(RecordedCut, HarmonicsFollowAnOverrideAndFoldWithoutAFilter) {
+  const Model model{.modes = {{900, 0.05, 1e8}}};
+  const MillingCut cut{.teeth = 2, .diameter_m = 0.012, .radial_depth_m = 0.003, .kt_pa = 6e8};
+  const auto amplitude = [&](const CutRecordingOptions& options, double frequency_hz) {
+    const Recording recording = record_cut(model, cut, 150, 1e-3, options);
+    return test::tone_amplitude(
+        std::span(recording.channels[0].samples).last(recording.length() / 2), options.rate_hz,
+        frequency_hz);
+  };
+  const double third = amplitude({.rate_hz = 8000}, 900);
+  EXPECT_NEAR(amplitude({.rate_hz = 1600, .filtered = false}, 700), third, 0.01 * third);
+  EXPECT_LT(amplitude({.rate_hz = 1600}, 700), 0.01 * third);
+
+  const CutRecordingOptions slowed{.rate_hz = 8000, .speed_change = {-0.1, 0.1, 0.2}};
+  EXPECT_GT(amplitude(slowed, 270), 100 * amplitude(slowed, 300));
+}
+
+TEST(RecordedCut, TheArcInContactGrowsAsTheCutterEnters) {
+  // Half way in, a tooth cuts from 30 to 150 degrees of a slot. The mean of kt a f sin^2 over that
+  // arc is 2/3 + sqrt(3) / (2 pi) of its mean over the whole.
+  const Model model{.modes = {{3000, 0.1, 1e10, kAxisY}}};
+  const MillingCut slot{.teeth = 2, .diameter_m = 0.012, .radial_depth_m = 0.012, .kt_pa = 6e8};
+  const Recording recording = record_cut(
+      model, slot, 100, 1e-3,
+      {.directions = {kAxisY}, .rate_hz = 8000, .entry_s = 1, .cutting_s = 1.2, .after_s = 0.1});
+  const auto mean_at = [&](std::size_t middle) {
+    const auto samples = std::span(recording.channels[0].samples).subspan(middle - 80, 160);
+    return std::reduce(samples.begin(), samples.end());
+  };
+  EXPECT_NEAR(mean_at(4000) / mean_at(9000), 2.0 / 3 + std::sqrt(3.0) / kTwoPi, 0.005);
+  EXPECT_NEAR(mean_at(10200) / mean_at(9000), 0, 1e-6);
 }
 
 TEST(RecordedCut, TheSeedDecidesTheNoise) {

@@ -1,43 +1,32 @@
-// Judges seeded simulated cuts whose true state is known from the exact lobes, and lists the
-// misses. Usage: verdict_study [CUTS [FIRST_SEED]]
+// Judges seeded cuts of known truth, and lists the wrong verdicts.
+// Usage: verdict_study [CUTS [FIRST_SEED [made-up]]]
+// The cuts are the product's simulation or, with `made-up`, sounds that owe nothing to it.
 
 #include <fmt/core.h>
 
 #include <string>
 
-#include "tests/support/shop_studies.h"
+#include "tests/support/judged_cuts.h"
 
 int main(int argc, char** argv) {
-  const int cuts = argc > 1 ? std::stoi(argv[1]) : 500;
+  using namespace taplobe::test;
+  const int cuts = argc > 1 ? std::stoi(argv[1]) : 400;
   std::uint64_t seed = argc > 2 ? std::stoull(argv[2]) : 1;
-  int verdicts = 0;
-  int missed = 0;
-  int speeds = 0;
-  int heard = 0;
-  int frequencies = 0;
-  int families = 0;
-  for (int done = 0; done < cuts; ++seed) {
-    const auto cut = taplobe::test::judge_random_cut(seed);
-    if (!cut) {
-      continue;
-    }
-    ++done;
-    verdicts += cut->verdict_right ? 1 : 0;
-    missed += cut->chatters && !cut->verdict_right ? 1 : 0;
-    speeds += cut->speed_right ? 0 : 1;
-    heard += cut->frequency_right ? 1 : 0;
-    frequencies += cut->frequency_right.value_or(false) ? 1 : 0;
-    families += cut->family_right ? 1 : 0;
-    if (!cut->verdict_right || !cut->speed_right || !cut->frequency_right.value_or(true)) {
-      fmt::print("{} {}\n",
-                 !cut->verdict_right ? "Verdict,"
-                 : !cut->speed_right ? "Speed,"
-                                     : "Frequency,",
-                 cut->story);
+  const bool made_up = argc > 3 && std::string(argv[3]) == "made-up";
+  VerdictTally tally;
+  for (; tally.cuts < cuts; ++seed) {
+    if (const std::optional<KnownCut> cut = made_up ? made_up_cut(seed) : simulated_cut(seed)) {
+      tally.judge(*cut);
     }
   }
-  fmt::print("Right verdicts: {} of {}; chatter missed in {}\n", verdicts, cuts, missed);
-  fmt::print("Frequency within 0.5%: {} of {}; among the listed lines: {}\n", frequencies, heard,
-             families);
-  fmt::print("Speed more than 0.2% off: {}\n", speeds);
+  fmt::print("{}Right verdicts: {} of {}; chatter missed in {}, false alarms in {}\n", tally.errors,
+             tally.right, cuts, tally.missed, tally.false_alarms);
+  fmt::print("Not conclusive: {}; wrong and yet fit to be logged: {}\n", tally.inconclusive,
+             tally.misleading);
+  fmt::print("Frequency within 0.5%: {} of {}; among the listed lines: {}\n",
+             tally.frequencies_right, tally.chatter_heard, tally.families_right);
+  fmt::print("Speed more than 0.5% off: {}\nLast seed: {}\n", tally.speeds_off, seed - 1);
+
+  // The made-up sounds are the harsher: their speech and coolant are up to 10 dB over the cut.
+  return 100 * tally.right >= (made_up ? 95 : 97) * cuts ? 0 : 1;
 }

@@ -1,28 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string>
 
-// One case of each seeded study of real cuts. The studies run many, the tests a few.
+// One case of the seeded study of learning from cuts. The study runs many, the tests a few.
 
 namespace taplobe::test {
-
-struct JudgedCut {
-  std::string story;  ///< The cut, and what was heard.
-  bool chatters = false;
-  bool verdict_right = false;
-  bool speed_right = true;  ///< To 0.2%, if one was heard.
-
-  /// Of chatter that was heard, against the strongest line of the true motion, to 0.5%.
-  std::optional<bool> frequency_right;
-  bool family_right = false;  ///< The true frequency is at least among the lines listed.
-};
-
-/// Records and judges a cut 10 to 60% below or above its exact limit, with noise, hum, runout,
-/// speed error and echo. Empty for a shop that never chatters, or where an island or the runout
-/// moves the limit past that depth.
-std::optional<JudgedCut> judge_random_cut(std::uint64_t seed);
 
 struct TaughtShop {
   std::string story;

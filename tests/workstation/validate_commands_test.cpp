@@ -60,13 +60,28 @@ TEST_F(RealCuts, ChatterIsComparedReportedAndStored) {
   EXPECT_NEAR(json["frequency_error"].number(), 0, 0.005);
   EXPECT_EQ(json["mode"]["number"].number(), 1);
   EXPECT_NEAR(json["suggested_rpm"].items().at(0).number(), 60 * 242.2 / 3, 25);
+  EXPECT_EQ(json["suggested"].items().at(0)["standing"].text(), "safe");
+  EXPECT_GT(json["severity"].number(), 0.8);
+  EXPECT_EQ(json["severity_over_time"]["time_s"].items().size(),
+            json["severity_over_time"]["severity"].items().size());
   for (const char* part :
-       {"Spectrum", "Spectrogram", "Against the prediction", "predicted lobes"}) {
+       {"Spectrum", "Severity", "Spectrogram", "Against the prediction", "predicted lobes"}) {
     EXPECT_THAT(test::contents(report), HasSubstr(part));
   }
   const Json stored = json_of({"trial", "list", "lathe/bar"})["trials"].items().at(0);
   EXPECT_EQ(stored["chatter_hz"].number(), json["chatter_hz"].number());
   EXPECT_EQ(stored["depth_mm"].number(), 8);
+}
+
+TEST_F(RealCuts, AVerdictThatIsNotConclusiveIsNotStored) {
+  // One pure tone from the first sample to the last may as well be a pump's.
+  const std::string tone =
+      recorded("tone.csv", 1e-3, {.idle_s = 2, .cutting_s = 0, .sources = {{242, 1e-6}}});
+  const Json json = json_of(
+      {"validate", tone, "--rpm", "5200", "--teeth", "1", "--depth", "8mm", "--save", "lathe/bar"});
+  EXPECT_FALSE(json["conclusive"].flag());
+  EXPECT_TRUE(json["saved"].is_null());
+  EXPECT_TRUE(json_of({"trial", "list", "lathe/bar"})["trials"].items().empty());
 }
 
 TEST_F(RealCuts, ForcedVibrationIsForeseenAndThenFound) {

@@ -126,10 +126,7 @@ Outcome demo_job(const std::filesystem::path& folder, const Display& display,
       {"Trial cut", display.spindle_speed.label("Speed"), display.length.label("Depth"), "Heard"}};
   document.answer.emplace_back(truth_paragraph(*rig.truth, cut, display, progress));
 
-  const ValidateRequest known{.model = prepared.structure.model,
-                              .cut = cut,
-                              .fitted_frfs = prepared.structure.fitted_frfs,
-                              .display = display};
+  const ValidateRequest known{.structure = prepared.structure, .cut = cut, .display = display};
   Json trials = Json::array();
   for (const Trial& trial : plan_trials(outcome.json)) {
     Outcome heard = try_cut(trial, *rig.truth, known, folder, progress);

@@ -47,8 +47,11 @@ export class Workstation {
   }
 
   /** Hands a fresh one to `use`, and fails if the page threw meanwhile. */
-  static async run(use: (workstation: Workstation) => Promise<void>) {
-    const browser = await chromium.launch({ executablePath: findChromium(), args: QUIET_BROWSER });
+  static async run(use: (workstation: Workstation) => Promise<void>, switches: string[] = []) {
+    const browser = await chromium.launch({
+      executablePath: findChromium(),
+      args: [...QUIET_BROWSER, ...switches],
+    });
     const page = await browser.newPage({ viewport: { width: 1366, height: 768 } });
     const workstation = new Workstation(browser, page);
     try {

@@ -114,8 +114,7 @@ ValidateRequest request_from(const Arguments& arguments, Findings& findings,
         load_sources(arguments.texts("--model"), {.database = database_from(arguments)}, progress),
         {}, progress);
     add_findings(findings, prepared.structure.findings);
-    request.model = std::move(prepared.structure.model);
-    request.fitted_frfs = std::move(prepared.structure.fitted_frfs);
+    request.structure = std::move(prepared.structure);
   }
   return request;
 }
@@ -181,29 +180,29 @@ std::vector<Command> validate_commands() {
       .name = "validate",
       .summary = "Tell from a recording whether a cut chattered, and compare with the prediction",
       .example = "taplobe validate cut.wav --rpm 12000 --teeth 4 -o report.html",
-      .options =
-          joined({{{"RECORDING", "",
-                    "Sound or vibration of the cut; leave out with --live, or to foresee forced "
-                    "vibration from --idle"},
-                   {"--rpm", "N", "The commanded spindle speed", true},
-                   {"--teeth", "Z", "Teeth of the cutter; 1 for a lathe (default: from --cut)"},
-                   {"--from", "T", "Start of the part to judge, such as 1.5s"},
-                   {"--to", "T", "Its end"},
-                   {"--channel", "NAME|N", "Default: the channel that shows the most trouble"},
-                   {"--idle", "RECORDING",
-                    "The same sensor with the spindle turning and the tool in the air"},
-                   {.name = "--model",
-                    .value_name = "SOURCE",
-                    .help = "What predicts the cut: a model, FRF, tap or db: entry",
-                    .repeatable = true},
-                   {"--cut", "CUT", "The cut file"},
-                   {"--depth", "D", "The depth that was cut, such as 3mm"},
-                   {"--live", "RIG", "Record the cut now, from this rig's device"},
-                   {"--duration", "T",
-                    "Length of a live recording (5s, or 40 revolutions); Ctrl-C ends it early"},
-                   {"--save", "NAME", "Store the result as a trial cut of MACHINE/CONFIGURATION"}},
-                  reading_options(),
-                  {database_option()}}),
+      .options = joined(
+          {{{"RECORDING", "",
+             "Sound, video or vibration of the cut; leave out with --live, or to foresee forced "
+             "vibration from --idle"},
+            {"--rpm", "N", "The commanded spindle speed", true},
+            {"--teeth", "Z", "Teeth of the cutter; 1 for a lathe (default: from --cut)"},
+            {"--from", "T", "Start of the part to judge, such as 1.5s"},
+            {"--to", "T", "Its end"},
+            {"--channel", "NAME|N", "Judge one channel alone (default: all)"},
+            {"--idle", "RECORDING",
+             "The same sensor with the spindle turning and the tool in the air"},
+            {.name = "--model",
+             .value_name = "SOURCE",
+             .help = "What predicts the cut: a model, FRF, tap or db: entry",
+             .repeatable = true},
+            {"--cut", "CUT", "The cut file"},
+            {"--depth", "D", "The depth that was cut, such as 3mm"},
+            {"--live", "RIG", "Record the cut now, from this rig's device"},
+            {"--duration", "T",
+             "Length of a live recording (5s, or 40 revolutions); Ctrl-C ends it early"},
+            {"--save", "NAME", "Store the result as a trial cut of MACHINE/CONFIGURATION"}},
+           reading_options(),
+           {database_option()}}),
       .outputs = recording_extensions(),
       .run = run_validate};
   command.outputs.insert(command.outputs.begin(), {".html", ".svg"});

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "base/text.h"
@@ -79,11 +80,18 @@ Paragraph verdict_of(const HeardCut& heard) {
         "too. "
         "Remove its source (a pump, a gear, a belt, an unbalance), or shift the speed.",
         hertz(*source_hz));
+  } else if (!heard.squeals.empty()) {
+    const Squeal& squeal = heard.squeals.front();
+    text = fmt::format(
+        "{}, but for a moment's squeal at {}, {:.2f} s in{}.",
+        heard.verdict == Verdict::idle ? "Idle" : "Stable", hertz(squeal.frequency_hz),
+        squeal.from_s,
+        heard.squeals.size() > 1 ? fmt::format(", and {} more", heard.squeals.size() - 1) : "");
   } else {
     text = heard.verdict == Verdict::stable ? "Stable: no chatter was heard."
                                             : "Idle: no cutting was heard.";
   }
-  return {heard.conclusive ? text : "Not conclusive (see the warnings). " + text, true};
+  return {heard.conclusive() ? text : "Not conclusive. The likelier verdict: " + text, true};
 }
 
 Paragraph details_of(const HeardCut& heard, const Recording& recording,
@@ -93,6 +101,9 @@ Paragraph details_of(const HeardCut& heard, const Recording& recording,
           ? fmt::format("From channel {} of {}.", in_quotes(recording.channels[heard.channel].name),
                         recording.name)
           : fmt::format("From {}.", recording.name);
+  if (heard.verdict != Verdict::idle) {
+    text += fmt::format(" Severity {:.2f}, where 0.5 is the border.", heard.severity);
+  }
   if (heard.rev_per_s) {
     text += fmt::format(" The spindle ran at {} rpm ({:+.2f}% from the speed given).",
                         significant(60 * *heard.rev_per_s, 4),
@@ -113,26 +124,31 @@ Paragraph details_of(const HeardCut& heard, const Recording& recording,
   return {text};
 }
 
-void add_speeds(Outcome& outcome, const SpeedAdvice& advice, const Display& display) {
+void add_speeds(Outcome& outcome, const SpeedAdvice& advice) {
+  // In the order of Standing.
+  constexpr std::array kStandings{"stable", "may chatter", "chatters", "not known"};
   Json speeds = Json::array();
-  Table table{.columns = {"Speed (rpm)", "Waves between edges"}};
+  Json details = Json::array();
+  Table table{.columns = {"Speed (rpm)", "Waves between edges", "At this depth", "Predicted M"}};
   for (const BetterSpeed& better : advice.speeds) {
-    speeds.push(60 * better.rev_per_s);
+    const double rpm = to_rpm(better.rev_per_s);
+    speeds.push(rpm);
+    details.push(
+        Json::object({{"rpm", rpm},
+                      {"waves", better.waves},
+                      {"standing", better.standing ? Json(to_string(*better.standing)) : Json()}}));
     std::vector<std::string>& row = table.rows.emplace_back();
-    row = {significant(60 * better.rev_per_s, 4), fmt::format("{:g}", better.waves)};
-    if (better.limit) {
-      row.push_back(better.limit->limit ? display.length.number(better.limit->limit->depth_m)
-                                        : "none");
+    row = {fmt::format("{:g}", rpm), fmt::format("{:.1f}", better.waves)};
+    if (better.standing) {
+      row.emplace_back(kStandings.at(static_cast<std::size_t>(*better.standing)));
     }
     if (better.amplification) {
       row.push_back(significant(*better.amplification, 2));
     }
   }
-  outcome.json.set("suggested_rpm", speeds);
+  outcome.json.set("suggested_rpm", speeds).set("suggested", details);
   add_findings(outcome.findings, advice.findings);
   if (!table.rows.empty()) {
-    table.columns.insert(table.columns.end(),
-                         {display.length.label("Predicted limit"), "Predicted M"});
     table.columns.resize(table.rows.front().size());
     append(outcome.document.answer, {Heading{"Speeds to try"}, std::move(table)});
   }
@@ -200,7 +216,7 @@ void add_prediction(Outcome& outcome, const CutCheck& predicted) {
 void add_comparison(Outcome& outcome, const CutComparison& comparison, const HeardCut& heard,
                     const ValidateRequest& request) {
   const Display& display = request.display;
-  const Model& model = *request.model;
+  const Model& model = request.structure->model;
   const CutCheck& predicted = comparison.predicted;
   add_prediction(outcome, predicted);
   const std::optional<Limit>& border = predicted.point.limit;
@@ -226,6 +242,9 @@ void add_comparison(Outcome& outcome, const CutComparison& comparison, const Hea
         Json::object({{"number", *comparison.mode + 1},
                       {"frequency_hz", resonance_of(model, *comparison.mode).peak.frequency_hz}}));
   }
+  if (!heard.conclusive()) {
+    return;
+  }
   outcome.document.answer.emplace_back(Paragraph{judgement(comparison, model, heard)});
   if (!comparison.tap_next.empty()) {
     std::string text = fmt::format("No mode of the model explains the chatter at {}.",
@@ -246,6 +265,7 @@ Outcome outcome_of(const HeardCut& heard, const Recording& recording) {
   Outcome outcome{.json = to_json(heard), .findings = heard.findings};
   outcome.json.merge(Json::object({{"channel", recording.channels[heard.channel].name},
                                    {"suggested_rpm", Json::array()},
+                                   {"suggested", Json::array()},
                                    {"idle_lines", Json::array()},
                                    {"predicted", Json()},
                                    {"agrees", Json()},
@@ -261,7 +281,7 @@ Outcome outcome_of(const HeardCut& heard, const Recording& recording) {
 
 ValidatedCut validate_job(const Recording& recording, const ValidateRequest& request,
                           const Progress& progress) {
-  if (request.model && !(request.cut && request.depth_m)) {
+  if (request.structure && !(request.cut && request.depth_m)) {
     throw InputError(
         "A prediction needs the cut and its depth as well as the model. Add --cut and --depth.");
   }
@@ -281,20 +301,21 @@ ValidatedCut validate_job(const Recording& recording, const ValidateRequest& req
     document.answer.emplace_back(stretches_table(heard));
   }
   if (heard.levels.size() > 1) {
+    document.evidence.insert(document.evidence.begin() + 1, severity_plot(heard));
     document.evidence.emplace_back(cut_levels_plot(heard));
   }
-  if (request.depth_m && heard.conclusive && heard.verdict != Verdict::idle) {
+  if (request.depth_m && heard.conclusive() && heard.verdict != Verdict::idle) {
     result.trial = made;
     if (const auto* milling = request.cut ? std::get_if<MillingCut>(&*request.cut) : nullptr) {
       result.trial->radial_depth_m = milling->radial_depth_m;
     }
   }
 
-  const Structure structure{request.model.value_or(Model{}), request.fitted_frfs};
+  Structure structure = request.structure.value_or(Structure{});
   const PlannedCut plan{made.rev_per_s, made.depth_m};
   std::optional<CutComparison> comparison;
   std::optional<ForcedCut> forced;
-  if (request.model) {
+  if (request.structure) {
     comparison = compare_with_model(heard, structure, *request.cut, plan, progress);
     add_comparison(outcome, *comparison, heard, request);
     if (heard.verdict != Verdict::idle) {
@@ -316,16 +337,19 @@ ValidatedCut validate_job(const Recording& recording, const ValidateRequest& req
     SpeedAdvice advice = better_speeds(frequency_hz, heard.verdict, plan.rev_per_s, options.teeth,
                                        speeds_allowed(request));
     if (explained) {
+      if (result.trial) {  // The advice may not contradict what was just heard.
+        structure.trials.push_back(*result.trial);
+      }
       weigh_speeds(advice, frequency_hz, heard.verdict, structure, *request.cut, plan, progress);
     }
-    add_speeds(outcome, advice, request.display);
+    add_speeds(outcome, advice);
   }
   return result;
 }
 
 Outcome forecast_job(const ValidateRequest& request, const Progress& progress) {
   constexpr double kUsualShare = 0.8;
-  if (!request.idle || !request.model || !request.cut) {
+  if (!request.idle || !request.structure || !request.cut) {
     throw InputError(
         "Name a recording of the cut. Or, to foresee forced vibration, give --idle, --model and "
         "--cut.");
@@ -333,7 +357,7 @@ Outcome forecast_job(const ValidateRequest& request, const Progress& progress) {
   const Cut& cut = *request.cut;
   const ListenOptions options = listen_options(*request.idle, request);
   const HeardCut heard = listen_to_idle(*request.idle, options, progress);
-  const Structure structure{*request.model, request.fitted_frfs};
+  const Structure& structure = *request.structure;
   const std::optional<Limit> limit =
       lobe_points(structure, cut, {request.rev_per_s}, {.band = false}, progress).front().limit;
   const PlannedCut plan{
@@ -359,7 +383,7 @@ Outcome forecast_job(const ValidateRequest& request, const Progress& progress) {
     SpeedAdvice advice = better_speeds(*threat_hz, Verdict::forced, plan.rev_per_s, options.teeth,
                                        allowed_speeds(cut));
     weigh_speeds(advice, *threat_hz, Verdict::forced, structure, cut, plan, progress);
-    add_speeds(outcome, advice, request.display);
+    add_speeds(outcome, advice);
   }
   return outcome;
 }

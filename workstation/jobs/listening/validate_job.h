@@ -6,9 +6,9 @@
 
 #include "acquisition/recording.h"
 #include "base/progress.h"
-#include "fitting/model.h"
 #include "stability/cut/cut.h"
 #include "stability/cut/trial_cut.h"
+#include "stability/lobes/structure.h"
 #include "workstation/jobs/outcome.h"
 #include "workstation/report/display.h"
 
@@ -23,10 +23,9 @@ struct ValidateRequest {
   std::optional<Recording> idle;  ///< The machine running without cutting.
 
   // A prediction needs all three.
-  std::optional<Model> model;
+  std::optional<Structure> structure;
   std::optional<Cut> cut;
   std::optional<double> depth_m;
-  std::vector<Frf> fitted_frfs;  ///< What the model was fitted to; they overrule a poor fit.
 
   Display display;
 };
@@ -34,7 +33,7 @@ struct ValidateRequest {
 struct ValidatedCut {
   Outcome outcome;
 
-  /// The cut as it can be stored: set where a depth was given and the verdict is clear.
+  /// The cut as it can be stored: set where a depth was given and the verdict is conclusive.
   std::optional<TrialCut> trial;
 };
 
@@ -43,7 +42,7 @@ ValidatedCut validate_job(const Recording& recording, const ValidateRequest& req
                           const Progress& progress = {});
 
 /// Before any cut: which of the idle machine's vibrations the planned one would amplify. Needs the
-/// request's idle recording, model and cut; without a depth, 80% of the limit is taken.
+/// request's idle recording, structure and cut; without a depth, 80% of the limit is taken.
 Outcome forecast_job(const ValidateRequest& request, const Progress& progress = {});
 
 }  // namespace taplobe

@@ -7,6 +7,7 @@
 
 #include "acquisition/fft.h"
 #include "base/statistics.h"
+#include "stability/listening/hearing_model.h"
 
 namespace taplobe {
 namespace {
@@ -102,19 +103,34 @@ Json to_json(const HeardCut& heard) {
                                  {"to_s", stretch.to_s},
                                  {"verdict", to_string(stretch.verdict)}}));
   }
+  Json squeals = Json::array();
+  for (const Squeal& squeal : heard.squeals) {
+    squeals.push(Json::object(
+        {{"from_s", squeal.from_s}, {"to_s", squeal.to_s}, {"frequency_hz", squeal.frequency_hz}}));
+  }
+  Json times = Json::array();
+  Json severities = Json::array();
+  for (const Level& level : heard.levels) {
+    times.push(std::round(1e3 * level.time_s) / 1e3);
+    severities.push(std::round(1e3 * level.severity) / 1e3);
+  }
   const std::optional<Chatter>& chatter = heard.chatter;
   Json family = Json::array();
   for (const SpectralLine& line : chatter ? chatter->family : std::vector<SpectralLine>()) {
     family.push(line.frequency_hz);
   }
-  return Json::object({{"verdict", to_string(heard.verdict)},
-                       {"conclusive", heard.conclusive},
-                       {"chatter_hz", chatter ? Json(chatter->frequency_hz) : Json()},
-                       {"kind", chatter ? Json(chatter->flip ? "flip" : "hopf") : Json()},
-                       {"family_hz", family},
-                       {"onset_s", chatter ? Json(chatter->onset_s) : Json()},
-                       {"rpm_measured", heard.rev_per_s ? Json(60 * *heard.rev_per_s) : Json()},
-                       {"stretches", stretches}});
+  return Json::object(
+      {{"verdict", to_string(heard.verdict)},
+       {"conclusive", heard.conclusive()},
+       {"severity", heard.severity},
+       {"chatter_hz", chatter ? Json(chatter->frequency_hz) : Json()},
+       {"kind", chatter ? Json(chatter->flip ? "flip" : "hopf") : Json()},
+       {"family_hz", family},
+       {"onset_s", chatter ? Json(chatter->onset_s) : Json()},
+       {"rpm_measured", heard.rev_per_s ? Json(60 * *heard.rev_per_s) : Json()},
+       {"stretches", stretches},
+       {"squeals", squeals},
+       {"severity_over_time", Json::object({{"time_s", times}, {"severity", severities}})}});
 }
 
 Table stretches_table(const HeardCut& heard) {
@@ -193,6 +209,32 @@ Plot spectrogram_plot(const Recording& recording, const HeardCut& heard) {
               "The stronger the shade, the louder, over {:.0f} dB. Harmonics are level lines "
               "that last as long as the cut; chatter appears between them.",
               range_db)};
+}
+
+Plot severity_plot(const HeardCut& heard) {
+  const PlotAxis time = time_axis(heard);
+  const double low = 0.5 - kHearing.border_width;
+  const double high = 0.5 + kHearing.border_width;
+  Series curve{.label = "Severity", .ink = Ink::primary};
+  for (const Level& level : heard.levels) {
+    curve.x.push_back(level.time_s);
+    curve.y.push_back(level.severity);
+  }
+  return {.title = "Severity",
+          .x = time,
+          .y = {"Severity", 0, 1},
+          .series = {{.label = "Not conclusive",
+                      .x = {time.min.value_or(0), time.max.value_or(0)},
+                      .y = {high, high},
+                      .mark = Mark::area,
+                      .ink = Ink::muted,
+                      .y_low = {low, low}},
+                     std::move(curve)},
+          .rules = stretch_rules(heard),
+          .shape = PlotShape::strip,
+          .caption =
+              "Below the band the cut is stable. Above it, it chatters, or squeals if that is over "
+              "in a moment."};
 }
 
 Plot cut_levels_plot(const HeardCut& heard) {

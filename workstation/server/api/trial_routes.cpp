@@ -54,9 +54,7 @@ ValidateRequest validate_request(const Call& call) {
                           .display = call.display()};
   require_usable_speed(request.rev_per_s);
   if (has_test(call.configuration())) {
-    const std::shared_ptr<const Loaded> loaded = call.loaded();
-    request.model = loaded->prepared.structure.model;
-    request.fitted_frfs = loaded->prepared.structure.fitted_frfs;
+    request.structure = call.loaded()->prepared.structure;
   }
   return request;
 }

@@ -104,9 +104,8 @@ class CutListener : public Activity {
     }
     judged_s_ = heard_s;
     const std::size_t count = std::min(end, static_cast<std::size_t>(window_s() * heard.rate_hz));
-    const ValidateRequest plain{.rev_per_s = request_.rev_per_s,
-                                .teeth = edge_count(request_.cut.value()),
-                                .display = request_.display};
+    const ValidateRequest plain{
+        .rev_per_s = request_.rev_per_s, .cut = request_.cut, .display = request_.display};
     running_verdict_ = std::async(
         std::launch::async, [&board, heard_s, plain, latest = excerpt(heard, end - count, count)] {
           Json changes = Json::object({{"phase", "recording"}, {"heard_s", heard_s}});

@@ -169,9 +169,12 @@ export interface Check extends Report {
 
 export interface Verdict extends Report {
   verdict: "stable" | "chatter" | "forced" | "idle";
+  conclusive: boolean;
+  severity: number;
+  squeals: { from_s: number; to_s: number; frequency_hz: number }[];
   chatter_hz: number | null;
   rpm_measured: number | null;
-  suggested_rpm: number[];
+  suggested: { rpm: number; standing: Check["standing"] | null }[];
   trial: Trial | null;
 }
 

@@ -56,10 +56,16 @@ function BlockView({ block }: { block: Block }) {
   );
 }
 
-/** The report's first picture alone. */
-export function FirstPlot({ report: { document } }: { report: Report }) {
-  const plot = [...document.answer, ...document.evidence].find((block) => "svg" in block);
-  return <div class="document">{plot && <BlockView block={plot} />}</div>;
+/** The report's first picture alone, or its first `count`. */
+export function FirstPlot({ report: { document }, count = 1 }: { report: Report; count?: number }) {
+  const plots = [...document.answer, ...document.evidence].filter((block) => "svg" in block);
+  return (
+    <div class="document">
+      {plots.slice(0, count).map((plot, i) => (
+        <BlockView key={i} block={plot} />
+      ))}
+    </div>
+  );
 }
 
 /** A job's answer, findings and evidence. Unless `folded`, the chief picture follows the headline. */

@@ -31,7 +31,7 @@ function percent(share: number): string {
 }
 
 /** In decibels, so that the noise of a live sensor shows and a dead one does not. */
-function InputMeter({ level }: { level: Level }) {
+export function InputMeter({ level }: { level: Level }) {
   const share = Math.max(0, Math.min(1, 1 - (20 * Math.log10(level.range_used)) / FLOOR_DB));
   const words = level.clipped ? "Clipping" : `${percent(level.range_used)} of range`;
   return <Meter name={level.name} share={share} words={words} bad={level.clipped} />;

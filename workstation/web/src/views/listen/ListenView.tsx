@@ -18,11 +18,12 @@ import { Meters } from "../../ui/Meters";
 import { NO_HINTS, ReadingFields } from "../../ui/ReadingFields";
 import { Findings } from "../../ui/Findings";
 import { Card, Disclosure, Failure, ViewHead } from "../../ui/surfaces";
+import { MicrophoneMeter, useMicrophone } from "./BrowserMicrophone";
 import { logTrial, Trials } from "./Trials";
 import { Verdicts } from "./Verdicts";
 import "./listen.css";
 
-const source = stored<"rig" | "microphone">("listen-with", "rig");
+const source = stored<"rig" | "microphone" | "browser">("listen-with", "rig");
 
 /** Names the verdict that was logged last, so that no reload lets it be logged twice. */
 const logged = stored("logged", "");
@@ -70,7 +71,11 @@ function PlanFields() {
       <Select
         label="Listen to"
         value={source.value}
-        options={{ rig, microphone: "The workstation's microphone" }}
+        options={{
+          rig,
+          microphone: "The workstation's microphone",
+          browser: "This browser's microphone",
+        }}
         onChange={(next) => (source.value = next)}
       />
     </div>
@@ -122,6 +127,7 @@ export function ListenView() {
   const check = useQuery<Check>("check", planned && hasTest.value ? request : null);
   const recording = useRecording(request);
   const action = useAction();
+  const microphone = useMicrophone();
 
   const mine = live.value.activity === "listen" && live.value.configuration === configuration.value;
   const state = mine ? live.value : undefined;
@@ -130,12 +136,18 @@ export function ListenView() {
   const current = listening || (near(state?.rpm, rpm) && near(state?.depth_mm, depthMm));
   const whole = state?.phase === "done";
   const heard = current && (listening || whole) ? state.result : null;
-  const result = recording.judged?.result ?? heard ?? null;
+  const result = microphone.recording ? null : (recording.judged?.result ?? heard ?? null);
   const start = () => {
     recording.forget();
+    if (source.value === "browser") {
+      action.run(microphone.start);
+      return;
+    }
     const rig = source.value === "rig" ? rigText.value : MICROPHONE_RIG;
     action.run(() => command("listen", { ...request, rig }));
   };
+  const stop = microphone.recording?.stop ?? (() => action.run(() => command("stop")));
+  const open = listening || microphone.recording !== null;
   const { material, teeth } = cutForm.value;
   const cut = isMilling.value ? `${teeth} teeth in ${material}` : material;
   return (
@@ -151,18 +163,19 @@ export function ListenView() {
       <Card class="plan">
         <PlanFields />
         <Button
-          kind={result && !listening ? undefined : "primary"}
-          icon={listening ? "stop" : "listen"}
-          disabled={!planned && !listening}
+          kind={result && !open ? undefined : "primary"}
+          icon={open ? "stop" : "listen"}
+          disabled={!planned && !open}
           busy={action.busy || (listening && state.phase === "judging")}
-          onClick={listening ? () => action.run(() => command("stop")) : start}
+          onClick={open ? stop : start}
         >
-          {listening ? "Stop and judge" : "Start listening"}
+          {open ? "Stop and judge" : "Start listening"}
         </Button>
       </Card>
       {recording.waiting}
-      <Failure error={action.error ?? state?.error ?? null} />
-      <Verdicts {...{ check, planned, result, listening }} />
+      <Failure error={action.error ?? microphone.error ?? state?.error ?? null} />
+      <Verdicts {...{ check, planned, result }} listening={open} />
+      {microphone.recording && <MicrophoneMeter recording={microphone.recording} />}
       {listening && (
         <Card>
           <Meters />
@@ -180,7 +193,7 @@ export function ListenView() {
             />
           }
         >
-          <FirstPlot report={result} />
+          <FirstPlot report={result} count={2} />
           <Findings list={result.findings} />
           <Disclosure title="The whole report">
             <DocumentView report={{ ...result, findings: [] }} />

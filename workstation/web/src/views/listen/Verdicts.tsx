@@ -47,11 +47,25 @@ function heard(result: Verdict | null, listening: boolean): SignProps {
   const speed = result.rpm_measured
     ? `The spindle ran at ${fixed(result.rpm_measured, 0)} rpm.`
     : "";
-  const [better] = result.suggested_rpm;
-  const advice = better ? ` Try ${fixed(better, 0)} rpm.` : "";
+  if (!result.conclusive) {
+    const likely = result.verdict === "idle" ? "no cut" : result.verdict;
+    return waiting(
+      "warning",
+      "Not sure",
+      `Likelier ${likely}; severity ${fixed(result.severity, 2)}.`,
+    );
+  }
+  const [better] = result.suggested;
+  const shallower = better?.standing === "chatters" || better?.standing === "doubtful";
+  const advice = better
+    ? ` Try ${fixed(better.rpm, 0)} rpm${shallower ? ", and cut shallower" : ""}.`
+    : "";
   switch (result.verdict) {
-    case "stable":
-      return { tone: "good", icon: "check", title: "Stable", text: speed };
+    case "stable": {
+      const [squeal] = result.squeals;
+      const text = squeal ? `But for a moment's squeal, ${fixed(squeal.from_s, 1)} s in.` : speed;
+      return { tone: "good", icon: "check", title: "Stable", text };
+    }
     case "chatter": {
       const text = `At ${units.value.frequency.text(result.chatter_hz ?? 0)}.${advice}`;
       return { tone: "bad", icon: "cross", title: "Chatter", text };

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "acquisition/recording.h"
+
+// Seeded recordings of cuts whose truth is known, from two generators that share no code.
+
+namespace taplobe::test {
+
+struct KnownCut {
+  std::string story;
+  Recording recording;
+  int teeth = 1;
+  double stated_rev_per_s = 0;
+  double rev_per_s = 0;              ///< For most of the cut.
+  std::optional<double> chatter_hz;  ///< The strongest line of the true motion; empty if stable.
+};
+
+/// The product's simulation, 10 to 60% below or above the exact limit, with the traits of real
+/// recordings. Empty for a shop that never chatters, or where an island or the runout moves the
+/// limit past that depth.
+std::optional<KnownCut> simulated_cut(std::uint64_t seed);
+
+/// A microphone's sound, put together from pulses, filters and tones with no model of chatter.
+KnownCut made_up_cut(std::uint64_t seed);
+
+}  // namespace taplobe::test
