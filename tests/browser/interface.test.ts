@@ -105,8 +105,8 @@ function assertPageTypesHold(exchanges: Exchange[]) {
     return name ? types.mismatches(name, reply).map((line) => `${route}: ${line}`) : [];
   });
   assert.deepEqual([...new Set(mismatches)], []);
-  // These need slow work, a calibration or attached hardware.
-  const rare = /^(Events\.progress|Block\.verbatim|Lists\.devices)/;
+  // These need slow work, a calibration, attached hardware or a squeal.
+  const rare = /^(Events\.progress|Block\.verbatim|Lists\.devices|Verdict\.squeals)/;
   const unsent = types.neverSent().filter((name) => !rare.test(name));
   assert.deepEqual(unsent, []);
 }
