@@ -133,8 +133,8 @@ class Tour {
   async cuts() {
     const cut = { ...this.turning, rpm: 3000, depth_mm: 2 };
     const sound = readFileSync(join(this.folder, "cut.wav"));
-    // So little above the limit that other speeds hold it.
-    await this.visit("validate", { ...cut, depth_mm: 1.25, name: "cut.wav" }, sound);
+    // Stated to lie between two pockets, so that better speeds are found.
+    await this.visit("validate", { ...cut, rpm: 3250, depth_mm: 0.6, name: "cut.wav" }, sound);
     const heard = { chatter: true, chatter_hz: 215, date: "2024-03-17", note: "A" };
     await this.visit("trial/add", { ...cut, ...heard });
     await this.visit("trial/learn", { ...this.turning, speeds: "2000:4000:9" });
