@@ -195,20 +195,22 @@ double unsure_force_factor(double force, double noise, double hits) {
 }
 
 /// The force is kept only for 1 / `smoothness` of the frame, so that many lines share its error.
-/// The part that every line has is a mere gain. Of the rest, what counts is how many lines of one
-/// resonance share it.
+/// Over the main lobe that is little more than a gain. Of the rest, what counts is how many lines
+/// of one resonance share it.
 void note_shared_errors(const Sums& sums, double hits, double smoothness,
                         std::vector<TransferLine>& lines) {
   constexpr double kWidthOfResonance = 0.15;  // Of its frequency, with its flanks.
+  constexpr double kMainLobe = 25;  // In power: the force is within 14 dB of its greatest.
   std::vector<double> relative(lines.size(), 1);
   for (std::size_t k = 1; k < lines.size(); ++k) {
     const double error = sums.force_noise[k] + sums.force_floor[k];
     relative[k] = error / (sums.power[k].force + error);
   }
-  const double everywhere = std::ranges::min(relative);
+  const double everywhere = kMainLobe * std::ranges::min(relative);
   for (std::size_t k = 1; k < lines.size(); ++k) {
     const CrossPower& power = sums.power[k];
-    const double smooth = power.response * power.coherence() * (relative[k] - everywhere) / hits;
+    const double smooth =
+        power.response * power.coherence() * std::max(0.0, relative[k] - everywhere) / hits;
     const double rough = sums.weighted_noise[k] / (power.force + sums.force_floor[k]);
     const double sharing = std::min(smoothness, kWidthOfResonance * static_cast<double>(k));
     lines[k].shared_lines =

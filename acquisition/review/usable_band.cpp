@@ -50,8 +50,11 @@ std::vector<double> drift_of(const Frf& frf) {
   const auto typical = [&](std::size_t first, std::size_t end) {
     return statistics::median({&size[first], &size[first] + (std::min(end, f.size()) - first)});
   };
-  if (typical(0, 3) < 1.2 * typical(3, 7) ||
-      typical(0, 3) < 4 * std::min(typical(7, kLowest), typical(kLowest, 2 * kLowest))) {
+  // A structure starts as a spring, which is level and smooth even below a slow mode.
+  const bool starts_as_spring = typical(0, 3) < 1.2 * typical(3, 7) &&
+                                std::abs(frf.compliance[1] - frf.compliance[0]) < 0.3 * size[1];
+  if (starts_as_spring || std::max(typical(0, 3), typical(0, 7)) <
+                              4 * std::min(typical(7, kLowest), typical(kLowest, 2 * kLowest))) {
     return drift;
   }
   for (std::size_t k = 0; k < f.size(); ++k) {
@@ -94,10 +97,21 @@ void add_drift(const std::vector<double>& drift, std::size_t band_start, Frf& fr
 std::optional<std::size_t> lowest_resonance(const Frf& frf, const std::vector<double>& power,
                                             const LineRange& range) {
   const auto size = [&](std::size_t k) { return std::abs(frf.compliance[k]); };
-  for (std::size_t k = std::max<std::size_t>(range.first, 2); k + 2 < range.end; ++k) {
+  // The noise of the lowest lines falls too steeply for a variance estimated from their neighbours,
+  // so a resonance must also stand above them as an accelerance.
+  constexpr std::size_t kLowest = 6;
+  const auto accelerance = [&](std::size_t k) {
+    return size(k) * std::pow(frf.frequency_hz[k], 2);
+  };
+  std::vector<double> lowest;
+  for (std::size_t k = 0; k < kLowest; ++k) {
+    lowest.push_back(accelerance(k));
+  }
+  const double least = 4 * statistics::median(std::move(lowest));
+  for (std::size_t k = std::max(range.first, kLowest); k + 2 < range.end; ++k) {
     // A stray line has no flanks, and a ripple on a spring or a mass no imaginary part.
     if (power[k] > 2 * kClearPower && std::min(power[k - 1], power[k + 1]) > kFaintPower &&
-        size(k) > std::max(size(k - 1), size(k + 1)) &&
+        size(k) > std::max(size(k - 1), size(k + 1)) && accelerance(k) > least &&
         std::abs(frf.compliance[k].imag()) > 0.4 * size(k)) {
       return k;
     }
@@ -255,7 +269,13 @@ void judge_band(Frf& frf, Findings& findings) {
                       "Check the pickup's mounting and cable, stop whatever shakes the machine, "
                       "and average more hits.")
             .about(frf.name));
-    set_band(frf, lines_above(broad, range, kFaintPower).value_or(range));
+    LineRange quiet = range;  // Past the lines whose drift towers over the others.
+    const double usual = statistics::median(magnitudes(frf));
+    while (drift[quiet.first] > 10 * usual && 2 * (quiet.end - quiet.first) > range.end) {
+      ++quiet.first;
+    }
+    set_band(frf, lines_above(broad, range, kFaintPower).value_or(quiet));
+    add_drift(drift, drift.size(), frf);
     return;
   }
   // At either end the median looks one way only, so the end lines must be clear themselves.

@@ -67,6 +67,20 @@ TEST(Review, AnImportedFrfGetsItsVarianceAndABandAboveTheNoise) {
   EXPECT_LT(error_of(frf, kTool), 0.02);
 }
 
+TEST(Review, NoiseInTheLowestLinesIsNeverTakenForAResonance) {
+  for (unsigned seed = 1; seed <= 150; ++seed) {
+    EXPECT_GT(review_frfs({noisy_frf(seed)}).frfs.at(0).band.low_hz, 60) << seed;
+  }
+}
+
+TEST(Review, AnFrfThatIsAllNoiseStillHasAnHonestVarianceOnItsLowestLines) {
+  Frf frf = noisy_frf(1);
+  for (std::size_t k = 0; k < frf.compliance.size(); ++k) {
+    frf.compliance[k] -= true_compliance(kTool, {}, frf.frequency_hz[k]);
+  }
+  EXPECT_LT(scatter_ratio(review_frfs({frf}).frfs.at(0), {}, {2, 20}), 3);
+}
+
 TEST(Review, RepeatsAreAveragedAndStrangersWarn) {
   const Measurement four = review_frfs({noisy_frf(1), noisy_frf(2), noisy_frf(3), noisy_frf(4)});
   ASSERT_EQ(four.frfs.size(), 1U);
