@@ -82,7 +82,10 @@ Measurement measure_hits(std::span<const Recording> recordings, const FrfOptions
   for (const Recording& recording : recordings) {
     std::vector<Blow> found = blows_in(recording, layout_of(recording, options), options, progress);
     if (found.empty()) {
-empty.push_back(Finding::note("no_hit", "no hit was found in the force channel.", "Check the hammer's cable and power, and which column is the force.").about(recording.name));
+      empty.push_back(
+          Finding::note("no_hit", "no hit was found in the force channel.",
+                        "Check the hammer's cable and power, and which column is the force.")
+              .about(recording.name));
     }
     std::ranges::move(found, std::back_inserter(blows));
   }

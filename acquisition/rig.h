@@ -16,7 +16,7 @@ struct Sensor {
   std::optional<double> range_volts;
   int polarity = 1;  ///< +1 or -1.
   double delay_s = 0;
-  std::optional<double> mass_kg;  ///< Empty: not stated, which is not the same as zero.
+  std::optional<double> mass_kg;       ///< Empty: not stated, which is not the same as zero.
   std::optional<Direction> direction;  ///< Empty: along the axes being measured.
   Body body = Body::tool;
   std::string serial;

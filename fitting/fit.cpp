@@ -182,8 +182,7 @@ Fit fit_modes(std::span<const Frf> given, const FitOptions& options, const Progr
     errors.resize(set.curves.size());
     for (std::size_t c = 0; c < set.curves.size(); ++c) {
       const std::size_t source = set.curves[c].source;
-      comparisons[source] =
-          compare_without(errors[c], model, frfs[source]);
+      comparisons[source] = compare_without(errors[c], model, frfs[source]);
     }
     fitting::judge(model, set, comparisons, options.excitation);
     add_findings(fit.findings, search_findings(searched, options, frfs));

@@ -77,7 +77,7 @@ void judge_trough(Model& model, const Comparison& comparison) {
   const double shortfall = (measured - 2 * comparison.trough_sigma - fitted) / measured;
   doubt(model, kTroughShortfall.trust(shortfall),
         Finding::doubt(
-            shortfall, "rough_fit",
+            shortfall, shortfall > kTroughShortfall.poor ? "poor_fit" : "rough_fit",
             fmt::format("the most negative real part is {:.3g} m/N as measured, near {:.0f} Hz, "
                         "but only {:.3g} m/N as fitted, so limits from the modes may be too deep.",
                         -measured, curve.measured_trough.frequency_hz, -fitted),
@@ -272,17 +272,18 @@ Findings phase_findings(const SearchedSet& searched, std::span<const Frf> frfs) 
       "or a converter that takes the inputs in turn",
       delay_s > 0 ? "lag" : "lead", 1e6 * std::abs(delay_s));
   if (!kept) {
-    return {Finding::caution(
-                "delay_suspected",
-                lag + ". A pickup away from the blow looks the same, so this was left in.",
-                "If the sensors do have such a delay, have it fitted.")
-                .about(delayed)};
+    return {
+        Finding::caution("delay_suspected",
+                         lag + ". A pickup away from the blow looks the same, so this was left in.",
+                         "If the sensors do have such a delay, have it fitted.")
+            .about(delayed)};
   }
   const double delay_rad = std::abs(delay_s) * highest;
   const double corner_rad = std::abs(corner_per_s) / lowest;
   Findings findings;
   const auto name = [&](double angle_rad, Finding finding) {
-    if (angle_rad > kHarmlessRad || 3 * angle_rad > std::max({delay_rad, corner_rad, kHarmlessRad})) {
+    if (angle_rad > kHarmlessRad ||
+        3 * angle_rad > std::max({delay_rad, corner_rad, kHarmlessRad})) {
       finding.severity = angle_rad > kHarmlessRad ? Severity::caution : Severity::note;
       findings.push_back(std::move(finding));
     }
@@ -291,13 +292,13 @@ Findings phase_findings(const SearchedSet& searched, std::span<const Frf> frfs) 
                                 "Measure it, and enter it in the rig.")
                       .about(delayed));
   name(corner_rad,
-       Finding::note("unequal_high_pass",
-                     fmt::format("the channels seem to have unequal high-pass filters (AC "
-                                 "coupling): the response's corner lies {:.2g} Hz {} the force's. "
-                                 "That phase error was fitted and taken out.",
-                                 std::abs(corner_per_s) / kTwoPi,
-                                 corner_per_s > 0 ? "above" : "below"),
-                     "Give both inputs the same coupling, with its corner as low as it goes.")
+       Finding::note(
+           "unequal_high_pass",
+           fmt::format("the channels seem to have unequal high-pass filters (AC "
+                       "coupling): the response's corner lies {:.2g} Hz {} the force's. "
+                       "That phase error was fitted and taken out.",
+                       std::abs(corner_per_s) / kTwoPi, corner_per_s > 0 ? "above" : "below"),
+           "Give both inputs the same coupling, with its corner as low as it goes.")
            .about(coupled));
   return findings;
 }

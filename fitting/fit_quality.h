@@ -6,8 +6,8 @@
 
 #include "base/finding.h"
 #include "fitting/misfit.h"
-#include "fitting/search/steering.h"
 #include "fitting/search/least_squares.h"
+#include "fitting/search/steering.h"
 
 namespace taplobe::fitting {
 

@@ -60,7 +60,7 @@ bool fails_to_come_to_rest(const std::vector<HitSpectra>& hits) {
 double share_of_loose_phase(const std::vector<HitSpectra>& hits) {
   constexpr double kClearLine = 25;
   constexpr double kLooseVariance = 0.15;  // rad^2
-  constexpr std::size_t kWidths = 10;      // A resonance and its flanks reach f / 10 to either side.
+  constexpr std::size_t kWidths = 10;  // A resonance and its flanks reach f / 10 to either side.
   const std::size_t count = hits.front().force.size();
   std::vector<double> powers(count);
   std::vector<double> looseness(count);  // Times the power, summed up to each line.

@@ -164,8 +164,9 @@ std::optional<Finding> steady_line(const Blow& blow, const HitFrame& frame, cons
 
 }  // namespace
 
-Findings doubts_about_hits(std::span<const Blow* const> blows, std::span<const Agreement> agreements,
-                           const HitFrame& frame, const Frf& average) {
+Findings doubts_about_hits(std::span<const Blow* const> blows,
+                           std::span<const Agreement> agreements, const HitFrame& frame,
+                           const Frf& average) {
   Findings findings;
   for (const std::optional<Finding>& doubt :
        {hits_differ(agreements), damping_grows(agreements), bounces_kept(blows),

@@ -20,9 +20,9 @@ struct RingDown {
   bool ample = false;
 };
 
-/// Judges a response that starts at the blow, without its baseline. Each frequency is followed on its own: a low mode
-/// hardly shows in an acceleration, yet may ring longest and be the most flexible. Steady tones and
-/// background vibration do not count as ringing.
+/// Judges a response that starts at the blow, without its baseline. Each frequency is followed on
+/// its own: a low mode hardly shows in an acceleration, yet may ring longest and be the most
+/// flexible. Steady tones and background vibration do not count as ringing.
 RingDown judge_ring_down(std::span<const double> response, double rate_hz, Quantity quantity);
 
 /// How long a record must be to hold the ring-down of a mode of usual damping.

@@ -22,8 +22,8 @@ std::optional<double> mounting_resonance_hz(const Frf& frf) {
   const auto accelerance = [&](std::size_t k) { return frf.compliance[k] * f[k] * f[k]; };
   const auto reversed_part = [&](std::size_t k) {
     const Complex& value = frf.compliance[k];
-    const bool sure = value.imag() > 0.5 * std::abs(value) &&
-                      std::norm(value.imag()) > 25 * line_scatter(frf, k);
+    const bool sure =
+        value.imag() > 0.5 * std::abs(value) && std::norm(value.imag()) > 25 * line_scatter(frf, k);
     return sure ? accelerance(k).imag() : 0;
   };
   std::size_t top = peak;

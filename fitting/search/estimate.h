@@ -27,16 +27,17 @@ struct Term {
   }
 };
 
-/// How the response's channel differs from the force's, to first order. Unequal low-pass filters and
-/// converters that take turns make it lag; a higher corner of its AC coupling makes it lead at low
-/// frequency. Either turns the imaginary part into the real part that sets the limit.
+/// How the response's channel differs from the force's, to first order. Unequal low-pass filters
+/// and converters that take turns make it lag; a higher corner of its AC coupling makes it lead at
+/// low frequency. Either turns the imaginary part into the real part that sets the limit.
 struct PhaseError {
   double delay_s = 0;
   double high_pass_per_s = 0;  ///< By which the response's corner lies above the force's.
 
   /// The factor that takes it out of the line at s = sigma + j omega.
   Complex correction(const Complex& s) const {
-    return std::polar(1.0, s.imag() * delay_s) * (1.0 + high_pass_per_s / std::norm(s) * std::conj(s));
+    return std::polar(1.0, s.imag() * delay_s) *
+           (1.0 + high_pass_per_s / std::norm(s) * std::conj(s));
   }
 };
 

@@ -50,10 +50,12 @@ PhaseVerdict judge_phase_errors(const Search& turned, const Search& plain) {
     }
   }
   const double advantage = turned.advantage_over(plain);
-  // Enough modes explain any smooth curve once its phase is turned, so they must not grow in number.
+  // Enough modes explain any smooth curve once its phase is turned, so they must not grow in
+  // number.
   const bool explains = turned.estimate().terms.size() <= plain.estimate().terms.size() + 2 &&
                         (turned.leaves_only_noise() || turned.misfit_left_of(plain) < kNearlyAll);
-  if ((advantage > kWorthwhile || turned.simplifies(plain)) && lag_rad < kSmallRad && (explains || lead_rad < kSmallRad)) {
+  if ((advantage > kWorthwhile || turned.simplifies(plain)) && lag_rad < kSmallRad &&
+      (explains || lead_rad < kSmallRad)) {
     return PhaseVerdict::kept;
   }
   if (advantage < kDecisive) {

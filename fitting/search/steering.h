@@ -11,7 +11,8 @@ namespace taplobe::fitting {
 struct SearchedSet {
   Search search;
 
-  /// For each curve, phase errors that explain the data far better but were not taken out; else empty.
+  /// For each curve, phase errors that explain the data far better but were not taken out; else
+  /// empty.
   std::vector<PhaseError> suspected;
 };
 

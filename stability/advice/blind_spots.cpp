@@ -144,9 +144,10 @@ Findings hidden_findings(const QuickChart& chart, const Structure& structure, co
            .code = above   ? "mode_above_band"
                    : below ? "mode_below_band"
                            : "mode_in_noise",
-           .text = fmt::format(
-               "The measurement cannot rule out a mode {} that would chatter at {:.2g} mm{}", where,
-               1e3 * depth_m, swallowed ? ", far less than the modes that were seen allow." : "."),
+           .text = fmt::format("The measurement cannot rule out a mode {} that would chatter at "
+                               "{:.2g} mm at some speeds{}",
+                               where, 1e3 * depth_m,
+                               swallowed ? ", far less than the modes that were seen allow." : "."),
            .mend = hidden_mode_mend(modes_and_peaks(structure), band, hz)}};
 }
 

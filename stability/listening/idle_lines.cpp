@@ -88,7 +88,8 @@ std::optional<IdleSound> sound_in_air(const CutLines& cut, const std::vector<boo
     return statistics::quantile(powers, 0.25);
   };
   // Near the pass, when the spindle is up to speed, but clear of it.
-  const std::size_t length = std::max(kHopsPerFrame, static_cast<std::size_t>(kHearing.moment_s / cut.hop_s()));
+  const std::size_t length =
+      std::max(kHopsPerFrame, static_cast<std::size_t>(kHearing.moment_s / cut.hop_s()));
   const FrameRun pass = std::ranges::max(passes, {}, &FrameRun::size);
   const std::size_t before = passes.front().first - std::min<std::size_t>(passes.front().first, 1);
   const std::size_t after = std::min(cutting.size(), passes.back().end + 1);
@@ -109,13 +110,16 @@ void mark_sources(CutLines& cut, const IdleSound& idle) {
     for (const CutLine& source : idle.lines) {
       // The spindle's own whine follows its speed, which sags under load.
       for (CutLine& line : frame.lines) {
-        if ((line.kind == LineKind::free || (line.kind == LineKind::spindle && line.frequency_hz > cut.tooth_hz(frame))) && line.power < kSamePower * source.power &&
+        if ((line.kind == LineKind::free ||
+             (line.kind == LineKind::spindle && line.frequency_hz > cut.tooth_hz(frame))) &&
+            line.power < kSamePower * source.power &&
             std::abs(line.frequency_hz - source.frequency_hz) <
                 std::max(bin_hz, 2 * kHearing.speed_doubt * source.frequency_hz)) {
           line.kind = LineKind::source;
         }
       }
-      const CutLine* heard = line_near(frame, source.frequency_hz, slack_hz(source.frequency_hz, bin_hz));
+      const CutLine* heard =
+          line_near(frame, source.frequency_hz, slack_hz(source.frequency_hz, bin_hz));
       if (!idle.surely_idle || heard == nullptr || heard->kind < LineKind::source ||
           heard->power > kMostAmplification * kMostAmplification * source.power) {
         continue;

@@ -50,7 +50,8 @@ Findings height_findings(const std::vector<Mode>& modes, const ToolBar& bar) {
     return {};
   }
   const std::string carrying = fmt::format(
-      "The tool was measured {:.3g} mm above its tip, which is taken as up to {:.0f}% more flexible",
+      "The tool was measured {:.3g} mm above its tip, which is taken as up to {:.0f}% more "
+      "flexible",
       1e3 * height_m, 100 * (factor - 1));
   if (bar.overhang_m) {
     return {Finding::note("carried_to_tip", carrying + ".")};

@@ -108,8 +108,9 @@ SteppedSignal run_cut(const Model& model, const simulation::Cutter& cutter, cons
                                  kMostRecordedSteps * cutter.step_s()));
   }
   const auto samples = static_cast<std::size_t>(std::llround(duration_s * options.rate_hz));
-  SteppedSignal signal{.channels = std::vector<std::vector<float>>(options.directions.size()),
-                       .steps_per_sample = options.filtered ? 1 / (options.rate_hz * cutter.step_s()) : 1};
+  SteppedSignal signal{
+      .channels = std::vector<std::vector<float>>(options.directions.size()),
+      .steps_per_sample = options.filtered ? 1 / (options.rate_hz * cutter.step_s()) : 1};
   simulation::FullCut cut(model, cutter);
   std::normal_distribution<double> normal;
   const double wander_phase = std::uniform_real_distribution<double>(0, kTwoPi)(random);
@@ -208,13 +209,15 @@ Recording record_cut(const Model& model, const Cut& cut, double rev_per_s, doubl
       options.after_s < 0) {
     throw InputError("A simulated recording needs a rate above zero and times of zero or more.");
   }
-  if (options.spin_up_s > options.idle_s || options.speed_sag >= 1 || options.speed_change.by <= -1) {
+  if (options.spin_up_s > options.idle_s || options.speed_sag >= 1 ||
+      options.speed_change.by <= -1) {
     throw InputError("A simulated spindle must be up to speed before the cut, and keep turning.");
   }
   const simulation::Cutter cutter(model, cut, rev_per_s * (1 + options.speed_error), depth_m,
                                   {.least_rate_hz = options.rate_hz});
   std::mt19937_64 random(options.seed);
-  const SteppedSignal signal = run_cut(model, cutter, ToolPass(cut, options), options, random, progress);
+  const SteppedSignal signal =
+      run_cut(model, cutter, ToolPass(cut, options), options, random, progress);
   const std::vector<double> turns = spindle_turns(signal, cutter.steps_per_rev(), options);
 
   Recording recording{.name = "simulated cut", .rate_hz = options.rate_hz};

@@ -107,8 +107,8 @@ void set_mass(Tree& tree, const std::string& key, const std::optional<double>& m
 /// Where a file does not say whether a mass of zero was stated, `zero_is_stated` does.
 std::optional<double> mass_in(const Tree& tree, const std::string& key, bool zero_is_stated) {
   const double mass_kg = tree.optional_number(key).value_or(0);
-  const bool stated = tree.has("mass_stated") ? tree.number("mass_stated") != 0
-                                              : mass_kg != 0 || zero_is_stated;
+  const bool stated =
+      tree.has("mass_stated") ? tree.number("mass_stated") != 0 : mass_kg != 0 || zero_is_stated;
   return stated ? std::optional(mass_kg) : std::nullopt;
 }
 

@@ -34,7 +34,8 @@ std::optional<Container> container_of(std::string_view bytes) {
   }
   // A frame of MPEG audio begins with eleven set bits. Only layer III is taken: layer I begins as
   // UTF-16 does.
-  if ((bytes.starts_with("ID3") && byte(3) <= 4) || (byte(0) == 0xFF && (byte(1) & 0xE6U) == 0xE2)) {
+  if ((bytes.starts_with("ID3") && byte(3) <= 4) ||
+      (byte(0) == 0xFF && (byte(1) & 0xE6U) == 0xE2)) {
     return Container{"mp3", "MP3"};
   }
   if (byte(0) == 0xFF && (byte(1) & 0xF6U) == 0xF0) {
@@ -59,8 +60,8 @@ struct MediaBytes {
 
   static int read(void* opaque, std::uint8_t* to, int count) {
     MediaBytes& self = *static_cast<MediaBytes*>(opaque);
-    const std::size_t copied =
-        self.bytes.copy(reinterpret_cast<char*>(to), static_cast<std::size_t>(count), self.position);
+    const std::size_t copied = self.bytes.copy(reinterpret_cast<char*>(to),
+                                               static_cast<std::size_t>(count), self.position);
     self.position += copied;
     return copied > 0 ? static_cast<int>(copied) : AVERROR_EOF;
   }
@@ -91,13 +92,16 @@ FfmpegOwned<Object> ffmpeg_owned(Object* object, void (*release)(Object**)) {
 }
 
 template <typename Sample>
-void append_samples(const AVFrame& frame, bool planar, double zero, double full_scale, Sheet& sheet) {
+void append_samples(const AVFrame& frame, bool planar, double zero, double full_scale,
+                    Sheet& sheet) {
   const std::size_t channels = sheet.columns.size();
   for (std::size_t c = 0; c < channels; ++c) {
     for (std::size_t i = 0; i < static_cast<std::size_t>(frame.nb_samples); ++i) {
       Sample sample{};
-      std::memcpy(&sample, frame.extended_data[planar ? c : 0] + (planar ? i : i * channels + c) * sizeof(Sample),
-                  sizeof(Sample));
+      std::memcpy(
+          &sample,
+          frame.extended_data[planar ? c : 0] + (planar ? i : i * channels + c) * sizeof(Sample),
+          sizeof(Sample));
       sheet.columns[c].values.push_back((static_cast<double>(sample) - zero) / full_scale);
     }
   }
@@ -109,9 +113,9 @@ class SoundTrack {
   SoundTrack(std::string_view bytes, const Container& container, const std::string& name)
       : av_(load_ffmpeg(name)), memory_{bytes}, sheet_{.name = name} {
     constexpr int kBufferBytes = 1 << 16;
-    AVIOContext* input =
-        av_.avio_alloc_context(static_cast<unsigned char*>(av_.av_malloc(kBufferBytes)), kBufferBytes, 0,
-                               &memory_, MediaBytes::read, nullptr, MediaBytes::seek);
+    AVIOContext* input = av_.avio_alloc_context(
+        static_cast<unsigned char*>(av_.av_malloc(kBufferBytes)), kBufferBytes, 0, &memory_,
+        MediaBytes::read, nullptr, MediaBytes::seek);
     AVFormatContext* file = av_.avformat_alloc_context();
     if (input == nullptr || input->buffer == nullptr || file == nullptr) {
       throw std::bad_alloc();
@@ -125,7 +129,8 @@ class SoundTrack {
       return AVERROR(EPERM);
     };
     // On failure this frees the context.
-    if (av_.avformat_open_input(&file, "", av_.av_find_input_format(container.demuxer), nullptr) < 0) {
+    if (av_.avformat_open_input(&file, "", av_.av_find_input_format(container.demuxer), nullptr) <
+        0) {
       throw InputError(fmt::format(
           "{}: this {} file is damaged or cut short. Copy it from the phone or camera again.", name,
           container.title));
@@ -151,20 +156,24 @@ class SoundTrack {
       av_.av_packet_unref(packet.get());
     }
     if (length() == 0) {
-      throw InputError(sheet_.name + ": its sound track is empty or damaged. Copy or record it again.");
+      throw InputError(sheet_.name +
+                       ": its sound track is empty or damaged. Copy or record it again.");
     }
     std::erase_if(sheet_.gaps, [&](const Gap& gap) { return gap.sample >= length(); });
     return std::move(sheet_);
   }
 
  private:
-  std::size_t length() const { return sheet_.columns.empty() ? 0 : sheet_.columns[0].values.size(); }
+  std::size_t length() const {
+    return sheet_.columns.empty() ? 0 : sheet_.columns[0].values.size();
+  }
 
   void open_decoder() {
     bool has_sound = false;
     for (AVStream* stream : std::span(file_->streams, file_->nb_streams)) {
       const bool sound = stream->codecpar->codec_type == AVMEDIA_TYPE_AUDIO;
-      const AVCodec* codec = sound && !decoder_ ? av_.avcodec_find_decoder(stream->codecpar->codec_id) : nullptr;
+      const AVCodec* codec =
+          sound && !decoder_ ? av_.avcodec_find_decoder(stream->codecpar->codec_id) : nullptr;
       has_sound = has_sound || sound;
       stream->discard = AVDISCARD_ALL;
       if (codec == nullptr || codec->type != AVMEDIA_TYPE_AUDIO) {
@@ -180,10 +189,11 @@ class SoundTrack {
       }
     }
     if (!decoder_) {
-      throw InputError(sheet_.name +
-                       (has_sound ? ": its sound is coded in a way that cannot be read. Convert it to WAV."
-                                  : ": it has no sound track. Record again with the microphone on; "
-                                    "slow motion and time lapse may leave the sound out."));
+      throw InputError(
+          sheet_.name +
+          (has_sound ? ": its sound is coded in a way that cannot be read. Convert it to WAV."
+                     : ": it has no sound track. Record again with the microphone on; "
+                       "slow motion and time lapse may leave the sound out."));
     }
   }
 

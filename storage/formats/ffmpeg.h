@@ -34,8 +34,8 @@ namespace taplobe {
   X(avio_alloc_context)             \
   X(avio_context_free)
 
-/// The functions of FFmpeg that are used. Its libraries bring over a hundred others with them, which
-/// take a tenth of a second to load, so they are loaded when first needed rather than linked.
+/// The functions of FFmpeg that are used. Its libraries bring over a hundred others with them,
+/// which take a tenth of a second to load, so they are loaded when first needed rather than linked.
 struct Ffmpeg {
 #define TAPLOBE_DECLARE(function) decltype(&::function) function = nullptr;  // NOLINT
   TAPLOBE_FFMPEG_FUNCTIONS(TAPLOBE_DECLARE)

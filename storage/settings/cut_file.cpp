@@ -50,8 +50,8 @@ const std::vector<std::string> kTurningKeys{
 const std::vector<std::string> kOperations{"turning", "boring", "parting", "threading", "milling"};
 
 std::vector<std::string> every_key() {
-  std::vector<std::string> keys{"operation", "diameter",        "material",
-                                "max_depth", "process_damping", "coefficient_spread", "overhang"};
+  std::vector<std::string> keys{"operation",       "diameter",           "material", "max_depth",
+                                "process_damping", "coefficient_spread", "overhang"};
   keys.insert(keys.end(), kMillingKeys.begin(), kMillingKeys.end());
   keys.insert(keys.end(), kTurningKeys.begin(), kTurningKeys.end());
   for (const LimitKey& limit : kLimitKeys) {
@@ -338,7 +338,8 @@ std::string own_lines(const TurningCut& cut) {
 template <typename Kind>
 std::string all_lines(const Kind& cut) {
   std::string text = own_lines(cut) + line("diameter", cut.diameter_m, kLength) +
-                     line("overhang", cut.overhang_m, kLength) + line("max_depth", cut.max_depth_m, kLength);
+                     line("overhang", cut.overhang_m, kLength) +
+                     line("max_depth", cut.max_depth_m, kLength);
   if (cut.process_damping_n_per_m > 0) {
     text += line("process_damping", cut.process_damping_n_per_m, kStiffness);
   }

@@ -89,7 +89,8 @@ void read_set_up(const TomlTable& table, Mode& mode) {
   constexpr double kGreatestHeightM = 2;
   const std::vector<double> heights = table.quantities("height", dimension::kLength);
   if (heights.size() > 2) {
-    table.fail("height", R"(give one height, or the pickup's and then the blow's: ["0 mm", "5 mm"].)");
+    table.fail("height",
+               R"(give one height, or the pickup's and then the blow's: ["0 mm", "5 mm"].)");
   }
   if (!heights.empty()) {
     mode.heights = {within(table, "height", heights.front(), 0, kGreatestHeightM, "m"),
@@ -222,13 +223,14 @@ std::string set_up_lines(const Mode& mode) {
                         height(mode.heights.blow_m));
   }
   if (mode.pickup_mass_kg != 0.0) {
-    text += fmt::format("pickup_mass = \"{}\"\n", mode.pickup_mass_kg
-                                                     ? fmt::format("{:.12g} g", 1e3 * *mode.pickup_mass_kg)
-                                                     : "unknown");
+    text += fmt::format(
+        "pickup_mass = \"{}\"\n",
+        mode.pickup_mass_kg ? fmt::format("{:.12g} g", 1e3 * *mode.pickup_mass_kg) : "unknown");
   }
   std::string points;
   for (const ShapeValue& point : mode.shape) {
-    points += fmt::format("  {{ height = {}, value = {} }},\n", height(point.height_m), point.value);
+    points +=
+        fmt::format("  {{ height = {}, value = {} }},\n", height(point.height_m), point.value);
   }
   return text + (points.empty() ? "" : "shape = [\n" + points + "]\n");
 }

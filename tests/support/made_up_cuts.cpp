@@ -91,7 +91,8 @@ class Studio {
 
   /// From 0 in the air to 1 at full engagement.
   double engaged(std::size_t i) const {
-    return std::min(rise((time_s(i) - enter_s_) / sweep_s_), rise((leave_s_ - time_s(i)) / sweep_s_));
+    return std::min(rise((time_s(i) - enter_s_) / sweep_s_),
+                    rise((leave_s_ - time_s(i)) / sweep_s_));
   }
 
   Track spindle() {
@@ -141,9 +142,9 @@ class Studio {
     const double turn = 2 * std::cos(angle);
     Track output(count_);
     for (std::size_t i = 2; i < count_; ++i) {
-      output[i] = (width * (input[i] - input[i - 2]) + turn * output[i - 1] -
-                   (1 - width) * output[i - 2]) /
-                  (1 + width);
+      output[i] =
+          (width * (input[i] - input[i - 2]) + turn * output[i - 1] - (1 - width) * output[i - 2]) /
+          (1 + width);
     }
     return output;
   }
@@ -206,9 +207,10 @@ class Studio {
     const double pump_hz = between(150, 900);
     for (std::size_t i = 0; i < count_; ++i) {
       const double stroke = kCycle * pump_hz * time_s(i);
-      sound[i] += unbalance * (std::sin(kCycle * turns[i]) + 0.3 * std::sin(2 * kCycle * turns[i])) +
-                  whine * std::sin(kCycle * whine_order * turns[i]) +
-                  pump * (std::sin(stroke) + 0.4 * std::sin(2 * stroke) + 0.2 * std::sin(3 * stroke));
+      sound[i] +=
+          unbalance * (std::sin(kCycle * turns[i]) + 0.3 * std::sin(2 * kCycle * turns[i])) +
+          whine * std::sin(kCycle * whine_order * turns[i]) +
+          pump * (std::sin(stroke) + 0.4 * std::sin(2 * stroke) + 0.2 * std::sin(3 * stroke));
     }
   }
 
@@ -222,7 +224,8 @@ class Studio {
       const double first = between(0.85, 1.2);
       const double last = first * between(0.85, 1.12);
       for (; t < std::min(from_s + length_s, time_s(count_ - 2));
-           t += between(0.995, 1.005) / (pitch_hz * std::lerp(first, last, (t - from_s) / length_s))) {
+           t +=
+           between(0.995, 1.005) / (pitch_hz * std::lerp(first, last, (t - from_s) / length_s))) {
         const double at = t * rate_hz_;
         const double height = std::sqrt(std::sin(kCycle / 2 * (t - from_s) / length_s));
         pulses[static_cast<std::size_t>(at)] += height * (1 - (at - std::floor(at)));

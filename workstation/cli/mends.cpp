@@ -13,7 +13,8 @@ const std::map<std::string_view, std::string_view> kWaysByCode{
     {"delay_fitted", "The command is taplobe calibrate delay."},
     {"delay_suspected", "The option is taplobe fit --delay fit."},
     {"direction_missing",
-     "Name each source's direction, as in x=FILE y=FILE; one that does not move is, say, y=rigid."},
+     "Name the directions as in x=FILE y=FILE, with x=rigid or y=rigid for one that does not "
+     "move."},
     {"direction_unchecked", "Name each source's direction, as in x=FILE y=FILE xy=FILE."},
     {"hits_differ", "Files of different directions are named as in x=FILE y=FILE."},
     {"no_force", "Columns are named with --columns; taplobe fit shows the ring-down."},

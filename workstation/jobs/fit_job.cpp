@@ -142,8 +142,8 @@ FittedSources fit_sources(const Sources& sources, const FitOptions& options,
       fitted.curves.push_back(compared(given, frf));
     }
     if (given.hidden.empty()) {  // As in a fit that the first release stored.
-      note_measurement(given,
-                       std::span(fitted.curves).subspan(fitted.fit ? fitted.fit->curves.size() : 0));
+      note_measurement(
+          given, std::span(fitted.curves).subspan(fitted.fit ? fitted.fit->curves.size() : 0));
     }
     fitted.model = combined(fitted.model, given);
     add_findings(fitted.findings, given.findings);

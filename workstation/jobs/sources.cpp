@@ -68,7 +68,8 @@ FileSource parse_file_source(const std::string& text) {
           text, in_quotes(prefix)));
     }
     if (understood && rest.starts_with(kDatabasePrefix) && !is_there(rest)) {
-      throw InputError(text + ": a database entry keeps its own axes and heights. Leave out " + prefix + "=.");
+      throw InputError(text + ": a database entry keeps its own axes and heights. Leave out " +
+                       prefix + "=.");
     }
     source.path = understood ? rest : source.path;
   }
@@ -140,7 +141,7 @@ std::vector<Frf> placed(std::vector<Frf> frfs, const FileSource& source, bool ch
   for (auto frf = frfs.begin(); frf != frfs.end() && !chosen; ++frf) {
     if (std::any_of(frfs.begin(), frf, [&](const Frf& other) {
           return other.body == frf->body && other.heights == frf->heights &&
- same_lines(other.axes, frf->axes);
+                 same_lines(other.axes, frf->axes);
         })) {
       throw InputError(
           fmt::format("{0} holds several FRFs that would all count as {1}. List them "
@@ -234,8 +235,9 @@ void state_mass(CurrentState& state, const SourceOptions& options, const std::st
       remove_pickup_mass(measurement.frfs, measurement.findings);
     }
   }
-  for (Model* model : {state.model ? &*state.model : nullptr, state.fit ? &state.fit->model : nullptr,
-                       state.updated ? &state.updated->model : nullptr}) {
+  for (Model* model :
+       {state.model ? &*state.model : nullptr, state.fit ? &state.fit->model : nullptr,
+        state.updated ? &state.updated->model : nullptr}) {
     if (model != nullptr) {
       *model = with_stated_mass(*model, options, name);
     }
@@ -258,7 +260,8 @@ class FileGatherer {
     const Findings of_file = lasting(contents.findings);
     const bool has_hits = std::ranges::any_of(contents.recordings, has_force);
     if (!has_hits && !contents.frfs.empty()) {
-      for (Frf& frf : placed(std::move(contents.frfs), source, functions_chosen, sources_.findings)) {
+      for (Frf& frf :
+           placed(std::move(contents.frfs), source, functions_chosen, sources_.findings)) {
         state_mass(frf, options_, sources_.findings);
         imported_[{frf.heights.pickup_m, frf.heights.blow_m}].push_back(std::move(frf));
       }
@@ -270,7 +273,8 @@ class FileGatherer {
     } else {
       for (Recording& recording : contents.recordings) {
         if (has_force(recording)) {
-          add_hits(placed(std::move(recording), source), source.heights.value_or(TapHeights{}), of_file);
+          add_hits(placed(std::move(recording), source), source.heights.value_or(TapHeights{}),
+                   of_file);
         } else if (!has_hits) {
           sources_.ring_downs.push_back(placed(std::move(recording), source));
         }
@@ -485,8 +489,10 @@ Sources load_contents(std::span<const FileBytes> files, const std::optional<Axes
   const auto heights = raised ? std::optional(options.frf.heights) : std::nullopt;
   for (const FileBytes& file : files) {
     sources.names.push_back(file.name);
-    gatherer.add(read_contents(file.bytes, file.name, options.read),
-                 {.path = file.name, .axes = axes, .workpiece = body == Body::workpiece, .heights = heights}, !options.read.functions.empty());
+    gatherer.add(
+        read_contents(file.bytes, file.name, options.read),
+        {.path = file.name, .axes = axes, .workpiece = body == Body::workpiece, .heights = heights},
+        !options.read.functions.empty());
   }
   gatherer.measure(progress);
   return sources;

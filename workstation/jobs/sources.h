@@ -38,10 +38,10 @@ struct Sources {
   std::vector<Frf> frfs() const;  ///< Those of all the measurements.
 };
 
-/// Loads `[workpiece:][AXES[@HEIGHTS]=]FILE[#N]` and `db:MACHINE/CONFIGURATION[@ID,ID or @updated]` sources.
-/// `y=rigid` states that a direction does not move. Recordings with the same axes and heights are averaged
-/// together. A `db:` source is measured again from its raw hits if `options.frf` asks for anything
-/// but the defaults.
+/// Loads `[workpiece:][AXES[@HEIGHTS]=]FILE[#N]` and `db:MACHINE/CONFIGURATION[@ID,ID or @updated]`
+/// sources. `y=rigid` states that a direction does not move. Recordings with the same axes and
+/// heights are averaged together. A `db:` source is measured again from its raw hits if
+/// `options.frf` asks for anything but the defaults.
 Sources load_sources(const std::vector<std::string>& names, const SourceOptions& options,
                      const Progress& progress = {});
 

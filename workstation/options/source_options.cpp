@@ -102,7 +102,9 @@ Configuration configuration_from(const Arguments& arguments) {
 }
 
 Option pickup_mass_option() {
-  return Option{"--pickup-mass", "MASS", "The pickup's mass, such as 0.7g; 0g if nothing loaded the tool"}.with_number_key("pickup_mass_kg", "kg");
+  return Option{"--pickup-mass", "MASS",
+                "The pickup's mass, such as 0.7g; 0g if nothing loaded the tool"}
+      .with_number_key("pickup_mass_kg", "kg");
 }
 
 std::optional<double> pickup_mass_from(const Arguments& arguments) {
@@ -115,10 +117,11 @@ std::optional<double> pickup_mass_from(const Arguments& arguments) {
 }
 
 std::vector<Option> source_options() {
-  return joined(
-      {reading_options(),
-       estimation_options(),
-       {pickup_mass_option(), database_option(), {"--from-hits", "", "Measure a db: source again from its raw hits"}}});
+  return joined({reading_options(),
+                 estimation_options(),
+                 {pickup_mass_option(),
+                  database_option(),
+                  {"--from-hits", "", "Measure a db: source again from its raw hits"}}});
 }
 
 SourceOptions source_options_from(const Arguments& arguments) {
@@ -126,14 +129,15 @@ SourceOptions source_options_from(const Arguments& arguments) {
           .frf = frf_options_from(arguments),
           .database = database_from(arguments),
           .from_raw_hits = arguments.has("--from-hits"),
- .pickup_mass_kg = pickup_mass_from(arguments)};
+          .pickup_mass_kg = pickup_mass_from(arguments)};
 }
 
 Option source_argument() {
-  return {.name = "SOURCE",
-          .help = "[AXES[@HEIGHT]=]FILE (a model, an FRF or a recording) or db:MACHINE/CONFIGURATION",
-          .required = true,
-          .repeatable = true};
+  return {
+      .name = "SOURCE",
+      .help = "[AXES[@HEIGHT]=]FILE (a model, an FRF or a recording) or db:MACHINE/CONFIGURATION",
+      .required = true,
+      .repeatable = true};
 }
 
 }  // namespace taplobe

@@ -197,7 +197,8 @@ void check_room_in_outputs(const Arguments& arguments, const Rig& rig) {
 }
 
 Outcome run_measure(const Arguments& arguments, const Progress& progress) {
-  LiveTest test{with_stated_pickup(read_rig(arguments.required_text("RIG")), arguments), {.stop = progress.stop}};
+  LiveTest test{with_stated_pickup(read_rig(arguments.required_text("RIG")), arguments),
+                {.stop = progress.stop}};
   check_room_in_outputs(arguments, test.rig);
   if (const auto seed = arguments.integer("--seed", 0, std::numeric_limits<int>::max())) {
     test.use.seed = *seed;

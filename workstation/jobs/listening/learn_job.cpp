@@ -71,7 +71,7 @@ Json lesson_json(const Lesson& lesson, const Model& tapped, std::span<const Tria
 
 Paragraph next_cut_text(const Lesson& lesson, const Display& display) {
   if (!lesson.chart.reliable()) {
-    return {"No trial cut is proposed until that is done.", true};
+    return {"No trial cut is proposed while there is a stop.", true};
   }
   if (!lesson.next) {
     return {"No further trial cut within this cut's limits would teach much.", true};

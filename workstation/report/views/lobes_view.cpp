@@ -93,7 +93,7 @@ std::string speed_text(double rev_per_s) { return fmt::format("{:.7g}", to_rpm(r
 Paragraph best_cut_headline(const Advice& advice, const Cut& cut, const Display& display) {
   if (!advice.reliable() || advice.best.empty()) {
     return {advice.reliable() ? "No cut can be recommended."
-                              : "No cut is recommended until that is done.",
+                              : "No cut is recommended while there is a stop.",
             advice.reliable()};
   }
   const RecommendedCut& best = advice.best.front();

@@ -20,13 +20,13 @@ namespace {
 Response about(const Call& call) {
   const std::optional<NamedRig>& named = call.bench().rig;
   const bool lacks_mass = named && std::ranges::any_of(named->rig.sensors, [](const Sensor& one) {
-    return one.quantity == Quantity::acceleration && !one.mass_kg;
-  });
+                            return one.quantity == Quantity::acceleration && !one.mass_kg;
+                          });
   return json_response(Json::object({{"version", version()},
                                      {"database", call.bench().database.string()},
                                      {"rig", named ? Json(named->rig.name) : Json()},
                                      {"rig_lacks_mass", lacks_mass},
-{"machines", built_in_machines()}}));
+                                     {"machines", built_in_machines()}}));
 }
 
 Json measured_json(const CurrentState& state) {
@@ -142,8 +142,8 @@ Response declare_rigid(const Call& call) {
 Response add_files(const Call& call) {
   const Configuration configuration = call.configuration();
   const Body body = call.flag("workpiece") ? Body::workpiece : Body::tool;
-  const Arguments arguments = call.arguments(
-      joined({source_options(), tester_options(), {test_date_option(), axes_option(), height_option()}}));
+  const Arguments arguments = call.arguments(joined(
+      {source_options(), tester_options(), {test_date_option(), axes_option(), height_option()}}));
   SourceOptions options = source_options_from(arguments);
   options.frf.heights = heights_from(arguments);
   options.read = call.read_options();
@@ -199,12 +199,12 @@ Response restore(const Call& call) {
 }  // namespace
 
 std::vector<Route> database_routes() {
-  return {{"about", Carries::nothing, about},     {"db/list", Carries::json, list},
-          {"db/summary", Carries::json, summary}, {"db/set", Carries::json, set_attributes},
-          {"db/add", Carries::file, add_files},   {"db/show", Carries::json, show},
-          {"db/compare", Carries::json, compare}, {"db/remove", Carries::json, remove},
-          {"db/restore", Carries::json, restore}, {"db/rigid", Carries::json, declare_rigid},
-{"db/pickup-mass", Carries::json, state_mass}};
+  return {{"about", Carries::nothing, about},           {"db/list", Carries::json, list},
+          {"db/summary", Carries::json, summary},       {"db/set", Carries::json, set_attributes},
+          {"db/add", Carries::file, add_files},         {"db/show", Carries::json, show},
+          {"db/compare", Carries::json, compare},       {"db/remove", Carries::json, remove},
+          {"db/restore", Carries::json, restore},       {"db/rigid", Carries::json, declare_rigid},
+          {"db/pickup-mass", Carries::json, state_mass}};
 }
 
 }  // namespace taplobe

@@ -40,7 +40,8 @@ LiveTest live_test(const Call& call, const Arguments& arguments) {
   NamedRig named = call.rig();
   TestDestination destination{call.configuration(), test_info_from(arguments)};
   destination.info.rig = named.text;
-  return {.rig = with_stated_pickup(std::move(named.rig), arguments), .destination = std::move(destination)};
+  return {.rig = with_stated_pickup(std::move(named.rig), arguments),
+          .destination = std::move(destination)};
 }
 
 Json description_of(const LiveTest& test, const FrfOptions& settings) {
