@@ -205,6 +205,13 @@ TEST(Advice, LeavesEachDoubtsAllowanceUnusedAndStopsAtALargeOne) {
   EXPECT_EQ(check_cut(doubted, kTurning, {4300 * kRpm, 0.001}).standing, Standing::unknown);
 }
 
+TEST(Advice, LeadsWithTheCauseAndNotItsEffects) {
+  const Structure folded{
+      .model = kLathe,
+      .findings = {Finding::stop("poor_coherence", "Poor."), Finding::stop("aliasing", "Folded.")}};
+  EXPECT_EQ(advice_on(folded, kTurning, "4300").findings().at(0).code, "aliasing");
+}
+
 TEST(Advice, LabelsSimulatedDataAndForgetsRejectedHits) {
   const Advice advice =
       advice_on({.model = kLathe,
