@@ -12,6 +12,9 @@ target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}
                                         PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(test_support PUBLIC taplobe::stability Eigen3::Eigen fmt::fmt Threads::Threads)
 
+# These need seconds of a real-time stream with no gap, which a busy machine cannot promise.
+set(unbroken_streams "Routes/Hardware.AShaker*")
+
 # One program a folder. The tests' own code is not optimised: that would triple their build time.
 foreach(folder base drivers acquisition fitting stability storage workstation)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
@@ -21,8 +24,11 @@ foreach(folder base drivers acquisition fitting stability storage workstation)
   target_link_libraries(${folder}_tests PRIVATE
     test_support taplobe::${folder} GTest::gmock GTest::gtest_main rapidcheck Boost::headers)
   gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+    TEST_FILTER -${unbroken_streams}
     PROPERTIES LABELS ${folder} TIMEOUT 600 ENVIRONMENT RC_PARAMS=seed=1)
   if(folder STREQUAL storage)
+    gtest_discover_tests(storage_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+      TEST_FILTER ${unbroken_streams} PROPERTIES LABELS storage TIMEOUT 600 RUN_SERIAL ON)
     target_link_libraries(storage_tests PRIVATE PkgConfig::hdf5 PkgConfig::libzip PkgConfig::matio)
   elseif(folder STREQUAL stability)
     target_compile_options(stability_tests PRIVATE -Wno-psabi)  # As for the vectors of lanes.h.

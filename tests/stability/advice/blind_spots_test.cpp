@@ -59,9 +59,13 @@ std::optional<Severity> severity_of(const Advice& advice, const std::string& cod
 
 TEST(BlindSpots, AModePastTheForceStopsTheAdviceUntilAHarderTipShowsIt) {
   const auto machine = round_tool({{900, 0.04, 1e7}, {7000, 0.012, 8e6}}, four_tooth_slot(0.016));
-  const Advice soft = advice_from_taps(machine, {.pulse_s = 1e-3, .noise = 1e-3});
+  // On a quiet chain even the faint side lobes of a soft blow show the mode; on a noisy one not.
+  for (const double noise : {1e-3, 3e-3, 1e-2}) {
+    SCOPED_TRACE(noise);
+    expect_safe_on(machine, advice_from_taps(machine, {.pulse_s = 1e-3, .noise = noise}));
+  }
+  const Advice soft = advice_from_taps(machine, {.pulse_s = 3e-3, .noise = 1e-2});
   EXPECT_EQ(severity_of(soft, "mode_above_band"), Severity::stop);
-  expect_safe_on(machine, soft);
 
   const Advice hard = advice_from_taps(machine, {.pulse_s = 8e-5});
   EXPECT_TRUE(hard.reliable());
