@@ -2,25 +2,18 @@
 
 #include "acquisition/live/capture.h"
 #include "base/text.h"
-#include "stability/listening/listen.h"
 #include "stability/simulation/record_cut.h"
 #include "storage/formats/write_file.h"
-#include "storage/settings/cut_file.h"
 #include "storage/settings/rig_file.h"
 #include "workstation/cli/commands.h"
 #include "workstation/jobs/listening/trial_job.h"
 #include "workstation/jobs/listening/validate_job.h"
 #include "workstation/jobs/lobes_job.h"
 #include "workstation/options/source_options.h"
+#include "workstation/options/validate_options.h"
 
 namespace taplobe {
 namespace {
-
-/// The ends of a window may be bare numbers: a recording's clock runs in seconds.
-std::optional<double> time_from(const Arguments& arguments, const std::string& name) {
-  const std::optional<double> bare = parse_number(arguments.text(name).value_or(""));
-  return bare ? bare : arguments.quantity(name, dimension::kTime);
-}
 
 Recording read_recording(const std::string& path, const Arguments& arguments, Findings& findings) {
   FileContents contents = read_file(path, read_options_from(arguments));
@@ -94,18 +87,7 @@ void require_consistent(const Arguments& arguments) {
 
 ValidateRequest request_from(const Arguments& arguments, Findings& findings,
                              const Progress& progress) {
-  ValidateRequest request{
-      .rev_per_s = arguments.positive("--rpm", dimension::kSpindleSpeed).value(),
-      .teeth = arguments.integer("--teeth", 1, kMaxListenedTeeth),
-      .from_s = time_from(arguments, "--from"),
-      .to_s = time_from(arguments, "--to"),
-      .channel = arguments.text("--channel").value_or(""),
-      .depth_m = arguments.positive("--depth", dimension::kLength),
-      .display = arguments.display()};
-  require_usable_speed(request.rev_per_s);
-  if (const auto path = arguments.text("--cut")) {
-    request.cut = read_cut(*path);
-  }
+  ValidateRequest request = validate_request_from(arguments);
   if (const auto path = arguments.text("--idle")) {
     request.idle = read_recording(*path, arguments, findings);
   }
@@ -183,20 +165,14 @@ std::vector<Command> validate_commands() {
       .options = joined(
           {{{"RECORDING", "",
              "Sound, video or vibration of the cut; leave out with --live, or to foresee forced "
-             "vibration from --idle"},
-            {"--rpm", "N", "The commanded spindle speed", true},
-            {"--teeth", "Z", "Teeth of the cutter; 1 for a lathe (default: from --cut)"},
-            {"--from", "T", "Start of the part to judge, such as 1.5s"},
-            {"--to", "T", "Its end"},
-            {"--channel", "NAME|N", "Judge one channel alone (default: all)"},
-            {"--idle", "RECORDING",
+             "vibration from --idle"}},
+           validate_options(),
+           {{"--idle", "RECORDING",
              "The same sensor with the spindle turning and the tool in the air"},
             {.name = "--model",
              .value_name = "SOURCE",
              .help = "What predicts the cut: a model, FRF, tap or db: entry",
              .repeatable = true},
-            {"--cut", "CUT", "The cut file"},
-            {"--depth", "D", "The depth that was cut, such as 3mm"},
             {"--live", "RIG", "Record the cut now, from this rig's device"},
             {"--duration", "T",
              "Length of a live recording (5s, or 40 revolutions); Ctrl-C ends it early"},

@@ -3,6 +3,7 @@
 #include "workstation/jobs/listening/trial_job.h"
 #include "workstation/options/cut_options.h"
 #include "workstation/options/database_options.h"
+#include "workstation/options/validate_options.h"
 #include "workstation/server/api/routes.h"
 #include "workstation/server/payloads.h"
 #include "workstation/server/responses.h"
@@ -47,12 +48,11 @@ bool has_test(const Configuration& configuration) {
 }  // namespace
 
 ValidateRequest validate_request(const Call& call) {
-  const Arguments plan = call.arguments(plan_options());
-  ValidateRequest request{.rev_per_s = planned_speed_from(plan),
-                          .cut = call.cut(),
-                          .depth_m = planned_depth_from(plan),
-                          .display = call.display()};
-  require_usable_speed(request.rev_per_s);
+  const Arguments arguments = call.arguments(validate_options());
+  ValidateRequest request = validate_request_from(arguments);
+  // The configuration's model is always compared with the cut, so both must be known.
+  request.cut = call.cut();
+  request.depth_m = planned_depth_from(arguments);
   if (has_test(call.configuration())) {
     request.structure = call.loaded()->prepared.structure;
   }
