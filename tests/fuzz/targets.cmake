@@ -30,7 +30,8 @@ function(taplobe_fuzz_unit name)
 endfunction()
 
 taplobe_fuzz_unit(base base/*.cpp)
-taplobe_fuzz_unit(signals drivers/digiducer.cpp acquisition/recording.cpp acquisition/rig.cpp)
+taplobe_fuzz_unit(signals drivers/digiducer.cpp acquisition/recording.cpp acquisition/rig.cpp
+                  acquisition/spectra/channel_layout.cpp)
 taplobe_fuzz_unit(text storage/text/*.cpp)
 taplobe_fuzz_unit(sheet storage/formats/sheet/*.cpp)
 taplobe_fuzz_unit(uff storage/formats/uff/*.cpp)
