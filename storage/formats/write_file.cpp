@@ -174,6 +174,17 @@ std::string write_contents(const FileContents& contents, const std::string& exte
                            Findings* findings) {
   const std::string kind = lower_case(extension);
   std::string bytes = unmarked_file(contents, kind, findings);
+  const auto above_tip = [](const auto& part) { return part.heights != TapHeights{}; };
+  if (findings != nullptr && kind != ".h5" && kind != ".csv" && kind != ".toml" &&
+      (std::ranges::any_of(contents.frfs, above_tip) ||
+       (contents.model && std::ranges::any_of(contents.model->modes, above_tip)))) {
+    findings->push_back(
+        Finding::caution("height_not_kept",
+                         fmt::format("A {} file does not keep the tap's height, and read as the "
+                                     "tip's it gives depths that are too deep.",
+                                     kind),
+                         "State the height again when you use it, or write .h5."));
+  }
   const bool simulated = has_code(contents.findings, kSimulated) ||
                          (contents.model && has_code(contents.model->findings, kSimulated));
   return simulated ? with_simulated_mark(std::move(bytes), kind) : bytes;

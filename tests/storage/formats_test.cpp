@@ -353,5 +353,18 @@ TEST(WriteFile, EveryFormatGivesBackAModel) {
   EXPECT_THROW(write_contents({.model = model}, ".wav"), InputError);
 }
 
+TEST(WriteFile, SaysWhereTheTapsHeightIsLost) {
+  Model model{{kSampleMode}};
+  model.modes[0].heights = {0.005, 0.005};
+  for (const std::string& extension : model_extensions()) {
+    Findings findings;
+    const Model back =
+        read_contents(write_contents({.model = model}, extension, &findings), "back").model.value();
+    EXPECT_NE(back.modes.at(0).heights == model.modes[0].heights,
+              has_code(findings, "height_not_kept"))
+        << extension;
+  }
+}
+
 }  // namespace
 }  // namespace taplobe
