@@ -6,58 +6,19 @@
 #include <cmath>
 
 #include "base/text.h"
-#include "storage/older_findings.h"
+#include "storage/database/layout_fields.h"
 
 namespace taplobe {
 namespace {
 
-using Names = std::vector<std::string>;
+using namespace fields;
 
 // In the order of their enumerations.
-const Names kBodies{"tool", "workpiece"};
-const Names kSeverities{"stop", "caution", "note"};
-const Names kTrusts{"good", "fair", "poor"};
 const Names kEstimators{"h1", "h2", "hv"};
 const Names kExcitations{"hammer", "shaker"};
 
-template <typename Enum>
-void set_name(Tree& tree, const std::string& key, const Names& names, Enum value) {
-  tree.set(key, names.at(static_cast<std::size_t>(value)));
-}
-
-template <typename Enum>
-Enum named(const Tree& tree, const std::string& key, const Names& names) {
-  return static_cast<Enum>(choose_word(tree.text(key), names));
-}
-
 Quantity quantity_in(const Tree& tree, const std::string& key) {
   return parse_quantity_name(tree.text(key)).value_or(Quantity::unknown);
-}
-
-void require(bool holds, const char* problem) {
-  if (!holds) {
-    throw InputError(problem);
-  }
-}
-
-double positive(const Tree& tree, const std::string& key) {
-  const double value = tree.number(key);
-  if (!(value > 0) || !std::isfinite(value)) {
-    throw InputError(in_quotes(key) + " is not a positive number");
-  }
-  return value;
-}
-
-void set_direction(Tree& tree, const std::string& key, const std::optional<Direction>& direction) {
-  if (direction) {
-    tree.attributes[key] = std::vector{direction->x, direction->y, direction->z};
-  }
-}
-
-Direction direction_in(const Tree& tree, const std::string& key) {
-  const std::vector<double>& v = tree.numbers(key, 3);
-  require(std::abs(std::hypot(v[0], v[1], v[2]) - 1) < 1e-3, "a direction is not of unit length");
-  return {v[0], v[1], v[2]};
 }
 
 std::optional<Direction> optional_direction(const Tree& tree) {
@@ -72,44 +33,6 @@ void set_axes(Tree& tree, const Axes& axes) {
 
 Axes axes_in(const Tree& tree) {
   return {direction_in(tree, "response_direction"), direction_in(tree, "force_direction")};
-}
-
-void set_band(Tree& tree, const Band& band) {
-  tree.attributes["band_hz"] = std::vector{band.low_hz, band.high_hz};
-}
-
-Band band_in(const Tree& tree) {
-  const std::vector<double>& ends = tree.numbers("band_hz", 2);
-  return {ends[0], ends[1]};
-}
-
-void set_heights(Tree& tree, const TapHeights& heights) {
-  if (heights != TapHeights{}) {
-    tree.attributes["heights_m"] = std::vector{heights.pickup_m, heights.blow_m};
-  }
-}
-
-TapHeights heights_in(const Tree& tree) {
-  if (!tree.has("heights_m")) {
-    return {};
-  }
-  const std::vector<double>& both = tree.numbers("heights_m", 2);
-  require(both[0] >= 0 && both[1] >= 0, "a tap's height is below the tip");
-  return {both[0], both[1]};
-}
-
-/// `key` is zero for an unknown mass, and `mass_stated` tells that from a stated zero.
-void set_mass(Tree& tree, const std::string& key, const std::optional<double>& mass_kg) {
-  tree.set(key, mass_kg.value_or(0));
-  tree.set("mass_stated", mass_kg ? 1.0 : 0.0);
-}
-
-/// Where a file does not say whether a mass of zero was stated, `zero_is_stated` does.
-std::optional<double> mass_in(const Tree& tree, const std::string& key, bool zero_is_stated) {
-  const double mass_kg = tree.optional_number(key).value_or(0);
-  const bool stated =
-      tree.has("mass_stated") ? tree.number("mass_stated") != 0 : mass_kg != 0 || zero_is_stated;
-  return stated ? std::optional(mass_kg) : std::nullopt;
 }
 
 std::string unit_of(const Channel& channel) {
@@ -139,93 +62,6 @@ Input input_from(const Tree& tree) {
   input.delay_s = tree.number("delay_s");
   input.mass_kg = mass_in(tree, "mass_kg", false);
   return input;
-}
-
-Tree mode_tree(const Mode& mode) {
-  Tree tree;
-  tree.set("frequency_hz", mode.frequency_hz);
-  tree.set("damping_ratio", mode.damping_ratio);
-  tree.set("stiffness_n_per_m", mode.stiffness_n_per_m);
-  set_direction(tree, "direction", mode.direction);
-  set_name(tree, "body", kBodies, mode.body);
-  tree.set("residual", mode.residual ? 1.0 : 0.0);
-  set_heights(tree, mode.heights);
-  set_mass(tree, "pickup_mass_kg", mode.pickup_mass_kg);
-  for (const ShapeValue& point : mode.shape) {
-    Tree entry;
-    entry.set("height_m", point.height_m);
-    entry.set("value", point.value);
-    tree.append("shape", std::move(entry));
-  }
-  if (mode.sigma) {
-    tree.set("sigma_frequency_hz", mode.sigma->frequency_hz);
-    tree.set("sigma_damping_ratio", mode.sigma->damping_ratio);
-    tree.set("sigma_stiffness_n_per_m", mode.sigma->stiffness_n_per_m);
-    tree.set("sigma_angle_rad", mode.sigma->angle_rad);
-  }
-  return tree;
-}
-
-Mode mode_from(const Tree& tree) {
-  Mode mode{.frequency_hz = positive(tree, "frequency_hz"),
-            .damping_ratio = positive(tree, "damping_ratio"),
-            .stiffness_n_per_m = positive(tree, "stiffness_n_per_m"),
-            .direction = direction_in(tree, "direction"),
-            .body = named<Body>(tree, "body", kBodies),
-            .residual = tree.number("residual") != 0,
-            .heights = heights_in(tree),
-            .pickup_mass_kg = mass_in(tree, "pickup_mass_kg", true)};
-  for (const Tree* entry : tree.items("shape")) {
-    mode.shape.push_back({entry->number("height_m"), entry->number("value")});
-  }
-  if (tree.has("sigma_frequency_hz")) {
-    mode.sigma = ModeSigma{tree.number("sigma_frequency_hz"), tree.number("sigma_damping_ratio"),
-                           tree.number("sigma_stiffness_n_per_m"), tree.number("sigma_angle_rad")};
-  }
-  return mode;
-}
-
-void set_directions(Tree& tree, const std::string& list, const std::vector<Direction>& directions) {
-  for (const Direction& direction : directions) {
-    Tree entry;
-    set_direction(entry, "direction", direction);
-    tree.append(list, std::move(entry));
-  }
-}
-
-std::vector<Direction> directions_in(const Tree& tree, const std::string& list) {
-  std::vector<Direction> directions;
-  for (const Tree* entry : tree.items(list)) {
-    directions.push_back(direction_in(*entry, "direction"));
-  }
-  return directions;
-}
-
-/// The list `findings`, and the same as sentences under `key`.
-void set_findings(Tree& tree, const std::string& key, const Findings& findings) {
-  set_lines(tree, key, sentences(findings));
-  for (const Finding& finding : findings) {
-    Tree item;
-    item.set("code", finding.code);
-    set_name(item, "severity", kSeverities, finding.severity);
-    item.set("subject", finding.subject);
-    item.set("text", finding.text);
-    item.set("mend", finding.mend);
-    item.set("allowance", finding.allowance);
-    tree.append("findings", std::move(item));
-  }
-}
-
-Findings findings_in(const Tree& tree, const std::string& key) {
-  Findings typed;
-  for (const Tree* item : tree.items("findings")) {
-    typed.push_back({named<Severity>(*item, "severity", kSeverities), item->text("code"),
-                     item->text("text"), item->text("mend"), item->text("subject"),
-                     item->number("allowance")});
-    require(typed.back().allowance >= 0 && typed.back().allowance < 1,
-            "a finding's allowance is no share");
-  }
-  return stored_findings(std::move(typed), lines_of(tree, key));
 }
 
 }  // namespace
@@ -341,48 +177,6 @@ Recording recording_from(const Tree& tree) {
     recording.gaps.push_back({static_cast<std::size_t>(sample)});
   }
   return recording;
-}
-
-Tree to_tree(const Model& model) {
-  Tree tree;
-  for (const Mode& mode : model.modes) {
-    tree.append("modes", mode_tree(mode));
-  }
-  set_directions(tree, "measured_directions", model.measured_directions);
-  set_directions(tree, "rigid_directions", model.rigid_directions);
-  for (const Mode& mode : model.hidden) {
-    tree.append("hidden_modes", mode_tree(mode));
-  }
-  tree.arrays["covariance"] = {model.covariance, "1"};
-  set_band(tree, model.band);
-  set_name(tree, "trust", kTrusts, model.trust);
-  set_findings(tree, "doubts", model.findings);
-  return tree;
-}
-
-Model model_from(const Tree& tree) {
-  Model model;
-  for (const Tree* entry : tree.items("modes")) {
-    model.modes.push_back(mode_from(*entry));
-  }
-  model.measured_directions = directions_in(tree, "measured_directions");
-  model.rigid_directions = directions_in(tree, "rigid_directions");
-  for (const Tree* entry : tree.items("hidden_modes")) {
-    model.hidden.push_back(mode_from(*entry));
-  }
-  model.covariance = tree.reals("covariance");
-  const std::size_t side = 4 * model.modes.size();
-  require(model.covariance.empty() || model.covariance.size() == side * side,
-          "the covariance does not match the modes");
-  model.band = band_in(tree);
-  model.trust = named<Trust>(tree, "trust", kTrusts);
-  model.findings = findings_in(tree, "doubts");
-  return model;
-}
-
-std::optional<Model> model_in(const Tree& tree) {
-  const auto found = tree.groups.find("model");
-  return found != tree.groups.end() ? std::optional(model_from(found->second)) : std::nullopt;
 }
 
 Tree to_tree(const TestInfo& info) {
