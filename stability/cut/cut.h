@@ -5,7 +5,22 @@
 #include <variant>
 #include <vector>
 
+#include "base/direction.h"
+
 namespace taplobe {
+
+/// A corner of a spindle's power curve, at the tool.
+struct SpindlePower {
+  double rev_per_s = 0;
+  double power_w = 0;
+};
+
+/// Kienzle's law: the force on an edge goes as h^(1 - exponent) with the chip's thickness h. The
+/// cut's coefficients are its tangent at `chip_m`.
+struct ChipLaw {
+  double chip_m = 0;
+  double exponent = 0;
+};
 
 /// What the machine, the tool and the material allow, whatever the chatter.
 struct CutLimits {
@@ -16,6 +31,8 @@ struct CutLimits {
   std::optional<double> flute_length_m;
   std::optional<double> min_cutting_speed_m_per_s;
   std::optional<double> max_cutting_speed_m_per_s;
+  std::vector<SpindlePower> power_curve;      ///< By rising speed; straight between them.
+  std::optional<double> max_surface_error_m;  ///< The tolerance of a finishing cut.
 };
 
 enum class TurningOperation { turning, boring, parting, threading };
@@ -36,6 +53,12 @@ struct TurningCut {
   std::string material;                ///< Set where ks is the table's typical value.
   CutLimits limits;
   std::optional<double> overhang_m;  ///< From the holder's face to the tip.
+  /// With either of these, the "depth" is the depth of cut that the machinist sets.
+  std::optional<double> entering_angle_rad;
+  double nose_radius_m = 0;
+  double kte_n_per_m = 0;  ///< Edge forces: along the cutting speed, and normal to the edge.
+  double kre_n_per_m = 0;
+  std::optional<ChipLaw> chip_law;  ///< Empty: the coefficients hold for any chip.
 };
 
 enum class MillingDirection { up, down };
@@ -67,6 +90,18 @@ struct MillingCut {
   std::string material;                ///< Set where kt and kr are the table's typical values.
   CutLimits limits;
   std::optional<double> overhang_m;  ///< From the holder's face to the tip.
+  /// Whether advice must hold for every direction of feed. Limits are still at `feed_angle_rad`.
+  bool feeds_every_way = false;
+  double entering_angle_rad = kPi / 2;  ///< See edge_outline.h.
+  double corner_radius_m = 0;
+  /// The radial depth is measured from the last pass, which left the cutter's own outline, and not
+  /// from an upright wall. The two are the same for a square shoulder.
+  bool steps_over = false;
+  double ka_pa = 0;  ///< See edge_pieces.h.
+  double kte_n_per_m = 0;
+  double kre_n_per_m = 0;
+  double kae_n_per_m = 0;
+  std::optional<ChipLaw> chip_law;  ///< Empty: the coefficients hold for any chip.
 };
 
 using Cut = std::variant<TurningCut, MillingCut>;

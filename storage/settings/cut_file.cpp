@@ -21,6 +21,7 @@ using namespace dimension;
 constexpr int kMaxTeeth = 200;
 constexpr double kMaxLengthM = 20;
 constexpr double kMaxHelixRad = 75 * kDegree;
+constexpr double kLeastEnteringRad = 2 * kDegree;
 constexpr double kMaxSpread = 0.5;
 
 struct LimitKey {
@@ -39,19 +40,28 @@ constexpr std::array<LimitKey, 7> kLimitKeys{{
     {"max_cutting_speed", kVelocity, &CutLimits::max_cutting_speed_m_per_s},
 }};
 
-const std::vector<std::string> kMillingKeys{"teeth",  "radial_depth",  "direction", "kt",
-                                            "kr",     "feed_angle",    "helix",     "pitch",
-                                            "runout", "feed_per_tooth"};
-const std::vector<std::string> kTurningKeys{
-    "ks",           "normal_angle",   "force_angle",    "overlap",    "edges",
-    "feed_per_rev", "shear_strength", "friction_angle", "rake_angle", "machining_constant"};
+const std::vector<std::string> kMillingKeys{
+    "teeth", "radial_depth", "direction",      "kt", "kr",  "feed_angle",    "helix",
+    "pitch", "runout",       "feed_per_tooth", "ka", "kae", "corner_radius", "step_over"};
+const std::vector<std::string> kTurningKeys{"ks",
+                                            "normal_angle",
+                                            "force_angle",
+                                            "overlap",
+                                            "edges",
+                                            "feed_per_rev",
+                                            "nose_radius",
+                                            "shear_strength",
+                                            "friction_angle",
+                                            "rake_angle",
+                                            "machining_constant"};
 
 /// Those of TurningOperation in its order, then milling.
 const std::vector<std::string> kOperations{"turning", "boring", "parting", "threading", "milling"};
 
 std::vector<std::string> every_key() {
-  std::vector<std::string> keys{"operation",       "diameter",           "material", "max_depth",
-                                "process_damping", "coefficient_spread", "overhang"};
+  std::vector<std::string> keys{
+      "operation",          "diameter", "material",       "max_depth", "process_damping",
+      "coefficient_spread", "overhang", "entering_angle", "kte",       "kre"};
   keys.insert(keys.end(), kMillingKeys.begin(), kMillingKeys.end());
   keys.insert(keys.end(), kTurningKeys.begin(), kTurningKeys.end());
   for (const LimitKey& limit : kLimitKeys) {
@@ -137,6 +147,30 @@ void read_shared(const TomlTable& table, const Material* material, bool typical,
   }
   cut.limits = limits_from(table, material);
   cut.overhang_m = length(table, "overhang");
+  cut.kte_n_per_m = not_negative(table, "kte", kStiffness).value_or(0);
+  cut.kre_n_per_m = not_negative(table, "kre", kStiffness).value_or(0);
+}
+
+std::optional<double> entering_angle(const TomlTable& table, double most_rad) {
+  const auto angle_rad = table.quantity("entering_angle", kAngle);
+  if (angle_rad && !(*angle_rad >= kLeastEnteringRad && *angle_rad <= most_rad * (1 + 1e-9))) {
+    table.fail("entering_angle",
+               fmt::format("must be from 2 to {:.0f} deg. It lies between the edge and the feed: "
+                           "90 deg cuts a square shoulder.",
+                           most_rad / kDegree));
+  }
+  return angle_rad;
+}
+
+void read_edge_shape(const TomlTable& table, MillingCut& cut) {
+  cut.entering_angle_rad = std::min(entering_angle(table, kPi / 2).value_or(kPi / 2), kPi / 2);
+  const double most_m = cut.diameter_m / 2 / std::sin(cut.entering_angle_rad);
+  cut.corner_radius_m = not_negative(table, "corner_radius", kLength).value_or(0);
+  if (cut.corner_radius_m > most_m * (1 + 1e-9)) {
+    table.fail("corner_radius",
+               "is too large for the diameter. A ball nose has half the diameter.");
+  }
+  cut.corner_radius_m = std::min(cut.corner_radius_m, most_m);
 }
 
 /// A list with one value for each tooth, or, where `one_for_all`, a single value.
@@ -185,10 +219,14 @@ MillingCut milling_from(const TomlTable& table) {
   MillingCut cut;
   cut.teeth = table.required(edges(table, "teeth"), "teeth", "4");
   cut.diameter_m = table.required(length(table, "diameter"), "diameter", "\"12 mm\"");
-  cut.radial_depth_m = table.required(length(table, "radial_depth"), "radial_depth", "\"3 mm\"");
+  cut.steps_over = table.has("step_over");
+  if (cut.steps_over) {
+    refuse_keys(table, {"radial_depth"}, "and step_over both set the width of the cut. Keep one.");
+  }
+  const char* width_key = cut.steps_over ? "step_over" : "radial_depth";
+  cut.radial_depth_m = table.required(length(table, width_key), width_key, "\"3 mm\"");
   if (cut.radial_depth_m > cut.diameter_m * (1 + 1e-9)) {
-    table.fail("radial_depth",
-               "is more than the cutter's diameter. For a slot, make the two equal.");
+    table.fail(width_key, "is more than the cutter's diameter. For a slot, make the two equal.");
   }
   cut.radial_depth_m = std::min(cut.radial_depth_m, cut.diameter_m);
 
@@ -209,7 +247,12 @@ MillingCut milling_from(const TomlTable& table) {
     cut.kr_pa = table.required(kr, "kr", "\"200 MPa\"");
   }
 
+  cut.ka_pa = table.quantity("ka", kPressure).value_or(0);
+  cut.kae_n_per_m = table.quantity("kae", kStiffness).value_or(0);
+  read_edge_shape(table, cut);
+
   const auto teeth = static_cast<std::size_t>(cut.teeth);
+  cut.feeds_every_way = !table.has("feed_angle");
   cut.feed_angle_rad = table.quantity("feed_angle", kAngle).value_or(0);
   cut.feed_per_tooth_m = length(table, "feed_per_tooth");
   cut.helix_rad = per_tooth(table, "helix", kAngle, teeth, true);
@@ -278,6 +321,8 @@ TurningCut turning_from(const TomlTable& table, TurningOperation operation) {
   cut.edges = edges(table, "edges").value_or(1);
   cut.diameter_m = length(table, "diameter");
   cut.feed_per_rev_m = length(table, "feed_per_rev");
+  cut.entering_angle_rad = entering_angle(table, 120 * kDegree);
+  cut.nose_radius_m = not_negative(table, "nose_radius", kLength).value_or(0);
   read_shared(table, material, typical && std::abs(cut.ks_pa / typical->ks_pa - 1) < 1e-10, cut);
   if (cut.process_damping_n_per_m > 0 && !cut.diameter_m) {
     table.fail("process_damping",
@@ -308,6 +353,11 @@ std::string line(std::string_view key, std::optional<double> value, const Dimens
   return value ? fmt::format("{} = {}\n", key, shop_quantity(*value, dimension)) : "";
 }
 
+std::string line_unless(double usual, std::string_view key, double value,
+                        const Dimension& dimension) {
+  return value == usual ? "" : line(key, value, dimension);
+}
+
 std::string list_line(std::string_view key, const std::vector<double>& values,
                       const Dimension& dimension) {
   std::string items;
@@ -320,8 +370,13 @@ std::string list_line(std::string_view key, const std::vector<double>& values,
 std::string own_lines(const MillingCut& cut) {
   return fmt::format("operation = \"milling\"\nteeth = {}\ndirection = \"{}\"\n", cut.teeth,
                      cut.direction == MillingDirection::up ? "up" : "down") +
-         line("radial_depth", cut.radial_depth_m, kLength) + line("kt", cut.kt_pa, kPressure) +
-         line("kr", cut.kr_pa, kPressure) + line("feed_angle", cut.feed_angle_rad, kAngle) +
+         line(cut.steps_over ? "step_over" : "radial_depth", cut.radial_depth_m, kLength) +
+         line("kt", cut.kt_pa, kPressure) + line("kr", cut.kr_pa, kPressure) +
+         (cut.feeds_every_way ? "" : line("feed_angle", cut.feed_angle_rad, kAngle)) +
+         line_unless(0, "ka", cut.ka_pa, kPressure) +
+         line_unless(0, "kae", cut.kae_n_per_m, kStiffness) +
+         line_unless(kPi / 2, "entering_angle", cut.entering_angle_rad, kAngle) +
+         line_unless(0, "corner_radius", cut.corner_radius_m, kLength) +
          line("feed_per_tooth", cut.feed_per_tooth_m, kLength) +
          list_line("helix", cut.helix_rad, kAngle) + list_line("pitch", cut.pitch_rad, kAngle) +
          list_line("runout", cut.runout_m, kLength);
@@ -332,17 +387,19 @@ std::string own_lines(const TurningCut& cut) {
                      cut.edges, cut.overlap) +
          line("ks", cut.ks_pa, kPressure) + line("normal_angle", cut.normal_angle_rad, kAngle) +
          line("force_angle", cut.force_angle_rad, kAngle) +
-         line("feed_per_rev", cut.feed_per_rev_m, kLength);
+         line("feed_per_rev", cut.feed_per_rev_m, kLength) +
+         line("entering_angle", cut.entering_angle_rad, kAngle) +
+         line_unless(0, "nose_radius", cut.nose_radius_m, kLength);
 }
 
 template <typename Kind>
 std::string all_lines(const Kind& cut) {
   std::string text = own_lines(cut) + line("diameter", cut.diameter_m, kLength) +
                      line("overhang", cut.overhang_m, kLength) +
-                     line("max_depth", cut.max_depth_m, kLength);
-  if (cut.process_damping_n_per_m > 0) {
-    text += line("process_damping", cut.process_damping_n_per_m, kStiffness);
-  }
+                     line("max_depth", cut.max_depth_m, kLength) +
+                     line_unless(0, "kte", cut.kte_n_per_m, kStiffness) +
+                     line_unless(0, "kre", cut.kre_n_per_m, kStiffness) +
+                     line_unless(0, "process_damping", cut.process_damping_n_per_m, kStiffness);
   if (!cut.material.empty()) {
     text += fmt::format("material = {}\n", toml_string(cut.material));
   }
