@@ -83,9 +83,25 @@ std::vector<double> running_mean(std::span<const double> values, std::size_t rea
 
 std::vector<double> running_median(std::span<const double> values, std::size_t reach) {
   std::vector<double> result(values.size());
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    const std::span<const double> near = around(values, i, reach);
-    result[i] = median({near.begin(), near.end()});
+  std::vector<double> sorted;  // The values within reach.
+  // Counting outruns bisection on so few values, since it has no branch to miss.
+  const auto place_of = [&sorted](double value) {
+    std::ptrdiff_t below = 0;
+    for (const double other : sorted) {
+      below += other < value ? 1 : 0;
+    }
+    return sorted.begin() + below;
+  };
+  for (std::size_t next = 0; next < values.size() + reach; ++next) {
+    if (next > 2 * reach) {
+      sorted.erase(std::min(place_of(values[next - 2 * reach - 1]), sorted.end() - 1));
+    }
+    if (next < values.size()) {
+      sorted.insert(place_of(values[next]), values[next]);
+    }
+    if (next >= reach) {
+      result[next - reach] = sorted[sorted.size() / 2];
+    }
   }
   return result;
 }

@@ -250,7 +250,6 @@ void judge_numerics(Model& model, const std::string& name, Termination terminati
 }
 
 Findings phase_findings(const SearchedSet& searched, std::span<const Frf> frfs) {
-  constexpr double kHarmlessRad = 0.02;
   const FrfSet& set = searched.search.set();
   const Estimate& estimate = searched.search.estimate();
   const bool kept = searched.suspected.empty();
@@ -282,9 +281,9 @@ Findings phase_findings(const SearchedSet& searched, std::span<const Frf> frfs) 
   const double corner_rad = std::abs(corner_per_s) / lowest;
   Findings findings;
   const auto name = [&](double angle_rad, Finding finding) {
-    if (angle_rad > kHarmlessRad ||
-        3 * angle_rad > std::max({delay_rad, corner_rad, kHarmlessRad})) {
-      finding.severity = angle_rad > kHarmlessRad ? Severity::caution : Severity::note;
+    if (angle_rad > kHarmlessPhaseRad ||
+        3 * angle_rad > std::max({delay_rad, corner_rad, kHarmlessPhaseRad})) {
+      finding.severity = angle_rad > kHarmlessPhaseRad ? Severity::caution : Severity::note;
       findings.push_back(std::move(finding));
     }
   };

@@ -86,7 +86,7 @@ fitting::LeastSquares tones_problem(const std::vector<double>& x, std::size_t to
             for (std::size_t n = 0; n < x.size(); ++n) {
               residuals[n] = parameters[0] - x[n];
               if (jacobian != nullptr) {
-                jacobian[n * width] = 1;
+                jacobian[n] = 1;
               }
             }
             for (std::size_t first = 1; first < width; first += kParts) {
@@ -97,11 +97,11 @@ fitting::LeastSquares tones_problem(const std::vector<double>& x, std::size_t to
                 const Complex value = Complex(tone[cosine], -tone[sine]) * phasor;
                 residuals[n] += value.real();
                 if (jacobian != nullptr) {
-                  double* row = jacobian + n * width + first;
-                  row[decay] = -static_cast<double>(n) * value.real();
-                  row[turn] = -static_cast<double>(n) * value.imag();
-                  row[cosine] = phasor.real();
-                  row[sine] = phasor.imag();
+                  double* row = jacobian + first * x.size() + n;
+                  row[decay * x.size()] = -static_cast<double>(n) * value.real();
+                  row[turn * x.size()] = -static_cast<double>(n) * value.imag();
+                  row[cosine * x.size()] = phasor.real();
+                  row[sine * x.size()] = phasor.imag();
                 }
                 phasor *= step;
               }
@@ -159,7 +159,7 @@ std::vector<double> fitted_tones(const std::vector<double>& x) {
     std::vector<double> more = parameters;
     std::ranges::copy(strongest_tone(residuals), std::back_inserter(more));
     const fitting::Minimum minimum =
-        fitting::minimise(tones_problem(x, more.size() / kParts), more, {25, 1e-4});
+        fitting::descend(tones_problem(x, more.size() / kParts), more, {25, 1e-4});
     if (minimum.termination == fitting::Termination::failed) {
       break;
     }

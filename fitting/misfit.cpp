@@ -41,16 +41,18 @@ void find_troughs(const FrfSet& set, const std::vector<Term>& terms, const Weigh
   }
   double least_bound = std::numeric_limits<double>::infinity();
   double least_fitted = least_bound;
-  for (const Bin& bin : binned(set, of_noise, residuals, terms, kCoarseness)) {
-    const double sigma = 1 / std::sqrt(bin.weight);
-    if (bin.value.real() + 2 * sigma < least_bound) {
-      least_bound = bin.value.real() + 2 * sigma;
-      result.curve.measured_trough = {bin.omega / kTwoPi, bin.value.real() * set.peak_m_per_n};
+  const Bins bins = binned(set, of_noise, residuals, terms, kCoarseness).front();
+  for (std::size_t i = 0; i < bins.omega.size(); ++i) {
+    const double hz = bins.omega[i] / kTwoPi;
+    const double sigma = 1 / std::sqrt(bins.weight[i]);
+    if (const double real = bins.value[i].real(); real + 2 * sigma < least_bound) {
+      least_bound = real + 2 * sigma;
+      result.curve.measured_trough = {hz, real * set.peak_m_per_n};
       result.trough_sigma = sigma * set.peak_m_per_n;
     }
-    if (const double fitted = sum_of(terms, curve, bin.omega).real(); fitted < least_fitted) {
+    if (const double fitted = sum_of(terms, curve, bins.omega[i]).real(); fitted < least_fitted) {
       least_fitted = fitted;
-      result.curve.fitted_trough = {bin.omega / kTwoPi, fitted * set.peak_m_per_n};
+      result.curve.fitted_trough = {hz, fitted * set.peak_m_per_n};
     }
   }
 }

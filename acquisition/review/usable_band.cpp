@@ -182,10 +182,13 @@ std::vector<std::size_t> sound_lines(const Frf& frf) {
 
 std::size_t peak_line(const Frf& frf) {
   const LineRange range = band_lines(frf);
-  const auto size = [&](std::size_t k) { return std::abs(frf.compliance[k]); };
+  const auto size = [&](std::size_t k) { return std::sqrt(std::norm(frf.compliance[k])); };
   std::size_t best = range.first;
   double best_size = -1;
   for (std::size_t k = range.first; k < range.end; ++k) {
+    if (best_size > 0 && std::norm(frf.compliance[k]) < best_size * best_size) {
+      continue;
+    }
     const double neighbour =
         std::max(k > range.first ? size(k - 1) : 0, k + 1 < range.end ? size(k + 1) : 0);
     const double sure =

@@ -18,30 +18,34 @@ double pole_distance(const std::vector<Term>& terms, const Curve& curve, double 
 
 }  // namespace
 
-std::vector<Bin> binned(const FrfSet& set, const Weights& weights,
-                        const PerLine<Complex>& residuals, const std::vector<Term>& terms,
-                        double coarseness) {
-  std::vector<Bin> bins;
+std::vector<Bins> binned(const FrfSet& set, const Weights& weights,
+                         const PerLine<Complex>& residuals, const std::vector<Term>& terms,
+                         double coarseness) {
+  std::vector<Bins> all(set.curves.size());
   for (std::size_t c = 0; c < set.curves.size(); ++c) {
     const Curve& curve = set.curves[c];
+    Bins& bins = all[c];
     for (std::size_t k = 0; k < curve.omega.size();) {
       const double end = curve.omega[k] + coarseness * pole_distance(terms, curve, curve.omega[k]);
-      Bin bin{.curve = c};
+      double sum = 0;
+      double omega = 0;
+      Complex residual;
       do {
         const double weight = weights.weight[c][k];
-        bin.weight += weight;
-        bin.omega += weight * curve.omega[k];
-        bin.value += weight * residuals[c][k];
+        sum += weight;
+        omega += weight * curve.omega[k];
+        residual += weight * residuals[c][k];
         ++k;
       } while (k < curve.omega.size() && curve.omega[k] <= end);
-      if (bin.weight > 0) {
-        bin.omega /= bin.weight;
-        bin.value = bin.value / bin.weight + sum_of(terms, curve, bin.omega);
-        bins.push_back(bin);
+      if (sum > 0) {
+        bins.omega.push_back(omega / sum);
+        bins.weight.push_back(sum);
+        bins.value.push_back(residual / sum);
       }
     }
+    add_terms(terms, 1, curve, bins.omega, bins.value);
   }
-  return bins;
+  return all;
 }
 
 }  // namespace taplobe::fitting

@@ -2,15 +2,25 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
+
+#include "base/vectorised.h"
 
 namespace taplobe::fitting {
 namespace {
 
-/// Weighted sums over a run of lines.
-struct Cell {
-  double weight = 0;
-  double omega = 0;  ///< The mean.
-  Complex residual;  ///< The sum.
+constexpr std::size_t kReach = 6;  // Of the matched filter, in cells to either side.
+
+/// Weighted sums over runs of lines, with kReach empty cells at either end.
+struct Cells {
+  explicit Cells(std::size_t size)
+      : count(size), weight(size + 2 * kReach), omega(weight), real(weight), imag(weight) {}
+
+  std::size_t count;
+  std::vector<double> weight;
+  std::vector<double> omega;  ///< The mean.
+  std::vector<double> real;   ///< Of the residuals' sum.
+  std::vector<double> imag;
 };
 
 struct Match {
@@ -19,48 +29,59 @@ struct Match {
   double decay = 0;  ///< As seen through the window.
 };
 
-std::vector<Cell> halved(const std::vector<Cell>& cells) {
-  std::vector<Cell> merged;
-  for (std::size_t k = 0; k + 1 < cells.size(); k += 2) {
-    const Cell& a = cells[k];
-    const Cell& b = cells[k + 1];
-    const double weight = a.weight + b.weight;
-    merged.push_back({weight, std::lerp(a.omega, b.omega, weight > 0 ? b.weight / weight : 0.5),
-                      a.residual + b.residual});
+/// Joins the cells in pairs.
+TAPLOBE_VECTORISED void halve(Cells& cells) {
+  cells.count /= 2;
+#pragma GCC ivdep
+  for (std::size_t k = 0; k < cells.count; ++k) {
+    const std::size_t a = kReach + 2 * k;
+    const double weight = cells.weight[a] + cells.weight[a + 1];
+    const double share = weight > 0 ? cells.weight[a + 1] / weight : 0.5;
+    cells.omega[kReach + k] = cells.omega[a] + share * (cells.omega[a + 1] - cells.omega[a]);
+    cells.real[kReach + k] = cells.real[a] + cells.real[a + 1];
+    cells.imag[kReach + k] = cells.imag[a] + cells.imag[a + 1];
+    cells.weight[kReach + k] = weight;
   }
-  return merged;
+  for (std::vector<double>* part : {&cells.weight, &cells.real, &cells.imag}) {
+    std::fill_n(&(*part)[kReach + cells.count], kReach, 0.0);
+  }
 }
 
 /// Appends the local maxima of the gain from a pole `width` cells from the axis. Near its pole a
 /// mode goes as 1 / (omega_n - omega + j decay).
-void scan(const std::vector<Cell>& cells, double width, bool either_sign, double least_gain,
-          std::vector<Match>& matches) {
-  constexpr std::size_t kReach = 6;
-  Match before;
-  bool rising = true;
-  for (std::size_t k = 0; k < cells.size(); ++k) {
-    const std::size_t first = k - std::min(k, kReach);
-    const std::size_t last = std::min(cells.size() - 1, k + kReach);
-    Match match{.omega = cells[k].omega,
-                .decay = width * (cells[last].omega - cells[first].omega) /
-                         static_cast<double>(last - first)};
+TAPLOBE_VECTORISED void scan(const Cells& cells, double width, bool either_sign, double least_gain,
+                             std::vector<Match>& matches) {
+  const std::span<const double> omega = std::span(cells.omega).subspan(kReach, cells.count);
+  std::vector<double> decay(cells.count);
+  for (std::size_t k = 0; k < cells.count; ++k) {
+    decay[k] = width / (2 * kReach) * (cells.omega[k + 2 * kReach] - cells.omega[k]);
+  }
+  for (std::size_t i = 0; i < std::min(kReach, cells.count); ++i) {
+    for (const std::size_t k : {i, cells.count - 1 - i}) {
+      const std::size_t first = k - std::min(k, kReach);
+      const std::size_t last = std::min(cells.count - 1, k + kReach);
+      decay[k] = width * (omega[last] - omega[first]) / static_cast<double>(last - first);
+    }
+  }
+  std::vector<double> gain(cells.count + 2);  // With none before the first or after the last.
+  const double of_negative = either_sign ? 1 : 0;
+#pragma GCC ivdep
+  for (std::size_t k = 0; k < cells.count; ++k) {
     double along = 0;
     double power = 0;
-    for (std::size_t i = first; i <= last; ++i) {
-      const double offset = match.omega - cells[i].omega;
-      const double scale = 1 / (offset * offset + match.decay * match.decay);
-      along += scale * (offset * cells[i].residual.real() - match.decay * cells[i].residual.imag());
-      power += scale * cells[i].weight;
+#pragma GCC unroll 13
+    for (std::size_t i = 0; i <= 2 * kReach; ++i) {
+      const double offset = omega[k] - cells.omega[k + i];
+      const double scale = 1 / (offset * offset + decay[k] * decay[k]);
+      along += scale * (offset * cells.real[k + i] - decay[k] * cells.imag[k + i]);
+      power += scale * cells.weight[k + i];
     }
-    match.gain = along > 0 || either_sign ? along * along / power : 0;
-    if (rising && match.gain < before.gain && before.gain > least_gain) {
-      matches.push_back(before);
-    }
-    rising = match.gain >= before.gain;
-    before = match;
+    gain[k + 1] = (along > 0 ? 1 : of_negative) * along * along / power;
   }
-  if (rising && before.gain > least_gain) {
-    matches.push_back(before);
+  for (std::size_t k = 0; k < cells.count; ++k) {
+    if (gain[k + 1] > std::max(least_gain, gain[k + 2]) && gain[k + 1] >= gain[k]) {
+      matches.push_back({gain[k + 1], omega[k], decay[k]});
+    }
   }
 }
 
@@ -68,19 +89,37 @@ std::vector<Match> matches_of(const Curve& curve, const std::vector<double>& wei
                               const std::vector<Complex>& residuals) {
   constexpr double kLeastGain = 3;
   constexpr std::size_t kFewestCells = 4;
-  std::vector<Cell> cells;
+  Cells cells(weights.size());
   for (std::size_t k = 0; k < weights.size(); ++k) {
-    cells.push_back({weights[k], curve.omega[k], weights[k] * residuals[k]});
+    cells.weight[kReach + k] = weights[k];
+    cells.omega[kReach + k] = curve.omega[k];
+    cells.real[kReach + k] = weights[k] * residuals[k].real();
+    cells.imag[kReach + k] = weights[k] * residuals[k].imag();
   }
   std::vector<Match> matches;
   scan(cells, 0.5, !curve.driving_point, kLeastGain, matches);
-  for (; cells.size() >= kFewestCells; cells = halved(cells)) {
+  for (; cells.count >= kFewestCells; halve(cells)) {
     scan(cells, 1.4, !curve.driving_point, kLeastGain, matches);
   }
   for (Match& match : matches) {
     match.decay = std::max(match.decay - curve.window_decay_per_s, match.decay / 4);
   }
   return matches;
+}
+
+/// The weighted products of a pole's response with the residuals, and with itself.
+TAPLOBE_VECTORISED std::pair<double, double> products_of(Term pole, const Curve& curve,
+                                                         const std::vector<double>& weights,
+                                                         const std::vector<Complex>& residuals) {
+  double along = 0;
+  double power = 0;
+  for (std::size_t k = 0; k < weights.size(); ++k) {
+    const Complex response = pole.response({curve.window_decay_per_s, curve.omega[k]});
+    along += weights[k] *
+             (response.real() * residuals[k].real() + response.imag() * residuals[k].imag());
+    power += weights[k] * std::norm(response);
+  }
+  return {along, power};
 }
 
 /// Unit vectors spread over half the circle or sphere, since a shape's sign means nothing.
@@ -107,13 +146,8 @@ std::optional<Term> shaped_term(const FrfSet& set, const Weights& weights,
   std::vector<double> along(set.curves.size());
   std::vector<double> power(set.curves.size());
   for (std::size_t c = 0; c < set.curves.size(); ++c) {
-    const Curve& curve = set.curves[c];
-    for (std::size_t k = 0; k < curve.omega.size(); ++k) {
-      const Complex response = term.response(curve.laplace(curve.omega[k]));
-      along[c] += weights.weight[c][k] * (response.real() * residuals[c][k].real() +
-                                          response.imag() * residuals[c][k].imag());
-      power[c] += weights.weight[c][k] * std::norm(response);
-    }
+    std::tie(along[c], power[c]) =
+        products_of(term, set.curves[c], weights.weight[c], residuals[c]);
   }
   // Where directions fit alike, this favours the one that needs the least flexible mode.
   const double ridge = 1e-3 * std::ranges::min(power);

@@ -2,7 +2,33 @@
 
 #include <algorithm>
 
+#include "base/vectorised.h"
+
 namespace taplobe::fitting {
+namespace {
+
+TAPLOBE_VECTORISED std::vector<Complex> corrected(const Curve& curve, PhaseError error) {
+  std::vector<Complex> values(curve.value.size());
+  const double sigma = curve.window_decay_per_s;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const Complex value = Complex(curve.value[k].real(), curve.value[k].imag()) *
+                          error.correction({sigma, curve.omega[k]});
+    values[k].real(value.real());
+    values[k].imag(value.imag());
+  }
+  return values;
+}
+
+std::vector<Term> terms_not_in(const Estimate& other, std::vector<Term> terms) {
+  for (const Term& term : other.terms) {
+    if (const auto twin = std::ranges::find(terms, term); twin != terms.end()) {
+      terms.erase(twin);
+    }
+  }
+  return terms;
+}
+
+}  // namespace
 
 Term term_of(const Mode& mode, const FrfSet& set) {
   Term term{mode.omega_rad_per_s(), mode.damping_ratio, set.components(mode.direction)};
@@ -33,26 +59,58 @@ Complex sum_of(const std::vector<Term>& terms, const Curve& curve, double omega)
   return sum;
 }
 
+TAPLOBE_VECTORISED void add_terms(std::span<const Term> terms, double sign, const Curve& curve,
+                                  std::span<const double> omega, std::span<Complex> values) {
+  constexpr std::size_t kBlock = 256;  // Lines whose sums stay in the nearest cache.
+  const double sigma = curve.window_decay_per_s;
+  for (std::size_t first = 0; first < omega.size(); first += kBlock) {
+    const std::size_t count = std::min(kBlock, omega.size() - first);
+    std::array<double, kBlock> real_sum{};
+    std::array<double, kBlock> imag_sum{};
+    // Term::response() multiplied out, with one division a line.
+    for (const Term& term : terms) {
+      const double residue = sign * curve.factor(term.shape) * term.omega * term.omega;
+      const double spring = term.omega * term.omega + (2 * term.zeta * term.omega + sigma) * sigma;
+      const double damper = 2 * (term.zeta * term.omega + sigma);
+      for (std::size_t k = 0; k < count; ++k) {
+        const double real = spring - omega[first + k] * omega[first + k];
+        const double imag = damper * omega[first + k];
+        const double scale = residue / (real * real + imag * imag);
+        real_sum[k] += real * scale;
+        imag_sum[k] -= imag * scale;
+      }
+    }
+    for (std::size_t k = 0; k < count; ++k) {
+      Complex& value = values[first + k];
+      value.real(value.real() + real_sum[k]);
+      value.imag(value.imag() + imag_sum[k]);
+    }
+  }
+}
+
 PerLine<Complex> residuals_of(const FrfSet& set, const Estimate& estimate) {
   PerLine<Complex> all;
   for (std::size_t c = 0; c < set.curves.size(); ++c) {
     const Curve& curve = set.curves[c];
-    std::vector<Complex>& residuals = all.emplace_back(curve.value);
-    for (std::size_t k = 0; k < residuals.size() && !estimate.phase_errors.empty(); ++k) {
-      residuals[k] *= estimate.phase_errors[c].correction(curve.laplace(curve.omega[k]));
-    }
-    // The search's innermost loop: Term::response() multiplied out, with one division a line.
-    for (const Term& term : estimate.terms) {
-      const double sigma = curve.window_decay_per_s;
-      const double residue = curve.factor(term.shape) * term.omega * term.omega;
-      const double spring = term.omega * term.omega + (2 * term.zeta * term.omega + sigma) * sigma;
-      const double damper = 2 * (term.zeta * term.omega + sigma);
-      for (std::size_t k = 0; k < residuals.size(); ++k) {
-        const double real = spring - curve.omega[k] * curve.omega[k];
-        const double imag = damper * curve.omega[k];
-        residuals[k] -= Complex(real, -imag) * (residue / (real * real + imag * imag));
-      }
-    }
+    all.push_back(estimate.phase_errors.empty() ? curve.value
+                                                : corrected(curve, estimate.phase_errors[c]));
+    add_terms(estimate.terms, -1, curve, curve.omega, all.back());
+  }
+  return all;
+}
+
+PerLine<Complex> residuals_of(const FrfSet& set, const Estimate& estimate, const Estimate& known,
+                              const PerLine<Complex>& known_residuals) {
+  const std::vector<Term> gone = terms_not_in(estimate, known.terms);
+  const std::vector<Term> come = terms_not_in(known, estimate.terms);
+  if (estimate.phase_errors != known.phase_errors ||
+      gone.size() + come.size() >= estimate.terms.size()) {
+    return residuals_of(set, estimate);
+  }
+  PerLine<Complex> all = known_residuals;
+  for (std::size_t c = 0; c < set.curves.size(); ++c) {
+    add_terms(gone, 1, set.curves[c], set.curves[c].omega, all[c]);
+    add_terms(come, -1, set.curves[c], set.curves[c].omega, all[c]);
   }
   return all;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "fitting/model.h"
@@ -17,15 +18,34 @@ struct Term {
   bool zeta_pinned = false;
 
   /// 1 / (1 + 2 zeta z + z^2), with z = s / omega.
-  Complex response(const Complex& s) const {
-    const double x = s.real() / omega;
-    const double y = s.imag() / omega;
+  [[gnu::always_inline]] Complex response(const Complex& s) const {
+    const double x = s.real() * (1 / omega);
+    const double y = s.imag() * (1 / omega);
     const double real = 1 + (2 * zeta + x) * x - y * y;
     const double imag = 2 * (zeta + x) * y;
     const double scale = 1 / (real * real + imag * imag);
     return {real * scale, -imag * scale};
   }
+
+  friend bool operator==(const Term&, const Term&) = default;
 };
+
+/// exp(j angle) without a call, so that a loop around it vectorises: the series of a 64th of the
+/// angle, squared six times. It is within 1e-9 up to 40 rad.
+[[gnu::always_inline]] inline Complex unit_phasor(double angle_rad) {
+  const double x = angle_rad / 64;
+  double cosine = 1;
+  double sine = 1;
+  for (const double n : {12.0, 10.0, 8.0, 6.0, 4.0, 2.0}) {
+    cosine = 1 - x * x * (1 / (n * (n - 1))) * cosine;
+    sine = 1 - x * x * (1 / (n * (n + 1))) * sine;
+  }
+  Complex phasor(cosine, x * sine);
+  for (int doubling = 0; doubling < 6; ++doubling) {
+    phasor *= phasor;
+  }
+  return phasor;
+}
 
 /// How the response's channel differs from the force's, to first order. Unequal low-pass filters
 /// and converters that take turns make it lag; a higher corner of its AC coupling makes it lead at
@@ -35,11 +55,15 @@ struct PhaseError {
   double high_pass_per_s = 0;  ///< By which the response's corner lies above the force's.
 
   /// The factor that takes it out of the line at s = sigma + j omega.
-  Complex correction(const Complex& s) const {
-    return std::polar(1.0, s.imag() * delay_s) *
-           (1.0 + high_pass_per_s / std::norm(s) * std::conj(s));
+  [[gnu::always_inline]] Complex correction(const Complex& s) const {
+    return unit_phasor(s.imag() * delay_s) * (1.0 + high_pass_per_s / std::norm(s) * std::conj(s));
   }
+
+  friend bool operator==(const PhaseError&, const PhaseError&) = default;
 };
+
+/// An error of phase moves a limit by about its angle.
+inline constexpr double kHarmlessPhaseRad = 0.02;
 
 struct Estimate {
   std::vector<Term> terms;
@@ -59,8 +83,16 @@ Mode mode_of(const Term& term, const FrfSet& set);
 /// The sum of the terms at one frequency of a curve.
 Complex sum_of(const std::vector<Term>& terms, const Curve& curve, double omega);
 
+/// Adds `sign` times that sum to `values`, at each of `omega`.
+void add_terms(std::span<const Term> terms, double sign, const Curve& curve,
+               std::span<const double> omega, std::span<Complex> values);
+
 /// The measured lines, their phase error taken out, less the sum of the terms.
 PerLine<Complex> residuals_of(const FrfSet& set, const Estimate& estimate);
+
+/// The same from the residuals of another estimate, which is quicker where few terms differ.
+PerLine<Complex> residuals_of(const FrfSet& set, const Estimate& estimate, const Estimate& known,
+                              const PerLine<Complex>& known_residuals);
 
 /// The frequencies, in rad/s, of the lowest and the highest resonance that could set a limit.
 std::pair<double, double> main_resonances(const FrfSet& set, const std::vector<Term>& terms);

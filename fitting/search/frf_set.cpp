@@ -59,7 +59,7 @@ bool is_complete(const FrfSet& set) {
 double sure_peak(const Frf& frf) {
   const LineRange range = band_lines(frf);
   const auto sure = [&](std::size_t k) {
-    const double size = std::abs(frf.compliance[k]);
+    const double size = std::sqrt(std::norm(frf.compliance[k]));
     return size * size > 16 * line_scatter(frf, k) ? size : 0;
   };
   double peak = 0;

@@ -11,8 +11,8 @@ namespace taplobe::fitting {
 struct LeastSquares {
   std::size_t residual_count = 0;
 
-  /// Writes the residuals and, unless `jacobian` is null, their derivatives row by row. The
-  /// Jacobian arrives filled with zeros.
+  /// Writes the residuals and, unless `jacobian` is null, their derivatives by one parameter
+  /// after another. The Jacobian arrives filled with zeros.
   std::function<void(const double* parameters, double* residuals, double* jacobian)> evaluate;
 };
 
@@ -36,6 +36,11 @@ struct Minimum {
 /// Levenberg-Marquardt from `start`, by Ceres.
 Minimum minimise(const LeastSquares& problem, const std::vector<double>& start,
                  const Effort& effort);
+
+/// The same steps without Ceres, for the hundreds of small trials of a search. Ceres's set-up and
+/// its J'J, which is built for any processor, take ten times as long.
+Minimum descend(const LeastSquares& problem, const std::vector<double>& start,
+                const Effort& effort);
 
 /// The covariance T (J'J + diag(ridge))^-1 T', row by row, of quantities whose derivatives by the
 /// parameters are the rows of T = `transform`. Empty where the matrix to invert is not positive

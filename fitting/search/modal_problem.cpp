@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/vectorised.h"
 #include "fitting/uncertainty.h"
 
 namespace taplobe::fitting {
@@ -73,6 +74,9 @@ Slopes slopes_of(const Term& term, const Reach& reach) {
 std::pair<double, double> log_ceiling(const FrfSet& set, double omega) {
   const double above = std::log(omega / set.high_omega);
   const double outside = std::max(above, std::log(set.low_omega / omega));
+  if (outside <= 0) {
+    return {std::log(kPeakCeilingInside), 0};
+  }
   const double t = std::clamp(outside / kCeilingFallsOver, 0.0, 1.0);
   const double beyond = above > 0 ? std::max({kLeastCeilingAbove, set.trough, 2 * set.at_high_end})
                                   : std::max(kLeastCeilingBelow, 2 * set.at_low_end);
@@ -81,10 +85,100 @@ std::pair<double, double> log_ceiling(const FrfSet& set, double omega) {
           fall * 6 * t * (1 - t) / kCeilingFallsOver * (above > 0 ? 1 : -1)};
 }
 
+/// One curve's rows of the residuals or of the Jacobian's columns: a real part for each bin, and
+/// then an imaginary part for each. `roots` are those of the bins' weights.
+struct Rows {
+  std::span<const double> omega;
+  std::span<const double> roots;
+  double sigma = 0;
+  std::size_t column_length = 0;
+
+  [[gnu::always_inline]] void set(double* column, std::size_t k, const Complex& value) const {
+    column[k] = value.real();
+    column[omega.size() + k] = value.imag();
+  }
+};
+
+/// Starts the residuals as minus the bins, whose phase error changes from `start` to `error`, and
+/// gives the two columns of that error unless `columns` is null.
+TAPLOBE_VECTORISED void set_turned_bins(Rows rows, const Complex* values, PhaseError start,
+                                        PhaseError error, double high_omega,
+                                        double* __restrict residuals, double* __restrict columns) {
+  const std::size_t count = rows.omega.size();
+  for (std::size_t k = 0; k < count; ++k) {
+    const Complex s(rows.sigma, rows.omega[k]);
+    rows.set(residuals, k,
+             -rows.roots[k] * Complex(values[k].real(), values[k].imag()) *
+                 unit_phasor(s.imag() * (error.delay_s - start.delay_s)) *
+                 (s + error.high_pass_per_s) / (s + start.high_pass_per_s));
+  }
+  for (std::size_t k = 0; k < count && columns != nullptr; ++k) {
+    const Complex s(rows.sigma, rows.omega[k]);
+    const Complex turned(residuals[k], residuals[count + k]);
+    rows.set(columns, k, turned * Complex(0, s.imag() / high_omega));
+    rows.set(columns + rows.column_length, k,
+             turned * kHighPassUnitPerS / (s + error.high_pass_per_s));
+  }
+}
+
+/// Adds `factor` times a term's response to the residuals, and leaves that response in `own`.
+TAPLOBE_VECTORISED void add_response(Rows rows, Term term, double factor,
+                                     double* __restrict residuals, double* __restrict own) {
+  const std::size_t count = rows.omega.size();
+  for (std::size_t k = 0; k < count; ++k) {
+    rows.set(own, k, term.response({rows.sigma, rows.omega[k]}));
+  }
+  for (const std::size_t part : {std::size_t{0}, count}) {
+    for (std::size_t k = 0; k < count; ++k) {
+      residuals[part + k] += factor * rows.roots[k] * own[part + k];
+    }
+  }
+}
+
+/// The columns of a term whose response is `own`: by its frequency, its damping, and each part of
+/// its shape. `by_shape` are the derivatives of `factor`.
+TAPLOBE_VECTORISED void set_term_columns(Rows rows, Term term, Slopes slopes, double factor,
+                                         std::span<const double> by_shape,
+                                         const double* __restrict own, double* __restrict columns) {
+  const std::size_t count = rows.omega.size();
+  double* __restrict by_zeta = columns + rows.column_length;
+#pragma GCC ivdep
+  for (std::size_t k = 0; k < count; ++k) {
+    const Complex z = Complex(rows.sigma, rows.omega[k]) * (1 / term.omega);
+    const Complex response(own[k], own[count + k]);
+    const Complex common = 2 * factor * rows.roots[k] * z * response * response;
+    rows.set(columns, k, slopes.omega * common * (term.zeta + z));
+    rows.set(by_zeta, k, -slopes.zeta * term.zeta * common);
+  }
+  for (std::size_t axis = 0; axis < by_shape.size(); ++axis) {
+    double* column = columns + (2 + axis) * rows.column_length;
+    const double slope = by_shape[axis];
+    for (const std::size_t part : {std::size_t{0}, count}) {
+      for (std::size_t k = 0; k < count; ++k) {
+        column[part + k] = slope * rows.roots[k] * own[part + k];
+      }
+    }
+  }
+}
+
 }  // namespace
 
-ModalProblem::ModalProblem(const FrfSet& set, std::vector<Bin> bins, Estimate start)
-    : set_(set), bins_(std::move(bins)), start_(std::move(start)) {}
+ModalProblem::ModalProblem(const FrfSet& set, std::vector<Bins> bins, Estimate start)
+    : set_(set), bins_(std::move(bins)), start_(std::move(start)) {
+  for (const Bins& of_curve : bins_) {
+    std::vector<double>& roots = root_weights_.emplace_back(of_curve.weight);
+    std::ranges::for_each(roots, [](double& weight) { weight = std::sqrt(weight); });
+  }
+}
+
+std::size_t ModalProblem::residual_count() const {
+  std::size_t count = kPriorsPerTerm * start_.terms.size() + 2 * start_.phase_errors.size();
+  for (const Bins& bins : bins_) {
+    count += 2 * bins.omega.size();
+  }
+  constexpr std::size_t kLine = 8;  // Zeros are added until each column starts a cache line.
+  return (count + kLine - 1) / kLine * kLine;
+}
 
 std::size_t ModalProblem::parameter_count() const {
   return term_size() * start_.terms.size() + 2 * start_.phase_errors.size();
@@ -130,59 +224,51 @@ Estimate ModalProblem::estimate_at(const double* parameters) const {
 }
 
 LeastSquares ModalProblem::least_squares() const {
-  return {2 * bins_.size() + kPriorsPerTerm * start_.terms.size() + 2 * start_.phase_errors.size(),
-          [this](const double* parameters, double* residuals, double* jacobian) {
+  return {residual_count(), [this](const double* parameters, double* residuals, double* jacobian) {
             evaluate(parameters, residuals, jacobian);
           }};
 }
 
 void ModalProblem::evaluate(const double* parameters, double* residuals, double* jacobian) const {
   const Estimate estimate = estimate_at(parameters);
-  const std::size_t width = parameter_count();
-  std::vector<Slopes> slopes;
-  for (const Term& term : estimate.terms) {
-    slopes.push_back(slopes_of(term, Reach(set_)));
-  }
-  for (const Bin& bin : bins_) {
-    const Curve& curve = set_.curves[bin.curve];
-    const Complex s = curve.laplace(bin.omega);
-    const double scale = std::sqrt(bin.weight);
-    const auto set_derivative = [&](std::size_t column, const Complex& value) {
-      jacobian[column] = scale * value.real();
-      jacobian[width + column] = scale * value.imag();
-    };
-    Complex difference = -bin.value;
-    if (!estimate.phase_errors.empty()) {
-      const PhaseError& error = estimate.phase_errors[bin.curve];
-      difference *= error.correction(s) / start_.phase_errors[bin.curve].correction(s);
-      if (jacobian != nullptr) {
-        const std::size_t column = term_size() * estimate.terms.size() + 2 * bin.curve;
-        set_derivative(column, difference * Complex(0, bin.omega / set_.high_omega));
-        set_derivative(column + 1, difference * kHighPassUnitPerS / (s + error.high_pass_per_s));
+  const std::size_t length = residual_count();
+  const Reach reach(set_);
+  const auto column = [&](std::size_t index) {
+    return jacobian == nullptr ? nullptr : jacobian + index * length;
+  };
+  std::vector<double> own;
+  std::fill_n(residuals, length, 0.0);
+  for (std::size_t c = 0; c < bins_.size(); ++c) {
+    const Curve& curve = set_.curves[c];
+    const Bins& bins = bins_[c];
+    const Rows rows{bins.omega, root_weights_[c], curve.window_decay_per_s, length};
+    if (estimate.phase_errors.empty()) {
+      for (std::size_t k = 0; k < bins.value.size(); ++k) {
+        rows.set(residuals, k, -rows.roots[k] * bins.value[k]);
       }
+    } else {
+      set_turned_bins(rows, bins.value.data(), start_.phase_errors[c], estimate.phase_errors[c],
+                      set_.high_omega, residuals,
+                      column(term_size() * estimate.terms.size() + 2 * c));
     }
+    own.resize(2 * bins.omega.size());
     for (std::size_t i = 0; i < estimate.terms.size(); ++i) {
       const Term& term = estimate.terms[i];
       const double at_response = inner(term.shape, curve.response);
       const double at_force = inner(term.shape, curve.force);
-      const Complex response = term.response(s);
-      difference += at_response * at_force * response;
-      if (jacobian == nullptr) {
-        continue;
-      }
-      const Complex z = s / term.omega;
-      const Complex common = 2 * at_response * at_force * z * response * response;
-      set_derivative(i * term_size(), slopes[i].omega * common * (term.zeta + z));
-      set_derivative(i * term_size() + 1, -slopes[i].zeta * term.zeta * common);
-      for (std::size_t axis = 0; axis < set_.basis.size(); ++axis) {
-        set_derivative(
-            i * term_size() + 2 + axis,
-            (curve.response[axis] * at_force + curve.force[axis] * at_response) * response);
+      add_response(rows, term, at_response * at_force, residuals, own.data());
+      if (jacobian != nullptr) {
+        Vector by_shape{};
+        for (std::size_t axis = 0; axis < by_shape.size(); ++axis) {
+          by_shape[axis] = curve.response[axis] * at_force + curve.force[axis] * at_response;
+        }
+        set_term_columns(rows, term, slopes_of(term, reach), at_response * at_force,
+                         std::span(by_shape).first(set_.basis.size()), own.data(),
+                         column(i * term_size()));
       }
     }
-    *residuals++ = scale * difference.real();
-    *residuals++ = scale * difference.imag();
-    jacobian = jacobian == nullptr ? nullptr : jacobian + 2 * width;
+    residuals += own.size();
+    jacobian = jacobian == nullptr ? nullptr : jacobian + own.size();
   }
   evaluate_priors(estimate, parameters, residuals, jacobian);
 }
@@ -190,10 +276,11 @@ void ModalProblem::evaluate(const double* parameters, double* residuals, double*
 void ModalProblem::evaluate_priors(const Estimate& estimate, const double* parameters,
                                    double* residuals, double* jacobian) const {
   const std::size_t width = parameter_count();
+  const std::size_t length = residual_count();
   std::size_t row = 0;
   const auto set_derivative = [&](std::size_t column, double value) {
     if (jacobian != nullptr) {
-      jacobian[row * width + column] = value;
+      jacobian[column * length + row] = value;
     }
   };
   const auto add_normal = [&](std::size_t column, double mean, double inverse_sigma) {

@@ -19,7 +19,7 @@ inline constexpr double kMostDamping = 0.7;
 class ModalProblem {
  public:
   /// The bins must have been made with `start`'s phase errors. `set` must outlive the problem.
-  ModalProblem(const FrfSet& set, std::vector<Bin> bins, Estimate start);
+  ModalProblem(const FrfSet& set, std::vector<Bins> bins, Estimate start);
 
   std::vector<double> start_parameters() const;
   Estimate estimate_at(const double* parameters) const;
@@ -32,12 +32,14 @@ class ModalProblem {
  private:
   std::size_t term_size() const { return 2 + set_.basis.size(); }
   std::size_t parameter_count() const;
+  std::size_t residual_count() const;
   void evaluate(const double* parameters, double* residuals, double* jacobian) const;
   void evaluate_priors(const Estimate& estimate, const double* parameters, double* residuals,
                        double* jacobian) const;
 
   const FrfSet& set_;
-  std::vector<Bin> bins_;
+  std::vector<Bins> bins_;
+  PerLine<double> root_weights_;
   Estimate start_;
 };
 

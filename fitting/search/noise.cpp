@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "base/statistics.h"
+#include "base/vectorised.h"
 
 namespace taplobe::fitting {
 namespace {
@@ -22,44 +24,54 @@ std::size_t independent_lag(const Curve& curve) {
                   curve.omega.size() / 4);
 }
 
-double noise_scale(const Curve& curve, const std::vector<Complex>& residuals) {
+TAPLOBE_VECTORISED double noise_scale(const Curve& curve, const std::vector<Complex>& residuals) {
   const std::size_t lag = std::max<std::size_t>(1, independent_lag(curve));
-  std::vector<double> powers;
-  for (std::size_t k = lag; k + lag < residuals.size(); ++k) {
-    powers.push_back(std::norm(residuals[k - lag] - 2.0 * residuals[k] + residuals[k + lag]) /
-                     (curve.scatter[k - lag] + 4 * curve.scatter[k] + curve.scatter[k + lag]));
+  std::vector<double> powers(residuals.size() - std::min(residuals.size(), 2 * lag));
+  for (std::size_t k = 0; k < powers.size(); ++k) {
+    const double real =
+        residuals[k].real() - 2 * residuals[k + lag].real() + residuals[k + 2 * lag].real();
+    const double imag =
+        residuals[k].imag() - 2 * residuals[k + lag].imag() + residuals[k + 2 * lag].imag();
+    powers[k] = (real * real + imag * imag) /
+                (curve.scatter[k] + 4 * curve.scatter[k + lag] + curve.scatter[k + 2 * lag]);
   }
-  // The mean of an exponential distribution, from values cut off at five times a first guess.
+  // The mean of an exponential distribution, from values cut off at five times a first guess. A
+  // few hundred lines give that guess to a tenth, and its error then moves the mean by 0.3%.
   constexpr double kCut = 5;
-  const double ceiling = kCut * statistics::median(powers) / std::numbers::ln2;
+  constexpr std::size_t kEnoughToGuess = 256;
+  std::vector<double> some;
+  for (std::size_t k = 0; k < powers.size();
+       k += std::max<std::size_t>(1, powers.size() / kEnoughToGuess)) {
+    some.push_back(powers[k]);
+  }
+  const double ceiling = kCut * statistics::median(std::move(some)) / std::numbers::ln2;
   double sum = 0;
   for (const double power : powers) {
-    sum += std::min(power, ceiling);
+    sum += power < ceiling ? power : ceiling;
   }
   return std::max(kLeastNoiseScale, sum / count_of(powers) / (1 - std::exp(-kCut)));
 }
 
 /// A mode that is still missing spoils its neighbours too, so it is not taken for a stray line.
-std::vector<double> beliefs(const Curve& curve, const std::vector<Complex>& residuals,
-                            double scale) {
-  const std::size_t count = residuals.size();
-  std::vector<double> belief(count, 1);
-  const std::size_t near = 2 + independent_lag(curve) / 2;
-  const std::size_t far = 3 * near;
-  std::vector<double> running(count + 1);
-  for (std::size_t k = 0; k < count; ++k) {
-    running[k + 1] = running[k] + std::norm(residuals[k]);
-  }
-  const auto mean_power = [&](std::size_t first, std::size_t end) {
-    return end > first ? (running[end] - running[first]) / static_cast<double>(end - first) : 0;
-  };
-  for (std::size_t k = 0; k < count; ++k) {
-    const double usual = std::max(
-        {scale * curve.scatter[k], mean_power(k - std::min(k, far), k + 1 - std::min(k + 1, near)),
-         mean_power(std::min(count, k + near), std::min(count, k + far + 1))});
-    if (const double excess = std::norm(residuals[k]) / (kStrayPower * usual); excess > 1) {
-      belief[k] = 1 / (excess * excess);
-    }
+/// `power` is that of each residual.
+TAPLOBE_VECTORISED std::vector<double> beliefs(const Curve& curve, std::span<const double> power,
+                                               double scale) {
+  const int count = static_cast<int>(power.size());
+  const int near = 2 + static_cast<int>(independent_lag(curve) / 2);
+  const int far = 3 * near;
+  std::vector<double> running(power.size() + 2 * static_cast<std::size_t>(far) + 1);
+  const auto below = running.begin() + far;  // The sum of the powers below each line.
+  std::partial_sum(power.begin(), power.end(), below + 1);
+  std::fill(below + count, running.end(), below[count]);
+  std::vector<double> belief(power.size());
+  for (int k = 0; k < count; ++k) {
+    const int lower = std::max(1, std::min(k, far) + 1 - near);
+    const int upper = std::max(1, std::min(count - k, far + 1) - near);
+    const double neighbours = std::max((below[k + 1 - near] - below[k - far]) / lower,
+                                       (below[k + far + 1] - below[k + near]) / upper);
+    const double usual = kStrayPower * std::max(scale * curve.scatter.begin()[k], neighbours);
+    const double share = usual / std::max(usual, power.begin()[k]);
+    belief.begin()[k] = share * share;
   }
   return belief;
 }
@@ -72,30 +84,47 @@ struct Pool {
   double independent_lines = 0;
 };
 
-/// The curves share one misfit, since an error in any of them moves the limits alike.
-Pool pooled(const FrfSet& set, const Weights& weights, const PerLine<Complex>& residuals) {
+/// Judges each curve's noise scale and beliefs, and pools its lines. The curves share one misfit,
+/// since an error in any of them moves the limits alike.
+TAPLOBE_VECTORISED Pool pooled(const FrfSet& set, const PerLine<Complex>& residuals,
+                               Weights& weights) {
   constexpr double kLeastMeanPower = 1e-6;
-  Pool pool;
+  const std::size_t all = set.line_count();
+  Pool pool{std::vector<double>(all), std::vector<double>(all), std::vector<double>(all)};
+  std::size_t first = 0;
+  double mean = kLeastMeanPower;
   for (std::size_t c = 0; c < set.curves.size(); ++c) {
     const Curve& curve = set.curves[c];
-    for (std::size_t k = 0; k < curve.value.size(); ++k) {
-      const double belief = weights.belief[c][k];
-      const double noise = weights.noise_scale[c] * curve.scatter[k];
-      const double own = belief * std::norm(curve.value[k]);
-      pool.power.push_back(belief * std::norm(residuals[c][k]));
-      pool.noise.push_back(noise);
-      pool.shape.push_back(own > kStrayPower * noise ? std::min(own, 1.0) : 0);
+    const std::span<double> power = std::span(pool.power).subspan(first, curve.value.size());
+    for (std::size_t k = 0; k < power.size(); ++k) {
+      power[k] = std::norm(residuals[c][k]);
     }
+    const double scale = weights.noise_scale.emplace_back(noise_scale(curve, residuals[c]));
+    const std::vector<double>& belief = weights.belief.emplace_back(beliefs(curve, power, scale));
+    double sum = 0;
+#pragma GCC ivdep
+    for (std::size_t k = 0; k < power.size(); ++k) {
+      const double noise = scale * curve.scatter[k];
+      const double own = belief[k] * std::norm(curve.value[k]);
+      const double shape = own > kStrayPower * noise ? std::min(own, 1.0) : 0;
+      power[k] *= belief[k];
+      pool.noise[first + k] = noise;
+      pool.shape[first + k] = shape;
+      sum += shape;
+    }
+    mean += sum / static_cast<double>(all);
+    first += power.size();
     pool.independent_lines += count_of(curve.value) / curve.correlated_lines;
   }
-  const double mean = statistics::mean(pool.shape) + kLeastMeanPower;
-  std::ranges::for_each(pool.shape, [&](double& own) { own = mean + own / 10; });
+  for (double& own : pool.shape) {
+    own = mean + 0.1 * own;
+  }
   return pool;
 }
 
 /// Solves mean(power / (noise + misfit shape)) = what noise may reach by chance. Newton's method on
 /// the mean's reciprocal, which is concave, rises to the root from zero.
-double misfit_level(const Pool& pool) {
+TAPLOBE_VECTORISED double misfit_level(const Pool& pool) {
   const auto& [power, noise, shape, independent_lines] = pool;
   const double target = count_of(power) * (1 + std::min(0.5, 3 / std::sqrt(independent_lines)));
   double misfit = 0;
@@ -119,37 +148,37 @@ double misfit_level(const Pool& pool) {
 
 void Weights::divide_by(double factor) {
   for (std::vector<double>& of_curve : weight) {
-    std::ranges::for_each(of_curve, [&](double& value) { value /= factor; });
+    std::ranges::for_each(of_curve, [share = 1 / factor](double& value) { value *= share; });
   }
 }
 
-Weights weigh(const FrfSet& set, const PerLine<Complex>& residuals) {
+TAPLOBE_VECTORISED Weights weigh(const FrfSet& set, const PerLine<Complex>& residuals) {
   Weights weights;
-  for (std::size_t c = 0; c < set.curves.size(); ++c) {
-    weights.noise_scale.push_back(noise_scale(set.curves[c], residuals[c]));
-    weights.belief.push_back(beliefs(set.curves[c], residuals[c], weights.noise_scale[c]));
-  }
-  const Pool pool = pooled(set, weights, residuals);
+  const Pool pool = pooled(set, residuals, weights);
   const double misfit = misfit_level(pool);
   double whole = 0;
   double of_misfit = 0;
-  std::size_t at = 0;
+  std::size_t first = 0;
   for (std::size_t c = 0; c < set.curves.size(); ++c) {
     std::vector<double>& weight = weights.weight.emplace_back(weights.belief[c]);
-    for (std::size_t k = 0; k < weight.size(); ++k, ++at) {
-      const double variance = pool.noise[at] + misfit * pool.shape[at];
-      const double inverse = 1 / (variance * set.curves[c].correlated_lines);
-      const double shared = (set.curves[c].shared[k] - 1) * pool.noise[at];
-      weight[k] *= 2 * inverse * variance / (variance + shared);
-      whole += pool.power[at] * inverse;
-      of_misfit += pool.power[at] * inverse * misfit * pool.shape[at] / variance;
+    const Curve& curve = set.curves[c];
+    const double share = 1 / curve.correlated_lines;
+#pragma GCC ivdep
+    for (std::size_t k = 0; k < weight.size(); ++k) {
+      const double noise = pool.noise[first + k];
+      const double rest = misfit * pool.shape[first + k];
+      const double inverse = 1 / (noise + rest);
+      weight[k] *= 2 * share / (curve.shared[k] * noise + rest);
+      whole += share * pool.power[first + k] * inverse;
+      of_misfit += share * pool.power[first + k] * inverse * inverse * rest;
     }
+    first += weight.size();
   }
   weights.misfit_share = whole > 0 ? of_misfit / whole : 0;
   return weights;
 }
 
-double chi_squared(const Weights& weights, const PerLine<Complex>& residuals) {
+TAPLOBE_VECTORISED double chi_squared(const Weights& weights, const PerLine<Complex>& residuals) {
   double sum = 0;
   for (std::size_t c = 0; c < residuals.size(); ++c) {
     for (std::size_t k = 0; k < residuals[c].size(); ++k) {

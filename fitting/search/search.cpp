@@ -72,7 +72,7 @@ std::size_t Search::mode_count() const {
 }
 
 Search::State Search::state_of(Estimate estimate) const {
-  PerLine<Complex> residuals = residuals_of(*set_, estimate);
+  PerLine<Complex> residuals = residuals_of(*set_, estimate, state_.estimate, state_.residuals);
   const double cost = chi_squared(weights_, residuals) + prior_cost(*set_, estimate);
   return {std::move(estimate), std::move(residuals), cost};
 }
@@ -84,14 +84,15 @@ void Search::adopt(State state) {
   state_.cost = chi_squared(weights_, state_.residuals) + prior_cost(*set_, state_.estimate);
 }
 
-Search::State Search::refined(State state, double coarseness, const Effort& effort) const {
+Search::State Search::refined(State state, double coarseness, const Effort& effort,
+                              Minimiser minimiser) const {
   // A pole that narrows may slip between bins that were made for its start. Then finer ones help.
   for (const double width : {coarseness, coarseness / 4}) {
     progress_.check();
     const ModalProblem problem(
         *set_, binned(*set_, weights_, state.residuals, state.estimate.terms, width),
         state.estimate);
-    const Minimum minimum = minimise(problem.least_squares(), problem.start_parameters(), effort);
+    const Minimum minimum = minimiser(problem.least_squares(), problem.start_parameters(), effort);
     state.termination = minimum.termination;
     if (minimum.termination == Termination::failed) {
       continue;
@@ -121,8 +122,7 @@ Search::State Search::refined_locally(const Move& move) const {
                              local);
   // A trial need not converge: it is judged by its cost, and refined again if it is kept.
   local = problem.estimate_at(
-      minimise(problem.least_squares(), problem.start_parameters(), kTrialEffort)
-          .parameters.data());
+      descend(problem.least_squares(), problem.start_parameters(), kTrialEffort).parameters.data());
   Estimate whole = move.estimate;
   for (std::size_t i = 0; i < free.size(); ++i) {
     whole.terms[free[i]] = local.terms[i];
@@ -134,9 +134,13 @@ Search::State Search::refined_locally(const Move& move) const {
 /// Cheapest first. Residuals are dropped, to bound the memory.
 std::vector<Search::State> Search::tried(const std::vector<Move>& moves) const {
   std::vector<State> states(moves.size());
-  parallel_for(moves.size(), [&](std::size_t i) {
-    State state = refined_locally(moves[i]);
-    states[i] = {std::move(state.estimate), {}, state.cost};
+  constexpr std::size_t kLinesWorthAThread = 100'000;
+  const std::size_t shares = 1 + moves.size() * set_->line_count() / kLinesWorthAThread;
+  parallel_for(shares, [&](std::size_t share) {
+    for (std::size_t i = share; i < moves.size(); i += shares) {
+      State state = refined_locally(moves[i]);
+      states[i] = {std::move(state.estimate), {}, state.cost};
+    }
   });
   std::ranges::stable_sort(states, {}, &State::cost);
   return states;
@@ -399,9 +403,12 @@ void Search::polish() {
   const std::size_t modes = mode_count();
   for (int round = 0; round < kMostRounds; ++round) {
     State before = state_;
-    State after = refined(state_, kFine, kFinalEffort);
+    // The first round does the walking. Ceres has the last word on the minimum, and on whether it
+    // is one.
+    State after = refined(state_, kFine, kFinalEffort, round == 0 ? descend : minimise);
     const double gain = before.cost - after.cost;
-    // Ceres may creep along a flat valley, as between two close modes, long after it has arrived.
+    // A solver may creep along a flat valley, as between two close modes, long after it has
+    // arrived.
     if (after.termination == Termination::unfinished && gain < kOneSigmaGain) {
       after.termination = Termination::converged;
     }
@@ -411,7 +418,7 @@ void Search::polish() {
       adopt(std::move(before));
       return;
     }
-    if (gain < kNegligibleGain) {
+    if (round > 0 && gain < kNegligibleGain) {
       return;
     }
   }

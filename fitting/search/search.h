@@ -76,8 +76,11 @@ class Search {
     double omega = 0;
   };
 
+  using Minimiser = decltype(&minimise);
+
   State state_of(Estimate estimate) const;
-  State refined(State state, double coarseness, const Effort& effort) const;
+  State refined(State state, double coarseness, const Effort& effort,
+                Minimiser minimiser = descend) const;
   State refined_locally(const Move& move) const;
   std::vector<State> tried(const std::vector<Move>& moves) const;
   void adopt(State state);

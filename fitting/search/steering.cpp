@@ -65,6 +65,16 @@ PhaseVerdict judge_phase_errors(const Search& turned, const Search& plain) {
                                                                  : PhaseVerdict::suspected;
 }
 
+/// Whether the phase errors leave only noise, and are too slight anywhere in the band for modes to
+/// have been spent on them.
+bool is_settled(const Search& turned) {
+  const auto slight = [&set = turned.set()](const PhaseError& error) {
+    return std::abs(error.delay_s) * set.high_omega < kHarmlessPhaseRad &&
+           std::abs(error.high_pass_per_s) / set.low_omega < kHarmlessPhaseRad;
+  };
+  return turned.leaves_only_noise() && std::ranges::all_of(turned.estimate().phase_errors, slight);
+}
+
 SearchedSet searched(const FrfSet& set, const FitOptions& options, const Progress& progress) {
   const Estimate start = start_of(set, options.start);
   const bool searching = start.terms.empty();
@@ -81,7 +91,8 @@ SearchedSet searched(const FrfSet& set, const FitOptions& options, const Progres
   Search delayed = plain;
   delayed.free_phase_errors();
   // Modes that stand in for a delay make it look small, so a hint of one earns a second search.
-  if (searching && (options.fit_delay || delayed.advantage_over(plain) > 0.5)) {
+  if (searching && (options.fit_delay || delayed.advantage_over(plain) > 0.5) &&
+      !is_settled(delayed)) {
     Search afresh(set, {{}, delayed.estimate().phase_errors}, progress.silent());
     afresh.find_modes();
     if (afresh.advantage_over(delayed) > 0 || afresh.simplifies(delayed)) {

@@ -21,8 +21,8 @@ const fitting::LeastSquares kValley{2, [](const double* p, double* residuals, do
                                       residuals[1] = 1 - p[0];
                                       if (jacobian != nullptr) {
                                         jacobian[0] = -20 * p[0];
-                                        jacobian[1] = 10;
-                                        jacobian[2] = -1;
+                                        jacobian[1] = -1;
+                                        jacobian[2] = 10;
                                       }
                                     }};
 
@@ -37,18 +37,28 @@ fitting::LeastSquares constant_problem(double residual, const std::vector<double
 }
 
 TEST(LeastSquares, SaysWhetherItArrived) {
-  const fitting::Minimum arrived = fitting::minimise(kValley, {-1.2, 1}, {100, 1e-12});
-  EXPECT_EQ(arrived.termination, Termination::converged);
-  EXPECT_THAT(arrived.parameters, testing::Each(testing::DoubleNear(1, 1e-8)));
-  EXPECT_EQ(fitting::minimise(kValley, {-1.2, 1}, {2, 1e-12}).termination, Termination::unfinished);
+  for (const auto minimiser : {fitting::minimise, fitting::descend}) {
+    const fitting::Minimum arrived = minimiser(kValley, {-1.2, 1}, {100, 1e-12});
+    EXPECT_EQ(arrived.termination, Termination::converged);
+    EXPECT_THAT(arrived.parameters, testing::Each(testing::DoubleNear(1, 1e-8)));
+    EXPECT_EQ(minimiser(kValley, {-1.2, 1}, {2, 1e-12}).termination, Termination::unfinished);
+  }
 }
 
 TEST(LeastSquares, FailsOnResidualsOrDerivativesThatAreNotFinite) {
   for (const auto& problem :
        {constant_problem(NAN, {1}), constant_problem(1, {NAN}), constant_problem(1, {INFINITY})}) {
-    const fitting::Minimum minimum = fitting::minimise(problem, {3}, {100, 1e-9});
-    EXPECT_EQ(minimum.termination, Termination::failed);
-    EXPECT_EQ(minimum.parameters, std::vector{3.0});
+    for (const auto minimiser : {fitting::minimise, fitting::descend}) {
+      const fitting::Minimum minimum = minimiser(problem, {3}, {100, 1e-9});
+      EXPECT_EQ(minimum.termination, Termination::failed);
+      EXPECT_EQ(minimum.parameters, std::vector{3.0});
+    }
+  }
+}
+
+TEST(UnitPhasor, IsTheExponentialOfAnyLikelyPhaseError) {
+  for (int tenths = -400; tenths <= 400; ++tenths) {
+    EXPECT_LT(std::abs(fitting::unit_phasor(tenths / 10.0) - std::polar(1.0, tenths / 10.0)), 1e-9);
   }
 }
 
@@ -132,7 +142,7 @@ TEST(ModalProblem, JacobianMatchesFiniteDifferences) {
     squares.evaluate(moved.data(), below.data(), nullptr);
     for (std::size_t row = 0; row < above.size(); ++row) {
       const double expected = (above[row] - below[row]) / (2 * kStep);
-      ASSERT_NEAR(jacobian[row * at.size() + column], expected, 1e-5 * (1 + std::abs(expected)))
+      ASSERT_NEAR(jacobian[column * above.size() + row], expected, 1e-5 * (1 + std::abs(expected)))
           << "row " << row << ", column " << column;
     }
   }

@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <algorithm>
 #include <cstdio>
 #include <filesystem>
@@ -94,7 +96,21 @@ int run_command_line(const std::vector<std::string>& words) {
   }
 }
 
+/// Fits and solvers free and take again their work arrays thousands of times. By default the C
+/// library hands each back to the system, and the page faults then cost a sixth of a fit.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  constexpr int kLargestKept = 4 << 20;
+  mallopt(M_MMAP_THRESHOLD, kLargestKept);
+  mallopt(M_TRIM_THRESHOLD, 4 * kLargestKept);
+  mallopt(M_TOP_PAD, kLargestKept);
+#endif
+}
+
 }  // namespace
 }  // namespace taplobe
 
-int main(int argc, char** argv) { return taplobe::run_command_line({argv + 1, argv + argc}); }
+int main(int argc, char** argv) {
+  taplobe::keep_freed_memory();
+  return taplobe::run_command_line({argv + 1, argv + argc});
+}
