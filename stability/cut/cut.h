@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <string>
 #include <variant>
@@ -21,6 +22,11 @@ struct ChipLaw {
   double chip_m = 0;
   double exponent = 0;
 };
+
+/// Where a cut's coefficients come from: its file, the material table, or a stored measurement.
+enum class CoefficientOrigin { stated, typical, measured };
+
+inline constexpr std::size_t kMaxMaterialName = 100;  ///< Bytes.
 
 /// What the machine, the tool and the material allow, whatever the chatter.
 struct CutLimits {
@@ -50,7 +56,7 @@ struct TurningCut {
   std::optional<double> feed_per_rev_m;
   double process_damping_n_per_m = 0;  ///< C of the damper C b / V normal to the surface.
   double coefficient_spread = 0;       ///< Relative standard deviation of ks.
-  std::string material;                ///< Set where ks is the table's typical value.
+  std::string material;                ///< What is cut; empty if it is not named.
   CutLimits limits;
   std::optional<double> overhang_m;  ///< From the holder's face to the tip.
   /// With either of these, the "depth" is the depth of cut that the machinist sets.
@@ -59,6 +65,7 @@ struct TurningCut {
   double kte_n_per_m = 0;  ///< Edge forces: along the cutting speed, and normal to the edge.
   double kre_n_per_m = 0;
   std::optional<ChipLaw> chip_law;  ///< Empty: the coefficients hold for any chip.
+  CoefficientOrigin origin = CoefficientOrigin::stated;
 };
 
 enum class MillingDirection { up, down };
@@ -87,7 +94,7 @@ struct MillingCut {
   std::optional<double> feed_per_tooth_m;
   double process_damping_n_per_m = 0;  ///< C of the damper C a / V along each tooth's chip.
   double coefficient_spread = 0;       ///< Relative standard deviation of kt and kr together.
-  std::string material;                ///< Set where kt and kr are the table's typical values.
+  std::string material;                ///< What is cut; empty if it is not named.
   CutLimits limits;
   std::optional<double> overhang_m;  ///< From the holder's face to the tip.
   /// Whether advice must hold for every direction of feed. Limits are still at `feed_angle_rad`.
@@ -102,6 +109,7 @@ struct MillingCut {
   double kre_n_per_m = 0;
   double kae_n_per_m = 0;
   std::optional<ChipLaw> chip_law;  ///< Empty: the coefficients hold for any chip.
+  CoefficientOrigin origin = CoefficientOrigin::stated;
 };
 
 using Cut = std::variant<TurningCut, MillingCut>;

@@ -33,6 +33,8 @@ std::string operation_name(const Cut& cut);
 const CutLimits& limits_of(const Cut& cut);
 std::optional<double> diameter_of(const Cut& cut);
 double coefficient_spread(const Cut& cut);
+CoefficientOrigin coefficient_origin(const Cut& cut);
+const std::string& material_of(const Cut& cut);
 
 /// The same cut, searched for chatter up to another depth.
 Cut with_max_depth(Cut cut, double depth_m);
@@ -43,7 +45,8 @@ struct CutLoad {
   std::optional<double> feed_m_per_s;
   std::optional<double> removal_m3_per_s;
 
-  /// Mean values: the removal rate times kt. Turning takes the whole of ks, which errs high.
+  /// Mean values: the removal rate times kt, and the edge force's work. Turning takes the whole of
+  /// ks, which errs high. On a cone or a corner they grow with the depth, but not in proportion.
   std::optional<double> power_w;
   std::optional<double> torque_nm;
 };

@@ -5,14 +5,13 @@
 #include <numbers>
 
 #include "stability/cut/edge_outline.h"
+#include "stability/cut/force_law.h"
 
 namespace taplobe {
 namespace {
 
 /// For a stretch along which the slope or the arc changes. They go in pairs.
 constexpr int kPiecesInStretch = 12;
-/// A chip thinner than the edge is round is ploughed, not cut, and the power law ends there.
-constexpr double kThinnestChipM = 5e-6;
 
 /// How far from the axis the side of the work stands; negative past the axis.
 double wall_m(const MillingCut& cut, double radius_m) {
@@ -29,13 +28,8 @@ Engagement arc_at(const MillingCut& cut, double radius_m) {
 
 /// The tangent to F = k h^(1 - mc) at the piece's own mean chip.
 Coefficients coefficients_of(const MillingCut& cut, const EdgePiece& piece) {
-  double thicker = 1;
-  if (cut.chip_law && cut.feed_per_tooth_m) {
-    const double chip_m = mean_chip_m(*cut.feed_per_tooth_m, piece.engagement, piece.sin_kappa);
-    thicker = std::max(chip_m, kThinnestChipM) / std::max(cut.chip_law->chip_m, kThinnestChipM);
-  }
-  const double slope = thicker == 1 ? 1 : std::pow(thicker, -cut.chip_law->exponent);
-  const double edge = slope * thicker;
+  const double chip_m = mean_chip_m(chip_feed_m(cut), piece.engagement, piece.sin_kappa);
+  const auto [slope, edge] = cut.chip_law ? chip_scale(*cut.chip_law, chip_m) : ChipScale{};
   return {slope * cut.kt_pa,      slope * cut.kr_pa,      slope * cut.ka_pa,
           edge * cut.kte_n_per_m, edge * cut.kre_n_per_m, edge * cut.kae_n_per_m};
 }

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/parallel.h"
+#include "stability/cut/force_law.h"
 #include "stability/exact/exact.h"
 #include "stability/frequency_domain/border.h"
 #include "stability/lobes/limit_solver.h"
@@ -56,11 +57,11 @@ std::optional<Limit> first_chatter(const Try& attempt, double diameter_m) {
   return std::nullopt;
 }
 
-std::optional<Limit> exact_radial_limit(const Poles& poles, MillingCut cut, double rev_per_s,
+std::optional<Limit> exact_radial_limit(const Poles& poles, const MillingCut& cut, double rev_per_s,
                                         double axial_depth_m) {
   const auto attempt = [&](double radial_depth_m) {
-    cut.radial_depth_m = radial_depth_m;
-    const ExactVerdict verdict = exact_verdict(poles, cut, rev_per_s, axial_depth_m);
+    const ExactVerdict verdict =
+        exact_verdict(poles, with_radial_depth(cut, radial_depth_m), rev_per_s, axial_depth_m);
     const double excess = verdict.converged ? std::abs(verdict.multiplier) - 1
                           : verdict.stable  ? -1
                                             : 1;
@@ -73,8 +74,7 @@ std::optional<Limit> average_radial_limit(const Compliance& compliance, MillingC
                                           double rev_per_s, double axial_depth_m) {
   cut.max_depth_m = 2 * axial_depth_m;
   const auto attempt = [&](double radial_depth_m) {
-    cut.radial_depth_m = radial_depth_m;
-    const auto limit = Border(compliance, cut).limit(rev_per_s);
+    const auto limit = Border(compliance, with_radial_depth(cut, radial_depth_m)).limit(rev_per_s);
     return Trial{limit ? axial_depth_m / limit->depth_m - 1 : -1,
                  {radial_depth_m, limit ? limit->chatter_hz : 0}};
   };

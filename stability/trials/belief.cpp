@@ -263,7 +263,7 @@ Departure typical(std::vector<Departure> machines, const std::vector<Particle>& 
 
 Prior Prior::of(const Cut& cut) {
   constexpr double kUnmeasured = 0.3;
-  const bool typical = std::visit([](const auto& kind) { return !kind.material.empty(); }, cut);
+  const bool typical = coefficient_origin(cut) == CoefficientOrigin::typical;
   const double stated = coefficient_spread(cut);
   const double spread = typical || stated == 0 ? std::max(stated, kUnmeasured) : stated;
   const double turn = std::holds_alternative<MillingCut>(cut) ? 0.3 : 4 * kDegree;

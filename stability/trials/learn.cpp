@@ -89,7 +89,7 @@ Cut updated_cut(const Cut& given, const Belief& belief) {
   std::visit(
       [](auto& kind) {
         kind.coefficient_spread = 0;
-        kind.material.clear();
+        kind.origin = CoefficientOrigin::stated;
       },
       cut);
   return cut;

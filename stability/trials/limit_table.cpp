@@ -7,6 +7,7 @@
 
 #include "base/parallel.h"
 #include "stability/cut/cut_properties.h"
+#include "stability/cut/force_law.h"
 #include "stability/frequency_domain/any_speed.h"
 #include "stability/frequency_domain/border.h"
 
@@ -29,12 +30,10 @@ double shift_by(const std::vector<double>& weights, const std::vector<double>& m
 }  // namespace
 
 Cut changed(Cut cut, const Departure& departure) {
-  const double factor = std::exp(departure.ln_coefficient);
+  cut = with_force_scaled(std::move(cut), std::exp(departure.ln_coefficient));
   if (auto* milling = std::get_if<MillingCut>(&cut)) {
-    milling->kt_pa *= factor;
-    milling->kr_pa *= factor * std::exp(departure.force_turn);
+    milling->kr_pa *= std::exp(departure.force_turn);
   } else {
-    std::get<TurningCut>(cut).ks_pa *= factor;
     std::get<TurningCut>(cut).force_angle_rad += departure.force_turn;
   }
   return cut;

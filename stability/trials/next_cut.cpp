@@ -24,14 +24,7 @@ double rounded(double value, int digits) {
 }
 
 double deepest_allowed_m(const Cut& cut, double rev_per_s) {
-  const CutLimits& limits = limits_of(cut);
-  const CutLoad per_metre = cut_load(cut, rev_per_s, 1);
-  double depth_m = std::min(max_depth_m(cut), limits.flute_length_m.value_or(max_depth_m(cut)));
-  for (const auto& [most, load] : {std::pair(limits.max_power_w, per_metre.power_w),
-                                   std::pair(limits.max_torque_nm, per_metre.torque_nm)}) {
-    depth_m = most && load ? std::min(depth_m, *most / *load) : depth_m;
-  }
-  return depth_m;
+  return std::min(max_depth_m(cut), allowed_depth_m(cut, rev_per_s).value_or(kNoChatter));
 }
 
 /// The machines are sorted by what the cut would do on each: stay stable, or chatter in one narrow

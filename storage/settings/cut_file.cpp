@@ -8,7 +8,9 @@
 #include <fmt/core.h>
 
 #include "base/error.h"
+#include "base/text.h"
 #include "stability/cut/cut_properties.h"
+#include "stability/cut/force_law.h"
 #include "storage/disk.h"
 #include "storage/settings/materials.h"
 #include "storage/settings/toml_table.h"
@@ -20,6 +22,17 @@ using namespace dimension;
 
 constexpr int kMaxTeeth = 200;
 constexpr double kMaxLengthM = 20;
+constexpr double kLeastLengthM = 1e-8;
+/// The finest end mills that are sold are 0.01 mm across.
+constexpr double kLeastDiameterM = 5e-6;
+/// No edge is longer, and a helix would wind round the cutter without end.
+constexpr double kMostDiametersDeep = 50;
+constexpr double kLeastImmersion = 1e-5;
+constexpr int kFewTeeth = 12;
+constexpr double kFinestSawPitchM = 0.25e-3;
+constexpr double kMaxProcessDampingNPerM = 1e9;
+constexpr double kLeastPitchRad = 0.1 * kDegree;
+constexpr double kMaxChipExponent = 0.6;
 constexpr double kMaxHelixRad = 75 * kDegree;
 constexpr double kLeastEnteringRad = 2 * kDegree;
 constexpr double kMaxSpread = 0.5;
@@ -59,9 +72,19 @@ const std::vector<std::string> kTurningKeys{"ks",
 const std::vector<std::string> kOperations{"turning", "boring", "parting", "threading", "milling"};
 
 std::vector<std::string> every_key() {
-  std::vector<std::string> keys{
-      "operation",          "diameter", "material",       "max_depth", "process_damping",
-      "coefficient_spread", "overhang", "entering_angle", "kte",       "kre"};
+  std::vector<std::string> keys{"operation",
+                                "diameter",
+                                "material",
+                                "max_depth",
+                                "process_damping",
+                                "coefficient_spread",
+                                "overhang",
+                                "entering_angle",
+                                "kte",
+                                "kre",
+                                "kc11",
+                                "mc",
+                                "at_chip"};
   keys.insert(keys.end(), kMillingKeys.begin(), kMillingKeys.end());
   keys.insert(keys.end(), kTurningKeys.begin(), kTurningKeys.end());
   for (const LimitKey& limit : kLimitKeys) {
@@ -84,7 +107,18 @@ std::optional<double> length(const TomlTable& table, std::string_view key) {
   if (value > kMaxLengthM) {
     table.fail(key, fmt::format("is more than {} m. Check its unit.", kMaxLengthM));
   }
+  if (value && *value < kLeastLengthM) {
+    table.fail(key, "is less than 0.01 um. Check the number and its unit.");
+  }
   return value;
+}
+
+std::optional<double> diameter_from(const TomlTable& table) {
+  const auto diameter_m = length(table, "diameter");
+  if (diameter_m && *diameter_m < kLeastDiameterM) {
+    table.fail("diameter", "is less than 0.005 mm, finer than any tool. Check its unit.");
+  }
+  return diameter_m;
 }
 
 std::optional<double> not_negative(const TomlTable& table, std::string_view key,
@@ -104,10 +138,17 @@ std::optional<int> edges(const TomlTable& table, std::string_view key) {
   return count;
 }
 
-const Material* material_of(const TomlTable& table) {
+/// Null where the cut names none, or one of its own for which it states all that the table would.
+const Material* table_material(const TomlTable& table, CutCoefficients need) {
   const auto name = table.text("material");
+  const bool stands_alone = table.has("max_cutting_speed") &&
+                            (need == CutCoefficients::optional || table.has("kt") ||
+                             table.has("ks") || table.has("kc11") || table.has("shear_strength"));
+  if (name && (name->size() > kMaxMaterialName || !is_plain_text(*name))) {
+    table.fail("material", fmt::format("must be a name of {} bytes at most.", kMaxMaterialName));
+  }
   try {
-    return name ? &find_material(*name) : nullptr;
+    return !name ? nullptr : stands_alone ? listed_material(*name) : &find_material(*name);
   } catch (const InputError& error) {
     table.fail("material", error.what());
   }
@@ -132,23 +173,83 @@ CutLimits limits_from(const TomlTable& table, const Material* material) {
   return limits;
 }
 
-/// What milling and turning have in common. `typical`: the coefficients are the material's.
+/// What milling and turning have in common, but for the force.
 template <typename Kind>
-void read_shared(const TomlTable& table, const Material* material, bool typical, Kind& cut) {
+void read_shared(const TomlTable& table, const Material* material, Kind& cut) {
   cut.max_depth_m = length(table, "max_depth").value_or(cut.max_depth_m);
   cut.process_damping_n_per_m = not_negative(table, "process_damping", kStiffness).value_or(0);
+  if (cut.process_damping_n_per_m > kMaxProcessDampingNPerM) {
+    table.fail("process_damping", "is far above the usual 1e5 to 1e6 N/m. Check its unit.");
+  }
+  cut.material = material != nullptr ? material->name : table.text("material").value_or("");
+  cut.limits = limits_from(table, material);
+  cut.overhang_m = length(table, "overhang");
+}
+
+std::optional<double> chip_exponent(const TomlTable& table) {
+  const auto exponent = not_negative(table, "mc", kRatio);
+  if (exponent > kMaxChipExponent) {
+    table.fail("mc", "must be from 0 to 0.6. Handbooks give about 0.25.");
+  }
+  return exponent;
+}
+
+/// Gives the cut the force of a handbook's law: its file's own kc11 and mc, or the material's.
+/// `stated`: the file gives kt or ks itself, and no law is applied.
+template <typename Kind>
+void read_law(const TomlTable& table, const Material* material, bool stated, Kind& cut) {
+  constexpr double kUsualRadialRatio = 0.35;
+  const auto exponent = chip_exponent(table);
+  if (stated) {
+    refuse_keys(table, {"kc11"}, "sets the force, and so does another line. Keep one.");
+    if (exponent || table.has("at_chip")) {
+      cut.chip_law = {table.required(length(table, "at_chip"), "at_chip", "\"0.05 mm\""),
+                      table.required(exponent, "mc", "0.25")};
+    }
+    return;
+  }
+  refuse_keys(table, {"at_chip"}, "is the chip at which kt or ks holds. Give that too.");
+  if (const auto kc11 = table.positive("kc11", kPressure)) {
+    const double ratio = material != nullptr ? material->law.radial_ratio : kUsualRadialRatio;
+    cut = std::get<Kind>(with_law(cut, {*kc11, table.required(exponent, "mc", "0.25"), ratio}));
+  } else if (exponent) {
+    table.missing("kc11", "\"1700 MPa\"");
+  } else if (material != nullptr) {
+    cut = std::get<Kind>(with_law(cut, material->law));
+    cut.origin = CoefficientOrigin::typical;
+    cut.coefficient_spread = material->spread;
+  }
+}
+
+/// Reads the edge forces and the spread over the law's, and carries all to the cut's own chip.
+template <typename Kind>
+Kind with_rest_of_force(const TomlTable& table, Kind cut) {
+  cut.kte_n_per_m = not_negative(table, "kte", kStiffness).value_or(cut.kte_n_per_m);
+  cut.kre_n_per_m = not_negative(table, "kre", kStiffness).value_or(cut.kre_n_per_m);
   cut.coefficient_spread =
-      not_negative(table, "coefficient_spread", kRatio).value_or(typical ? material->spread : 0);
+      not_negative(table, "coefficient_spread", kRatio).value_or(cut.coefficient_spread);
   if (cut.coefficient_spread > kMaxSpread) {
     table.fail("coefficient_spread", "must be 50 % or less. Write it as 0.1 or \"10 %\".");
   }
-  if (typical) {
-    cut.material = material->name;
+  return std::get<Kind>(at_own_chip(std::move(cut)));
+}
+
+MillingCut with_milling_force(const TomlTable& table, const Material* material,
+                              CutCoefficients need, MillingCut cut) {
+  const auto kt = table.positive("kt", kPressure);
+  const auto kr = not_negative(table, "kr", kPressure);
+  read_law(table, material, kt.has_value(), cut);
+  if (kt) {
+    cut.kt_pa = *kt;
+    cut.kr_pa = material != nullptr ? material->law.radial_ratio * *kt
+                                    : table.required(kr, "kr", "\"200 MPa\"");
+  } else if (!cut.chip_law && need == CutCoefficients::required) {
+    table.missing("kt", "\"800 MPa\", or material = \"7075-T6\"");
   }
-  cut.limits = limits_from(table, material);
-  cut.overhang_m = length(table, "overhang");
-  cut.kte_n_per_m = not_negative(table, "kte", kStiffness).value_or(0);
-  cut.kre_n_per_m = not_negative(table, "kre", kStiffness).value_or(0);
+  cut.kr_pa = kr.value_or(cut.kr_pa);
+  cut.ka_pa = table.quantity("ka", kPressure).value_or(0);
+  cut.kae_n_per_m = table.quantity("kae", kStiffness).value_or(0);
+  return with_rest_of_force(table, std::move(cut));
 }
 
 std::optional<double> entering_angle(const TomlTable& table, double most_rad) {
@@ -199,10 +300,11 @@ std::vector<double> pitch_from(const TomlTable& table, std::size_t teeth) {
     return pitch;
   }
   const double turn = std::accumulate(pitch.begin(), pitch.end(), 0.0);
-  if (std::ranges::min(pitch) <= 0 || std::abs(turn - kTwoPi) > kRoundingRad) {
-    table.fail("pitch", fmt::format("the angles between the teeth must be above zero and add up to "
-                                    "360 deg; these add up to {:.4g} deg.",
-                                    turn / kDegree));
+  if (std::ranges::min(pitch) < kLeastPitchRad || std::abs(turn - kTwoPi) > kRoundingRad) {
+    table.fail("pitch",
+               fmt::format("the angles between the teeth must be 0.1 deg or more and add up to "
+                           "360 deg; these add up to {:.4g} deg.",
+                           turn / kDegree));
   }
   if (std::abs(turn - kTwoPi) > 1e-10) {
     for (double& angle : pitch) {
@@ -212,13 +314,16 @@ std::vector<double> pitch_from(const TomlTable& table, std::size_t teeth) {
   return pitch;
 }
 
-MillingCut milling_from(const TomlTable& table) {
+MillingCut milling_from(const TomlTable& table, CutCoefficients need) {
   refuse_keys(
       table, kTurningKeys,
       "belongs to turning, and this is a milling cut. Remove the line, or change the operation.");
   MillingCut cut;
   cut.teeth = table.required(edges(table, "teeth"), "teeth", "4");
-  cut.diameter_m = table.required(length(table, "diameter"), "diameter", "\"12 mm\"");
+  cut.diameter_m = table.required(diameter_from(table), "diameter", "\"12 mm\"");
+  if (cut.teeth > kFewTeeth && kPi * cut.diameter_m < cut.teeth * kFinestSawPitchM) {
+    table.fail("teeth", "are too many to fit round a cutter of this diameter. Check the two.");
+  }
   cut.steps_over = table.has("step_over");
   if (cut.steps_over) {
     refuse_keys(table, {"radial_depth"}, "and step_over both set the width of the cut. Keep one.");
@@ -228,6 +333,9 @@ MillingCut milling_from(const TomlTable& table) {
   if (cut.radial_depth_m > cut.diameter_m * (1 + 1e-9)) {
     table.fail(width_key, "is more than the cutter's diameter. For a slot, make the two equal.");
   }
+  if (cut.radial_depth_m < kLeastImmersion * cut.diameter_m) {
+    table.fail(width_key, "is next to nothing beside the cutter's diameter. Check their units.");
+  }
   cut.radial_depth_m = std::min(cut.radial_depth_m, cut.diameter_m);
 
   const auto direction = table.choice("direction", {"up", "down", "conventional", "climb"});
@@ -236,19 +344,6 @@ MillingCut milling_from(const TomlTable& table) {
   }
   cut.direction = direction.value_or(1) % 2 == 0 ? MillingDirection::up : MillingDirection::down;
 
-  const Material* material = material_of(table);
-  const auto kt = table.positive("kt", kPressure);
-  const auto kr = not_negative(table, "kr", kPressure);
-  if (material != nullptr) {
-    cut.kt_pa = kt.value_or(material->kt_pa);
-    cut.kr_pa = kr.value_or(material->kr_pa * (cut.kt_pa / material->kt_pa));
-  } else {
-    cut.kt_pa = table.required(kt, "kt", "\"800 MPa\", or material = \"7075-T6\"");
-    cut.kr_pa = table.required(kr, "kr", "\"200 MPa\"");
-  }
-
-  cut.ka_pa = table.quantity("ka", kPressure).value_or(0);
-  cut.kae_n_per_m = table.quantity("kae", kStiffness).value_or(0);
   read_edge_shape(table, cut);
 
   const auto teeth = static_cast<std::size_t>(cut.teeth);
@@ -266,8 +361,10 @@ MillingCut milling_from(const TomlTable& table) {
                           [&](double offset) { return std::abs(offset) > cut.diameter_m / 10; })) {
     table.fail("runout", "is more than a tenth of the diameter. Check its unit.");
   }
-  read_shared(table, material, material != nullptr && cut.kt_pa == material->kt_pa, cut);
-  return cut;
+  const Material* material = table_material(table, need);
+  read_shared(table, material, cut);
+  cut.max_depth_m = std::min(cut.max_depth_m, kMostDiametersDeep * cut.diameter_m);
+  return with_milling_force(table, material, need, std::move(cut));
 }
 
 /// The force from `shear_strength`, `friction_angle` and `rake_angle`, where the file gives them.
@@ -295,23 +392,28 @@ std::optional<CuttingForce> merchant_from(const TomlTable& table) {
   return force;
 }
 
-TurningCut turning_from(const TomlTable& table, TurningOperation operation) {
+TurningCut with_turning_force(const TomlTable& table, const Material* material,
+                              CutCoefficients need, TurningCut cut) {
+  std::optional<CuttingForce> stated = merchant_from(table);
+  if (const auto ks = table.positive("ks", kPressure)) {
+    stated = {*ks, material != nullptr ? std::atan2(1.0, material->law.radial_ratio) : 0};
+  }
+  read_law(table, material, stated.has_value(), cut);
+  if (stated) {
+    cut.ks_pa = stated->ks_pa;
+    cut.force_angle_rad = stated->angle_rad;
+  } else if (!cut.chip_law && need == CutCoefficients::required) {
+    table.missing("ks", "\"2000 MPa\", or material = \"1045\"");
+  }
+  cut.force_angle_rad = table.quantity("force_angle", kAngle).value_or(cut.force_angle_rad);
+  return with_rest_of_force(table, std::move(cut));
+}
+
+TurningCut turning_from(const TomlTable& table, TurningOperation operation, CutCoefficients need) {
   refuse_keys(table, kMillingKeys,
               "belongs to milling. A turning cut takes ks, force_angle, edges and feed_per_rev; or "
               "set operation = \"milling\".");
   TurningCut cut{.operation = operation};
-  const Material* material = material_of(table);
-  std::optional<CuttingForce> typical;
-  if (material != nullptr) {
-    typical = {std::hypot(material->kt_pa, material->kr_pa),
-               std::atan2(material->kt_pa, material->kr_pa)};
-  }
-  const CuttingForce force = merchant_from(table).value_or(typical.value_or(CuttingForce{}));
-  cut.ks_pa = table.positive("ks", kPressure).value_or(force.ks_pa);
-  if (cut.ks_pa == 0) {
-    table.missing("ks", "\"2000 MPa\", or material = \"1045\"");
-  }
-  cut.force_angle_rad = table.quantity("force_angle", kAngle).value_or(force.angle_rad);
   cut.normal_angle_rad = table.quantity("normal_angle", kAngle).value_or(0);
   cut.overlap =
       table.quantity("overlap", kRatio).value_or(operation == TurningOperation::threading ? 0 : 1);
@@ -319,17 +421,18 @@ TurningCut turning_from(const TomlTable& table, TurningOperation operation) {
     table.fail("overlap", "must be from 0 (threading) to 1 (parting).");
   }
   cut.edges = edges(table, "edges").value_or(1);
-  cut.diameter_m = length(table, "diameter");
+  cut.diameter_m = diameter_from(table);
   cut.feed_per_rev_m = length(table, "feed_per_rev");
   cut.entering_angle_rad = entering_angle(table, 120 * kDegree);
   cut.nose_radius_m = not_negative(table, "nose_radius", kLength).value_or(0);
-  read_shared(table, material, typical && std::abs(cut.ks_pa / typical->ks_pa - 1) < 1e-10, cut);
+  const Material* material = table_material(table, need);
+  read_shared(table, material, cut);
   if (cut.process_damping_n_per_m > 0 && !cut.diameter_m) {
     table.fail("process_damping",
                "depends on the cutting speed, so it needs the diameter of the cut surface. Add a "
                "line such as diameter = \"50 mm\".");
   }
-  return cut;
+  return with_turning_force(table, material, need, std::move(cut));
 }
 
 /// Quoted, in the shop's unit, to twelve digits.
@@ -353,9 +456,13 @@ std::string line(std::string_view key, std::optional<double> value, const Dimens
   return value ? fmt::format("{} = {}\n", key, shop_quantity(*value, dimension)) : "";
 }
 
+bool is_usual(double usual, double value) {
+  return std::abs(value - usual) <= 1e-10 * std::abs(usual);
+}
+
 std::string line_unless(double usual, std::string_view key, double value,
                         const Dimension& dimension) {
-  return value == usual ? "" : line(key, value, dimension);
+  return is_usual(usual, value) ? "" : line(key, value, dimension);
 }
 
 std::string list_line(std::string_view key, const std::vector<double>& values,
@@ -371,10 +478,7 @@ std::string own_lines(const MillingCut& cut) {
   return fmt::format("operation = \"milling\"\nteeth = {}\ndirection = \"{}\"\n", cut.teeth,
                      cut.direction == MillingDirection::up ? "up" : "down") +
          line(cut.steps_over ? "step_over" : "radial_depth", cut.radial_depth_m, kLength) +
-         line("kt", cut.kt_pa, kPressure) + line("kr", cut.kr_pa, kPressure) +
          (cut.feeds_every_way ? "" : line("feed_angle", cut.feed_angle_rad, kAngle)) +
-         line_unless(0, "ka", cut.ka_pa, kPressure) +
-         line_unless(0, "kae", cut.kae_n_per_m, kStiffness) +
          line_unless(kPi / 2, "entering_angle", cut.entering_angle_rad, kAngle) +
          line_unless(0, "corner_radius", cut.corner_radius_m, kLength) +
          line("feed_per_tooth", cut.feed_per_tooth_m, kLength) +
@@ -385,11 +489,57 @@ std::string own_lines(const MillingCut& cut) {
 std::string own_lines(const TurningCut& cut) {
   return fmt::format("operation = \"{}\"\nedges = {}\noverlap = {}\n", operation_name(cut),
                      cut.edges, cut.overlap) +
-         line("ks", cut.ks_pa, kPressure) + line("normal_angle", cut.normal_angle_rad, kAngle) +
-         line("force_angle", cut.force_angle_rad, kAngle) +
+         line("normal_angle", cut.normal_angle_rad, kAngle) +
          line("feed_per_rev", cut.feed_per_rev_m, kLength) +
          line("entering_angle", cut.entering_angle_rad, kAngle) +
          line_unless(0, "nose_radius", cut.nose_radius_m, kLength);
+}
+
+std::string edge_line(double usual_n_per_m, std::string_view key, double value_n_per_m) {
+  return is_usual(usual_n_per_m, value_n_per_m)
+             ? ""
+             : fmt::format("{} = \"{:.12g} N/mm\"\n", key, value_n_per_m / 1e3);
+}
+
+/// Those that differ from `usual`, which is what the file would give without them.
+std::string slope_lines(const MillingCut& cut, const MillingCut& usual) {
+  return line_unless(usual.kt_pa, "kt", cut.kt_pa, kPressure) +
+         line_unless(usual.kr_pa, "kr", cut.kr_pa, kPressure) +
+         line_unless(0, "ka", cut.ka_pa, kPressure) + edge_line(0, "kae", cut.kae_n_per_m);
+}
+
+std::string slope_lines(const TurningCut& cut, const TurningCut& usual) {
+  return line_unless(usual.ks_pa, "ks", cut.ks_pa, kPressure) +
+         line_unless(usual.force_angle_rad, "force_angle", cut.force_angle_rad, kAngle);
+}
+
+/// Typical coefficients are left to the table, so that they follow an edited feed or immersion.
+template <typename Kind>
+std::string force_lines(const Kind& given) {
+  const Kind cut = std::get<Kind>(at_own_chip(given));
+  const Material* material = listed_material(cut.material);
+  Kind usual = material != nullptr ? std::get<Kind>(with_law(cut, material->law)) : Kind{};
+  const bool typical = cut.origin == CoefficientOrigin::typical &&
+                       is_usual(leading_coefficient_pa(usual), leading_coefficient_pa(cut));
+  if (!typical) {
+    usual = {};
+    if constexpr (std::is_same_v<Kind, MillingCut>) {
+      usual.kr_pa = NAN;  // Zero is a value to state.
+    } else {
+      usual.force_angle_rad = NAN;
+    }
+  }
+  std::string text = cut.material.empty() ? "" : "material = " + toml_string(cut.material) + "\n";
+  text += slope_lines(cut, usual) + edge_line(usual.kte_n_per_m, "kte", cut.kte_n_per_m) +
+          edge_line(usual.kre_n_per_m, "kre", cut.kre_n_per_m);
+  if (cut.chip_law && !typical) {
+    text += fmt::format("mc = {}\n", cut.chip_law->exponent) +
+            line("at_chip", cut.chip_law->chip_m, kLength);
+  }
+  if (cut.coefficient_spread > 0 || typical) {
+    text += fmt::format("coefficient_spread = {}\n", cut.coefficient_spread);
+  }
+  return text;
 }
 
 template <typename Kind>
@@ -397,15 +547,8 @@ std::string all_lines(const Kind& cut) {
   std::string text = own_lines(cut) + line("diameter", cut.diameter_m, kLength) +
                      line("overhang", cut.overhang_m, kLength) +
                      line("max_depth", cut.max_depth_m, kLength) +
-                     line_unless(0, "kte", cut.kte_n_per_m, kStiffness) +
-                     line_unless(0, "kre", cut.kre_n_per_m, kStiffness) +
                      line_unless(0, "process_damping", cut.process_damping_n_per_m, kStiffness);
-  if (!cut.material.empty()) {
-    text += fmt::format("material = {}\n", toml_string(cut.material));
-  }
-  if (cut.coefficient_spread > 0 || !cut.material.empty()) {
-    text += fmt::format("coefficient_spread = {}\n", cut.coefficient_spread);
-  }
+  text += force_lines(cut);
   for (const LimitKey& limit : kLimitKeys) {
     text += line(limit.key, cut.limits.*limit.value, limit.dimension);
   }
@@ -414,7 +557,7 @@ std::string all_lines(const Kind& cut) {
 
 }  // namespace
 
-Cut parse_cut(std::string_view bytes, const std::string& name) {
+Cut parse_cut(std::string_view bytes, const std::string& name, CutCoefficients need) {
   const TomlTable table = TomlTable::parse(bytes, name);
   if (table.has("mode")) {
     table.fail("mode",
@@ -425,13 +568,17 @@ Cut parse_cut(std::string_view bytes, const std::string& name) {
   const std::size_t operation =
       table.required(table.choice("operation", kOperations), "operation", "\"milling\"");
   if (operation + 1 == kOperations.size()) {
-    return milling_from(table);
+    return milling_from(table, need);
   }
-  return turning_from(table, static_cast<TurningOperation>(operation));
+  return turning_from(table, static_cast<TurningOperation>(operation), need);
 }
 
-Cut read_cut(const std::filesystem::path& path) {
-  return parse_cut(read_bytes(path, kMaxSettingsBytes), path.string());
+Cut read_cut(const std::filesystem::path& path, CutCoefficients need) {
+  return parse_cut(read_bytes(path, kMaxSettingsBytes), path.string(), need);
+}
+
+std::string force_toml(const Cut& cut) {
+  return std::visit([](const auto& kind) { return force_lines(kind); }, cut);
 }
 
 std::string to_toml(const Cut& cut) {

@@ -15,8 +15,8 @@ namespace {
 constexpr const char* kTableName = "materials.toml";
 
 Material material_from(const TomlTable& table) {
-  table.allow_keys(
-      {"name", "description", "other_names", "kt", "kr", "spread", "max_cutting_speed"});
+  table.allow_keys({"name", "description", "other_names", "kc11", "mc", "source", "radial_ratio",
+                    "spread", "max_cutting_speed"});
   const auto positive = [&](std::string_view key, const Dimension& dimension,
                             std::string_view example) {
     return table.required(table.positive(key, dimension), key, example);
@@ -24,8 +24,10 @@ Material material_from(const TomlTable& table) {
   return {.name = table.required(table.text("name"), "name", "\"7075-T6\""),
           .description = table.text("description").value_or(""),
           .other_names = table.texts("other_names"),
-          .kt_pa = positive("kt", dimension::kPressure, "\"800 MPa\""),
-          .kr_pa = positive("kr", dimension::kPressure, "\"200 MPa\""),
+          .law = {positive("kc11", dimension::kPressure, "\"650 MPa\""),
+                  positive("mc", dimension::kRatio, "0.25"),
+                  positive("radial_ratio", dimension::kRatio, "0.3")},
+          .source = table.required(table.text("source"), "source", "\"An estimate\""),
           .spread = positive("spread", dimension::kRatio, "\"15 %\""),
           .max_cutting_speed_m_per_s =
               positive("max_cutting_speed", dimension::kVelocity, "\"300 m/min\"")};
@@ -51,21 +53,26 @@ const std::vector<Material>& materials() {
   return all;
 }
 
-const Material& find_material(std::string_view name) {
+const Material* listed_material(std::string_view name) {
   const auto matches = [wanted = folded(name)](const std::string& known) {
     return folded(known) == wanted;
   };
-  std::vector<std::string> names;
-  for (const Material& material : materials()) {
-    if (matches(material.name) || std::ranges::any_of(material.other_names, matches)) {
-      return material;
-    }
-    names.push_back(material.name);
+  const auto found = std::ranges::find_if(materials(), [&](const Material& material) {
+    return matches(material.name) || std::ranges::any_of(material.other_names, matches);
+  });
+  return found == materials().end() ? nullptr : &*found;
+}
+
+const Material& find_material(std::string_view name) {
+  if (const Material* material = listed_material(name)) {
+    return *material;
   }
+  std::vector<std::string> names;
+  std::ranges::transform(materials(), std::back_inserter(names), &Material::name);
   const auto nearest = nearest_word(name, names);
   throw InputError(
       fmt::format("{} is not in the material table.{} The table has {}. For another material, give "
-                  "its cutting coefficients.",
+                  "its cutting coefficients and its max_cutting_speed.",
                   in_quotes(name), nearest ? fmt::format(" Did you mean \"{}\"?", *nearest) : "",
                   word_list(names, "and")));
 }

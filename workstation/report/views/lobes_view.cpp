@@ -126,7 +126,9 @@ std::string describe(const Cut& cut, const Display& display) {
   return std::visit(
       [&](const auto& kind) {
         return description(kind, display) +
-               (kind.material.empty() ? "" : ", typical of " + kind.material) +
+               (kind.origin == CoefficientOrigin::typical    ? ", typical of " + kind.material
+                : kind.origin == CoefficientOrigin::measured ? ", measured in " + kind.material
+                                                             : "") +
                (kind.process_damping_n_per_m > 0 ? "; with process damping." : ".");
       },
       cut);

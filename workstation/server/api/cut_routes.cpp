@@ -49,7 +49,11 @@ Response list_materials(const Call& /*call*/) {
   for (const Material& material : materials()) {
     list.push(Json::object({{"name", material.name},
                             {"description", material.description},
-                            {"kt_mpa", material.kt_pa / 1e6}}));
+                            {"kt_mpa", material.law.slope_pa(kUsualChipM) / 1e6},
+                            {"kc11_mpa", material.law.kc11_pa / 1e6},
+                            {"mc", material.law.exponent},
+                            {"spread", material.spread},
+                            {"source", material.source}}));
   }
   return json_response(Json::object({{"materials", std::move(list)}}));
 }
