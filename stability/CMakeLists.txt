@@ -9,3 +9,7 @@ set_source_files_properties(${exact_sources} PROPERTIES COMPILE_OPTIONS
 set_property(SOURCE exact/eigenvalues/arnoldi.cpp exact/eigenvalues/hessenberg.cpp
                     exact/collocation/green.cpp
              APPEND PROPERTY COMPILE_OPTIONS -O3)
+
+# The same for the simulation, which follows several directions of feed in the lanes of a vector.
+set_source_files_properties(simulation/follower.cpp PROPERTIES COMPILE_OPTIONS
+  "-ffp-contract=fast;-fno-tree-slp-vectorize;-Wno-psabi")

@@ -1,52 +1,56 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
+#include <cstdint>
+#include <span>
 #include <vector>
 
 #include "fitting/model.h"
-#include "stability/cut/cut.h"
-#include "stability/simulation/plane_algebra.h"
+#include "stability/cut/edge_pieces.h"
+#include "stability/simulation/space_algebra.h"
 
 namespace taplobe::simulation {
 
 /// A delay that is no whole number of steps, as weights on four stored positions (cubic Lagrange).
 struct Delay {
   std::size_t nearest = 0;  ///< Steps back to the most recent of the four.
-  std::array<double, 4> weights{};
+  std::array<float, 4> weights{};
 
   friend bool operator==(const Delay&, const Delay&) = default;
 };
 
-/// A short piece of one tooth's edge.
-struct Edge {
-  std::size_t slice = 0;         ///< Its place along the axis, from the tip.
-  std::size_t behind_steps = 0;  ///< It trails the first tooth's tip by this many steps,
-  double behind_rad = 0;         ///< and by this part of a step more.
-  Vector behind_turn;            ///< Cosine and sine of `behind_rad`.
-  Delay delay;                   ///< Since the tooth before it was at the same angle.
-  double feed_share = 1;         ///< That delay over the mean one.
-  double runout_m = 0;
-  double runout_step_m = 0;  ///< Its radius less that of the tooth before it.
+/// A slice of edge that is in the work during one step, in axes whose x is a milling cutter's feed.
+/// It cuts the chip h = chip_m + normal . (x - x delayed), and the force on the tool is
+///   h force_per_chip + part (edge_force - damper (normal . velocity) normal),
+/// where part = 1/2 + h part_per_chip, within 0 and 1, is how much of the step it spends cutting.
+struct Contact {
+  std::uint32_t cell = 0;   ///< The patch of surface that it sweeps; every tooth sweeps each.
+  std::uint32_t delay = 0;  ///< Among the cutter's delays.
+  Triple<float> normal;
+  Triple<float> force_per_chip;
+  Triple<float> edge_force_n;
+  float chip_m = 0;
+  float part_per_chip = 0;
+  float damper_n_s_per_m = 0;
+  float outrun_m = 0;  ///< How much of a gouge in the wall is left behind at each tooth.
 };
 
-/// An edge that is in the work during one step. Its chip is h = chip_m + normal . (x - overlap
-/// x delayed), and the force on the tool h force_per_chip - damper (normal . velocity) normal.
-struct Contact {
-  const Edge& edge;
-  std::size_t cell;  ///< The patch of surface that it sweeps; every tooth sweeps each in turn.
-  Vector normal;
-  Vector force_per_chip;
-  double damper_n_s_per_m;
-  double chip_m;
+/// Where a slice of one tooth forms the finished surface.
+struct Finish {
+  std::size_t slice = 0;
+  double step = 0;  ///< Of the revolution, with its fraction.
+  Vector normal;    ///< From the tool into that surface, in the contacts' axes.
+  double runout_m = 0;
 };
 
 struct Fineness {
   double steps_per_cycle = 40;  ///< Of the fastest mode.
   double least_rate_hz = 0;
   std::size_t most_slices = 24;
+
+  /// A mode far stiffer than the most flexible one may get as little as this share of its steps.
+  double least_share = 1;
 };
 
 /// The edges of a milling cutter or a lathe tool, on a grid of equal steps of the spindle's angle.
@@ -58,88 +62,64 @@ class Cutter {
   double step_s() const { return step_s_; }
   std::size_t steps_per_tooth() const { return steps_per_tooth_; }
   std::size_t steps_per_rev() const { return steps_per_rev_; }
-  std::size_t cells() const { return slices_ * steps_per_rev_; }
-  double feed_m() const { return feed_m_; }
-  bool feed_assumed() const { return feed_assumed_; }
-  double overlap() const { return overlap_; }
-  bool milling() const { return milling_; }
-  const std::vector<Edge>& edges() const { return edges_; }
 
   /// Steps after which the edges repeat: a tooth's if all teeth are alike, else a revolution's.
-  std::size_t period_steps(bool with_runout) const;
+  std::size_t period_steps() const { return first_contact_.size() - 1; }
 
-  /// The step of the revolution, with its fraction, at which an edge forms the finished surface,
-  /// and the direction from the tool into that surface.
-  double finishing_step(const Edge& edge) const;
-  Vector finishing_normal() const;
-
-  /// Calls `visit(contact)` for each edge in the work at a step of the revolution. An edge that
-  /// enters or leaves during the step counts for the part that it is in.
-  template <typename Visit>
-  void for_each_contact(std::size_t step, Visit&& visit) const {
-    if (!milling_) {
-      visit(contact(edges_.front(), step % steps_per_tooth_, normals_.front(), 1, feed_m_));
-      return;
-    }
-    for (const Edge& edge : edges_) {
-      const std::size_t cell = step >= edge.behind_steps
-                                   ? step - edge.behind_steps
-                                   : step + steps_per_rev_ - edge.behind_steps;
-      double angle = static_cast<double>(cell) * step_rad_ - edge.behind_rad;
-      angle -= angle > 1.5 * kPi ? kTwoPi : 0;
-      const double inside = std::min(angle + sweep_rad_ / 2, engagement_.exit_rad) -
-                            std::max(angle - sweep_rad_ / 2, engagement_.entry_rad);
-      if (inside > 0) {
-        const Vector& n = normals_[cell];
-        const Vector& turn = edge.behind_turn;
-        const Vector normal{n.x * turn.x - n.y * turn.y, n.y * turn.x + n.x * turn.y};
-        const double chip_m = feed_m_ * edge.feed_share * dot(normal, feed_) + edge.runout_step_m;
-        visit(contact(edge, cell, normal, inside / sweep_rad_, chip_m));
-      }
-    }
+  /// At a step of that period. An edge that enters or leaves during it counts for its part.
+  std::span<const Contact> contacts(std::size_t step) const {
+    return {contacts_.data() + first_contact_[step], contacts_.data() + first_contact_[step + 1]};
   }
 
+  const std::vector<Delay>& delays() const { return delays_; }
+  const std::vector<Finish>& finishes() const { return finishes_; }
+  std::size_t cells() const { return cells_; }
+  double feed_m() const { return feed_m_; }
+  double feed_angle_rad() const { return feed_angle_rad_; }
+  bool feed_assumed() const { return feed_assumed_; }
+  bool milling() const { return milling_; }
+  bool damped() const { return damped_; }
+  bool has_edge_forces() const { return has_edge_forces_; }
+
+  /// Of a lathe tool's position one edge ago, the chip feels overlap x - `fresh` x.
+  double overlap() const { return overlap_; }
+  const Rows<float>& fresh() const { return fresh_; }
+
+  /// The slowest decay, in 1/s, of the modes that are flexible enough to have a part in chatter.
+  double telling_decay_per_s() const { return telling_decay_per_s_; }
+
  private:
+  struct Slice;
+  struct Edge;
+
   void set_up(const Model& model, const MillingCut& cut, double rev_per_s, double depth_m,
               const Fineness& fineness);
   void set_up(const Model& model, const TurningCut& cut, double rev_per_s, double depth_m,
               const Fineness& fineness);
   void set_grid(double least_steps_per_rev, int teeth, double rev_per_s);
-  void slice_edges(const MillingCut& cut, double depth_m);
-
-  Contact contact(const Edge& edge, std::size_t cell, const Vector& normal, double share,
-                  double chip_m) const {
-    const Vector tangent{normal.y, -normal.x};
-    const double width_m = share * slice_m_;
-    return {edge,
-            edge.slice * steps_per_rev_ + cell,
-            normal,
-            -width_m * (tangential_pa_ * tangent + radial_pa_ * normal),
-            width_m * damper_per_m_,
-            chip_m};
-  }
+  std::vector<Slice> sliced(const MillingCut& cut, const std::vector<EdgePiece>& pieces,
+                            double most_slices);
+  std::vector<Edge> edges_of(const MillingCut& cut, const std::vector<Slice>& slices);
+  void list_contacts(const MillingCut& cut, const std::vector<Edge>& edges, double rev_per_s);
 
   bool milling_ = false;
-  bool teeth_alike_ = true;
-  bool has_runout_ = false;
   bool feed_assumed_ = false;
+  bool damped_ = false;
+  bool has_edge_forces_ = false;
   std::size_t steps_per_tooth_ = 0;
   std::size_t steps_per_rev_ = 0;
-  std::size_t slices_ = 1;
+  std::size_t cells_ = 0;
   double step_s_ = 0;
   double step_rad_ = 0;
-  double sweep_rad_ = 0;  ///< The angle that one piece of edge covers in one step.
-  double slice_m_ = 0;
-  double tangential_pa_ = 0;
-  double radial_pa_ = 0;
-  double damper_per_m_ = 0;
   double overlap_ = 1;
   double feed_m_ = 0;
-  double finishing_rad_ = 0;
-  Vector feed_;
-  Engagement engagement_;
-  std::vector<Vector> normals_;  ///< At each step of the revolution.
-  std::vector<Edge> edges_;
+  double feed_angle_rad_ = 0;
+  double telling_decay_per_s_ = 0;
+  Rows<float> fresh_;
+  std::vector<Delay> delays_;
+  std::vector<Finish> finishes_;
+  std::vector<Contact> contacts_;
+  std::vector<std::size_t> first_contact_;  ///< Of each step of the period, and one past the last.
 };
 
 }  // namespace taplobe::simulation

@@ -30,7 +30,7 @@ struct SteppedSignal {
 };
 
 /// The quantity one step before the present, by central differences.
-Vector sensed(const simulation::Structure& structure, Quantity quantity, double step_s) {
+Vector sensed(const simulation::Structure<double>& structure, Quantity quantity, double step_s) {
   if (quantity == Quantity::displacement) {
     return structure.past(1);
   }
@@ -46,7 +46,7 @@ Vector imposed(const std::vector<VibrationSource>& sources, double time_s) {
   Vector sum;
   for (const VibrationSource& source : sources) {
     sum += source.amplitude_m * std::sin(kTwoPi * source.frequency_hz * time_s) *
-           simulation::in_plane(source.direction);
+           simulation::along(source.direction);
   }
   return sum;
 }
@@ -72,7 +72,6 @@ class ToolPass {
     if (const auto* milling = std::get_if<MillingCut>(&cut)) {
       const Engagement arc = engagement(*milling);
       foremost_ = std::sin(std::min(arc.exit_rad - arc.entry_rad, kPi / 2));
-      feed_ = simulation::in_plane(Direction::in_plane(milling->feed_angle_rad));
     }
   }
 
@@ -88,7 +87,6 @@ class ToolPass {
     }
     // The foremost part of the arc is the first to pass the near face, and the far one.
     return {.chip_scale = entered * left > 0 ? 1.0 : 0.0,
-            .ahead = feed_,
             .least_ahead = entered < 1 ? *foremost_ * (1 - entered) : -2,
             .most_ahead = left < 1 ? *foremost_ * left : 2};
   }
@@ -96,7 +94,6 @@ class ToolPass {
  private:
   const CutRecordingOptions& options_;
   std::optional<double> foremost_;  ///< The greatest normal . feed on a cutter's arc.
-  Vector feed_;
 };
 
 SteppedSignal run_cut(const Model& model, const simulation::Cutter& cutter, const ToolPass& pass,
@@ -138,7 +135,7 @@ SteppedSignal run_cut(const Model& model, const simulation::Cutter& cutter, cons
     const Vector value = sensed(cut.structure(), options.quantity, step_s);
     for (std::size_t i = 0; i < options.directions.size(); ++i) {
       signal.channels[i].push_back(
-          static_cast<float>(dot(value, simulation::in_plane(options.directions[i]))));
+          static_cast<float>(dot(value, simulation::along(options.directions[i]))));
     }
     while (signal.sample_steps.size() < samples) {
       const double ahead_s =

@@ -9,7 +9,8 @@
 
 namespace taplobe {
 
-/// {stable, chatter_hz, peak_force_n, vibration_um, surface_error_um, feed_mm, feed_assumed}
+/// {stable, chatter_hz, peak_force_n, vibration_um, surface_error_um, feed_mm, feed_assumed,
+///  worst_feed_angle_deg}
 Json to_json(const Simulation& simulation);
 
 /// Force, vibration and surface location error in a few sentences.
