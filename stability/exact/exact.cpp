@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
 #include <string>
 
+#include "base/parallel.h"
 #include "stability/exact/collocation/mesh.h"
-#include "stability/exact/multipliers/first_limit.h"
+#include "stability/exact/speed_solver.h"
 
 namespace taplobe {
 namespace {
@@ -53,39 +55,79 @@ Findings bound_findings(const Milling& milling, const ExactLobes& lobes,
   return findings;
 }
 
-}  // namespace
-
-ExactLobes exact_lobes(const Poles& poles, const MillingCut& cut, std::span<const double> rev_per_s,
-                       const Progress& progress) {
-  const Milling milling(poles, cut);
+ExactLobes solve_all(const exact::Problem& problem, std::span<const double> rev_per_s,
+                     const Progress& progress) {
+  // Within a run of speeds, each limit is the guess for the next. The runs do not depend on the
+  // number of cores, and so neither do the results.
+  const std::size_t run = std::clamp<std::size_t>(rev_per_s.size() / 16, 4, 25);
   std::vector<ExactLimit> results(rev_per_s.size());
-  exact::for_each_limit(
-      milling, rev_per_s, progress,
-      [&](std::size_t i, const ExactLimit& result, exact::Arnoldi&) { results[i] = result; });
+  std::atomic<std::size_t> done = 0;
+  parallel_for((rev_per_s.size() + run - 1) / run, [&](std::size_t index) {
+    exact::SpeedSolver solver(problem, progress);
+    for (std::size_t i = index * run; i < std::min((index + 1) * run, rev_per_s.size()); ++i) {
+      results[i] = solver.solve(rev_per_s[i]);
+      progress.advance(problem.options.every_direction ? "Every feed direction" : "Exact lobes",
+                       static_cast<double>(++done) / static_cast<double>(rev_per_s.size()));
+    }
+  });
+
   ExactLobes lobes;
-  for (const ExactLimit& result : results) {
+  for (ExactLimit& result : results) {
     lobes.limits.push_back(result.limit);
     lobes.converged.push_back(result.converged);
+    lobes.feed_angles_rad.push_back(result.feed_angle_rad);
+    lobes.onsets.push_back(std::move(result.onsets));
   }
-  lobes.findings = bound_findings(milling, lobes, rev_per_s);
+  lobes.findings = bound_findings(problem.whole, lobes, rev_per_s);
   return lobes;
 }
 
+}  // namespace
+
+ExactLobes exact_lobes(const Poles& poles, const MillingCut& cut, std::span<const double> rev_per_s,
+                       const Progress& progress, const ExactOptions& options) {
+  return solve_all({poles, {}, cut, options}, rev_per_s, progress);
+}
+
 ExactLobes exact_lobes(const Model& model, const MillingCut& cut, std::span<const double> rev_per_s,
-                       const Progress& progress) {
-  return exact_lobes(poles_of(model), cut, rev_per_s, progress);
+                       const Progress& progress, const ExactOptions& options) {
+  return solve_all({poles_of(model), model.modes, cut, options}, rev_per_s, progress);
 }
 
 ExactLimit exact_limit(const Poles& poles, const MillingCut& cut, double rev_per_s,
-                       const Progress& progress) {
-  const Milling milling(poles, cut);
-  exact::Arnoldi arnoldi;
-  return exact::first_limit(milling, rev_per_s, milling.first_guess_m(), arnoldi, progress);
+                       const Progress& progress, const ExactOptions& options) {
+  return exact::SpeedSolver({poles, {}, cut, options}, progress).solve(rev_per_s);
 }
 
 ExactLimit exact_limit(const Model& model, const MillingCut& cut, double rev_per_s,
-                       const Progress& progress) {
-  return exact_limit(poles_of(model), cut, rev_per_s, progress);
+                       const Progress& progress, const ExactOptions& options) {
+  return exact::SpeedSolver({poles_of(model), model.modes, cut, options}, progress)
+      .solve(rev_per_s);
+}
+
+std::vector<std::vector<Onset>> exact_onsets(const Model& model, const MillingCut& cut,
+                                             std::span<const double> rev_per_s,
+                                             const Progress& progress) {
+  MillingCut deeper = cut;
+  deeper.max_depth_m *= kWidestOnsetReach;
+  return exact_lobes(model, deeper, rev_per_s, progress, {.onset_reach = kWidestOnsetReach}).onsets;
+}
+
+std::optional<Limit> perturbed_limit(std::span<const Onset> onsets,
+                                     std::span<const double> mode_changes, double ln_kt_change,
+                                     double ln_kr_change) {
+  std::optional<Limit> least;
+  for (const Onset& onset : onsets) {
+    double ln_change = onset.by_ln_kt * ln_kt_change + onset.by_ln_kr * ln_kr_change;
+    for (std::size_t i = 0; i < std::min(mode_changes.size(), onset.by_mode.size()); ++i) {
+      ln_change += onset.by_mode[i] * mode_changes[i];
+    }
+    const double depth_m = onset.limit.depth_m * std::exp(ln_change);
+    if (!least || depth_m < least->depth_m) {
+      least = Limit{depth_m, onset.limit.chatter_hz, onset.limit.kind};
+    }
+  }
+  return least;
 }
 
 ExactEffort exact_effort(const Poles& poles, const MillingCut& cut, double rev_per_s) {

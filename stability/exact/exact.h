@@ -18,27 +18,59 @@
 /// pitch or helix are uneven. Multipliers, and so the kind of an instability, refer to it.
 namespace taplobe {
 
+/// A depth at which a vibration starts to grow, and how ln(depth) moves with the inputs.
+struct Onset {
+  Limit limit;  ///< May lie past the cut's maximum depth.
+
+  /// By (ln frequency, ln damping ratio, ln stiffness, angle in rad) of each mode in turn, which is
+  /// the order of Model::covariance.
+  std::vector<double> by_mode;
+  double by_ln_kt = 0;
+  double by_ln_kr = 0;
+};
+
+/// How a vibration is described. Both are exact; `automatic` takes the quicker at each speed.
+/// Harmonics fall back on collocation where they cannot be used.
+enum class Discretisation { automatic, collocation, harmonics };
+
+/// First order says nothing of onsets that lie further past the limit than this factor.
+inline constexpr double kWidestOnsetReach = 1.6;
+
+struct ExactOptions {
+  /// The limit is then the least over all directions of feed, not that at the cut's own.
+  bool every_direction = false;
+  /// With 1 or more, the onsets up to this many times the limit are found too. They need modes.
+  double onset_reach = 0;
+  /// Leaves out the onsets where they would cost several times as much as a costly limit.
+  bool quick_onsets_only = false;
+  Discretisation discretisation = Discretisation::automatic;
+};
+
 struct ExactLimit {
   std::optional<Limit> limit;  ///< Empty where no depth up to the cut's maximum chatters.
   bool converged = true;       ///< False: the limit is only a bound, on the shallow side.
+  double feed_angle_rad = 0;   ///< At which it holds.
+  std::vector<Onset> onsets;   ///< If asked for: see exact_onsets().
 };
 
 struct ExactLobes {
   std::vector<std::optional<Limit>> limits;  ///< One for each speed.
   std::vector<bool> converged;               ///< One for each speed.
+  std::vector<double> feed_angles_rad;       ///< One for each speed.
+  std::vector<std::vector<Onset>> onsets;    ///< One list for each speed.
   Findings findings;                         ///< Names the speeds that did not converge.
 };
 
 /// The first depth that chatters at each speed, on all cores. Speeds in order run fastest.
 ExactLobes exact_lobes(const Model& model, const MillingCut& cut, std::span<const double> rev_per_s,
-                       const Progress& progress = {});
+                       const Progress& progress = {}, const ExactOptions& options = {});
 ExactLobes exact_lobes(const Poles& poles, const MillingCut& cut, std::span<const double> rev_per_s,
-                       const Progress& progress = {});
+                       const Progress& progress = {}, const ExactOptions& options = {});
 
 ExactLimit exact_limit(const Model& model, const MillingCut& cut, double rev_per_s,
-                       const Progress& progress = {});
+                       const Progress& progress = {}, const ExactOptions& options = {});
 ExactLimit exact_limit(const Poles& poles, const MillingCut& cut, double rev_per_s,
-                       const Progress& progress = {});
+                       const Progress& progress = {}, const ExactOptions& options = {});
 
 /// How the slowest-dying, or fastest-growing, vibration behaves at one depth. A depth past the
 /// first limit can be stable again, above an island.
@@ -57,21 +89,10 @@ ExactVerdict exact_verdict(const Model& model, const MillingCut& cut, double rev
 ExactVerdict exact_verdict(const Poles& poles, const MillingCut& cut, double rev_per_s,
                            double depth_m);
 
-/// A depth at which a vibration starts to grow, and how ln(depth) moves with the inputs.
-struct Onset {
-  Limit limit;  ///< May lie past the cut's maximum depth.
-
-  /// By (ln frequency, ln damping ratio, ln stiffness, angle in rad) of each mode in turn, which is
-  /// the order of Model::covariance.
-  std::vector<double> by_mode;
-  double by_ln_kt = 0;
-  double by_ln_kr = 0;
-};
-
 /// For each speed, the limit, as exact_lobes() gives it, and the next few onsets above it,
 /// shallowest first: those that a slightly different machine could meet first. Empty where there is
 /// none, or where the sensitivities cannot be trusted, as with dozens of waves in a heavily damped
-/// interrupted cut. Takes about three times as long as exact_lobes().
+/// interrupted cut.
 std::vector<std::vector<Onset>> exact_onsets(const Model& model, const MillingCut& cut,
                                              std::span<const double> rev_per_s,
                                              const Progress& progress = {});
@@ -84,7 +105,7 @@ std::optional<Limit> perturbed_limit(std::span<const Onset> onsets,
                                      std::span<const double> mode_changes, double ln_kt_change = 0,
                                      double ln_kr_change = 0);
 
-/// What the exact method faces at one speed. The cost grows with about the square of the waves.
+/// What collocation faces at one speed. Its cost grows with about the square of the waves.
 struct ExactEffort {
   double waves_between_teeth = 0;  ///< Of the most flexible mode.
   double waves_resolved = 0;       ///< Of the fastest mode that matters, in the cut, in a period.

@@ -36,7 +36,7 @@ ExactVerdict exact_verdict(const Poles& poles, const MillingCut& cut, double rev
     throw InputError("The depth of cut must be above zero.");
   }
   const exact::Milling milling(poles, cut);
-  if (milling.plane.poles.empty()) {
+  if (milling.plane.poles.empty() || edge_pieces(cut, depth_m).empty()) {
     return {.stable = true};
   }
   if (const std::optional<ExactVerdict> verdict = judge(milling, rev_per_s, depth_m)) {

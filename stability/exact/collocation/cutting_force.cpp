@@ -4,20 +4,12 @@
 #include <array>
 #include <cmath>
 
+#include "stability/exact/problem/edge_force.h"
+
 namespace taplobe::exact {
 namespace {
 
-using Block = std::array<std::array<double, 2>, 2>;
-
-/// The force on a stretch of edge for unit motion, -(radial n + tangential t) n^T, averaged over
-/// the tooth angles phi it covers; n = (sin phi, cos phi) and t = (cos phi, -sin phi).
-/// `doubled` is the mean of exp(2 j phi).
-Block edge_block(Complex doubled, double radial, double tangential) {
-  const double c = doubled.real();
-  const double s = doubled.imag();
-  return {{{-(radial * (1 - c) + tangential * s) / 2, -(radial * s + tangential * (1 + c)) / 2},
-           {-(radial * s - tangential * (1 - c)) / 2, -(radial * (1 + c) - tangential * s) / 2}}};
-}
+using Block = Matrix3<double>;
 
 /// Gathers the blocks that make up one node's rows of a matrix.
 class RowBuilder {
@@ -34,9 +26,10 @@ class RowBuilder {
       sums_.push_back({.node = node});
     }
     Block& sum = sums_[slots_[node]].block;
-    for (std::size_t r = 0; r < 2; ++r) {
-      sum[r][0] += scale * block[r][0];
-      sum[r][1] += scale * block[r][1];
+    for (std::size_t r = 0; r < dimension_; ++r) {
+      for (std::size_t c = 0; c < dimension_; ++c) {
+        sum[r][c] += scale * block[r][c];
+      }
     }
   }
 
@@ -77,6 +70,7 @@ class Assembly {
         spin_(kTwoPi * rev_per_s),
         damper_(milling.damper(rev_per_s)),
         depth_m_(depth_m),
+        edge_(edge_pieces(milling.cut, depth_m)),
         now_(mesh.times_s.size(), milling.plane.dimension),
         past_(mesh.times_s.size(), milling.plane.dimension) {}
 
@@ -84,8 +78,7 @@ class Assembly {
     std::vector<Contact> contacts;
     for (const Panel& panel : mesh_.panels) {
       for (std::size_t i = 0; i < panel.rule->order; ++i) {
-        milling_.teeth.find_contacts(spin_ * mesh_.times_s[panel.first_node + i], depth_m_,
-                                     contacts);
+        milling_.teeth.find_contacts(spin_ * mesh_.times_s[panel.first_node + i], edge_, contacts);
         for (const Contact& contact : contacts) {
           add_contact(panel, i, contact);
         }
@@ -97,24 +90,29 @@ class Assembly {
   }
 
  private:
-  /// exp(2 j phi), with phi measured in the structure's coordinates.
-  Complex doubled_angle(std::size_t node, const Tooth& tooth, double height_m) const {
-    return std::polar(1.0, 2 * (spin_ * mesh_.times_s[node] - tooth.offset_rad -
-                                tooth.twist_rad_per_m * height_m + milling_.plane.axis_rad));
-  }
-
-  Block chip_block(Complex doubled) const {
-    return edge_block(doubled, milling_.cut.kr_pa, milling_.cut.kt_pa);
+  /// Negative means over an arc of tooth angles about that at `height_m`, which make edge_matrix()
+  /// the force on the tool. The angles are measured in the structure's coordinates.
+  AngleIntegrals<double> mean_angles(std::size_t node, const Tooth& tooth, double height_m,
+                                     double arc_rad) const {
+    const Complex turn =
+        std::polar(1.0, spin_ * mesh_.times_s[node] - tooth.offset_rad -
+                            tooth.twist_rad_per_m * height_m + milling_.plane.axis_rad);
+    const Complex half = std::polar(1.0, arc_rad / 2);
+    const double spread = arc_rad == 0 ? 1 : 2 * half.imag() / arc_rad;
+    const Complex once = -spread * turn;
+    const Complex twice = half.real() * once * turn;
+    return {-1, once.real(), once.imag(), twice.real(), twice.imag()};
   }
 
   void add_contact(const Panel& panel, std::size_t i, const Contact& contact) {
     const std::size_t node = panel.first_node + i;
     const Tooth& tooth = *contact.tooth;
-    const double share = (contact.to_m - contact.from_m) / depth_m_;
-    const double arc = tooth.twist_rad_per_m * (contact.to_m - contact.from_m);
-    const Complex doubled = doubled_angle(node, tooth, (contact.from_m + contact.to_m) / 2) *
-                            (arc == 0 ? 1 : std::sin(arc) / arc);
-    const Block chip = chip_block(doubled);
+    const EdgePiece& piece = *contact.piece;
+    const double share = contact.length_m() / depth_m_;
+    const AngleIntegrals<double> angles =
+        mean_angles(node, tooth, (contact.from_m + contact.to_m) / 2,
+                    tooth.twist_rad_per_m * (contact.to_m - contact.from_m));
+    const Block chip = edge_matrix(piece, piece.coefficients, angles);
     now_.add(node, chip, share);
     if (milling_.teeth.even()) {
       past_.add(node, chip, -share);
@@ -124,11 +122,11 @@ class Assembly {
       add_spread_delay(node, contact);
     }
     if (damper_ > 0) {
-      const Block damping = edge_block(doubled, damper_, 0);
+      const Block damping = edge_matrix(piece, kUnitDamper, angles);
       const std::size_t order = panel.rule->order;
       for (std::size_t j = 0; j < order; ++j) {
         now_.add(panel.first_node + j, damping,
-                 share * panel.rule->derivative[i * order + j] / panel.length_s);
+                 damper_ * share * panel.rule->derivative[i * order + j] / panel.length_s);
       }
     }
   }
@@ -147,8 +145,10 @@ class Assembly {
       for (std::size_t q = 0; q < rule.order; ++q) {
         const double height_m = contact.from_m + step_m * (static_cast<double>(p) + rule.nodes[q]);
         add_delayed(node, tooth.pitch_rad + tooth.spread_rad_per_m * height_m,
-                    chip_block(doubled_angle(node, tooth, height_m)),
-                    rule.weights[q] * step_m / depth_m_);
+                    edge_matrix(*contact.piece, contact.piece->coefficients,
+                                mean_angles(node, tooth, height_m, 0)),
+                    rule.weights[q] * contact.length_m() /
+                        (static_cast<double>(division.panels) * depth_m_));
       }
     }
   }
@@ -175,6 +175,7 @@ class Assembly {
   double spin_;
   double damper_;
   double depth_m_;
+  std::vector<EdgePiece> edge_;
   RowBuilder now_;
   RowBuilder past_;
 };

@@ -39,7 +39,7 @@ PanelResponse panel_response(const Plane& plane, const Panel& panel) {
                          .motion_by_force = std::vector<double>(unknowns * unknowns),
                          .motion_by_state = std::vector<double>(unknowns * states),
                          .state_by_force = std::vector<double>(states * unknowns)};
-  std::array<KernelMoments, 4> impulse{};
+  std::array<KernelMoments, 9> impulse{};
   for (std::size_t p = 0; p < plane.poles.size(); ++p) {
     const PlanePole& pole = plane.poles[p];
     const Complex z = pole.pole_per_s * panel.length_s;

@@ -69,7 +69,7 @@ int strongest_line(const Plane& plane, const Mesh& mesh, std::span<const Complex
   const int lowest = -static_cast<int>(mesh.top_rad_per_s / spacing + 1);
   const std::size_t count = 1 - 2 * lowest;
   const Complex first = exponent_per_s + Complex(0, lowest * spacing);
-  std::array<std::vector<Lanes>, 2> lines;
+  std::array<std::vector<Lanes>, 3> lines;
   lines.fill(std::vector<Lanes>((count + kLanes - 1) / kLanes));
   for (std::size_t node = 0; node < mesh.times_s.size(); ++node) {
     const double time_s = mesh.times_s[node] - mesh.times_s[0];
@@ -82,10 +82,9 @@ int strongest_line(const Plane& plane, const Mesh& mesh, std::span<const Complex
   std::size_t strongest = 0;
   double most = 0;
   for (std::size_t k = 0; k < count; ++k) {
-    const auto motion =
-        plane.motion(first + Complex(0, static_cast<double>(k) * spacing),
-                     {lines[0][k / kLanes].at(k % kLanes), lines[1][k / kLanes].at(k % kLanes)});
-    const double power = std::norm(motion[0]) + std::norm(motion[1]);
+    const auto line = [&](std::size_t c) { return lines[c][k / kLanes].at(k % kLanes); };
+    const double power = length(plane.motion(first + Complex(0, static_cast<double>(k) * spacing),
+                                             {line(0), line(1), line(2)}));
     if (power > most) {
       most = power;
       strongest = k;

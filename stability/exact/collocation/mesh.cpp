@@ -47,10 +47,14 @@ std::optional<Mesh> make_mesh(const Milling& milling, double rev_per_s, double d
       static_cast<double>(kMaxUnknowns) / static_cast<double>(milling.plane.dimension);
   Mesh mesh{.period_s = milling.period_s(rev_per_s),
             .top_rad_per_s = milling.top_frequency(rev_per_s, reach_m)};
-  const std::vector<double> angles = milling.teeth.breakpoints(depth_m);
+  const std::vector<EdgePiece> edge = edge_pieces(milling.cut, depth_m);
+  if (edge.empty()) {
+    return std::nullopt;
+  }
+  const std::vector<double> angles = milling.teeth.breakpoints(edge);
   std::vector<Contact> contacts;
   for (std::size_t k = 0; k + 1 < angles.size(); ++k) {
-    milling.teeth.find_contacts((angles[k] + angles[k + 1]) / 2, depth_m, contacts);
+    milling.teeth.find_contacts((angles[k] + angles[k + 1]) / 2, edge, contacts);
     if (contacts.empty()) {
       continue;
     }

@@ -1,10 +1,8 @@
 #include "stability/exact/multipliers/first_limit.h"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 
-#include "base/parallel.h"
 #include "stability/exact/multipliers/march.h"
 #include "stability/exact/multipliers/monodromy.h"
 #include "stability/exact/multipliers/sweep.h"
@@ -17,7 +15,6 @@ constexpr double kReachGrowth = 2.5;
 constexpr double kDepthTolerance = 1e-4;
 constexpr double kMarchStep = 0.3;  // of the depth so far
 constexpr int kMaxProbes = 80;
-constexpr double kCheckedBelow = 0.999;
 
 /// Past this, an alternating helix changes the loop too fast for the steps between sweeps.
 constexpr double kMostWavesCrossed = 0.5;
@@ -68,7 +65,7 @@ class Search {
         stable_m_(milling.safe_depth_m) {}
 
   /// The loop does not depend on the depth, so its highest real gain gives the limit.
-  ExactLimit straight(double guess_m) {
+  ExactLimit proportional(double guess_m) {
     const double max_m = milling_.max_depth_m;
     for (double reach_m = kReachOverGuess * guess_m;; reach_m *= kReachGrowth) {
       reach_m = std::min(reach_m, max_m);
@@ -88,7 +85,7 @@ class Search {
 
   /// The loop changes with the depth, though slowly. Marches up in steps short enough for the
   /// frozen loops at their ends to show an island between them, then closes in on the border.
-  ExactLimit helical() {
+  ExactLimit deepening() {
     std::optional<Probe> high;
     std::optional<Probe> previous;
     double depth_m = std::max(first_step_m(), stable_m_);
@@ -220,32 +217,12 @@ ExactLimit first_limit(const Milling& milling, double rev_per_s, double guess_m,
   ExactLimit result;
   if (milling.safe_depth_m < milling.max_depth_m) {
     Search search(milling, rev_per_s, arnoldi, progress);
-    result = milling.teeth.twist_rad_per_m() == 0 ? search.straight(guess_m) : search.helical();
+    result = milling.proportional() ? search.proportional(guess_m) : search.deepening();
   }
   if (!result.limit && milling.max_depth_m < milling.cut.max_depth_m) {
     return {.limit = Limit{milling.max_depth_m, milling.most_flexible_hz()}, .converged = false};
   }
   return result;
-}
-
-void for_each_limit(
-    const Milling& milling, std::span<const double> rev_per_s, const Progress& progress,
-    const std::function<void(std::size_t index, const ExactLimit&, Arnoldi&)>& take) {
-  // Within a run of speeds, each limit is the guess for the next.
-  const std::size_t run = std::clamp<std::size_t>(rev_per_s.size() / 16, 1, 25);
-  std::atomic<std::size_t> done = 0;
-  parallel_for((rev_per_s.size() + run - 1) / run, [&](std::size_t index) {
-    Arnoldi arnoldi;
-    double guess_m = milling.first_guess_m();
-    for (std::size_t i = index * run; i < std::min((index + 1) * run, rev_per_s.size()); ++i) {
-      progress.check();
-      const ExactLimit result = first_limit(milling, rev_per_s[i], guess_m, arnoldi, progress);
-      guess_m = result.limit ? result.limit->depth_m : milling.max_depth_m;
-      take(i, result, arnoldi);
-      progress.advance("Exact lobes",
-                       static_cast<double>(++done) / static_cast<double>(rev_per_s.size()));
-    }
-  });
 }
 
 }  // namespace taplobe::exact

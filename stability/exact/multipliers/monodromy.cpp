@@ -12,7 +12,7 @@ constexpr double kFineResidual = 1e-14;
 constexpr double kRoundingShare = 1e-6;  // relative imaginary part that is rounding
 
 using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-using PanelVector = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 2 * kMaxOrder>;
+using PanelVector = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 3 * kMaxOrder>;
 
 Eigen::Index index(std::size_t i) { return static_cast<Eigen::Index>(i); }
 
@@ -56,8 +56,7 @@ class PeriodMap {
   PeriodMap(const Plane& plane, const Loop& loop, double depth_m)
       : loop_(loop), depth_m_(depth_m), state_to_m_(loop.green.states()) {
     for (std::size_t i = 0; i < loop.green.states(); ++i) {
-      const auto& shape = plane.poles[i / 2].response;
-      state_to_m_(index(i)) = std::sqrt(std::norm(shape[0]) + std::norm(shape[1]));
+      state_to_m_(index(i)) = length(plane.poles[i / 2].response);
     }
     panels_.reserve(loop.green.steps().size());
     for (const Green::Step& step : loop.green.steps()) {
@@ -161,6 +160,32 @@ class Monodromy::Krylov {
     return true;
   }
 
+  /// Lightly damped slow modes crowd their multipliers just inside the circle, between two probes,
+  /// and an eigenvalue of the projection can then lie outside with no multiplier near it. So this
+  /// takes more steps unless the eigenvalue's residual is far less than its distance from the
+  /// circle.
+  bool refines(Complex eigenvalue) {
+    constexpr double kShareOfDistance = 3e-3;
+    constexpr double kOnCircle = 1e-6;
+    const std::vector<Complex> weights =
+        lane_of(projection_.eigenvector(in_all_lanes(projection_.nearest(0, eigenvalue))), 0);
+    double square = 0;
+    for (const Complex& weight : weights) {
+      square += std::norm(weight);
+    }
+    const double residual = last_size_ * std::sqrt(std::norm(weights.back()) / square);
+    const std::size_t most =
+        std::min({map_.size(), kMaxRealSteps, projection_.steps() * 5 / 4 + 2});
+    if (projection_.steps() == most ||
+        !(residual > kShareOfDistance * std::max(std::abs(std::abs(eigenvalue) - 1), kOnCircle))) {
+      return false;
+    }
+    while (projection_.steps() < most) {
+      step();
+    }
+    return true;
+  }
+
   Hessenberg& projection() { return projection_; }
   const Eigen::VectorXd& basis(std::size_t k) const { return basis_[k]; }
 
@@ -173,14 +198,15 @@ class Monodromy::Krylov {
       fresh -= share * old;
       *column++ = in_all_lanes(share);
     }
-    const double length = std::sqrt(fresh.squaredNorm() + kTiny);
-    *column = in_all_lanes(length);
-    basis_.emplace_back(fresh / length);
+    last_size_ = std::sqrt(fresh.squaredNorm() + kTiny);
+    *column = in_all_lanes(last_size_);
+    basis_.emplace_back(fresh / last_size_);
   }
 
   PeriodMap map_;
   std::vector<Eigen::VectorXd> basis_;
   Hessenberg& projection_;
+  double last_size_ = 0;  ///< Of what the last step left outside the basis.
 };
 
 Monodromy::Monodromy(const Plane& plane, const Loop& loop, double depth_m, Hessenberg& room)
@@ -207,6 +233,9 @@ bool Monodromy::find_multipliers(Wanted wanted) {
     const double largest = std::abs(multipliers_.front());
     if (!reached) {  // too many multipliers lie near the circle; one further out may do
       return krylov_->reach(largest);
+    }
+    if (largest > kInside && krylov_->refines(multipliers_.front())) {
+      continue;
     }
     if (wanted == Wanted::near_circle || largest >= radius || radius < kSmallest) {
       return true;

@@ -6,36 +6,21 @@
 #include <span>
 
 #include "stability/exact/multipliers/locus.h"
+#include "stability/exact/problem/phase_steps.h"
 
 namespace taplobe::exact {
 namespace {
 
-constexpr double kWidestStepRad = kPi / 7;
-constexpr double kStepOverPoleDistance = 0.7;
-constexpr double kNarrowestResonanceRad = 1e-9;
 constexpr int kMaxRounds = 60;
 constexpr std::size_t kMostUnknowns = 800;  // past this, marching in depth is much faster
 
-/// Phases from 0 to pi, closer together near the multipliers of the free structure, around which
-/// the gains swing in circles. Those after 0 fill whole sets of lanes, less `spare`.
+/// Phases from 0 to pi, of which those after 0 fill whole sets of lanes, less `spare`.
 std::vector<double> first_phases(const Milling& milling, double period_s, double reach_m,
                                  std::size_t spare) {
-  std::vector<Complex> resonances;
-  for (const PlanePole& pole : milling.plane.poles) {
-    if (milling.matters(pole, reach_m)) {
-      const Complex exponent = pole.pole_per_s * period_s;
-      resonances.emplace_back(std::abs(std::remainder(exponent.imag(), kTwoPi)),
-                              std::max(-exponent.real(), kNarrowestResonanceRad));
-    }
-  }
-  std::vector<double> marks = {0};
-  while (marks.back() < kPi) {
-    double step = kWidestStepRad;
-    for (const Complex resonance : resonances) {
-      step = std::min(step, kStepOverPoleDistance * std::sqrt(std::norm(resonance - marks.back())));
-    }
-    marks.push_back(marks.back() + step);
-  }
+  const double spring = milling.spring_n_per_m(reach_m);
+  const std::vector<double> marks = PhaseSteps(milling.plane, period_s, [&](const PlanePole& pole) {
+                                      return matters(pole, spring);
+                                    }).marks();
   const std::size_t whole = marks.size() - 2;
   const double steps =
       static_cast<double>(whole) + (kPi - marks[whole]) / (marks.back() - marks[whole]);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "stability/cut/edge_outline.h"
+
 namespace taplobe::exact {
 namespace {
 
@@ -29,18 +31,50 @@ Milling::Milling(Plane structure, const MillingCut& milling_cut)
       cut(milling_cut),
       teeth(cut),
       max_depth_m(std::min(cut.max_depth_m, teeth.meeting_height_m())),
-      peak_force_pa(std::hypot(cut.kt_pa, cut.kr_pa) * teeth.most_cutting(max_depth_m)),
-      safe_depth_m(1 / (2 * peak_force_pa * peak_compliance(plane))) {}
+      safe_depth_m(depth_of_spring_m(1 / (2 * peak_compliance(plane)))) {}
 
-bool Milling::matters(const PlanePole& pole, double depth_m) const {
-  return 2 * depth_m * peak_force_pa * pole.peak_m_per_n > kGainThatMatters;
+Milling Milling::fed_along(double feed_angle_rad) const {
+  Milling turned = *this;
+  turned.plane.axis_rad -= feed_angle_rad - cut.feed_angle_rad;
+  turned.cut.feed_angle_rad = feed_angle_rad;
+  return turned;
+}
+
+double Milling::spring_n_per_m(double depth_m) const {
+  double spring = 0;
+  for (const EdgePiece& piece : edge_pieces(cut, depth_m)) {
+    const Coefficients& k = piece.coefficients;
+    spring += piece.length_m * std::hypot(k.kt_pa, k.kr_pa, k.ka_pa);
+  }
+  return spring * teeth.most_cutting(max_depth_m);
+}
+
+double Milling::depth_of_spring_m(double n_per_m) const {
+  const double most = spring_n_per_m(max_depth_m);
+  if (most <= n_per_m || is_square_shouldered(cut)) {
+    return most <= n_per_m ? max_depth_m : max_depth_m * n_per_m / most;
+  }
+  double low_m = 1e-12 * max_depth_m;
+  for (double high_m = max_depth_m; high_m > 1.001 * low_m;) {
+    const double middle_m = std::sqrt(low_m * high_m);
+    (spring_n_per_m(middle_m) < n_per_m ? low_m : high_m) = middle_m;
+  }
+  return low_m;
+}
+
+bool Milling::proportional() const {
+  return is_square_shouldered(cut) && teeth.twist_rad_per_m() == 0;
+}
+
+bool matters(const PlanePole& pole, double spring_n_per_m) {
+  return 2 * spring_n_per_m * pole.peak_m_per_n > kGainThatMatters;
 }
 
 double Milling::top_chatter(double depth_m) const {
+  const double spring = spring_n_per_m(depth_m);
   double chatters = kTwoPi * most_flexible_hz();
   for (const PlanePole& pole : plane.poles) {
-    if (matters(pole, depth_m) &&
-        2 * depth_m * peak_force_pa * pole.whole_m_per_n > kGainThatChatters) {
+    if (matters(pole, spring) && 2 * spring * pole.whole_m_per_n > kGainThatChatters) {
       chatters = std::max(chatters, std::sqrt(std::norm(pole.pole_per_s)));
     }
   }
@@ -53,10 +87,11 @@ double Milling::waves_crossed(double rev_per_s, double depth_m) const {
 
 double Milling::top_frequency(double rev_per_s, double depth_m) const {
   const double far_squared = std::pow(kFarAbove * top_chatter(depth_m), 2);
+  const double spring = spring_n_per_m(depth_m);
   double top_squared = 0;
-  std::array<double, 2> mobility_per_kg{};
+  std::array<double, 3> mobility_per_kg{};
   for (const PlanePole& pole : plane.poles) {
-    if (matters(pole, depth_m) && std::norm(pole.pole_per_s) < far_squared) {
+    if (matters(pole, spring) && std::norm(pole.pole_per_s) < far_squared) {
       top_squared = std::max(top_squared, std::norm(pole.pole_per_s));
       for (std::size_t c = 0; c < plane.dimension; ++c) {
         mobility_per_kg[c] += 2 * (pole.response[c] * pole.force[c] * pole.pole_per_s).real();
@@ -64,8 +99,9 @@ double Milling::top_frequency(double rev_per_s, double depth_m) const {
     }
   }
   // In the work, the cut is a spring and a damper on the masses.
-  const double per_kg = std::max(std::abs(mobility_per_kg[0]), std::abs(mobility_per_kg[1]));
-  const double in_cut = std::sqrt(top_squared + depth_m * peak_force_pa * per_kg);
+  const double per_kg = std::max(
+      {std::abs(mobility_per_kg[0]), std::abs(mobility_per_kg[1]), std::abs(mobility_per_kg[2])});
+  const double in_cut = std::sqrt(top_squared + spring * per_kg);
   const double damping = depth_m * damper(rev_per_s) * per_kg;
   const bool interpolates = !teeth.even() || cut.process_damping_n_per_m > 0;
   // The force's direction turns at twice the spindle's rate.
@@ -77,7 +113,7 @@ double Milling::top_frequency(double rev_per_s, double depth_m) const {
 double Milling::first_guess_m() const {
   constexpr double kTypicalOverSafe = 5;
   const double duty = teeth.mean_cutting() / teeth.most_cutting(max_depth_m);
-  return std::min(max_depth_m, kTypicalOverSafe * safe_depth_m / duty);
+  return depth_of_spring_m(kTypicalOverSafe * spring_n_per_m(safe_depth_m) / duty);
 }
 
 double Milling::most_flexible_hz() const {

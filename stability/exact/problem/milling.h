@@ -12,22 +12,28 @@ struct Milling {
 
   /// With as few coordinates as the structure needs.
   Milling(const Poles& poles, const MillingCut& milling_cut)
-      : Milling(reduced(feed_plane(poles, milling_cut.feed_angle_rad)), milling_cut) {}
+      : Milling(reduced(feed_plane(poles, milling_cut.feed_angle_rad,
+                                   felt_dimension(poles, milling_cut))),
+                milling_cut) {}
 
   Plane plane;
   MillingCut cut;
   Teeth teeth;
   double max_depth_m = 0;  ///< The cut's, or less where the flutes would meet below that.
 
-  /// No force per depth and chip thickness, summed over the teeth, is larger.
-  double peak_force_pa = 0;
-
-  /// Nothing chatters below 1 / (2 peak force x peak compliance), by the small-gain theorem.
+  /// Nothing chatters below the depth whose spring is 1 / (2 peak compliance), by the small-gain
+  /// theorem.
   double safe_depth_m = 0;
 
-  /// Whether a pole's resonance could have a say in a cut this deep. The others still count, but
-  /// their ringing need not be resolved.
-  bool matters(const PlanePole& pole, double depth_m) const;
+  /// With the feed turned, and the structure's coordinates as they are.
+  Milling fed_along(double feed_angle_rad) const;
+
+  /// No force for a unit of motion, summed over the teeth, is larger in a cut this deep.
+  double spring_n_per_m(double depth_m) const;
+  /// The depth with that spring, or the maximum depth if that is less.
+  double depth_of_spring_m(double n_per_m) const;
+  /// Whether the cut's force is its depth times a force that does not depend on the depth.
+  bool proportional() const;
 
   /// The highest resonance that could chatter in a cut this deep, in rad/s.
   double top_chatter(double depth_m) const;
@@ -51,6 +57,10 @@ struct Milling {
     return cut.process_damping_n_per_m / (kPi * cut.diameter_m * rev_per_s);
   }
 };
+
+/// Whether a pole's resonance could have a say in a cut with this spring. The others still count,
+/// but their ringing need not be resolved.
+bool matters(const PlanePole& pole, double spring_n_per_m);
 
 /// Throws InputError unless the speed is a positive number.
 void check_speed(double rev_per_s);

@@ -5,25 +5,33 @@
 #include <algorithm>
 #include <cmath>
 
+#include "stability/cut/edge_outline.h"
+
 namespace taplobe::exact {
 namespace {
 
 constexpr double kNegligible = 1e-9;  // share of a shape
 
-using Pair = std::array<Complex, 2>;
-
-Pair turned(Complex x, Complex y, double angle_rad) {
+Shape turned(const Shape& shape, double angle_rad, std::size_t dimension) {
   const double c = std::cos(angle_rad);
   const double s = std::sin(angle_rad);
-  return {c * x + s * y, c * y - s * x};
+  return {c * shape[0] + s * shape[1], c * shape[1] - s * shape[0], dimension == 3 ? shape[2] : 0};
 }
 
-double length(const Pair& pair) { return std::sqrt(std::norm(pair[0]) + std::norm(pair[1])); }
+bool is_axial(const Shape& shape) { return std::abs(shape[2]) > kNegligible * length(shape); }
 
-/// The larger singular value of the compliance.
+bool leans(const Shape& shape) {
+  return is_axial(shape) && length({shape[0], shape[1]}) > kNegligible * length(shape);
+}
+
+/// The largest singular value of the compliance; in three coordinates, a bound on it.
 double gain(const Plane& plane, double omega_rad_per_s) {
-  const Pair first = plane.motion({0, omega_rad_per_s}, {1, 0});
-  const Pair second = plane.motion({0, omega_rad_per_s}, {0, 1});
+  const Shape first = plane.motion({0, omega_rad_per_s}, {1, 0});
+  const Shape second = plane.motion({0, omega_rad_per_s}, {0, 1});
+  if (plane.dimension == 3) {
+    return std::hypot(length(first), length(second),
+                      length(plane.motion({0, omega_rad_per_s}, {0, 0, 1})));
+  }
   const double half = (std::pow(length(first), 2) + std::pow(length(second), 2)) / 2;
   const double determinant = std::norm(first[0] * second[1] - first[1] * second[0]);
   return std::sqrt(half + std::sqrt(std::max(0.0, half * half - determinant)));
@@ -31,14 +39,37 @@ double gain(const Plane& plane, double omega_rad_per_s) {
 
 }  // namespace
 
-Pair Plane::motion(Complex s, const Pair& force) const {
-  Pair sum{};
+double length(const Shape& shape) {
+  return std::sqrt(std::norm(shape[0]) + std::norm(shape[1]) + std::norm(shape[2]));
+}
+
+std::size_t felt_dimension(const Poles& poles, const MillingCut& cut) {
+  // A square shoulder's axial force reaches the chip only through a mode that leans.
+  const auto counts = [&](const Pole& pole) {
+    return is_square_shouldered(cut) ? cut.ka_pa != 0 && (leans(pole.force) || leans(pole.response))
+                                     : is_axial(pole.force) || is_axial(pole.response);
+  };
+  return std::ranges::any_of(poles, counts) ? 3 : 2;
+}
+
+double direction_period_rad(const Plane& plane) {
+  const auto leaning = [](const PlanePole& pole) {
+    return leans(pole.force) || leans(pole.response);
+  };
+  return std::ranges::any_of(plane.poles, leaning) ? kTwoPi : kPi;
+}
+
+Shape Plane::motion(Complex s, const Shape& force) const {
+  Shape sum{};
   for (const PlanePole& pole : poles) {
-    const Complex direct =
-        (pole.force[0] * force[0] + pole.force[1] * force[1]) / (s - pole.pole_per_s);
-    const Complex mirrored =
-        (std::conj(pole.force[0]) * force[0] + std::conj(pole.force[1]) * force[1]) /
-        (s - std::conj(pole.pole_per_s));
+    Complex direct;
+    Complex mirrored;
+    for (std::size_t c = 0; c < dimension; ++c) {
+      direct += pole.force[c] * force[c];
+      mirrored += std::conj(pole.force[c]) * force[c];
+    }
+    direct /= s - pole.pole_per_s;
+    mirrored /= s - std::conj(pole.pole_per_s);
     for (std::size_t c = 0; c < dimension; ++c) {
       sum[c] += pole.response[c] * direct + std::conj(pole.response[c]) * mirrored;
     }
@@ -46,11 +77,11 @@ Pair Plane::motion(Complex s, const Pair& force) const {
   return sum;
 }
 
-Plane feed_plane(const Poles& poles, double feed_angle_rad) {
-  Plane plane;
+Plane feed_plane(const Poles& poles, double feed_angle_rad, std::size_t dimension) {
+  Plane plane{.dimension = dimension};
   for (const Pole& pole : poles) {
-    const Pair response = turned(pole.response[0], pole.response[1], feed_angle_rad);
-    const Pair force = turned(pole.force[0], pole.force[1], feed_angle_rad);
+    const Shape response = turned(pole.response, feed_angle_rad, dimension);
+    const Shape force = turned(pole.force, feed_angle_rad, dimension);
     if (length(response) <= kNegligible * std::abs(pole.response[2]) ||
         length(force) <= kNegligible * std::abs(pole.force[2])) {
       continue;
@@ -71,17 +102,17 @@ Plane feed_plane(const Poles& poles, double feed_angle_rad) {
 }
 
 Plane reduced(Plane plane) {
-  if (plane.poles.empty()) {
+  if (plane.poles.empty() || plane.dimension == 3) {
     return plane;
   }
-  const Pair& first = plane.poles.front().force;
+  const Shape& first = plane.poles.front().force;
   const double axis_rad = std::atan2(2 * (first[0] * std::conj(first[1])).real(),
                                      std::norm(first[0]) - std::norm(first[1])) /
                           2;
   Plane line{.dimension = 1, .axis_rad = axis_rad, .poles = plane.poles};
   for (PlanePole& pole : line.poles) {
-    for (Pair* shape : {&pole.response, &pole.force}) {
-      const Pair along = turned((*shape)[0], (*shape)[1], axis_rad);
+    for (Shape* shape : {&pole.response, &pole.force}) {
+      const Shape along = turned(*shape, axis_rad, 2);
       if (std::abs(along[1]) > kNegligible * std::abs(along[0])) {
         return plane;
       }
@@ -97,7 +128,11 @@ double peak_compliance(const Plane& plane) {
   constexpr double kMargin = 1.02;  // for a peak between two steps
   double peak = gain(plane, 0);
   for (const PlanePole& pole : plane.poles) {
-    for (int step = -kSteps; step <= kSteps; ++step) {
+    peak = std::max(peak, pole.whole_m_per_n);
+  }
+  for (const PlanePole& pole : plane.poles) {
+    for (int step = -kSteps; step <= kSteps && pole.whole_m_per_n + pole.peak_m_per_n > peak;
+         ++step) {
       const double omega = pole.pole_per_s.imag() + step * kStep * pole.pole_per_s.real();
       peak = std::max(peak, gain(plane, omega));
     }

@@ -44,7 +44,10 @@ bool repeats_after(const std::vector<Tooth>& teeth, std::size_t count) {
 
 Teeth::Teeth(const MillingCut& cut) {
   check(cut);
-  engagement_ = engagement(cut);
+  for (const EdgePiece& piece : edge_pieces(cut, cut.max_depth_m)) {
+    widest_arc_rad_ =
+        std::max(widest_arc_rad_, piece.engagement.exit_rad - piece.engagement.entry_rad);
+  }
   teeth_.resize(static_cast<std::size_t>(cut.teeth));
   const std::size_t count = teeth_.size();
   double turn = 0;
@@ -94,7 +97,7 @@ double Teeth::meeting_height_m() const {
 }
 
 double Teeth::most_cutting(double depth_m) const {
-  const double arc = engagement_.exit_rad - engagement_.entry_rad - kSameRad;
+  const double arc = widest_arc_rad_ - kSameRad;
   std::size_t most = 1;
   for (std::size_t first = 0; first < period_teeth_; ++first) {
     double at_tip = 0;
@@ -112,19 +115,21 @@ double Teeth::most_cutting(double depth_m) const {
 }
 
 double Teeth::mean_cutting() const {
-  return (engagement_.exit_rad - engagement_.entry_rad) * static_cast<double>(teeth_.size()) /
-         kTwoPi;
+  return widest_arc_rad_ * static_cast<double>(teeth_.size()) / kTwoPi;
 }
 
-std::vector<double> Teeth::breakpoints(double depth_m) const {
-  const double start = engagement_.entry_rad;
+std::vector<double> Teeth::breakpoints(std::span<const EdgePiece> edge) const {
+  const double start =
+      edge.front().engagement.entry_rad + teeth_.front().twist_rad_per_m * edge.front().from_m;
   std::vector<double> angles;
-  angles.reserve(4 * period_teeth_ + 1);
-  for (std::size_t j = 0; j < period_teeth_; ++j) {
-    for (const double side : {0.0, engagement_.exit_rad - start}) {
-      for (const double height : {0.0, depth_m}) {
-        const double angle = side + teeth_[j].offset_rad + teeth_[j].twist_rad_per_m * height;
-        angles.push_back(start + angle - period_rad_ * std::floor(angle / period_rad_));
+  angles.reserve(4 * period_teeth_ * edge.size() + 1);
+  for (const Tooth& tooth : distinct()) {
+    for (const EdgePiece& piece : edge) {
+      for (const double side : {piece.engagement.entry_rad, piece.engagement.exit_rad}) {
+        for (const double height : {piece.from_m, piece.to_m}) {
+          const double angle = side + tooth.offset_rad + tooth.twist_rad_per_m * height - start;
+          angles.push_back(start + angle - period_rad_ * std::floor(angle / period_rad_));
+        }
       }
     }
   }
@@ -136,23 +141,25 @@ std::vector<double> Teeth::breakpoints(double depth_m) const {
   return angles;
 }
 
-void Teeth::find_contacts(double angle_rad, double depth_m, std::vector<Contact>& contacts) const {
+void Teeth::find_contacts(double angle_rad, std::span<const EdgePiece> edge,
+                          std::vector<Contact>& contacts) const {
   contacts.clear();
-  const double arc = engagement_.exit_rad - engagement_.entry_rad;
-  for (const Tooth& tooth : teeth_) {
-    // Angles here count from the entry.
-    const double tip = angle_rad - tooth.offset_rad - engagement_.entry_rad;
-    const double lag = tooth.twist_rad_per_m * depth_m;
-    const double low = std::min(tip, tip - lag);
-    const double high = std::max(tip, tip - lag);
-    for (double turn = std::ceil((low - arc) / kTwoPi); kTwoPi * turn < high; ++turn) {
-      if (std::abs(lag) < kSameRad) {
-        contacts.push_back({&tooth, 0, depth_m});
-        continue;
+  for (const EdgePiece& piece : edge) {
+    const double arc = piece.engagement.exit_rad - piece.engagement.entry_rad;
+    for (const Tooth& tooth : teeth_) {
+      // Angles here count from the entry.
+      const double tip = angle_rad - tooth.offset_rad - piece.engagement.entry_rad;
+      const auto [low, high] = std::minmax(
+          {tip - tooth.twist_rad_per_m * piece.from_m, tip - tooth.twist_rad_per_m * piece.to_m});
+      for (double turn = std::ceil((low - arc) / kTwoPi); kTwoPi * turn < high; ++turn) {
+        if (high - low < kSameRad) {
+          contacts.push_back({&tooth, &piece, piece.from_m, piece.to_m});
+          continue;
+        }
+        const double one = (tip - std::max(low, kTwoPi * turn)) / tooth.twist_rad_per_m;
+        const double other = (tip - std::min(high, kTwoPi * turn + arc)) / tooth.twist_rad_per_m;
+        contacts.push_back({&tooth, &piece, std::min(one, other), std::max(one, other)});
       }
-      const double one = (tip - std::max(low, kTwoPi * turn)) / tooth.twist_rad_per_m;
-      const double other = (tip - std::min(high, kTwoPi * turn + arc)) / tooth.twist_rad_per_m;
-      contacts.push_back({&tooth, std::min(one, other), std::max(one, other)});
     }
   }
 }

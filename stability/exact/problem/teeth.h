@@ -1,9 +1,10 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <vector>
 
-#include "stability/cut/cut.h"
+#include "stability/cut/edge_pieces.h"
 
 namespace taplobe::exact {
 
@@ -20,8 +21,13 @@ struct Tooth {
 /// A stretch of one edge that is in the work.
 struct Contact {
   const Tooth* tooth = nullptr;
+  const EdgePiece* piece = nullptr;
   double from_m = 0;  ///< Heights above the tip.
   double to_m = 0;
+
+  double length_m() const {
+    return piece->length_m * (to_m - from_m) / (piece->to_m - piece->from_m);
+  }
 };
 
 /// The cutter's geometry.
@@ -34,6 +40,8 @@ class Teeth {
   double period_rad() const { return period_rad_; }
 
   std::size_t period_teeth() const { return period_teeth_; }
+  /// Those of one period.
+  std::span<const Tooth> distinct() const { return std::span(teeth_).first(period_teeth_); }
   bool even() const { return period_teeth_ == 1; }
 
   /// The largest twist of a tooth; zero for straight teeth.
@@ -51,16 +59,17 @@ class Teeth {
   /// The mean number that cut at one height.
   double mean_cutting() const;
 
-  /// The angles of the cutter, in order over one period, at which an end of an edge enters or
+  /// The angles of the cutter, in order over one period, at which an end of a piece enters or
   /// leaves the work; then the first again, a period later.
-  std::vector<double> breakpoints(double depth_m) const;
+  std::vector<double> breakpoints(std::span<const EdgePiece> edge) const;
 
   /// Fills `contacts` for the cutter turned to `angle_rad`.
-  void find_contacts(double angle_rad, double depth_m, std::vector<Contact>& contacts) const;
+  void find_contacts(double angle_rad, std::span<const EdgePiece> edge,
+                     std::vector<Contact>& contacts) const;
 
  private:
   std::vector<Tooth> teeth_;
-  Engagement engagement_;
+  double widest_arc_rad_ = 0;  ///< In the work, up to the maximum depth.
   std::size_t period_teeth_ = 1;
   double period_rad_ = 0;
 };

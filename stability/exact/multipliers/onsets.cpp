@@ -1,23 +1,18 @@
+#include "stability/exact/multipliers/onsets.h"
+
 #include <algorithm>
 #include <cmath>
 
-#include "stability/exact/exact.h"
 #include "stability/exact/multipliers/first_limit.h"
 #include "stability/exact/multipliers/monodromy.h"
 #include "stability/exact/multipliers/sweep.h"
 
-namespace taplobe {
+namespace taplobe::exact {
 namespace {
 
-using exact::Border;
-using exact::kLanes;
-using exact::Lanes;
-using exact::Loop;
-using exact::Milling;
 using Changes = std::array<Complex, kLanes>;
 
-constexpr double kOnsetReach = 1.6;  // over the limit
-constexpr double kNudge = 1e-7;      // for differences
+constexpr double kNudge = 1e-7;  // for differences
 
 /// Larger, since a delay that changes with the depth can step from one panel's polynomial to the
 /// next.
@@ -40,7 +35,7 @@ struct Vibrations {
 
 /// Those at the borders that a sweep found from the limit up.
 std::optional<Vibrations> at_borders(std::vector<Border> borders, double limit_m, Loop& loop,
-                                     Loop& backward, exact::Arnoldi& arnoldi) {
+                                     Loop& backward, Arnoldi& arnoldi) {
   std::erase_if(borders, [&](const Border& border) {
     return border.leaving < 0 || border.depth_m < 0.99 * limit_m;
   });
@@ -54,7 +49,7 @@ std::optional<Vibrations> at_borders(std::vector<Border> borders, double limit_m
     found.kinds.push_back(border.kind());
     phases.push_back(border.phase_rad);
   }
-  found.multiplier = exact::multipliers_at(phases);
+  found.multiplier = multipliers_at(phases);
   const auto solve = [&](Loop& either, std::vector<Lanes>& motion) {
     if (!either.find_gains(found.multiplier, 1 / found.depths_m.back(), arnoldi)) {
       return false;
@@ -71,24 +66,22 @@ std::optional<Vibrations> at_borders(std::vector<Border> borders, double limit_m
 }
 
 /// Where a sweep costs too much: those whose multipliers are nearest the unit circle at the limit.
-std::optional<Vibrations> at_limit(const exact::Plane& plane, double limit_m, const Loop& loop,
+std::optional<Vibrations> at_limit(const Plane& plane, double limit_m, const Loop& loop,
                                    const Loop& backward) {
   constexpr double kNearCircle = 0.85;
-  using exact::Monodromy;
-  std::array<exact::Hessenberg, 2> rooms;
+  std::array<Hessenberg, 2> rooms;
   Monodromy forth(plane, loop, limit_m, rooms[0]);
   Monodromy back(plane, backward, limit_m, rooms[1]);
   if (!forth.find_multipliers(Monodromy::Wanted::shapes) ||
       !back.find_multipliers(Monodromy::Wanted::shapes)) {
     return std::nullopt;
   }
-  Vibrations found{.multiplier = exact::in_all_lanes(forth.multipliers().front()),
-                   .least_cosine = 1e-8};
+  Vibrations found{.multiplier = in_all_lanes(forth.multipliers().front()), .least_cosine = 1e-8};
   for (const Complex multiplier : forth.multipliers()) {
     if (found.kinds.size() < kLanes && std::abs(multiplier) > kNearCircle) {
       found.multiplier.set(found.kinds.size(), multiplier);
       found.depths_m.push_back(limit_m);
-      found.kinds.push_back(exact::kind_of(multiplier));
+      found.kinds.push_back(kind_of(multiplier));
     }
   }
   found.motion = forth.motion(found.multiplier);
@@ -110,8 +103,9 @@ class Perturbation {
         force_(loop.force_of(multiplier_, motion_)) {
     const std::vector<Lanes> left = backward.force_of(multiplier_, vibrations.backward_motion);
     const std::size_t nodes = loop_.mesh.weights_s.size();
+    const std::size_t d = milling.plane.dimension;
     for (std::size_t i = 0; i < left.size(); ++i) {
-      left_.push_back(loop_.mesh.weights_s[i / 2] * left[2 * (nodes - 1 - i / 2) + i % 2]);
+      left_.push_back(loop_.mesh.weights_s[i / d] * left[d * (nodes - 1 - i / d) + i % d]);
     }
     whole_ = project(loop_.green, multiplier_, force_);
   }
@@ -131,12 +125,12 @@ class Perturbation {
   }
 
   Changes by_phase() {
-    const Lanes turned = multiplier_ * exact::in_all_lanes(std::polar(1.0, kNudge));
+    const Lanes turned = multiplier_ * in_all_lanes(std::polar(1.0, kNudge));
     return slope(project(loop_.green, turned, loop_.force_of(turned, motion_)), whole_);
   }
 
   /// For a cutting force that differs from the loop's by a nudge of something.
-  Changes by_force(const exact::CuttingForce& nudged, double nudge) {
+  Changes by_force(const CuttingForce& nudged, double nudge) {
     std::vector<Lanes> force(force_.size());
     nudged.apply(reciprocal(multiplier_), motion_.data(), force.data());
     return slope(project(loop_.green, multiplier_, force), whole_, nudge);
@@ -158,12 +152,11 @@ class Perturbation {
     const Complex exponent = std::log(multiplier_.at(lane));
     const int place =
         strongest_line(milling_.plane, loop_.mesh, lane_of(force_, lane), exponent / period_s);
-    return exact::line_hz(exponent.imag(), place, period_s);
+    return line_hz(exponent.imag(), place, period_s);
   }
 
  private:
-  Lanes project(exact::Green& green, const Lanes& multiplier,
-                const std::vector<Lanes>& force) const {
+  Lanes project(Green& green, const Lanes& multiplier, const std::vector<Lanes>& force) const {
     std::vector<Lanes> motion(force.size());
     green.apply(multiplier, force.data(), motion.data());
     Lanes sum;
@@ -176,7 +169,9 @@ class Perturbation {
   /// What one mode adds to y' L x.
   Lanes share(const Mode& mode) const {
     const Poles poles = poles_of({.modes = {mode}});
-    exact::Green green(exact::feed_plane(poles, milling_.cut.feed_angle_rad), loop_.mesh);
+    Green green(feed_plane(poles, milling_.cut.feed_angle_rad + milling_.plane.axis_rad,
+                           milling_.plane.dimension),
+                loop_.mesh);
     return project(green, multiplier_, force_);
   }
 
@@ -198,23 +193,22 @@ class Perturbation {
   std::vector<Lanes> left_;  ///< With the mesh's weights.
 };
 
-/// The structure in two coordinates, since a mode may turn, and the same with nudged coefficients.
-struct Variants {
-  Milling plain;
-  Milling more_kt;
-  Milling more_kr;
-};
+Milling with_more(Milling milling, double MillingCut::*coefficient) {
+  milling.cut.*coefficient *= 1 + kNudge;
+  return milling;
+}
 
-std::vector<Onset> onsets_near(const Model& model, const Variants& variants, double rev_per_s,
-                               double limit_m, exact::Arnoldi& arnoldi) {
-  const Milling& milling = variants.plain;
-  const double reach_m = kOnsetReach * limit_m;
-  exact::Sweep sweep = sweep_borders(milling, rev_per_s,
-                                     {.frozen_m = limit_m,
-                                      .reach_m = reach_m,
-                                      .all_up_to_m = reach_m,
-                                      .work_limit = arnoldi.work() + exact::kWorkForOneSpeed},
-                                     arnoldi);
+}  // namespace
+
+std::vector<Onset> onsets_near(std::span<const Mode> modes, const Milling& milling,
+                               double rev_per_s, double limit_m, Arnoldi& arnoldi) {
+  const double reach_m = kWidestOnsetReach * limit_m;
+  Sweep sweep = sweep_borders(milling, rev_per_s,
+                              {.frozen_m = limit_m,
+                               .reach_m = reach_m,
+                               .all_up_to_m = reach_m,
+                               .work_limit = arnoldi.work() + kWorkForOneSpeed},
+                              arnoldi);
   if (!sweep.converged) {
     sweep = {.loop = make_loop(milling, rev_per_s, limit_m, limit_m)};
   }
@@ -239,10 +233,10 @@ std::vector<Onset> onsets_near(const Model& model, const Variants& variants, dou
   };
   const Changes by_phase = change.by_phase();
   const Changes by_depth = by_cut(milling, (1 + kDepthNudge) * limit_m, kDepthNudge);
-  const Changes by_kt = by_cut(variants.more_kt, limit_m, kNudge);
-  const Changes by_kr = by_cut(variants.more_kr, limit_m, kNudge);
+  const Changes by_kt = by_cut(with_more(milling, &MillingCut::kt_pa), limit_m, kNudge);
+  const Changes by_kr = by_cut(with_more(milling, &MillingCut::kr_pa), limit_m, kNudge);
   std::vector<Changes> by_mode;
-  for (const Mode& mode : model.modes) {
+  for (const Mode& mode : modes) {
     std::ranges::copy(change.by_mode(mode), std::back_inserter(by_mode));
   }
 
@@ -278,47 +272,4 @@ std::vector<Onset> onsets_near(const Model& model, const Variants& variants, dou
   return onsets;
 }
 
-}  // namespace
-
-std::vector<std::vector<Onset>> exact_onsets(const Model& model, const MillingCut& cut,
-                                             std::span<const double> rev_per_s,
-                                             const Progress& progress) {
-  const Poles poles = poles_of(model);
-  const Milling plain(exact::feed_plane(poles, cut.feed_angle_rad), cut);
-  Variants variants{plain, plain, plain};
-  variants.more_kt.cut.kt_pa *= 1 + kNudge;
-  variants.more_kr.cut.kr_pa *= 1 + kNudge;
-  MillingCut deeper = cut;
-  deeper.max_depth_m *= kOnsetReach;
-
-  std::vector<std::vector<Onset>> onsets(rev_per_s.size());
-  const auto take = [&](std::size_t i, const ExactLimit& found, exact::Arnoldi& arnoldi) {
-    if (found.limit && found.converged) {
-      onsets[i] = onsets_near(model, variants, rev_per_s[i], found.limit->depth_m, arnoldi);
-      if (!onsets[i].empty()) {
-        onsets[i].front().limit = *found.limit;
-      }
-    }
-  };
-  exact::for_each_limit(Milling(poles, deeper), rev_per_s, progress, take);
-  return onsets;
-}
-
-std::optional<Limit> perturbed_limit(std::span<const Onset> onsets,
-                                     std::span<const double> mode_changes, double ln_kt_change,
-                                     double ln_kr_change) {
-  std::optional<Limit> least;
-  for (const Onset& onset : onsets) {
-    double ln_change = onset.by_ln_kt * ln_kt_change + onset.by_ln_kr * ln_kr_change;
-    for (std::size_t i = 0; i < std::min(mode_changes.size(), onset.by_mode.size()); ++i) {
-      ln_change += onset.by_mode[i] * mode_changes[i];
-    }
-    const double depth_m = onset.limit.depth_m * std::exp(ln_change);
-    if (!least || depth_m < least->depth_m) {
-      least = Limit{depth_m, onset.limit.chatter_hz, onset.limit.kind};
-    }
-  }
-  return least;
-}
-
-}  // namespace taplobe
+}  // namespace taplobe::exact

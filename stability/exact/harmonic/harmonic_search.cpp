@@ -1,0 +1,322 @@
+#include "stability/exact/harmonic/harmonic_search.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace taplobe::exact {
+namespace {
+
+/// A screen that fails is made again, finer.
+struct Fineness {
+  double tolerance;
+  std::size_t directions;  ///< In half a turn, where every direction is wanted,
+  std::size_t rungs;       ///< and the depths in each.
+};
+constexpr std::array<Fineness, 3> kFinenesses{{{0.03, 9, 5}, {0.01, 15, 8}, {0.004, 27, 16}}};
+constexpr std::size_t kTurns = 2 * kVariants;
+
+/// By what share a gain on the screen may be off; the tolerance is a bound that overstates it.
+constexpr double kScreenMargin = 0.04;
+/// A gain may be greater by this much half-way between two of the screen's directions.
+constexpr double kTurnMargin = 0.02;
+/// In margins. A screen that is seen to be further off is not believed.
+constexpr double kMostDisagreement = 1.5;
+constexpr double kFollowTolerance = 3e-4;
+constexpr double kTopOverGuess = 1.08;
+/// Eigenvalues closer than this can share a cell of the screen.
+constexpr double kCrowded = 0.22;
+
+Limit limit_at(const Place& border, double last_phase_rad, double last_hz, double period_s) {
+  constexpr double kRealRad = 2e-4;
+  const double phase_rad = std::abs(std::remainder(border.phase_rad, kTwoPi));
+  return {std::exp(border.ln_depth),
+          std::abs(last_hz + (border.phase_rad - last_phase_rad) / (kTwoPi * period_s)),
+          phase_rad < kRealRad         ? Instability::fold
+          : phase_rad > kPi - kRealRad ? Instability::flip
+                                       : Instability::hopf};
+}
+
+std::vector<EdgePiece> with_more(std::vector<EdgePiece> edge, double Coefficients::*coefficient,
+                                 double share) {
+  for (EdgePiece& piece : edge) {
+    piece.coefficients.*coefficient *= 1 + share;
+  }
+  return edge;
+}
+
+}  // namespace
+
+/// The search at one speed, with screens of one fineness.
+class HarmonicSearch::Attempt {
+ public:
+  Attempt(HarmonicSearch& search, double rev_per_s, const Fineness& fineness)
+      : search_(search),
+        milling_(search.milling_),
+        options_(search.options_),
+        rev_per_s_(rev_per_s),
+        period_s_(milling_.period_s(rev_per_s)),
+        max_depth_m_(milling_.max_depth_m),
+        fineness_(fineness),
+        screen_{.turn_period_rad = direction_period_rad(milling_.plane), .margin = kScreenMargin} {
+    if (options_.every_direction) {
+      const auto half_turns = static_cast<std::size_t>(std::lround(screen_.turn_period_rad / kPi));
+      screen_.solved_turns = (fineness.directions - 1) * half_turns + 1;
+      screen_.turns = kTurns * half_turns;
+      screen_.margin += kTurnMargin;
+    }
+  }
+
+  enum class Result { done, in_doubt, too_costly };
+
+  Result run(double guess_m, double most_work) {
+    constexpr int kMostScreens = 24;
+    constexpr double kGrowth = 1.7;
+    constexpr double kGrowthPastSuspects = 1.3;
+    const double headroom = options_.reach * (1 + screen_.margin);
+    double top_m = kTopOverGuess * guess_m * headroom;
+    double stable_m = 0;
+    for (int count = 0; count < kMostScreens; ++count) {
+      search_.progress_.check();
+      top_m = std::min(top_m, max_depth_m_ * (1 + screen_.margin));
+      Truncation& truncation = search_.truncation_for(top_m);
+      const double tolerance = fineness_.tolerance;
+      const auto coarse = truncation.extent(search_.structure_, rev_per_s_, tolerance);
+      const auto whole = truncation.extent(search_.structure_, rev_per_s_, kFollowTolerance);
+      if (!coarse || !whole || work(*coarse) > most_work) {
+        return Result::too_costly;
+      }
+      const PhaseSteps steps(milling_.plane, period_s_,
+                             [&](const PlanePole& pole) { return swings(pole, truncation); });
+      set_depths(top_m);
+      Determinants determinants(milling_, search_.structure_, truncation, *coarse, tolerance);
+
+      const auto suspects = screen(determinants, steps, screen_);
+      if (!suspects) {
+        return Result::in_doubt;
+      }
+      // The lowest rungs are too far apart to judge by.
+      const double lowest_m = screen_.depths_m[screen_.depths_m.size() / 5];
+      const auto low = std::ranges::find_if(*suspects, [&](const Suspect& one) {
+        return one.depth_m > stable_m && one.depth_m < lowest_m && one.miss == 0;
+      });
+      if (low != suspects->end() && kTopOverGuess * low->depth_m * headroom < 0.9 * top_m) {
+        top_m = kTopOverGuess * low->depth_m * headroom;
+        continue;
+      }
+      if (!follow_all(*suspects, truncation, *whole, steps)) {
+        return Result::in_doubt;
+      }
+      if (ceiling_m() * (1 + screen_.margin) <= top_m * (1 + 1e-9)) {
+        return Result::done;
+      }
+      stable_m = top_m / (1 + screen_.margin);
+      top_m = borders_.empty() ? (suspects->empty() ? kGrowth : kGrowthPastSuspects) * top_m
+                               : ceiling_m() * (1 + screen_.margin) * 1.02;
+    }
+    return Result::too_costly;
+  }
+
+  HarmonicBorders take_borders() {
+    const double ceiling = ceiling_m();
+    std::erase_if(borders_,
+                  [&](const HarmonicBorder& border) { return border.limit.depth_m > ceiling; });
+    return {std::move(borders_), crowded_};
+  }
+
+ private:
+  double ceiling_m() const {
+    return borders_.empty()
+               ? max_depth_m_
+               : std::min(max_depth_m_, options_.reach * borders_.front().limit.depth_m);
+  }
+
+  double work(const Truncation::Extent& extent) const {
+    constexpr double kSetUp = 500;
+    const auto lines = static_cast<double>(extent.lines.count());
+    return kSetUp + lines * std::pow(std::min<double>(extent.harmonics, 0.6 * lines), 2);
+  }
+
+  /// Whether the pole's resonance could carry a gain near -1 from one phase to the next.
+  bool swings(const PlanePole& pole, const Truncation& truncation) const {
+    constexpr double kSwing = 0.25;
+    const double omega = std::abs(pole.pole_per_s);
+    const double regeneration =
+        static_cast<double>(milling_.teeth.period_teeth()) * std::min(2.0, omega * period_s_);
+    return pole.peak_m_per_n * truncation.spring_n_per_m() *
+               (regeneration + omega * milling_.damper(rev_per_s_) / milling_.cut.kt_pa) >
+           kSwing;
+  }
+
+  /// Closer together toward the top, and more so where the ringing dies away between teeth: the
+  /// determinant then stays near 1 until just below the limit.
+  void set_depths(double top_m) {
+    constexpr double kPower = 0.65;
+    const PlanePole& pole =
+        *std::ranges::max_element(milling_.plane.poles, {}, &PlanePole::peak_m_per_n);
+    const double decay = -pole.pole_per_s.real() * period_s_;
+    const std::size_t rungs = options_.every_direction ? fineness_.rungs : kVariants;
+    screen_.depths_m.clear();
+    for (std::size_t i = 1; i <= rungs; ++i) {
+      screen_.depths_m.push_back(
+          top_m *
+          std::pow(static_cast<double>(i) / static_cast<double>(rungs), kPower / (1 + decay / 5)));
+    }
+  }
+
+  Place place_of(const Suspect& suspect) const {
+    return {std::log(suspect.depth_m), suspect.phase_rad, screen_.turn_rad(suspect.turn)};
+  }
+
+  /// How far apart the two put the complex depth at which the determinant is zero, as a share of
+  /// it.
+  double disagreement(const Suspect& suspect, const Residue& residue) const {
+    return std::abs(residue.at(place_near(suspect, residue)) / residue.by_ln_depth +
+                    Complex(0, suspect.miss));
+  }
+
+  Place place_near(const Suspect& suspect, const Residue& residue) const {
+    Place place = place_of(suspect);
+    place.turn_rad =
+        residue.place.turn_rad +
+        std::remainder(place.turn_rad - residue.place.turn_rad, screen_.turn_period_rad);
+    return place;
+  }
+
+  /// Whether a vibration that was followed passes through the suspect.
+  bool explained(const Suspect& suspect) const {
+    constexpr double kSame = 0.6;
+    return std::ranges::any_of(visited_, [&](const Residue& residue) {
+      const Place place = place_near(suspect, residue);
+      const double away = std::abs(place.ln_depth - residue.place.ln_depth) +
+                          std::abs(place.turn_rad - residue.place.turn_rad);
+      return is_real_phase(place.phase_rad) == is_real_phase(residue.place.phase_rad) &&
+             away < 0.15 && disagreement(suspect, residue) < kSame * screen_.margin;
+    });
+  }
+
+  /// Whether the next direction has the same border, shallower.
+  bool outdone(const Suspect& suspect, const std::vector<Suspect>& suspects,
+               const PhaseSteps& steps) const {
+    constexpr double kNear = 1;
+    const std::size_t turns = screen_.turns;
+    return turns > 1 && std::ranges::any_of(suspects, [&](const Suspect& other) {
+             return ((other.turn + 1) % turns == suspect.turn ||
+                     (suspect.turn + 1) % turns == other.turn) &&
+                    other.miss == 0 && other.depth_m < suspect.depth_m &&
+                    is_real_phase(other.phase_rad) == is_real_phase(suspect.phase_rad) &&
+                    std::abs(other.phase_rad - suspect.phase_rad) <
+                        kNear * steps.step_rad(suspect.phase_rad);
+           });
+  }
+
+  bool follow_all(const std::vector<Suspect>& suspects, Truncation& truncation,
+                  const Truncation::Extent& extent, const PhaseSteps& steps) {
+    double most_m = kNoChatter;
+    for (const Suspect& suspect : suspects) {
+      most_m = std::min(most_m, suspect.most_m);
+      const bool skip =
+          suspect.least_m > ceiling_m() || explained(suspect) || outdone(suspect, suspects, steps);
+      if (skip) {
+        continue;
+      }
+
+      search_.vibration_.start(truncation, extent, place_of(suspect));
+      if (!follow_on(suspect, steps)) {
+        return false;
+      }
+    }
+    const double first_m = borders_.empty() ? std::min(max_depth_m_, screen_.depths_m.back())
+                                            : borders_.front().limit.depth_m;
+
+    return first_m <= most_m;
+  }
+
+  bool follow_on(const Suspect& suspect, const PhaseSteps& steps) {
+    const double wanted_m = std::min(ceiling_m(), screen_.depths_m.back());
+    const Followed followed =
+        follow(search_.vibration_, place_of(suspect), steps, {wanted_m, options_.every_direction});
+    std::ranges::copy_if(followed.path, std::back_inserter(visited_), [&](const Residue& residue) {
+      // What was left at the top of this screen is for the next one to take up again.
+      return followed.end == Followed::End::border || wanted_m == ceiling_m() ||
+             std::exp(residue.place.ln_depth) < 0.8 * wanted_m;
+    });
+    if (followed.end == Followed::End::border) {
+      add_border(followed);
+    }
+    if (followed.end == Followed::End::lost) {
+      return false;
+    }
+    crowded_ = crowded_ || search_.vibration_.gap() < kCrowded;
+    // The screen must be as good as it claims, where that can be seen.
+    const double off = followed.path.empty() ? 0 : disagreement(suspect, followed.path.front());
+
+    return suspect.most_m == kNoChatter || off < kMostDisagreement * screen_.margin;
+  }
+
+  void add_border(const Followed& followed) {
+    constexpr double kNudge = 1e-6;
+    Vibration& vibration = search_.vibration_;
+    const Residue& last = followed.path.back();
+    HarmonicBorder border{
+        limit_at(followed.border, last.place.phase_rad, vibration.strongest_hz(), period_s_),
+        followed.border.turn_rad};
+    if (border.limit.depth_m > ceiling_m()) {
+      return;
+    }
+    border.multiplier_by_ln_depth = std::abs(last.by_ln_depth / last.by_phase);
+
+    if (options_.slopes) {
+      const Complex scale = to_ln_depth(last);
+      border.lines = vibration.lines();
+      for (VibrationLine& line : border.lines) {
+        std::ranges::for_each(line.weight, [&](Complex& weight) { weight *= scale; });
+      }
+      const std::vector<EdgePiece> edge = edge_pieces(milling_.cut, std::exp(last.place.ln_depth));
+      border.by_ln_kt =
+          (scale * vibration.change_with(with_more(edge, &Coefficients::kt_pa, kNudge))).real() /
+          kNudge;
+      border.by_ln_kr =
+          (scale * vibration.change_with(with_more(edge, &Coefficients::kr_pa, kNudge))).real() /
+          kNudge;
+    }
+    const auto depth_m = [](const HarmonicBorder& one) { return one.limit.depth_m; };
+    borders_.insert(std::ranges::upper_bound(borders_, depth_m(border), {}, depth_m),
+                    std::move(border));
+  }
+
+  HarmonicSearch& search_;
+  const Milling& milling_;
+  const HarmonicOptions& options_;
+  double rev_per_s_;
+  double period_s_;
+  double max_depth_m_;
+  Fineness fineness_;
+  ScreenOptions screen_;
+  std::vector<Residue> visited_;
+  std::vector<HarmonicBorder> borders_;
+  bool crowded_ = false;
+};
+
+Truncation& HarmonicSearch::truncation_for(double depth_m) {
+  constexpr double kStep = 0.12;
+  const double steps = std::ceil(std::log(depth_m) / kStep);
+  return truncations_.try_emplace(static_cast<int>(steps), milling_, std::exp(steps * kStep))
+      .first->second;
+}
+
+std::optional<HarmonicBorders> HarmonicSearch::borders(double rev_per_s, double guess_m,
+                                                       double most_work) {
+  for (const Fineness& fineness : kFinenesses) {
+    Attempt attempt(*this, rev_per_s, fineness);
+    const Attempt::Result result = attempt.run(guess_m, most_work);
+    if (result == Attempt::Result::done) {
+      return attempt.take_borders();
+    }
+    if (result == Attempt::Result::too_costly) {
+      break;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace taplobe::exact

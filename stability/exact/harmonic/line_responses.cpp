@@ -1,0 +1,136 @@
+#include "stability/exact/harmonic/line_responses.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "stability/exact/harmonic/edge_harmonics.h"
+
+namespace taplobe::exact {
+namespace {
+
+using Section = RationalCompliance::Section;
+
+template <std::size_t Entries>
+void sum_sections(const std::vector<Section>& sections, bool proportional,
+                  const std::vector<Lanes>& s, Lanes* entries) {
+  for (std::size_t pack = 0; pack < s.size(); ++pack) {
+    const Lanes here = s[pack];
+    const Lanes square = here * here;
+    std::array<Lanes, Entries> sums{};
+    for (const Section& section : sections) {
+      const Lanes inverse =
+          reciprocal(square + section.damping * here + in_all_lanes(section.squared));
+#pragma GCC unroll 9
+      for (std::size_t entry = 0; entry < Entries; ++entry) {
+        sums[entry] = sums[entry] + section.constant[entry] * inverse;
+      }
+      if (!proportional) {
+#pragma GCC unroll 9
+        for (std::size_t entry = 0; entry < Entries; ++entry) {
+          sums[entry] = sums[entry] + section.by_s[entry] * (here * inverse);
+        }
+      }
+    }
+#pragma GCC unroll 9
+    for (std::size_t entry = 0; entry < Entries; ++entry) {
+      entries[entry * s.size() + pack] = {sums[entry].re, sums[entry].im};
+    }
+  }
+}
+
+[[gnu::flatten]] TAPLOBE_VECTORISED void sum_sections(std::size_t dimension,
+                                                      const std::vector<Section>& sections,
+                                                      bool proportional,
+                                                      const std::vector<Lanes>& s, Lanes* entries) {
+  if (dimension == 2) {
+    sum_sections<4>(sections, proportional, s, entries);
+  } else {
+    sum_sections<9>(sections, proportional, s, entries);
+  }
+}
+
+/// From zero to far above the poles, in steps of half the distance to the nearest.
+std::vector<double> sample_frequencies(const Plane& plane) {
+  constexpr double kTopOverHighest = 100;
+  double top = 0;
+  for (const PlanePole& pole : plane.poles) {
+    top = std::max(top, kTopOverHighest * std::abs(pole.pole_per_s));
+  }
+  std::vector<double> omegas = {0};
+  while (omegas.back() < top || omegas.size() % kLanes != 0) {
+    double nearest_squared = top * top;
+    for (const PlanePole& pole : plane.poles) {
+      nearest_squared =
+          std::min(nearest_squared, std::norm(pole.pole_per_s - Complex(0, omegas.back())));
+    }
+    omegas.push_back(omegas.back() +
+                     std::max(std::sqrt(nearest_squared) / 2, 1e-9 * omegas.back()));
+  }
+  return omegas;
+}
+
+}  // namespace
+
+RationalCompliance::RationalCompliance(const Plane& plane) : dimension_(plane.dimension) {
+  for (const PlanePole& pole : plane.poles) {
+    Section section{.damping = -2 * pole.pole_per_s.real(), .squared = std::norm(pole.pole_per_s)};
+    for (std::size_t entry = 0; entry < dimension_ * dimension_; ++entry) {
+      const Complex residue = pole.response[entry / dimension_] * pole.force[entry % dimension_];
+      section.constant[entry] = -2 * (residue * std::conj(pole.pole_per_s)).real();
+      section.by_s[entry] = 2 * residue.real();
+      proportional_ = proportional_ && residue.real() == 0;
+    }
+    sections_.push_back(section);
+  }
+
+  const std::vector<double> omegas = sample_frequencies(plane);
+  std::vector<Lanes> s(omegas.size() / kLanes);
+  for (std::size_t i = 0; i < omegas.size(); ++i) {
+    s[i / kLanes].set(i % kLanes, {0, omegas[i]});
+  }
+  std::vector<Lanes> entries;
+  evaluate(s, entries);
+  for (std::size_t i = 0; i < omegas.size(); ++i) {
+    double square = 0;
+    for (std::size_t pack = i / kLanes; pack < entries.size(); pack += s.size()) {
+      square += std::norm(entries[pack].at(i % kLanes));
+    }
+    samples_.push_back({omegas[i], std::sqrt(square)});
+  }
+}
+
+void RationalCompliance::evaluate(const std::vector<Lanes>& s, std::vector<Lanes>& entries) const {
+  entries.resize(dimension_ * dimension_ * s.size());
+  sum_sections(dimension_, sections_, proportional_, s, entries.data());
+}
+
+void LineResponses::find(const Milling& milling, const RationalCompliance& structure,
+                         const Lines& lines, double phase_rad, double extra_decay_per_s) {
+  const double first = lines.omega_rad_per_s(phase_rad, 0);
+  const double spacing = kTwoPi / lines.period_s;
+  s.resize(lines.packs);
+  for (std::size_t line = 0; line < lines.count(); ++line) {
+    s[line / kLanes].set(line % kLanes,
+                         {extra_decay_per_s, first + spacing * static_cast<double>(line)});
+  }
+  structure.evaluate(s, compliance);
+
+  factors.resize(term_count(milling) * lines.packs);
+  Lanes* factor = factors.data();
+  for (const Tooth& tooth : milling.teeth.distinct()) {
+    const double delay_s = tooth.pitch_rad / (kTwoPi * lines.rev_per_s);
+    const Complex step = milling.teeth.even() ? 1 : std::polar(1.0, -spacing * delay_s);
+    Complex delayed = std::polar(1.0, milling.teeth.even() ? -phase_rad : -first * delay_s);
+    for (std::size_t line = 0; line < lines.count(); ++line, delayed *= step) {
+      factor[line / kLanes].set(line % kLanes, 1.0 - delayed);
+    }
+    factor += lines.packs;
+  }
+  if (const double damper = milling.damper(lines.rev_per_s); damper > 0) {
+    for (std::size_t pack = 0; pack < lines.packs; ++pack) {
+      factor[pack] = {RealLanes{}, damper * s[pack].im};
+    }
+  }
+}
+
+}  // namespace taplobe::exact

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "stability/exact/harmonic/determinants.h"
+#include "stability/exact/harmonic/suspects.h"
+#include "stability/exact/problem/phase_steps.h"
+
+namespace taplobe::exact {
+
+struct ScreenOptions {
+  std::vector<double>
+      depths_m;  ///< Rising. They, or else the `turns`, fill whole sets of kVariants.
+  /// The determinant is found in this odd number of directions, evenly spaced over
+  /// `turn_period_rad`. It is a trigonometric series in the direction, which gives it in `turns`
+  /// directions.
+  std::size_t solved_turns = 1;
+  std::size_t turns = 1;
+  double turn_period_rad = kPi;
+  /// By what share of itself a gain may be off, in any direction of the complex plane.
+  double margin = 0;
+
+  double turn_rad(std::size_t turn) const {
+    return turn_period_rad * static_cast<double>(turn) / static_cast<double>(turns);
+  }
+};
+
+/// All suspects up to the greatest depth, by rising `least_m`. Empty where the determinant changes
+/// too fast with the phase or the direction to be followed.
+std::optional<std::vector<Suspect>> screen(Determinants& determinants, const PhaseSteps& steps,
+                                           const ScreenOptions& options);
+
+}  // namespace taplobe::exact
