@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "stability/advice/safe_depths.h"
+#include "stability/lobes/feed_directions.h"
 #include "stability/lobes/least_chart.h"
 #include "stability/lobes/tip_structure.h"
 
@@ -33,7 +34,11 @@ Advice completed(LobeChart chart, std::span<const SafeDepths> machines, const Cu
 Advice advise(const Structure& structure, const Cut& cut, const AdviceOptions& options,
               const Progress& progress) {
   const SafeDepths machine(structure, cut, options.lobes, progress);
-  return completed(machine.chart(progress), {&machine, 1}, cut, options, progress);
+  Advice advice = completed(machine.chart(progress), {&machine, 1}, cut, options, progress);
+  if (feeds_every_way(cut) && advice.reliable() && !advice.best.empty()) {
+    advice.directions = machine.by_direction(advice.best.front().rev_per_s, progress.silent());
+  }
+  return advice;
 }
 
 JointAdvice advise_jointly(std::span<const Structure> structures,

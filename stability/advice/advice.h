@@ -23,6 +23,9 @@ struct Advice {
   LobeChart chart;
 
   std::vector<RecommendedCut> best;  ///< By falling removal rate, each in a pocket of its own.
+  /// For a cut that feeds every way on one structure: the model's limit at the best cut's speed in
+  /// each direction of feed, all the way round. It shows what keeping to one direction would gain.
+  std::vector<LobePoint> directions;
 
   const Findings& findings() const { return chart.findings; }
   bool reliable() const { return chart.reliable(); }

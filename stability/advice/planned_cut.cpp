@@ -55,7 +55,8 @@ bool add_simulation(CutCheck& check, const Structure& structure, const Cut& cut,
         Finding::note("not_simulated", std::string("The cut was not simulated. ") + error.what()));
     return limit_suffices;
   }
-  if (check.stable && !check.simulation->stable) {
+  if (check.stable && !check.simulation->stable &&
+      !has_code(check.findings, "chatters_in_some_directions")) {
     check.findings.push_back(
         Finding::caution("simulation_chatters",
                          "The limit allows this cut, but its simulation chatters: it is close to "
@@ -82,14 +83,22 @@ CutCheck check_cut(const Structure& measured, const Cut& cut, const PlannedCut& 
   const Cut searched = with_max_depth(cut, std::max(max_depth_m(cut), plan.depth_m));
   const SafeDepths machine(measured, searched, {.method = method}, progress);
   const Structure& structure = machine.structure();
-  const SolvedPoints solved = machine.at({plan.rev_per_s}, progress);
+  const SolvedPoints solved = machine.points_at({plan.rev_per_s}, progress);
   CutCheck check{.stable = plan.depth_m < solved.points.front().depth_m(),
                  .point = solved.points.front(),
                  .load = cut_load(cut, plan.rev_per_s, plan.depth_m)};
 
   const bool below_safe_depth = plan.depth_m < check.point.safe_depth_m();
   const auto* milling = std::get_if<MillingCut>(&searched);
-  if (check.stable && !below_safe_depth) {
+  const std::optional<DirectedLimit>& worst = check.point.worst;
+  if (check.stable && worst && plan.depth_m >= worst->limit.depth_m) {
+    check.findings.push_back(Finding::caution(
+        "chatters_in_some_directions",
+        fmt::format("This cut is stable feeding along +x, but chatters feeding at {:.0f} deg from "
+                    "it, where the limit is {:.3g} mm.",
+                    worst->feed_angle_rad / kDegree, 1e3 * worst->limit.depth_m),
+        "Keep to the safe depth, or state the feed's direction if it never changes."));
+  } else if (check.stable && !below_safe_depth) {
     check.findings.push_back(Finding::caution(
         "above_safe_depth",
         "This depth lies between the safe depth and the limit, so the cut may chatter.",

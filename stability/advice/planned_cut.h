@@ -27,7 +27,8 @@ enum class Standing {
 std::string to_string(Standing standing);
 
 struct CutCheck {
-  bool stable = false;  ///< By the model's own limit, which allows for no doubt.
+  bool stable =
+      false;  ///< By the model's own limit at the cut's feed angle, which allows for no doubt.
   Standing standing = Standing::unknown;
 
   /// At the planned speed, searched to the cut's maximum depth or the planned one if that is more.

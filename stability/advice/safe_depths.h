@@ -13,8 +13,9 @@ namespace taplobe {
 /// The one rule for what is safe on a structure in a cut:
 ///   safe = min(trial caps, (1 - allowance) min over the model and its rivals of the band's low
 ///          side),
-/// and no more than the any-speed depth where the pockets are not known. The allowances of
-/// different findings are independent, so they add in quadrature.
+/// in the worst direction of feed where the cut feeds every way, and no more than the any-speed
+/// depth where the pockets are not known. The allowances of different findings are independent, so
+/// they add in quadrature.
 class SafeDepths {
  public:
   SafeDepths(const Structure& structure, Cut cut, LobesOptions options, const Progress& progress);
@@ -29,15 +30,25 @@ class SafeDepths {
   LobeChart chart(const Progress& progress) const;
 
   /// The same at other speeds, with only the solver's own findings.
+  SolvedPoints points_at(const std::vector<double>& rev_per_s, const Progress& progress) const;
+
+  /// Quicker where only the safe depths are wanted: its limits are those of the worst direction.
   SolvedPoints at(const std::vector<double>& rev_per_s, const Progress& progress) const;
 
+  /// The model's limit at one speed in each direction of feed, all the way round.
+  std::vector<LobePoint> by_direction(double rev_per_s, const Progress& progress) const;
+
  private:
+  void widen_by_mass(std::vector<LobePoint>& points, const LobesOptions& options,
+                     const Progress& progress) const;
+  void widen_by_mass(LimitEstimate& any_speed, const LobesOptions& options) const;
   void weigh(std::vector<LobePoint>& points, const Progress& progress) const;
+  LobeChart weighed_chart(const Progress& progress) const;
   double after_allowance(double depth_m) const;
 
   std::shared_ptr<const Structure> structure_;  ///< The solver keeps a reference to it.
   Cut cut_;
-  LobesOptions options_;
+  LobesOptions options_;  ///< For the worst direction of feed.
   LimitSolver solver_;
   Rivals rivals_;
   Findings findings_;

@@ -59,6 +59,10 @@ std::vector<double> resonance_grid(std::span<const Mode> modes, double fineness)
 }
 
 Compliance model_compliance(const Model& model) {
+  return model_compliance(model, resonance_grid(model.modes));
+}
+
+Compliance model_compliance(const Model& model, std::vector<double> grid_hz) {
   std::vector<PlaneMode> modes;
   for (const Mode& mode : model.modes) {
     const Direction& v = mode.direction;
@@ -81,7 +85,7 @@ Compliance model_compliance(const Model& model) {
     }
     return ComplianceMatrix{xx, xy, xy, yy};
   };
-  return {at, resonance_grid(model.modes)};
+  return {at, std::move(grid_hz)};
 }
 
 Compliance operator+(const Compliance& first, const Compliance& second) {

@@ -47,6 +47,8 @@ struct Compliance {
 std::vector<double> resonance_grid(std::span<const Mode> modes, double fineness = 1);
 
 Compliance model_compliance(const Model& model);
+/// With a grid that is already known.
+Compliance model_compliance(const Model& model, std::vector<double> grid_hz);
 
 struct MeasuredCompliance {
   Compliance compliance;

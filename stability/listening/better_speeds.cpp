@@ -58,7 +58,7 @@ std::vector<BetterSpeed> model_pockets(double frequency_hz, const Structure& str
     return {};
   }
   const std::vector<LobePoint> points =
-      lobe_points(structure, cut, speeds, {.band = false}, progress);
+      lobe_points(structure, cut, speeds, {.band = false, .worst_feed = true}, progress);
   std::vector<LobePoint> peaks;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const double depth_m = points[i].depth_m();
@@ -132,7 +132,9 @@ void weigh_speeds(SpeedAdvice& advice, double frequency_hz, Verdict trouble,
                   const Structure& structure, const Cut& cut, const PlannedCut& plan,
                   const Progress& progress) {
   const double limit_now_m =
-      lobe_points(structure, cut, {plan.rev_per_s}, {.band = false}, progress).front().depth_m();
+      lobe_points(structure, cut, {plan.rev_per_s}, {.band = false, .worst_feed = true}, progress)
+          .front()
+          .depth_m();
   std::vector<BetterSpeed> kept;
   const auto weigh = [&](BetterSpeed better) {
     const CutCheck check =

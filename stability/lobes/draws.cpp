@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <random>
 
 #include <Eigen/Cholesky>
 
 #include "fitting/uncertainty.h"
+#include "stability/exact/exact.h"
 
 namespace taplobe {
 namespace {
@@ -49,8 +51,6 @@ Band known_band(const Model& model) {
   }
   return band;
 }
-
-bool is_uncertain(const Model& model) { return covariance_of(model).trace() > 0; }
 
 std::vector<ModeChanges> draw_changes(const Model& model, std::size_t count) {
   const Eigen::LDLT<Eigen::MatrixXd> factors(covariance_of(model));
@@ -96,12 +96,14 @@ Model changed(const Model& model, const ModeChanges& changes) {
   return result;
 }
 
-Compliance changed_to_first_order(const Model& model, const ModeChanges& changes) {
+namespace {
+
+Compliance changed_to_first_order(const Model& model, Compliance result,
+                                  const ModeChanges& changes) {
   constexpr double kNudge = 1e-5;
   ModeChanges nudges = changes;
   std::ranges::for_each(nudges, [](double& change) { change *= kNudge; });
-  Compliance result = model_compliance(model);
-  result.at = [plain = result.at, nudged = model_compliance(changed(model, nudges)).at,
+  result.at = [plain = result.at, nudged = model_compliance(changed(model, nudges), {}).at,
                band = known_band(model)](double frequency_hz) {
     const ComplianceMatrix g = plain(frequency_hz);
     if (band.empty() || band.contains(frequency_hz)) {
@@ -114,15 +116,14 @@ Compliance changed_to_first_order(const Model& model, const ModeChanges& changes
   return result;
 }
 
-bool first_order_holds(const Model& model) {
+/// The greatest standard deviation of the compliance, over its peak.
+double compliance_spread(const Model& model, Compliance plain) {
   constexpr std::size_t kDraws = 20;
-  constexpr double kSmall = 0.25;
-  Compliance plain = model_compliance(model);
   std::erase_if(plain.grid_hz, [band = known_band(model)](double f) { return !band.contains(f); });
   // Over opposite pairs, the mean of |G + dG|^2 is |G|^2 plus the variance.
   std::vector<double> mean_squares(plain.grid_hz.size());
   for (const ModeChanges& changes : draw_changes(model, kDraws)) {
-    const Compliance moved = changed_to_first_order(model, changes);
+    const Compliance moved = changed_to_first_order(model, plain, changes);
     for (std::size_t i = 0; i < mean_squares.size(); ++i) {
       mean_squares[i] += squared_size(moved.at(plain.grid_hz[i])) / kDraws;
     }
@@ -134,7 +135,55 @@ bool first_order_holds(const Model& model) {
     peak = std::max(peak, square);
     variance = std::max(variance, mean_squares[i] - square);
   }
-  return variance <= kSmall * kSmall * peak;
+  return variance > 0 ? std::sqrt(variance / peak) : 0;
+}
+
+}  // namespace
+
+struct DrawnMachines::Drawn {
+  std::once_flag made;
+  Compliance plain;
+  double spread = 0;
+  std::vector<ModeChanges> few;
+  std::vector<ModeChanges> many;
+};
+
+DrawnMachines::DrawnMachines(const Model& model)
+    : model_(model), differ_(covariance_of(model).trace() > 0), drawn_(std::make_shared<Drawn>()) {}
+
+const DrawnMachines::Drawn& DrawnMachines::drawn() const {
+  // One more machine falls below the k-th of n draws with probability k / (n + 1). With these
+  // counts 5% lies half-way between two draws.
+  constexpr std::size_t kFew = 70;
+  constexpr std::size_t kMany = 210;
+  std::call_once(drawn_->made, [this] {
+    drawn_->plain = model_compliance(model_);
+    drawn_->spread = compliance_spread(model_, drawn_->plain);
+    drawn_->few = draw_changes(model_, kFew);
+    drawn_->many = draw_changes(model_, kMany);
+  });
+  return *drawn_;
+}
+
+const std::vector<ModeChanges>& DrawnMachines::few() const { return drawn().few; }
+
+const std::vector<ModeChanges>& DrawnMachines::many() const { return drawn().many; }
+
+bool DrawnMachines::first_order_holds() const {
+  constexpr double kSmall = 0.25;
+  return drawn().spread <= kSmall;
+}
+
+double DrawnMachines::onset_reach() const {
+  // Two onsets, each off by two sigmas, in a pocket where the compliance is a third of its peak.
+  constexpr double kReachPerSpread = 12;
+  return std::min(kWidestOnsetReach, 1 + kReachPerSpread * drawn().spread);
+}
+
+Compliance DrawnMachines::compliance(const ModeChanges& changes) const {
+  return !model_.covariance.empty() && first_order_holds()
+             ? changed_to_first_order(model_, drawn().plain, changes)
+             : model_compliance(changed(model_, changes));
 }
 
 }  // namespace taplobe

@@ -8,6 +8,7 @@
 #include "stability/cut/cut_properties.h"
 #include "stability/frequency_domain/border.h"
 #include "stability/frequency_domain/mean_force.h"
+#include "stability/lobes/feed_directions.h"
 
 namespace taplobe {
 namespace {
@@ -63,10 +64,11 @@ std::vector<HiddenLimit> hidden_limits(const Model& model, const Cut& cut) {
     limit.relief_per_s = process_n_per_m * damper.along(limit.mode.direction) * kTwoPi *
                          together.modes.front().frequency_hz /
                          (4 * limit.mode.stiffness_n_per_m * limit.mode.damping_ratio);
-    limit.any_speed_m = depth_of(any_speed_limit(model_compliance(together), cut));
+    const Cut fed = fed_the_worst_way(model_compliance(together), cut);
+    limit.any_speed_m = depth_of(any_speed_limit(model_compliance(together), fed));
     if (limit.any_speed_m != kNoChatter) {
       if (together.modes.front().frequency_hz < kFastestTeethHz) {
-        limit.depth_m_from_rev_per_s = widest_lobe(together, cut, limit.any_speed_m);
+        limit.depth_m_from_rev_per_s = widest_lobe(together, fed, limit.any_speed_m);
       }
       limits.push_back(std::move(limit));
     }

@@ -18,6 +18,9 @@ void lower(LimitEstimate& least, const LimitEstimate& other) {
   if (least.band || other.band) {
     least.band = DepthBand{std::min(low(least), low(other)), std::min(high(least), high(other))};
   }
+  if (other.worst && (!least.worst || other.worst->limit.depth_m < least.worst->limit.depth_m)) {
+    least.worst = other.worst;
+  }
   if (other.depth_m() < least.depth_m()) {
     least.limit = other.limit;
     least.measured = other.measured;

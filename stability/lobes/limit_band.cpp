@@ -7,18 +7,12 @@
 #include "base/parallel.h"
 #include "stability/cut/cut_properties.h"
 #include "stability/frequency_domain/border.h"
-#include "stability/lobes/draws.h"
 
 namespace taplobe {
 namespace {
 
 /// Standard deviations from the middle of a normal distribution to its 95th percentile.
 constexpr double kNinetyPercent = 1.6448536;
-
-/// One more machine falls below the k-th of n draws with probability k / (n + 1). With these counts
-/// 5% lies half-way between two draws. Fewer where each draw is a whole chart.
-constexpr std::size_t kChartDraws = 70;
-constexpr std::size_t kCheapDraws = 210;
 
 constexpr double kBorderTolerance = 1e-3;
 
@@ -29,14 +23,27 @@ DepthBand percentiles(std::vector<double> depths_m) {
   return {(depths_m[tail - 1] + depths_m[tail]) / 2, (depths_m[top] + depths_m[top + 1]) / 2};
 }
 
-/// Gives the compliance of each machine that is drawn.
-auto drawn_compliance(const Model& model, const Compliance& fixed) {
-  return [&, first_order = !model.covariance.empty() &&
-                           first_order_holds(model)](const ModeChanges& changes) {
-    return (first_order ? changed_to_first_order(model, changes)
-                        : model_compliance(changed(model, changes))) +
-           fixed;
-  };
+/// The part of the grid that spans all frequencies whose own any-speed depth is within `reach`
+/// times the least.
+std::vector<double> telling_frequencies(const Compliance& compliance, const Cut& cut,
+                                        double reach) {
+  constexpr std::size_t kStretch = 16;
+  const std::span<const double> grid_hz = compliance.grid_hz;
+  const double least_m = depth_of(any_speed_limit(compliance, cut));
+  std::size_t first = grid_hz.size();
+  std::size_t end = 0;
+  for (std::size_t start = 0; start + 1 < grid_hz.size() && least_m != kNoChatter;
+       start += kStretch) {
+    const std::span<const double> stretch =
+        grid_hz.subspan(start, std::min(kStretch + 1, grid_hz.size() - start));
+    if (depth_of(any_speed_limit({compliance.at, {stretch.begin(), stretch.end()}}, cut)) <
+        1.1 * reach * least_m) {
+      first = std::min(first, start);
+      end = start + stretch.size();
+    }
+  }
+  const std::span<const double> telling = grid_hz.subspan(first, std::max(first, end) - first);
+  return {telling.begin(), telling.end()};
 }
 
 /// The band at each of `count` speeds, where `solve` gives the limits of one machine at them all.
@@ -64,11 +71,11 @@ double band_search_factor(const Cut& cut) {
   return kForTheModes * std::exp(kNinetyPercent * coefficient_spread(cut));
 }
 
-std::vector<DepthBand> border_bands(const Model& model, const Compliance& fixed, const Cut& cut,
-                                    std::span<const double> rev_per_s, const Progress& progress) {
-  const auto compliance_of = drawn_compliance(model, fixed);
+std::vector<DepthBand> border_bands(const DrawnMachines& machines, const Compliance& fixed,
+                                    const Cut& cut, std::span<const double> rev_per_s,
+                                    const Progress& progress) {
   const auto solve = [&](const ModeChanges& changes) {
-    const Border border(compliance_of(changes), cut);
+    const Border border(machines.compliance(changes) + fixed, cut);
     std::vector<std::optional<Limit>> limits;
     for (const double speed : rev_per_s) {
       progress.check();
@@ -76,29 +83,39 @@ std::vector<DepthBand> border_bands(const Model& model, const Compliance& fixed,
     }
     return limits;
   };
-  return solved_bands(draw_changes(model, kChartDraws), rev_per_s.size(), solve, progress);
+  return solved_bands(machines.few(), rev_per_s.size(), solve, progress);
 }
 
-std::vector<DepthBand> floquet_bands(const Model& model, const MillingCut& cut,
+std::vector<DepthBand> floquet_bands(const DrawnMachines& machines, const MillingCut& cut,
                                      std::span<const double> rev_per_s, const Progress& progress) {
   const auto solve = [&](const ModeChanges& changes) {
-    return exact_lobes(changed(model, changes), cut, rev_per_s, progress.silent()).limits;
+    return exact_lobes(changed(machines.model(), changes), cut, rev_per_s, progress.silent())
+        .limits;
   };
-  return solved_bands(draw_changes(model, kChartDraws), rev_per_s.size(), solve, progress);
+  return solved_bands(machines.few(), rev_per_s.size(), solve, progress);
 }
 
-DepthBand any_speed_band(const Model& model, const Compliance& fixed, const Cut& cut) {
-  const std::vector<ModeChanges> draws = draw_changes(model, kCheapDraws);
-  const auto compliance_of = drawn_compliance(model, fixed);
+DepthBand any_speed_band(const DrawnMachines& machines, const Compliance& fixed, const Cut& cut) {
+  const std::vector<ModeChanges>& draws = machines.many();
+  std::vector<double> grid_hz;
+  if (machines.first_order_holds()) {
+    grid_hz = telling_frequencies(model_compliance(machines.model()) + fixed, cut,
+                                  machines.onset_reach());
+  }
   std::vector<double> depths_m(draws.size());
   parallel_for(draws.size(), [&](std::size_t draw) {
-    depths_m[draw] = depth_of(any_speed_limit(compliance_of(draws[draw]), cut));
+    Compliance compliance = machines.compliance(draws[draw]) + fixed;
+    if (!grid_hz.empty()) {
+      compliance.grid_hz = grid_hz;
+    }
+    depths_m[draw] = depth_of(any_speed_limit(compliance, cut));
   });
   return percentiles(depths_m);
 }
 
-std::vector<DepthBand> onset_bands(const Model& model, std::span<const std::vector<Onset>> onsets) {
-  const std::vector<ModeChanges> draws = draw_changes(model, kCheapDraws);
+std::vector<DepthBand> onset_bands(const DrawnMachines& machines,
+                                   std::span<const std::vector<Onset>> onsets) {
+  const std::vector<ModeChanges>& draws = machines.many();
   std::vector<DepthBand> bands(onsets.size());
   parallel_for(onsets.size(), [&](std::size_t i) {
     std::vector<double> depths_m(draws.size());

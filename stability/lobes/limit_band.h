@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "stability/exact/exact.h"
+#include "stability/lobes/draws.h"
 #include "stability/lobes/lobes.h"
 
 // The 90% band. Machines are drawn from the model's uncertainty, always the same ones, and the band
@@ -17,17 +18,19 @@ namespace taplobe {
 double band_search_factor(const Cut& cut);
 
 /// For each speed, by the frequency-domain border. `fixed` is added to every drawn machine.
-std::vector<DepthBand> border_bands(const Model& model, const Compliance& fixed, const Cut& cut,
-                                    std::span<const double> rev_per_s, const Progress& progress);
+std::vector<DepthBand> border_bands(const DrawnMachines& machines, const Compliance& fixed,
+                                    const Cut& cut, std::span<const double> rev_per_s,
+                                    const Progress& progress);
 
-DepthBand any_speed_band(const Model& model, const Compliance& fixed, const Cut& cut);
+DepthBand any_speed_band(const DrawnMachines& machines, const Compliance& fixed, const Cut& cut);
 
 /// For each speed, by solving every drawn machine exactly: slow, but right for any uncertainty.
-std::vector<DepthBand> floquet_bands(const Model& model, const MillingCut& cut,
+std::vector<DepthBand> floquet_bands(const DrawnMachines& machines, const MillingCut& cut,
                                      std::span<const double> rev_per_s, const Progress& progress);
 
 /// For each speed, by moving the exact method's onsets to first order.
-std::vector<DepthBand> onset_bands(const Model& model, std::span<const std::vector<Onset>> onsets);
+std::vector<DepthBand> onset_bands(const DrawnMachines& machines,
+                                   std::span<const std::vector<Onset>> onsets);
 
 /// The band about `limit` from that of the modes, if any, and the coefficients' relative standard
 /// deviation. Empty where there is neither.

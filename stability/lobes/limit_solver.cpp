@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cmath>
 #include <iterator>
+#include <map>
 
 #include <fmt/core.h>
 
@@ -11,8 +12,7 @@
 #include "stability/cut/cut_properties.h"
 #include "stability/exact/exact.h"
 #include "stability/frequency_domain/border.h"
-#include "stability/lobes/draws.h"
-#include "stability/lobes/limit_band.h"
+#include "stability/lobes/feed_directions.h"
 
 namespace taplobe {
 namespace {
@@ -20,9 +20,11 @@ namespace {
 /// With fewer waves between teeth than this, `automatic` is always exact.
 constexpr double kManyWaves = 50;
 
-/// With more waves between teeth than this, an exact limit takes the average method's relative
-/// band.
+/// With more waves between teeth than this, a band that cannot be had to first order is the average
+/// method's, scaled to the exact limit.
 constexpr double kWavesForOwnBand = 20;
+/// The average method is solved in directions of feed this far apart, and any band in the nearest.
+constexpr double kFeedStepRad = 7.5 * kDegree;
 
 /// The average method must match the exact one this closely at each of this many trial speeds.
 constexpr double kAgreement = 0.01;
@@ -39,6 +41,59 @@ void overrule(LimitEstimate& estimate, const std::optional<Limit>& measured) {
   estimate.measured = measured;
   if (measured && (!estimate.limit || measured->depth_m < estimate.limit->depth_m)) {
     estimate.limit = measured;
+  }
+}
+
+/// The average method's or turning's limits, in the cut's direction or in the worst.
+std::vector<LobePoint> border_limits(const Compliance& compliance, const Cut& cut,
+                                     const std::vector<double>& rev_per_s, bool worst_feed,
+                                     const Progress& progress) {
+  std::vector<LobePoint> points(rev_per_s.size());
+  if (points.empty()) {
+    return points;
+  }
+  const std::vector<double> angles_rad =
+      worst_feed ? distinct_feed_angles_rad(cut, kFeedStepRad) : std::vector{feed_angle_rad(cut)};
+  std::vector<Border> borders;
+  borders.reserve(angles_rad.size());
+  for (const double angle_rad : angles_rad) {
+    borders.emplace_back(compliance, fed_along(cut, angle_rad));
+  }
+  std::atomic<std::size_t> done = 0;
+  parallel_for(points.size(), [&](std::size_t i) {
+    constexpr double kToCompare = 1e-3;
+    std::size_t worst = 0;
+    double least_m = kNoChatter;
+    for (std::size_t k = 0; k < borders.size() && worst_feed; ++k) {
+      if (const double depth_m = depth_of(borders[k].limit(rev_per_s[i], kToCompare));
+          depth_m < least_m) {
+        least_m = depth_m;
+        worst = k;
+      }
+    }
+    points[i].rev_per_s = rev_per_s[i];
+    points[i].method = std::holds_alternative<MillingCut>(cut) ? Method::average : Method::exact;
+    points[i].limit = borders[worst].limit(rev_per_s[i]);
+    points[i].feed_angle_rad = angles_rad[worst];
+    progress.advance("Lobes", static_cast<double>(++done) / static_cast<double>(points.size()));
+  });
+  return points;
+}
+
+/// Calls `work(cut, speeds, points)` for the points of each direction of feed.
+template <typename Work>
+void for_each_direction(const std::vector<LobePoint*>& points, const Cut& cut, const Work& work) {
+  std::map<double, std::vector<LobePoint*>> groups;
+  for (LobePoint* point : points) {
+    const double angle_rad = point->feed_angle_rad;
+    groups[angle_rad == feed_angle_rad(cut) ? angle_rad
+                                            : kFeedStepRad * std::round(angle_rad / kFeedStepRad)]
+        .push_back(point);
+  }
+  for (const auto& [angle_rad, group] : groups) {
+    std::vector<double> speeds;
+    std::ranges::transform(group, std::back_inserter(speeds), &LobePoint::rev_per_s);
+    work(fed_along(cut, angle_rad), speeds, group);
   }
 }
 
@@ -64,7 +119,7 @@ Findings average_method_findings(const MillingCut& cut, bool has_modes) {
 }  // namespace
 
 LimitSolver::LimitSolver(const Structure& structure, Method method)
-    : structure_(structure), method_(method) {
+    : structure_(structure), method_(method), machines_(structure.model) {
   MeasuredCompliance unfitted = measured_compliance(structure.unfitted_frfs);
   unfitted_ = std::move(unfitted.compliance);
   findings_ = std::move(unfitted.findings);
@@ -113,14 +168,15 @@ bool LimitSolver::uses_floquet(const Cut& cut) const {
 }
 
 double LimitSolver::average_up_to(const MillingCut& cut, std::vector<double> rev_per_s,
-                                  const Progress& progress) const {
+                                  bool worst_feed, const Progress& progress) const {
   if (method_ != Method::automatic) {
     return 0;
   }
   const auto effort = [&](double speed) { return exact_effort(structure_.model, cut, speed); };
+  const double one_wave_rev_per_s = effort(1).waves_between_teeth;
   std::ranges::sort(rev_per_s);
   const auto many_end = std::ranges::partition_point(
-      rev_per_s, [&](double speed) { return effort(speed).waves_between_teeth >= kManyWaves; });
+      rev_per_s, [&](double speed) { return one_wave_rev_per_s >= kManyWaves * speed; });
   const auto many = static_cast<std::size_t>(many_end - rev_per_s.begin());
   if (many == 0 || (many <= 2 * kTrialSpeeds && effort(rev_per_s.front()).feasible)) {
     return 0;
@@ -134,13 +190,15 @@ double LimitSolver::average_up_to(const MillingCut& cut, std::vector<double> rev
     slowest *= 1.2;
   }
   const double fastest = std::max(rev_per_s[many - 1], 1.2 * slowest);
-  const Border border(whole_, cut);
   for (std::size_t i = 0; i < kTrialSpeeds; ++i) {
     progress.check();
     const double speed =
         fastest * std::pow(slowest / fastest, static_cast<double>(i) / (kTrialSpeeds - 1));
-    const ExactLimit exact = exact_limit(structure_.model, cut, speed, progress.silent());
-    if (!exact.converged || !agree(border.limit(speed), exact.limit)) {
+    const ExactLimit exact = exact_limit(structure_.model, cut, speed, progress.silent(),
+                                         {.every_direction = worst_feed});
+    if (!exact.converged ||
+        !agree(border_limits(whole_, cut, {speed}, worst_feed, progress.silent()).front().limit,
+               exact.limit)) {
       return 0;
     }
   }
@@ -148,21 +206,11 @@ double LimitSolver::average_up_to(const MillingCut& cut, std::vector<double> rev
 }
 
 std::vector<LobePoint> LimitSolver::border_points(const Cut& cut,
-                                                  const std::vector<double>& rev_per_s, bool band,
-                                                  const Progress& progress) const {
-  std::vector<LobePoint> points(rev_per_s.size());
-  if (points.empty()) {
-    return points;
-  }
-  const Border border(whole_, cut);
-  std::atomic<std::size_t> done = 0;
-  parallel_for(points.size(), [&](std::size_t i) {
-    points[i].rev_per_s = rev_per_s[i];
-    points[i].method = std::holds_alternative<MillingCut>(cut) ? Method::average : Method::exact;
-    points[i].limit = border.limit(rev_per_s[i]);
-    progress.advance("Lobes", static_cast<double>(++done) / static_cast<double>(points.size()));
-  });
-  if (band) {
+                                                  const std::vector<double>& rev_per_s,
+                                                  Wanted wanted, const Progress& progress) const {
+  std::vector<LobePoint> points =
+      border_limits(whole_, cut, rev_per_s, wanted.worst_feed, progress);
+  if (wanted.band) {
     add_border_bands(points, cut, progress);
   }
   return points;
@@ -174,42 +222,44 @@ void LimitSolver::add_border_bands(std::vector<LobePoint>& points, const Cut& cu
   const auto* milling = std::get_if<MillingCut>(&cut);
   const bool costly = milling != nullptr && milling->process_damping_n_per_m > 0;
   std::vector<LobePoint*> chosen;
-  std::vector<double> speeds;
   for (LobePoint& point : points) {
     point.band = {kNoChatter, kNoChatter};
     if (point.limit || !costly) {
       chosen.push_back(&point);
-      speeds.push_back(point.rev_per_s);
     }
   }
-  const auto bands = border_bands(structure_.model, unfitted_, cut, speeds, progress);
-  for (std::size_t i = 0; i < chosen.size(); ++i) {
-    chosen[i]->band = bands[i];
-  }
+  for_each_direction(
+      chosen, cut, [&](const Cut& turned, const std::vector<double>& speeds, const auto& group) {
+        const auto bands = border_bands(machines_, unfitted_, turned, speeds, progress);
+        for (std::size_t i = 0; i < group.size(); ++i) {
+          group[i]->band = bands[i];
+        }
+      });
 }
 
 void LimitSolver::borrow_bands(std::vector<LobePoint>& points, const MillingCut& cut,
                                const Progress& progress) const {
   constexpr double kDeeper = 3;
   std::vector<LobePoint*> lacking;
-  std::vector<double> speeds;
   for (LobePoint& point : points) {
     if (!point.band) {
       point.band = {kNoChatter, kNoChatter};
       if (point.limit) {
         lacking.push_back(&point);
-        speeds.push_back(point.rev_per_s);
       }
     }
   }
-  const auto averages =
-      border_points(with_max_depth(cut, kDeeper * cut.max_depth_m), speeds, true, progress);
-  for (std::size_t i = 0; i < lacking.size(); ++i) {
-    if (const LobePoint& average = averages[i]; average.limit) {
-      const double scale = lacking[i]->limit->depth_m / average.limit->depth_m;
-      lacking[i]->band = {scale * average.band->low_m, scale * average.band->high_m};
-    }
-  }
+  for_each_direction(
+      lacking, with_max_depth(cut, kDeeper * cut.max_depth_m),
+      [&](const Cut& turned, const std::vector<double>& speeds, const auto& group) {
+        const auto averages = border_points(turned, speeds, {.band = true}, progress);
+        for (std::size_t i = 0; i < group.size(); ++i) {
+          if (const LobePoint& average = averages[i]; average.limit) {
+            const double scale = group[i]->limit->depth_m / average.limit->depth_m;
+            group[i]->band = {scale * average.band->low_m, scale * average.band->high_m};
+          }
+        }
+      });
 }
 
 void LimitSolver::mend_overreaching_bands(const std::vector<LobePoint*>& points,
@@ -224,7 +274,10 @@ void LimitSolver::mend_overreaching_bands(const std::vector<LobePoint*>& points,
       continue;
     }
     if (model.covariance.empty()) {
-      point->band = floquet_bands(model, cut, {&point->rev_per_s, 1}, progress.silent()).front();
+      point->band =
+          floquet_bands(machines_, std::get<MillingCut>(fed_along(cut, point->feed_angle_rad)),
+                        {&point->rev_per_s, 1}, progress.silent())
+              .front();
       continue;
     }
     // Machines drawn from a fit's covariance are sound only to first order (see draws.h), and only
@@ -237,69 +290,80 @@ void LimitSolver::mend_overreaching_bands(const std::vector<LobePoint*>& points,
 }
 
 SolvedPoints LimitSolver::floquet_points(const MillingCut& cut,
-                                         const std::vector<double>& rev_per_s, bool band,
+                                         const std::vector<double>& rev_per_s, Wanted wanted,
                                          const Progress& progress) const {
   const Model& model = structure_.model;
   SolvedPoints solved{std::vector<LobePoint>(rev_per_s.size())};
   if (rev_per_s.empty()) {
     return solved;
   }
-  ExactLobes lobes = exact_lobes(model, cut, rev_per_s, progress);
+  const bool first_order = wanted.band && machines_.first_order_holds();
+  ExactLobes lobes = exact_lobes(model, cut, rev_per_s, progress,
+                                 {.every_direction = wanted.worst_feed,
+                                  .onset_reach = first_order ? machines_.onset_reach() : 0,
+                                  .quick_onsets_only = true});
   solved.findings = std::move(lobes.findings);
   for (std::size_t i = 0; i < rev_per_s.size(); ++i) {
     solved.points[i].rev_per_s = rev_per_s[i];
     solved.points[i].limit = lobes.limits[i];
+    solved.points[i].feed_angle_rad = lobes.feed_angles_rad[i];
   }
-  if (!band) {
+  if (!wanted.band) {
     return solved;
   }
 
-  const bool first_order = first_order_holds(model);
-  std::vector<LobePoint*> chosen;
-  std::vector<double> speeds;
-  for (LobePoint& point : solved.points) {
-    if ((point.limit || !first_order) &&
-        exact_effort(model, cut, point.rev_per_s).waves_between_teeth < kWavesForOwnBand) {
-      chosen.push_back(&point);
-      speeds.push_back(point.rev_per_s);
-    }
-  }
-  if (!speeds.empty()) {
-    const auto bands = first_order ? onset_bands(model, exact_onsets(model, cut, speeds, progress))
-                                   : floquet_bands(model, cut, speeds, progress);
-    for (std::size_t i = 0; i < chosen.size(); ++i) {
+  std::vector<LobePoint*> banded;
+  if (first_order) {
+    const std::vector<DepthBand> bands = onset_bands(machines_, lobes.onsets);
+    for (std::size_t i = 0; i < bands.size(); ++i) {
       if (bands[i].low_m != kNoChatter) {
-        chosen[i]->band = bands[i];
+        solved.points[i].band = bands[i];
+        banded.push_back(&solved.points[i]);
       }
     }
+    mend_overreaching_bands(banded, cut, progress);
+  } else {
+    const double one_wave_rev_per_s = exact_effort(model, cut, 1).waves_between_teeth;
+    for (LobePoint& point : solved.points) {
+      if (one_wave_rev_per_s < kWavesForOwnBand * point.rev_per_s) {
+        banded.push_back(&point);
+      }
+    }
+    for_each_direction(
+        banded, cut, [&](const Cut& turned, const std::vector<double>& speeds, const auto& group) {
+          const auto bands =
+              floquet_bands(machines_, std::get<MillingCut>(turned), speeds, progress);
+          for (std::size_t i = 0; i < group.size(); ++i) {
+            group[i]->band = bands[i].low_m != kNoChatter ? std::optional(bands[i]) : std::nullopt;
+          }
+        });
   }
   borrow_bands(solved.points, cut, progress);
-  if (first_order) {
-    mend_overreaching_bands(chosen, cut, progress);
-  }
   return solved;
 }
 
-SolvedPoints LimitSolver::solve(const Cut& cut, const std::vector<double>& rev_per_s, bool band,
+SolvedPoints LimitSolver::solve(const Cut& cut, const std::vector<double>& rev_per_s, Wanted wanted,
                                 const Progress& progress) const {
   std::ranges::for_each(rev_per_s, require_usable_speed);
-  const bool uncertain_modes = band && is_uncertain(structure_.model);
-  const double spread = band ? coefficient_spread(cut) : 0;
+  const bool uncertain_modes = wanted.band && machines_.differ();
+  const Wanted of_modes{uncertain_modes, wanted.worst_feed && feeds_every_way(cut)};
+  const double spread = wanted.band ? coefficient_spread(cut) : 0;
   const double max_m = max_depth_m(cut);
   const Cut deeper =
       with_max_depth(cut, uncertain_modes || spread > 0 ? max_m * band_search_factor(cut) : max_m);
 
   SolvedPoints solved;
   if (uses_floquet(cut)) {
-    const double boundary = average_up_to(std::get<MillingCut>(cut), rev_per_s, progress);
+    const double boundary =
+        average_up_to(std::get<MillingCut>(cut), rev_per_s, of_modes.worst_feed, progress);
     const auto is_slow = [&](double speed) { return speed <= boundary; };
     std::vector<double> slow;
     std::vector<double> fast;
     std::ranges::partition_copy(rev_per_s, std::back_inserter(slow), std::back_inserter(fast),
                                 is_slow);
-    const std::vector<LobePoint> average = border_points(deeper, slow, uncertain_modes, progress);
+    const std::vector<LobePoint> average = border_points(deeper, slow, of_modes, progress);
     const SolvedPoints exact =
-        floquet_points(std::get<MillingCut>(deeper), fast, uncertain_modes, progress);
+        floquet_points(std::get<MillingCut>(deeper), fast, of_modes, progress);
     auto next_average = average.begin();
     auto next_exact = exact.points.begin();
     for (const double speed : rev_per_s) {
@@ -307,15 +371,15 @@ SolvedPoints LimitSolver::solve(const Cut& cut, const std::vector<double>& rev_p
     }
     solved.findings = exact.findings;
   } else {
-    solved.points = border_points(deeper, rev_per_s, uncertain_modes, progress);
+    solved.points = border_points(deeper, rev_per_s, of_modes, progress);
   }
 
   if (overruling_) {
-    const Border measured(*overruling_, deeper);
-    parallel_for(solved.points.size(), [&](std::size_t i) {
-      progress.check();
-      overrule(solved.points[i], measured.limit(rev_per_s[i]));
-    });
+    const auto measured =
+        border_limits(*overruling_, deeper, rev_per_s, of_modes.worst_feed, progress.silent());
+    for (std::size_t i = 0; i < measured.size(); ++i) {
+      overrule(solved.points[i], measured[i].limit);
+    }
   }
   for (LobePoint& point : solved.points) {
     point.band = whole_band(point.limit, point.band, spread);
@@ -331,14 +395,19 @@ SolvedPoints LimitSolver::solve(const Cut& cut, const std::vector<double>& rev_p
   return solved;
 }
 
-LimitEstimate LimitSolver::asymptote(const Cut& cut, bool band) const {
-  LimitEstimate estimate{any_speed_limit(whole_, cut)};
+LimitEstimate LimitSolver::asymptote(const Cut& cut, Wanted wanted) const {
+  const auto fed_for = [&](const Compliance& compliance) {
+    return wanted.worst_feed ? fed_the_worst_way(compliance, cut) : cut;
+  };
+  const Cut fed = fed_for(whole_);
+  LimitEstimate estimate{.limit = any_speed_limit(whole_, fed),
+                         .feed_angle_rad = feed_angle_rad(fed)};
   if (overruling_) {
-    overrule(estimate, any_speed_limit(*overruling_, cut));
+    overrule(estimate, any_speed_limit(*overruling_, fed_for(*overruling_)));
   }
-  if (band) {
-    if (is_uncertain(structure_.model)) {
-      estimate.band = any_speed_band(structure_.model, unfitted_, cut);
+  if (wanted.band) {
+    if (machines_.differ()) {
+      estimate.band = any_speed_band(machines_, unfitted_, fed);
     }
     estimate.band = whole_band(estimate.limit, estimate.band, coefficient_spread(cut));
   }

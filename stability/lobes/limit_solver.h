@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/finding.h"
+#include "stability/lobes/limit_band.h"
 #include "stability/lobes/lobes.h"
 
 namespace taplobe {
@@ -13,12 +14,21 @@ struct SolvedPoints {
   Findings findings;
 };
 
+/// See LobesOptions.
+struct Wanted {
+  bool band = false;
+  bool worst_feed = false;
+};
+
+inline Wanted wanted_by(const LobesOptions& options) { return {options.band, options.worst_feed}; }
+
 /// One structure, readied once for many cuts and speeds. It picks the method, adds the band and
 /// holds a poor fit against the measured lines. It keeps a reference to the structure.
 class LimitSolver {
  public:
   LimitSolver(const Structure& structure, Method method);
 
+  const Structure& structure() const { return structure_; }
   const Compliance& compliance() const { return whole_; }
 
   /// The measured lines that overrule a poor fit; empty for any other.
@@ -34,23 +44,23 @@ class LimitSolver {
   /// no modes to work on.
   bool uses_floquet(const Cut& cut) const;
 
-  SolvedPoints solve(const Cut& cut, const std::vector<double>& rev_per_s, bool band,
+  SolvedPoints solve(const Cut& cut, const std::vector<double>& rev_per_s, Wanted wanted,
                      const Progress& progress) const;
 
   /// The any-speed limit of turning or of the average method.
-  LimitEstimate asymptote(const Cut& cut, bool band) const;
+  LimitEstimate asymptote(const Cut& cut, Wanted wanted) const;
 
  private:
   /// The fastest speed that `automatic` leaves to the average method; zero for none.
-  double average_up_to(const MillingCut& cut, std::vector<double> rev_per_s,
+  double average_up_to(const MillingCut& cut, std::vector<double> rev_per_s, bool worst_feed,
                        const Progress& progress) const;
 
   std::vector<LobePoint> border_points(const Cut& cut, const std::vector<double>& rev_per_s,
-                                       bool band, const Progress& progress) const;
+                                       Wanted wanted, const Progress& progress) const;
   void add_border_bands(std::vector<LobePoint>& points, const Cut& cut,
                         const Progress& progress) const;
   SolvedPoints floquet_points(const MillingCut& cut, const std::vector<double>& rev_per_s,
-                              bool band, const Progress& progress) const;
+                              Wanted wanted, const Progress& progress) const;
 
   /// Gives each point that has no band the average method's, scaled to its limit.
   void borrow_bands(std::vector<LobePoint>& points, const MillingCut& cut,
@@ -66,6 +76,7 @@ class LimitSolver {
   Compliance whole_;
   std::optional<Compliance> overruling_;
   Findings findings_;
+  DrawnMachines machines_;
 };
 
 }  // namespace taplobe

@@ -61,8 +61,9 @@ void lower_to_exact_lobes(LobeChart& chart, const LimitSolver& solver, const Cut
     std::erase_if(known, [](const LobePoint& point) { return !point.limit; });
   }
   const auto add = [&](const std::vector<double>& speeds) {
-    std::ranges::move(solver.solve(searched, speeds, false, progress).points,
-                      std::back_inserter(known));
+    std::ranges::move(
+        solver.solve(searched, speeds, {.worst_feed = options.worst_feed}, progress).points,
+        std::back_inserter(known));
     std::ranges::sort(known, {}, &LobePoint::rev_per_s);
   };
   std::ranges::sort(known, {}, &LobePoint::rev_per_s);
@@ -74,10 +75,11 @@ void lower_to_exact_lobes(LobeChart& chart, const LimitSolver& solver, const Cut
   const LobePoint& lowest = *std::ranges::min_element(known, {}, &LobePoint::depth_m);
   if (lowest.depth_m() < envelope_m) {
     chart.any_speed.limit = lowest.limit;
+    chart.any_speed.feed_angle_rad = lowest.feed_angle_rad;
     if (chart.any_speed.band) {
       const auto high_m = chart.any_speed.band->high_m;
       chart.any_speed.band =
-          solver.solve(searched, {lowest.rev_per_s}, options.band, progress.silent())
+          solver.solve(searched, {lowest.rev_per_s}, wanted_by(options), progress.silent())
               .points.front()
               .band;
       chart.any_speed.band->high_m = std::min(chart.any_speed.band->high_m, high_m);
@@ -100,18 +102,22 @@ std::vector<LobePoint> lobe_points(const Structure& structure, const Cut& cut,
                                    const std::vector<double>& rev_per_s,
                                    const LobesOptions& options, const Progress& progress) {
   return LimitSolver(structure, options.method)
-      .solve(cut, rev_per_s, options.band, progress)
+      .solve(cut, rev_per_s, wanted_by(options), progress)
       .points;
 }
 
 LobeChart stability_lobes(const Structure& structure, const Cut& cut, const LobesOptions& options,
                           const Progress& progress) {
-  const LimitSolver solver(structure, options.method);
+  return stability_lobes(LimitSolver(structure, options.method), cut, options, progress);
+}
+
+LobeChart stability_lobes(const LimitSolver& solver, const Cut& cut, const LobesOptions& options,
+                          const Progress& progress) {
   SolvedPoints solved = solver.solve(cut, choose_speeds(options.speeds, solver.compliance(), cut),
-                                     options.band, progress);
+                                     wanted_by(options), progress);
   LobeChart chart{.points = std::move(solved.points),
-                  .any_speed = solver.asymptote(cut, options.band),
-                  .trust = structure.model.trust};
+                  .any_speed = solver.asymptote(cut, wanted_by(options)),
+                  .trust = solver.structure().model.trust};
   const bool any_exact = std::ranges::any_of(
       chart.points, [](const LobePoint& point) { return point.method == Method::exact; });
   chart.method = any_exact ? Method::exact : Method::average;
@@ -123,6 +129,7 @@ LobeChart stability_lobes(const Structure& structure, const Cut& cut, const Lobe
   if (const LobePoint& lowest = *std::ranges::min_element(chart.points, {}, &LobePoint::depth_m);
       lowest.depth_m() < chart.any_speed.depth_m()) {
     chart.any_speed.limit = lowest.limit;
+    chart.any_speed.feed_angle_rad = lowest.feed_angle_rad;
     if (chart.any_speed.band) {
       chart.any_speed.band->low_m = std::min(chart.any_speed.band->low_m, lowest.safe_depth_m());
     }

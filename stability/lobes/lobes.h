@@ -28,12 +28,20 @@ struct LobesOptions {
 
   /// Exact milling: whether speeds outside the chart are searched for the any-speed depth too.
   bool sweep = true;
+  /// For a cut that feeds every way: each limit is the least over all directions, and not that at
+  /// the cut's feed angle.
+  bool worst_feed = false;
 };
 
 /// The limit lies between these with 90% probability; either may be kNoChatter.
 struct DepthBand {
   double low_m = 0;
   double high_m = 0;
+};
+
+struct DirectedLimit {
+  Limit limit;
+  double feed_angle_rad = 0;
 };
 
 /// A limit with its doubts.
@@ -44,6 +52,10 @@ struct LimitEstimate {
   /// Only for a poor fit: the limit straight from the measured lines. `limit` is then the shallower
   /// of this and the fit's.
   std::optional<Limit> measured;
+  double feed_angle_rad = 0;  ///< At which `limit` holds.
+  /// For a cut that feeds every way, the least limit of all directions. Only stability/advice sets
+  /// it.
+  std::optional<DirectedLimit> worst;
 
   double depth_m() const { return depth_of(limit); }
 
@@ -83,6 +95,12 @@ struct LobeChart {
 /// The stability chart. Throws InputError where the method cannot be used on the structure.
 LobeChart stability_lobes(const Structure& structure, const Cut& cut,
                           const LobesOptions& options = {}, const Progress& progress = {});
+
+class LimitSolver;
+
+/// The same with a solver that is ready; `options.method` is not used.
+LobeChart stability_lobes(const LimitSolver& solver, const Cut& cut, const LobesOptions& options,
+                          const Progress& progress);
 
 /// The chart's points alone, at the given speeds; `options.speeds` is not used.
 std::vector<LobePoint> lobe_points(const Structure& structure, const Cut& cut,

@@ -6,7 +6,7 @@
 #include "acquisition/review/usable_band.h"
 #include "fitting/mass_loading.h"
 #include "fitting/uncertainty.h"
-#include "stability/frequency_domain/any_speed.h"
+#include "stability/lobes/feed_directions.h"
 
 namespace taplobe {
 namespace {
@@ -80,8 +80,8 @@ double least_any_speed_depth_m(const Structure& structure, const Cut& cut) {
     // Closer together near zero, since a light tool cannot have carried most of the range.
     if (const auto other =
             structure_at(structure, step * std::abs(step) / (1.0 * kSteps * kSteps))) {
-      least_m = std::min(least_m,
-                         depth_of(any_speed_limit(structure_compliance(*other).compliance, cut)));
+      least_m = std::min(
+          least_m, depth_of(worst_any_speed_limit(structure_compliance(*other).compliance, cut)));
     }
   }
   return least_m;

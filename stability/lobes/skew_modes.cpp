@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "stability/frequency_domain/any_speed.h"
+#include "stability/lobes/feed_directions.h"
 
 namespace taplobe {
 namespace {
@@ -81,14 +81,14 @@ std::optional<SkewMachine> worst_skew(const Model& model, const Cut& cut) {
   constexpr double kWorthTelling = 0.9;
   const std::vector<SharedPole> poles = shared_poles(model);
   const auto independent =
-      poles.empty() ? std::nullopt : any_speed_limit(model_compliance(model), cut);
+      poles.empty() ? std::nullopt : worst_any_speed_limit(model_compliance(model), cut);
   if (!independent) {
     return std::nullopt;
   }
   std::optional<SkewMachine> worst;
   const auto depth_m = [&](const std::vector<double>& signs) {
     Model askew = with_signs(model, poles, signs);
-    const auto limit = any_speed_limit(model_compliance(askew), cut);
+    const auto limit = worst_any_speed_limit(model_compliance(askew), cut);
     if (limit && limit->depth_m <
                      (worst ? worst->any_speed.depth_m : kWorthTelling * independent->depth_m)) {
       worst = {std::move(askew), *limit};

@@ -1,5 +1,6 @@
 #include "stability/remedies/dynamics.h"
 
+#include <algorithm>
 #include <limits>
 
 #include "base/parallel.h"
@@ -8,6 +9,21 @@
 #include "stability/frequency_domain/border.h"
 
 namespace taplobe {
+namespace {
+
+/// Infinite if the exact method suits none of the speeds.
+double slowest_exact_speed(const Poles& poles, const MillingCut& cut,
+                           std::vector<double> rev_per_s) {
+  constexpr double kMostExactWaves = 40;
+  std::ranges::sort(rev_per_s);
+  const auto slowest = std::ranges::partition_point(rev_per_s, [&](double speed) {
+    const ExactEffort effort = exact_effort(poles, cut, speed);
+    return !effort.feasible || effort.waves_between_teeth > kMostExactWaves;
+  });
+  return slowest == rev_per_s.end() ? std::numeric_limits<double>::infinity() : *slowest;
+}
+
+}  // namespace
 
 Dynamics dynamics_of(const Model& model) { return {model_compliance(model), poles_of(model)}; }
 
@@ -18,21 +34,20 @@ double any_speed_depth_m(const Compliance& compliance, const Cut& cut) {
 
 LobeChart chart_of(const Dynamics& dynamics, const Cut& cut, const std::vector<double>& rev_per_s,
                    const Progress& progress) {
-  constexpr double kMostExactWaves = 40;
   const auto* milling = std::get_if<MillingCut>(&cut);
   LobeChart chart;
   chart.method = milling != nullptr ? Method::average : Method::exact;
   std::vector<LobePoint*> by_border;
   std::vector<LobePoint*> by_floquet;
   std::vector<double> floquet_speeds;
+  const double slowest_exact =
+      milling != nullptr ? slowest_exact_speed(dynamics.poles, *milling, rev_per_s) : 0;
   chart.points.resize(rev_per_s.size());
   for (std::size_t i = 0; i < rev_per_s.size(); ++i) {
     LobePoint& point = chart.points[i];
     point.rev_per_s = rev_per_s[i];
     point.method = milling != nullptr ? Method::average : Method::exact;
-    const ExactEffort effort =
-        milling != nullptr ? exact_effort(dynamics.poles, *milling, rev_per_s[i]) : ExactEffort{};
-    if (milling != nullptr && effort.feasible && effort.waves_between_teeth <= kMostExactWaves) {
+    if (milling != nullptr && point.rev_per_s >= slowest_exact) {
       chart.method = point.method = Method::exact;
       by_floquet.push_back(&point);
       floquet_speeds.push_back(point.rev_per_s);

@@ -72,7 +72,7 @@ Tally compared(const Structure& measured, const Model& truth, Cut cut, Method me
         .front()
         .safe_depth_m();
   };
-  const auto [chart, recommended] = advise(measured, cut, {options, {.count = 2}});
+  const auto [chart, recommended, directions] = advise(measured, cut, {options, {.count = 2}});
   Tally tally;
   for (const LobePoint& point : chart.points) {
     if (const double depth_m = true_depth_m(point.rev_per_s); depth_m != kNoChatter) {

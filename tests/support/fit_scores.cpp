@@ -68,7 +68,7 @@ FitScore score_fit(std::uint64_t seed) {
   const TurningCut cut{.ks_pa = 2e9, .force_angle_rad = 60 * kDegree, .max_depth_m = 10};
   const double true_m = -1 / (2 * cut.ks_pa * least_real_part(machine.truth, cutting_axes(cut)));
   score.depth_error = any_speed_limit(model_compliance(model), cut).value().depth_m / true_m - 1;
-  const DepthBand band = any_speed_band(model, model_compliance({}), cut);
+  const DepthBand band = any_speed_band(DrawnMachines(model), model_compliance({}), cut);
   score.in_band = band.low_m <= true_m && true_m <= band.high_m;
   score_modes(machine, model, score);
   return score;

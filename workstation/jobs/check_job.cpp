@@ -30,7 +30,8 @@ Paragraph verdict(const CutCheck& check, const CheckRequest& request) {
   const std::optional<Limit>& limit = check.point.limit;
   const std::string beyond =
       !limit ? "the model finds no chatter up to " + display.length.text(searched_m)
-             : fmt::format("the model's limit is {}, where {}", describe(check.point, display),
+             : fmt::format("the model's limit{} is {}, where {}",
+                           check.point.worst ? " along +x" : "", describe(check.point, display),
                            limit->chatter_hz > 0
                                ? "chatter sets in at " + display.frequency.text(limit->chatter_hz)
                                : "the tool is pulled into the work");
@@ -155,6 +156,10 @@ Outcome check_job(const PreparedStructure& prepared, const CheckRequest& request
        {"limit_low_mm", limit["depth_low_mm"]},
        {"limit_high_mm", limit["depth_high_mm"]},
        {"method", to_string(check.point.method)}});
+  if (check.point.worst) {
+    outcome.json.set("worst_limit_mm", limit["worst_depth_mm"])
+        .set("worst_feed_angle_deg", limit["worst_feed_angle_deg"]);
+  }
   outcome.json.merge(to_json(check.load));
 
   Document& document = outcome.document;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "acquisition/live/impact_session.h"
+#include "stability/lobes/feed_directions.h"
 #include "stability/simulation/record_cut.h"
 #include "storage/disk.h"
 #include "storage/embedded.h"
@@ -49,20 +50,31 @@ struct Trial {
   std::string name;
   double rev_per_s = 0;
   double depth_m = 0;
+  double feed_angle_rad = 0;
 };
 
-/// The best cut, and the same depth at the speed that the chart says is worst for it.
+/// The best cut, and the same depth at the speed that the chart says is worst for it. Each feeds in
+/// the direction that is worst at its speed.
 std::vector<Trial> plan_trials(const Json& chart) {
   const Json best = chart["best"].items().at(0);
   const double best_rpm = best["rpm"].number();
   const double depth_m = best["depth_mm"].number() * 1e-3;
   const Json worst = std::ranges::min(chart["points"].items(), {}, [&](const Json& point) {
-    return point["depth_mm"].is_null() || point["rpm"].number() < best_rpm / 2
+    return point["worst_depth_mm"].is_null() || point["rpm"].number() < best_rpm / 2
                ? kNoChatter
-               : point["depth_mm"].number();
+               : point["worst_depth_mm"].number();
   });
-  return {{"best-cut", best_rpm / 60, depth_m},
-          {"wrong-speed", std::round(worst["rpm"].number() / 100) * 100 / 60, depth_m}};
+  const Json nearest = std::ranges::min(chart["points"].items(), {}, [&](const Json& point) {
+    return std::abs(point["rpm"].number() - best_rpm);
+  });
+  const auto angle_rad = [](const Json& point) {
+    return point["worst_feed_angle_deg"].is_null()
+               ? 0
+               : point["worst_feed_angle_deg"].number() * kDegree;
+  };
+  return {{"best-cut", best_rpm / 60, depth_m, angle_rad(nearest)},
+          {"wrong-speed", std::round(worst["rpm"].number() / 100) * 100 / 60, depth_m,
+           angle_rad(worst)}};
 }
 
 /// Cuts on the true machine with a microphone in a noisy room, and listens with the fitted model.
@@ -77,11 +89,12 @@ Outcome try_cut(const Trial& trial, const Model& truth, const ValidateRequest& k
                                        .noise = 0.03,
                                        .hum = 0.02,
                                        .echo = 0.3};
+  ValidateRequest request = known;
+  request.cut = fed_along(*known.cut, trial.feed_angle_rad);
   Recording recording =
-      record_cut(truth, *known.cut, trial.rev_per_s, trial.depth_m, microphone, progress);
+      record_cut(truth, *request.cut, trial.rev_per_s, trial.depth_m, microphone, progress);
   recording.name = trial.name + ".wav";
   write_recording(folder / recording.name, recording);
-  ValidateRequest request = known;
   request.rev_per_s = trial.rev_per_s;
   request.depth_m = trial.depth_m;
   return validate_job(recording, request, progress).outcome;
@@ -91,9 +104,10 @@ Paragraph truth_paragraph(const Model& truth, const Cut& cut, const Display& dis
                           const Progress& progress) {
   const LobeChart chart =
       stability_lobes({truth}, cut, {.speeds = {.count = 2}, .band = false}, progress);
-  return {fmt::format(
-      "The simulated machine's true modes, which the fit never saw, have a least limit of {}.",
-      describe(chart.any_speed, display))};
+  return {
+      fmt::format("The simulated machine's true modes, which the fit never saw, have a least limit "
+                  "along +x of {}.",
+                  describe(chart.any_speed, display))};
 }
 
 }  // namespace

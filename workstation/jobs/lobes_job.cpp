@@ -6,9 +6,11 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
+#include "stability/lobes/feed_directions.h"
 #include "stability/lobes/skew_modes.h"
 #include "stability/lobes/tip_structure.h"
 #include "workstation/report/views/cut_modes_view.h"
+#include "workstation/report/views/feed_direction_view.h"
 #include "workstation/report/views/lobes_view.h"
 #include "workstation/report/views/trial_marks.h"
 
@@ -21,7 +23,8 @@ constexpr std::size_t kMostNamedSources = 3;
 
 Paragraph any_speed_paragraph(const LobeChart& chart, const LobesRequest& request) {
   const Display& display = request.display;
-  const std::optional<Limit>& limit = chart.any_speed.limit;
+  const std::optional<Limit> limit =
+      chart.any_speed.worst ? chart.any_speed.worst->limit : chart.any_speed.limit;
   if (!limit) {
     return {"By these sources, no depth chatters at any speed."};
   }
@@ -40,6 +43,10 @@ Paragraph any_speed_paragraph(const LobeChart& chart, const LobesRequest& reques
 Paragraph limit_paragraph(const LobeChart& chart, const Display& display) {
   std::string text = fmt::format("With no doubt allowed for, the model's least limit is {}.",
                                  describe(chart.any_speed, display));
+  if (const std::optional<DirectedLimit>& worst = chart.any_speed.worst) {
+    text += fmt::format(" That is along +x; feeding at {:.0f} deg it is {}.",
+                        worst->feed_angle_rad / kDegree, display.length.text(worst->limit.depth_m));
+  }
   if (chart.simple_criterion_m) {
     text += fmt::format(" Merritt's simple criterion, which ignores phase, gives {}.",
                         display.length.text(*chart.simple_criterion_m));
@@ -98,6 +105,9 @@ std::vector<Block> answer(const Advice& advice, const LobesRequest& request) {
     blocks.emplace_back(recommended_table(advice.best, request.cut, request.display));
     blocks.emplace_back(margins_paragraph(chart, request));
   }
+  if (!advice.directions.empty()) {
+    blocks.emplace_back(directions_paragraph(advice.directions, request.cut, request.display));
+  }
   if (advice.reliable()) {
     blocks.emplace_back(any_speed_paragraph(chart, request));
   }
@@ -120,6 +130,9 @@ std::vector<Block> chart_evidence(const Advice& advice, std::vector<TrialCut> tr
   std::vector<Block> blocks{std::move(lobes)};
   if (chart.any_speed.limit) {
     blocks.emplace_back(limit_paragraph(chart, request.display));
+  }
+  if (!advice.directions.empty()) {
+    blocks.emplace_back(directions_plot(advice, request.cut, request.display));
   }
   if (Plot frequency = chatter_frequency_plot(chart, request.display); !frequency.series.empty()) {
     blocks.emplace_back(std::move(frequency));
@@ -199,12 +212,15 @@ Outcome lobes_job(const PreparedStructure& prepared, const LobesRequest& request
   const std::vector<ModeShare> shares = structure.unfitted_frfs.empty()
                                             ? mode_shares(structure.model, request.cut)
                                             : std::vector<ModeShare>();
-  const std::optional<SkewMachine> skew = worst_skew(structure.model, request.cut);
+  const std::optional<SkewMachine> skew =
+      worst_skew(structure.model, fed_along(request.cut, feed_angle_rad(request.cut)));
 
   Outcome outcome{
       .json = to_json(chart, request.cut), .findings = advice.findings(), .gives_depth = true};
   outcome.json.set("best", to_json(advice.best))
       .set("askew_any_speed_mm", skew ? Json(skew->any_speed.depth_m * 1e3) : Json())
+      .set("feed_directions",
+           advice.directions.empty() ? Json() : directions_json(advice.directions))
       .set("modes", to_json(structure.model, shares));
   outcome.files[".csv"] = [chart, cut = request.cut] { return to_csv(chart, cut); };
 

@@ -48,7 +48,7 @@ TEST(PoorFit, IsOverruledByTheMeasuredLines) {
                 .trust = Trust::poor,
                 .findings = {Finding::stop("poor_fit", "The fit misses the peak.")}},
       .fitted_frfs = {measured_lathe()}};
-  const auto [chart, cuts] = advice_on(structure, kTurning, "3000:6000:200");
+  const auto [chart, cuts, directions] = advice_on(structure, kTurning, "3000:6000:200");
   EXPECT_FALSE(chart.reliable());
   EXPECT_NEAR(chart.any_speed.limit->depth_m, 5.489e-3, 1e-5);
   EXPECT_THAT(chart.findings, Contains(Says("shallower of")));
@@ -147,7 +147,7 @@ TEST(TwoTaps, LeaveTheSideOfASkewModeOpenAndTheCutsHoldForEither) {
   EXPECT_NEAR(worst_skew(seen, cut).value().any_speed.depth_m, 2 * 0.02 * 1.02 * 1e8 / u / 1e9,
               1e-7);
 
-  const auto [chart, cuts] = advice_on({seen}, cut, "3000:6000");
+  const auto [chart, cuts, directions] = advice_on({seen}, cut, "3000:6000");
   EXPECT_NEAR(chart.any_speed.safe_depth_m(), 8.29e-3, 1e-5);
   for (const LobePoint& point : chart.points) {
     EXPECT_LE(point.safe_depth_m(), 1.0001 * depth_at(truth, cut, point.rev_per_s));

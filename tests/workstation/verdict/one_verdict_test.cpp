@@ -195,9 +195,10 @@ TEST_F(OneVerdict, ACutWhoseSimulationChattersIsNotCertainAndSaferOnesAreOffered
 }
 
 TEST_F(OneVerdict, TheAnySpeedDepthReadsTheSameInEveryView) {
+  const std::string along_x = typical_cut_ + "feed_angle = \"0 deg\"\n";
   store(round_tool_);
   command({"db", "add", "lathe/twin", scratch_.path("model.toml")});
-  const std::string cut = scratch_.write("cut.toml", typical_cut_);
+  const std::string cut = scratch_.write("cut.toml", along_x);
   const auto with_cut = [&](std::vector<std::string> words) {
     words.insert(words.end(), {"--cut", cut, "--rpm", "6000:16000:21"});
     std::string out = text_of(words).out;
@@ -205,7 +206,7 @@ TEST_F(OneVerdict, TheAnySpeedDepthReadsTheSameInEveryView) {
     return out;
   };
   const double safe_mm =
-      post("lobes", Json::object({{"cut", typical_cut_}, {"speeds", "6000:16000:21"}}))
+      post("lobes", Json::object({{"cut", along_x}, {"speeds", "6000:16000:21"}}))
           .json()["any_speed"]["safe_depth_mm"]
           .number();
   ASSERT_TRUE(safe_mm > 1 && safe_mm < 10) << safe_mm;

@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "stability/advice/input_checks.h"
+#include "stability/lobes/feed_directions.h"
 #include "storage/text/csv_writer.h"
 #include "workstation/report/views/lobes_view.h"
 
@@ -35,6 +36,24 @@ std::string effect(const LobeChart& before, const LobeChart& after,
   return fmt::format("{} the any-speed depth from {} to {}: {} times",
                      *ratio > 1 ? "raises" : "lowers", depth(before), depth(after),
                      significant(*ratio));
+}
+
+/// A remedy is designed for one direction of feed. This tells of another that chatters sooner.
+std::optional<Finding> worse_direction(const Compliance& compliance, const Cut& cut) {
+  constexpr double kNotable = 0.98;
+  const Cut worst = fed_the_worst_way(compliance, cut);
+  const double share = any_speed_depth_m(compliance, worst) / any_speed_depth_m(compliance, cut);
+  if (!(share < kNotable)) {
+    return std::nullopt;
+  }
+  const double angle_deg = feed_angle_rad(worst) / kDegree;
+  return Finding::caution(
+      "study_in_one_direction",
+      fmt::format("This study holds for feed along +x only. Feeding at {:.0f} deg, the any-speed "
+                  "depth is now {:.0f}% less.",
+                  angle_deg, 100 * (1 - share)),
+      fmt::format("For a cut that feeds every way, study it again with a feed angle of {:.0f} deg.",
+                  angle_deg));
 }
 
 Json points_json(const LobeChart& before, const LobeChart& after) {
@@ -69,8 +88,11 @@ BeforeAfter::BeforeAfter(const PreparedStructure& prepared, const StudyRequest& 
   const Dynamics dynamics = dynamics_of(prepared.structure.model);
   rev_per_s_ = choose_speeds(request.speeds, dynamics.compliance, request.cut);
   before_ = chart(dynamics, request.cut);
-  advised_ =
-      advise(prepared.structure, request.cut, {{request.speeds}, {.count = 0}}, progress).chart;
+  const Cut one_way = fed_along(request.cut, feed_angle_rad(request.cut));
+  advised_ = advise(prepared.structure, one_way, {{request.speeds}, {.count = 0}}, progress).chart;
+  if (const auto finding = worse_direction(dynamics.compliance, request.cut)) {
+    advised_.findings.insert(advised_.findings.begin(), *finding);
+  }
 }
 
 double BeforeAfter::safe_share(double now_m) const {
@@ -141,7 +163,7 @@ void BeforeAfter::add_basis(Outcome& outcome) const {
   }
   outcome.document.answer.emplace_back(Paragraph{fmt::format(
       "{}{} Make the change, then tap again before you cut.",
-      describe(request_.cut, request_.display),
+      describe(fed_along(request_.cut, feed_angle_rad(request_.cut)), request_.display),
       prepared_.names.empty() ? "" : " From " + word_list(prepared_.names, "and") + ".")});
 }
 

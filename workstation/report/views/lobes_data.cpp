@@ -73,6 +73,10 @@ Json to_json(const LimitEstimate& estimate) {
   json.set("depth_low_mm", estimate.band ? Json(estimate.band->low_m / kMillimetre) : Json());
   json.set("depth_high_mm", estimate.band ? Json(estimate.band->high_m / kMillimetre) : Json());
   json.set("safe_depth_mm", scaled(estimate.safe_m, kMillimetre));
+  if (estimate.worst) {
+    json.set("worst_depth_mm", estimate.worst->limit.depth_m / kMillimetre)
+        .set("worst_feed_angle_deg", estimate.worst->feed_angle_rad / kDegree);
+  }
   if (estimate.measured) {
     json.set("measured_depth_mm", estimate.measured->depth_m / kMillimetre);
   }

@@ -60,7 +60,9 @@ std::string description(const MillingCut& cut, const Display& display) {
   text += cut.helix_rad.empty() ? "" : ", helix " + angles(cut.helix_rad);
   text += cut.pitch_rad.empty() ? "" : ", pitch " + angles(cut.pitch_rad);
   text += slot ? "" : ", radial depth " + display.length.text(cut.radial_depth_m);
-  text += cut.feed_angle_rad == 0 ? ", feed along +x" : ", feed at " + angles({cut.feed_angle_rad});
+  text += cut.feeds_every_way       ? ", feed in any direction"
+          : cut.feed_angle_rad == 0 ? ", feed along +x"
+                                    : ", feed at " + angles({cut.feed_angle_rad});
   return text + fmt::format("; kt {}, kr {}", display.pressure.text(cut.kt_pa),
                             display.pressure.text(cut.kr_pa));
 }
@@ -164,6 +166,9 @@ Plot lobes_plot(const LobeChart& chart, const Cut& cut, const Display& display) 
   const bool banded = low.y != high.y;
   Series limit = limit_series(chart, cut, stopped ? "Doubtful limit" : "Limit", display);
   limit.ink = stopped ? Ink::bad : Ink::primary;
+  const bool every_way =
+      std::ranges::any_of(points, [](const LobePoint& point) { return point.worst.has_value(); });
+  limit.label += every_way ? " along +x" : "";
 
   Plot plot = empty_lobes_plot(cut, display);
   if (stopped) {
@@ -182,6 +187,14 @@ Plot lobes_plot(const LobeChart& chart, const Cut& cut, const Display& display) 
     limit.y_high = high.y;
   }
   plot.series.push_back(limit);
+  if (every_way) {
+    const Series worst = line([](const LobePoint& point) {
+      return point.worst ? point.worst->limit.depth_m : kNoChatter;
+    });
+    plot.series.push_back(styled(worst, "In the worst direction",
+                                 limit.mark == Mark::line ? Mark::thin_line : Mark::crosses,
+                                 Ink::bad));
+  }
   if (const double any_speed_m = chart.any_speed.safe_depth_m();
       chart.reliable() && any_speed_m < max_depth_m(cut)) {
     plot.rules.push_back({false, display.length.value(any_speed_m), "Stable at any speed"});
@@ -249,6 +262,12 @@ Table points_table(const LobeChart& chart, const Cut& cut, const Display& displa
   if (banded) {
     table.columns.push_back(display.length.label("90% band"));
   }
+  const bool every_way = std::ranges::any_of(
+      chart.points, [](const LobePoint& point) { return point.worst.has_value(); });
+  if (every_way) {
+    table.columns[1] = display.length.label("Limit along +x");
+    table.columns.push_back(display.length.label("Worst direction"));
+  }
   if (chart.reliable()) {
     table.columns.push_back(display.length.label("Safe depth"));
   }
@@ -261,6 +280,13 @@ Table points_table(const LobeChart& chart, const Cut& cut, const Display& displa
                           limit ? to_string(limit->kind) : ""});
     if (banded) {
       table.rows.back().push_back(point.band ? band_text(*point.band, display) : "");
+    }
+    if (every_way) {
+      table.rows.back().push_back(
+          point.worst ? fmt::format("{} at {:.0f} deg",
+                                    display.length.number(point.worst->limit.depth_m, 4),
+                                    point.worst->feed_angle_rad / kDegree)
+                      : "");
     }
     if (chart.reliable()) {
       table.rows.back().push_back(

@@ -19,8 +19,8 @@ double to_rpm(double rev_per_s);
 /// point is safe to the cut's maximum depth.
 Json to_json(const LobeChart& chart, const Cut& cut);
 
-/// {depth_mm, chatter_hz, kind, depth_low_mm, depth_high_mm, safe_depth_mm}, and measured_depth_mm
-/// for a poor fit.
+/// {depth_mm, chatter_hz, kind, depth_low_mm, depth_high_mm, safe_depth_mm}, worst_depth_mm and
+/// worst_feed_angle_deg for a cut that feeds every way, and measured_depth_mm for a poor fit.
 Json to_json(const LimitEstimate& estimate);
 
 /// {cutting_speed_m_per_min, feed_mm_per_min, removal_cm3_per_min, power_w, torque_nm}

@@ -129,6 +129,8 @@ export interface Limit {
   depth_high_mm: number | null;
   /** Null in a preview. */
   safe_depth_mm: number | null;
+  /** For a cut that feeds every way, where some direction chatters. */
+  worst_depth_mm?: number;
 }
 
 interface Load {

@@ -81,7 +81,7 @@ function MoreSettings() {
         <NumberField
           label={milling ? "Feed direction" : "Surface normal"}
           unit={angle}
-          placeholder="0"
+          placeholder={milling ? "any" : "0"}
           {...field("angleDeg")}
         />
         <NumberField label="Spindle power" unit={power} {...field("maxPowerKw")} />

@@ -98,8 +98,10 @@ function keysOf(props: LobesProps, trials: Trial[]): Key[] {
 
 function tracesOf({ chart, preview }: LobesProps, ceilingMm: number): Trace[] {
   const { length } = units.value;
+  const everyWay = chart.points.some((point) => point.worst_depth_mm !== undefined);
+  const name = everyWay ? "Limit along +x" : "Limit";
   const limit: Trace = {
-    label: preview ? "Limit (preview)" : chart.reliable ? "Limit" : "Doubtful limit",
+    label: preview ? "Limit (preview)" : chart.reliable ? name : "Doubtful limit",
     values: chart.points.map((point) => length.shown(point.depth_mm ?? chart.max_depth_mm)),
     ink: preview || chart.reliable ? "primary" : "bad",
     style: preview ? "dashed" : chart.points.length > DENSE_POINTS ? "thin" : "line",
@@ -110,8 +112,14 @@ function tracesOf({ chart, preview }: LobesProps, ceilingMm: number): Trace[] {
     ink: "secondary",
     style: "dashed",
   };
+  const worst: Trace = {
+    label: "In the worst direction",
+    values: chart.points.map((point) => length.shown(point.worst_depth_mm ?? chart.max_depth_mm)),
+    ink: "bad",
+    style: "thin",
+  };
   const binds = chart.allowed_depth_mm.some((depth) => depth !== null && depth < ceilingMm);
-  return binds ? [limit, machine] : [limit];
+  return [limit, ...(everyWay && !preview ? [worst] : []), ...(binds ? [machine] : [])];
 }
 
 function ReadOut(props: LobesProps & { at: Point | null }) {
@@ -127,13 +135,17 @@ function ReadOut(props: LobesProps & { at: Point | null }) {
   const depthMm = Math.max(0, length.stored(at[1]));
   const rate = chart.unit_load.removal_cm3_per_min;
   const below = (limit: number | null) => limit === null || depthMm < limit;
-  const doubtful = below(point.depth_mm) ? "May chatter" : "Chatters";
+  const inSome = below(point.worst_depth_mm ?? null)
+    ? "May chatter"
+    : "Chatters in some directions";
+  const doubtful = below(point.depth_mm) ? inSome : "Chatters";
   const standing = below(point.safe_depth_mm) ? "Stable" : doubtful;
   const readings = {
     Speed: `${fixed(point.rpm, 0)} rpm`,
     Depth: length.text(depthMm),
     Removal: rate === null ? "–" : removal.text(rate * point.rpm * depthMm),
     Limit: point.depth_mm === null ? "none" : length.text(point.depth_mm),
+    ...(point.worst_depth_mm && { "Worst direction": length.text(point.worst_depth_mm) }),
     "Chatter frequency": point.chatter_hz ? frequency.text(point.chatter_hz) : "–",
     Here: isVouched(props) ? standing : "Not known",
   };

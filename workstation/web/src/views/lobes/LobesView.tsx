@@ -16,7 +16,7 @@ import { LobesChart } from "./LobesChart";
 import "./lobes.css";
 
 const PREVIEW_INTERVAL_MS = 90;
-const SETTLING_MS = 200;
+const SETTLING_MS = 120;
 
 /** A quick chart while the controls move, and the exact one once they rest. */
 function useLobes() {
@@ -67,7 +67,11 @@ export function LobesView() {
           <div class="lobes-top">
             <Headline lobes={lobes?.reliable ? lobes : null} stale={busy} />
             <div class="lobes-state" role="status" aria-label="State of the chart">
-              {busy && <Busy text={chart ? "Preview" : (step ?? "Working")} />}
+              {busy && (
+                <Busy
+                  text={[chart ? "Preview" : null, step].filter(Boolean).join(" · ") || "Working"}
+                />
+              )}
               {!busy && lobes?.reliable && <Badge>{finished}</Badge>}
               <SimulatedBadge list={lobes?.findings} />
             </div>
