@@ -6,7 +6,9 @@
 #include <fmt/core.h>
 
 #include "fitting/plausibility.h"
+#include "stability/advice/edge_checks.h"
 #include "stability/cut/cut_properties.h"
+#include "stability/cut/edge_chord.h"
 #include "stability/frequency_domain/any_speed.h"
 #include "stability/frequency_domain/mean_force.h"
 
@@ -16,8 +18,8 @@ namespace {
 /// Directions closer than this, about 3 degrees, count as one.
 constexpr double kSameDirection = 0.05;
 
-/// The sources' directions as seen in the cutting plane, less those along the spindle.
-std::vector<Direction> covered_directions(const Structure& structure) {
+/// Those that were measured or declared rigid.
+std::vector<Direction> known_directions(const Structure& structure) {
   std::vector<Direction> all = structure.model.measured_directions;
   if (all.empty()) {
     for (const Mode& mode : structure.model.modes) {
@@ -30,8 +32,13 @@ std::vector<Direction> covered_directions(const Structure& structure) {
       all.push_back(frf.axes.response);
     }
   }
+  return all;
+}
+
+/// The same as seen in the cutting plane, less those along the spindle.
+std::vector<Direction> covered_directions(const Structure& structure) {
   std::vector<Direction> in_plane;
-  for (const Direction& direction : all) {
+  for (const Direction& direction : known_directions(structure)) {
     if (std::hypot(direction.x, direction.y) > kSameDirection) {
       in_plane.push_back(Direction::in_plane(direction.angle_rad()));
     }
@@ -130,6 +137,12 @@ std::optional<Finding> implausible_limit(const Structure& structure, const Cut& 
                                          const std::optional<Limit>& any_speed) {
   constexpr double kImplausiblyShallowM = 2e-6;
   constexpr double kImplausiblyDeepM = 1;
+  if (has_shaped_edge(cut) && depth_of(any_speed) > kImplausiblyDeepM) {
+    // Past a nose or a corner, more depth may add nothing along the flexible direction.
+    const Cut plain = with_plain_edge(cut);
+    return implausible_limit(structure, plain,
+                             any_speed_limit(structure_compliance(structure).compliance, plain));
+  }
   if (!any_speed) {
     // Without overlap, as in threading, a flexible machine too can be stable at every depth.
     const auto* turning = std::get_if<TurningCut>(&cut);
@@ -160,6 +173,7 @@ Findings input_findings(const Structure& structure, const Cut& cut,
   if (const auto uncovered = uncovered_direction(structure, cut)) {
     findings.push_back(*uncovered);
   }
+  add_findings(findings, edge_findings(structure, known_directions(structure), cut));
   add_findings(findings, structure.model.findings);
   add_findings(findings, structure.findings);
   // The average is already made without such a hit, so its fault is no concern of the answer.

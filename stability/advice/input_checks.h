@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "base/finding.h"
+#include "stability/cut/limit.h"
 #include "stability/lobes/structure.h"
 
 namespace taplobe {

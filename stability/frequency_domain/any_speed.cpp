@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "stability/cut/edge_chord.h"
+#include "stability/frequency_domain/depth_search.h"
 #include "stability/frequency_domain/mean_force.h"
 
 namespace taplobe {
@@ -10,6 +12,14 @@ namespace {
 
 /// A limit beyond this is the rounding error of a direction factor that is really zero.
 constexpr double kRigidDepthM = 1e6;
+
+/// A shaped edge is searched from a light finishing cut to far beyond any tool.
+constexpr double kFirstTrialM = 1e-4;
+constexpr double kLastTrialM = 10;
+constexpr double kShapedTolerance = 1e-11;
+
+/// Of the highest value on the grid: a lower one there hides no higher peak.
+constexpr double kWorthRefining = 0.7;
 
 struct Peak {
   double frequency_hz = 0;
@@ -38,10 +48,8 @@ Peak climb(const Function& function, Peak start, double step_hz,
 
 /// The highest point of a function that is never negative and that the grid resolves.
 template <typename Function>
-Peak highest(const Function& function, const std::vector<double>& grid_hz) {
-  constexpr double kWorthRefining = 0.7;
-  std::vector<double> values(grid_hz.size());
-  std::ranges::transform(grid_hz, values.begin(), function);
+Peak highest(const Function& function, const std::vector<double>& grid_hz,
+             const std::vector<double>& values) {
   const double threshold = values.empty() ? 0 : kWorthRefining * std::ranges::max(values);
   Peak best;
   for (std::size_t i = 0; i < values.size(); ++i) {
@@ -54,6 +62,13 @@ Peak highest(const Function& function, const std::vector<double>& grid_hz) {
     }
   }
   return best;
+}
+
+template <typename Function>
+Peak highest(const Function& function, const std::vector<double>& grid_hz) {
+  std::vector<double> values(grid_hz.size());
+  std::ranges::transform(grid_hz, values.begin(), function);
+  return highest(function, grid_hz, values);
 }
 
 /// The largest s = 1 / b with |g + s| = overlap |g|, or zero where there is none.
@@ -70,13 +85,11 @@ double strength(Complex gain, double overlap) {
 
 /// With little overlap, chatter is possible only in slivers of frequency around the places where
 /// the locus crosses the negative real axis. This is the grid with those places added.
-std::vector<double> grid_with_crossings(const Compliance& compliance, const MeanForce& force) {
-  const auto gain = [&](double frequency_hz) {
-    return loop_gains(force, compliance.at(frequency_hz))[0];
-  };
+template <typename Gain>
+std::vector<double> grid_with_crossings(const std::vector<double>& plain_hz, const Gain& gain) {
   std::vector<double> grid_hz;
   Complex last;
-  for (const double frequency_hz : compliance.grid_hz) {
+  for (const double frequency_hz : plain_hz) {
     const Complex now = gain(frequency_hz);
     if (last.imag() * now.imag() < 0 && std::min(last.real(), now.real()) < 0) {
       double low_hz = grid_hz.back();
@@ -93,16 +106,77 @@ std::vector<double> grid_with_crossings(const Compliance& compliance, const Mean
   return grid_hz;
 }
 
+/// The peak of the strength with a lathe tool's chord, whose overlap is |K' G| / |K G|.
+Peak strongest_turning(const GriddedCompliance& compliance, const SpaceForce& force) {
+  const auto gain = [&](double frequency_hz) {
+    return trace(product(force.stiffness_pa, compliance.at(frequency_hz)));
+  };
+  const auto strongest = [&](double frequency_hz) {
+    const SpaceCompliance g = compliance.at(frequency_hz);
+    const Complex now = trace(product(force.stiffness_pa, g));
+    return now == 0.0
+               ? 0
+               : strength(now, magnitude(trace(product(force.delayed_pa, g))) / magnitude(now));
+  };
+  return highest(strongest, grid_with_crossings(compliance.grid_hz(), gain));
+}
+
+/// The same in milling. The strength at `likely_hz` rules out most frequencies by their size alone.
+Peak strongest_milling(const GriddedCompliance& compliance, const SpaceForce& force,
+                       double likely_hz) {
+  const auto of_loop = [](const SpaceCompliance& loop) {
+    double most = 0;
+    for (const Complex& gain : eigenvalues(loop)) {
+      most = std::max(most, -2 * gain.real());
+    }
+    return most;
+  };
+  const auto strongest = [&](double frequency_hz) {
+    return of_loop(product(force.stiffness_pa, compliance.at(frequency_hz)));
+  };
+  double most = strongest(likely_hz);
+  std::vector<double> values(compliance.grid_hz().size());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const SpaceCompliance loop = product(force.stiffness_pa, compliance.on_grid(i));
+    values[i] = 2 * size_of(loop) > kWorthRefining * most ? of_loop(loop) : 0;
+    most = std::max(most, values[i]);
+  }
+  return highest(strongest, compliance.grid_hz(), values);
+}
+
 }  // namespace
 
+std::optional<Limit> any_speed_limit(const GriddedCompliance& compliance, const Cut& cut,
+                                     double tolerance) {
+  if (compliance.grid_hz().empty()) {
+    return std::nullopt;
+  }
+  Peak peak{compliance.grid_hz().back()};
+  return first_limit_from(kFirstTrialM, kLastTrialM, tolerance, [&](double depth_m) {
+    const SpaceForce force = space_force(cut, depth_m);
+    peak = force.rank_one
+               ? strongest_turning(compliance, force)
+               : strongest_milling(compliance, force,
+                                   std::max(peak.frequency_hz, compliance.grid_hz().front()));
+    return Nearness{depth_m * peak.value, peak.frequency_hz};
+  });
+}
+
 std::optional<Limit> any_speed_limit(const Compliance& compliance, const Cut& cut) {
+  if (!is_plane_problem(compliance, cut)) {
+    return any_speed_limit(GriddedCompliance(compliance), cut, kShapedTolerance);
+  }
   const MeanForce force = mean_force(cut);
   const auto strongest = [&](double frequency_hz) {
     const Eigenvalues gains = loop_gains(force, compliance.at(frequency_hz));
     return std::max(strength(gains[0], force.overlap), strength(gains[1], force.overlap));
   };
-  const Peak peak = highest(
-      strongest, force.overlap < 1 ? grid_with_crossings(compliance, force) : compliance.grid_hz);
+  const auto gain = [&](double frequency_hz) {
+    return loop_gains(force, compliance.at(frequency_hz))[0];
+  };
+  const Peak peak =
+      highest(strongest, force.overlap < 1 ? grid_with_crossings(compliance.grid_hz, gain)
+                                           : compliance.grid_hz);
   if (peak.value * kRigidDepthM < 1) {
     return std::nullopt;
   }
@@ -111,6 +185,18 @@ std::optional<Limit> any_speed_limit(const Compliance& compliance, const Cut& cu
 }
 
 std::optional<double> simple_criterion_m(const Compliance& compliance, const TurningCut& cut) {
+  if (has_shaped_edge(cut)) {
+    const auto limit = first_limit_from(kFirstTrialM, kLastTrialM, 1e-8, [&](double depth_m) {
+      const SpaceForce force = space_force(cut, depth_m);
+      const auto size = [&](double frequency_hz) {
+        const SpaceCompliance g = space_compliance(compliance, frequency_hz);
+        const double now = magnitude(trace(product(force.stiffness_pa, g)));
+        return now + std::max(now, magnitude(trace(product(force.delayed_pa, g))));
+      };
+      return Nearness{depth_m * highest(size, compliance.grid_hz).value};
+    });
+    return limit ? std::optional(limit->depth_m) : std::nullopt;
+  }
   const Axes axes = cutting_axes(cut);
   const auto size = [&](double frequency_hz) {
     return magnitude(compliance.at(frequency_hz).along(axes));

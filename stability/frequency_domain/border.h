@@ -11,10 +11,13 @@
 
 namespace taplobe {
 
+class SpaceBorder;
+
 /// The border of stability in the frequency domain: the least b > 0 for which, at some frequency,
 ///   det(I + b ((1 - overlap exp(-j w T)) K + j w (C / V) D) G(j w)) = 0.
 /// For turning that is Merritt's equation, and exact. For milling it is the average method of
-/// Altintas and Budak, which ignores the helix and misses the flip lobes of light cuts.
+/// Altintas and Budak, which ignores the helix and misses the flip lobes of light cuts. With a
+/// shaped edge the matrices are 3 x 3 and change with b: see SpaceForce.
 class Border {
  public:
   Border(Compliance compliance, const Cut& cut);
@@ -24,7 +27,8 @@ class Border {
 
  private:
   struct Tables;
-  std::shared_ptr<const Tables> tables_;
+  std::shared_ptr<const Tables> tables_;      ///< For a plane problem,
+  std::shared_ptr<const SpaceBorder> space_;  ///< or for any other.
 };
 
 }  // namespace taplobe

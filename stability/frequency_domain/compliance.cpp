@@ -1,6 +1,7 @@
 #include "stability/frequency_domain/compliance.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <iterator>
 #include <limits>
@@ -24,14 +25,28 @@ Complex pole_hz(const Mode& mode) {
   return mode.frequency_hz * Complex(std::sqrt(1 - zeta * zeta), zeta);
 }
 
-/// A mode with all that does not depend on frequency worked out.
-struct PlaneMode {
+/// A mode with all that does not depend on frequency worked out, for three entries of the matrix.
+struct ReadyMode {
   double seconds_per_cycle;
   double twice_damping;
-  double xx;
-  double xy;
-  double yy;
+  std::array<double, 3> weights;
 };
+
+std::array<Complex, 3> summed(const std::vector<ReadyMode>& modes, double frequency_hz) {
+  Complex first;
+  Complex second;
+  Complex third;
+  for (const ReadyMode& mode : modes) {
+    const double r = frequency_hz * mode.seconds_per_cycle;
+    const double real = 1 - r * r;
+    const double imag = mode.twice_damping * r;
+    const Complex response = Complex(real, -imag) * (1 / (real * real + imag * imag));
+    first += mode.weights[0] * response;
+    second += mode.weights[1] * response;
+    third += mode.weights[2] * response;
+  }
+  return {first, second, third};
+}
 
 }  // namespace
 
@@ -63,29 +78,31 @@ Compliance model_compliance(const Model& model) {
 }
 
 Compliance model_compliance(const Model& model, std::vector<double> grid_hz) {
-  std::vector<PlaneMode> modes;
+  std::vector<ReadyMode> plane;
+  std::vector<ReadyMode> axial;
   for (const Mode& mode : model.modes) {
-    const Direction& v = mode.direction;
+    const auto [x, y, z] = mode.direction;
     const double k = mode.stiffness_n_per_m;
-    modes.push_back({1 / mode.frequency_hz, 2 * mode.damping_ratio, v.x * v.x / k, v.x * v.y / k,
-                     v.y * v.y / k});
-  }
-  const auto at = [modes](double frequency_hz) {
-    Complex xx;
-    Complex xy;
-    Complex yy;
-    for (const PlaneMode& mode : modes) {
-      const double r = frequency_hz * mode.seconds_per_cycle;
-      const double real = 1 - r * r;
-      const double imag = mode.twice_damping * r;
-      const Complex response = Complex(real, -imag) * (1 / (real * real + imag * imag));
-      xx += mode.xx * response;
-      xy += mode.xy * response;
-      yy += mode.yy * response;
+    const double period_s = 1 / mode.frequency_hz;
+    if (x != 0 || y != 0) {
+      plane.push_back({period_s, 2 * mode.damping_ratio, {x * x / k, x * y / k, y * y / k}});
     }
-    return ComplianceMatrix{xx, xy, xy, yy};
-  };
-  return {at, std::move(grid_hz)};
+    if (z != 0) {
+      axial.push_back({period_s, 2 * mode.damping_ratio, {x * z / k, y * z / k, z * z / k}});
+    }
+  }
+  Compliance compliance{[plane](double frequency_hz) {
+                          const auto [xx, xy, yy] = summed(plane, frequency_hz);
+                          return ComplianceMatrix{xx, xy, xy, yy};
+                        },
+                        std::move(grid_hz)};
+  if (!axial.empty()) {
+    compliance.axial = [axial](double frequency_hz) {
+      const auto [xz, yz, zz] = summed(axial, frequency_hz);
+      return AxialCompliance{xz, yz, xz, yz, zz};
+    };
+  }
+  return compliance;
 }
 
 Compliance operator+(const Compliance& first, const Compliance& second) {
@@ -97,6 +114,12 @@ Compliance operator+(const Compliance& first, const Compliance& second) {
   Compliance sum{[a = first.at, b = second.at](double frequency_hz) {
     return a(frequency_hz) + b(frequency_hz);
   }};
+  sum.axial = first.axial ? first.axial : second.axial;
+  if (first.axial && second.axial) {
+    sum.axial = [a = first.axial, b = second.axial](double frequency_hz) {
+      return a(frequency_hz) + b(frequency_hz);
+    };
+  }
   std::ranges::set_union(first.grid_hz, second.grid_hz, std::back_inserter(sum.grid_hz));
   std::erase_if(sum.grid_hz, [&](double frequency_hz) { return !shared.contains(frequency_hz); });
   return sum;

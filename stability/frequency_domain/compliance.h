@@ -31,6 +31,19 @@ struct ComplianceMatrix {
   }
 };
 
+/// The rest of the compliance in three axes.
+struct AxialCompliance {
+  Complex xz;
+  Complex yz;
+  Complex zx;
+  Complex zy;
+  Complex zz;
+
+  friend AxialCompliance operator+(const AxialCompliance& a, const AxialCompliance& b) {
+    return {a.xz + b.xz, a.yz + b.yz, a.zx + b.zx, a.zy + b.zy, a.zz + b.zz};
+  }
+};
+
 /// The compliance between tool and workpiece as a function of frequency: all that turning and the
 /// average method need to know of a machine.
 struct Compliance {
@@ -40,6 +53,9 @@ struct Compliance {
   /// Rising frequencies, close enough that no resonance hides between two of them; results are
   /// refined between them. Chatter is sought from the first to the last only.
   std::vector<double> grid_hz;
+
+  /// Empty where nothing moves along z. It stands apart because a square shoulder never asks.
+  std::function<AxialCompliance(double)> axial;
 };
 
 /// A grid from 0 Hz to far above the modes, with steps of a fraction of the distance to the nearest
@@ -56,7 +72,7 @@ struct MeasuredCompliance {
 };
 
 /// Straight from the lines of measured FRFs, inside their usable bands, with any exponential window
-/// and pickup mass taken out. The FRFs may lie along any directions of the plane; what they leave
+/// and pickup mass taken out. The FRFs may lie along any directions; what they leave
 /// open is rigid, xy stands for a missing yx, and the tool's and the workpiece's add.
 MeasuredCompliance measured_compliance(std::span<const Frf> frfs);
 

@@ -33,6 +33,7 @@ struct MeanForce {
   bool rank_one = false;  ///< Turning: K G and D G share one eigenvalue that is not zero.
 };
 
+/// The part of SpaceForce in the plane, which is all that counts where is_plane_problem().
 MeanForce mean_force(const Cut& cut);
 
 /// From the cutting force's direction to the surface normal.
@@ -46,6 +47,8 @@ Eigenvalues eigenvalues(Complex trace, Complex determinant);
 
 /// `values` in the order that best continues `neighbour`.
 Eigenvalues in_order_of(const Eigenvalues& neighbour, const Eigenvalues& values);
+std::array<Complex, 3> in_order_of(const std::array<Complex, 3>& neighbour,
+                                   const std::array<Complex, 3>& values);
 
 inline Complex trace_of_product(const PlaneMatrix& m, const ComplianceMatrix& g) {
   return m.xx * g.xx + m.xy * g.yx + m.yx * g.xy + m.yy * g.yy;

@@ -21,14 +21,14 @@ constexpr double kSteepestFallRad = 150 * kDegree;
 /// The grid is made finer than the lines wherever their phase turns by more than this.
 constexpr double kGridTurnRad = 0.25;
 
-/// The usable lines of one FRF, corrected, and its part in each of xx, xy, yx and yy.
+/// The usable lines of one FRF, corrected, and its part in each entry of the matrix.
 struct Lines {
   std::vector<double> frequency_hz;
   std::vector<Complex> compliance;
   std::vector<double> fall_rad;  ///< Of the phase, from each line to the next.
   Axes axes;
   Body body = Body::tool;
-  std::array<double, 4> weights{};
+  Eigen::Matrix3d weights = Eigen::Matrix3d::Zero();
 
   /// Across a resonance it is 1 / G that runs straight between lines, and a chord of G itself would
   /// cut off the peak. Past its ends an FRF goes on as a spring below and a mass above; that serves
@@ -181,26 +181,27 @@ Lines usable_lines(const Frf& frf, Findings& findings) {
 void assign_weights(std::vector<Lines>& all, Body body) {
   constexpr double kSymmetricPenalty = 1e-10;
   constexpr double kSkewPenalty = 1e-5;
-  const double half = std::sqrt(0.5);
-  const auto row_of = [&](const Axes& axes) {
-    const Direction& a = axes.response;
-    const Direction& b = axes.force;
-    return Eigen::Vector4d(a.x * b.x, a.y * b.y, half * (a.x * b.y + a.y * b.x),
-                           half * (a.x * b.y - a.y * b.x));
+  using Entries = Eigen::Matrix<double, 9, 1>;
+  const auto row_of = [](const Direction& a, const Direction& b) -> Entries {
+    return (Eigen::Vector3d(a.x, a.y, a.z) * Eigen::RowVector3d(b.x, b.y, b.z)).eval().reshaped();
   };
-  Eigen::Matrix4d normal =
-      Eigen::Vector4d(kSymmetricPenalty, kSymmetricPenalty, kSymmetricPenalty, kSkewPenalty)
-          .asDiagonal();
+  Eigen::Matrix<double, 9, 9> normal = kSymmetricPenalty * Eigen::Matrix<double, 9, 9>::Identity();
+  for (const auto& [a, b] :
+       {std::pair{kAxisX, kAxisY}, std::pair{kAxisY, kAxisZ}, std::pair{kAxisZ, kAxisX}}) {
+    const Entries skew = row_of(a, b) - row_of(b, a);
+    normal += (kSkewPenalty / 2 * skew).lazyProduct(skew.transpose());
+  }
   for (const Lines& lines : all) {
     if (lines.body == body) {
-      normal += row_of(lines.axes) * row_of(lines.axes).transpose();
+      const Entries row = row_of(lines.axes.response, lines.axes.force);
+      normal += row.lazyProduct(row.transpose());
     }
   }
   const auto solver = normal.partialPivLu();
   for (Lines& lines : all) {
     if (lines.body == body) {
-      const Eigen::Vector4d w = solver.solve(row_of(lines.axes));
-      lines.weights = {w[0], half * (w[2] + w[3]), half * (w[2] - w[3]), w[1]};
+      lines.weights =
+          solver.solve(row_of(lines.axes.response, lines.axes.force)).eval().reshaped(3, 3);
     }
   }
 }
@@ -233,10 +234,10 @@ MeasuredCompliance measured_compliance(std::span<const Frf> frfs) {
   constexpr double kOutOfPlane = 1e-3;
   MeasuredCompliance result;
   auto all = std::make_shared<std::vector<Lines>>();
+  bool axial = false;
   for (const Frf& frf : frfs) {
-    if (std::abs(frf.axes.response.z) < kOutOfPlane && std::abs(frf.axes.force.z) < kOutOfPlane) {
-      all->push_back(usable_lines(frf, result.findings));
-    }
+    all->push_back(usable_lines(frf, result.findings));
+    axial = axial || std::abs(frf.axes.response.z) + std::abs(frf.axes.force.z) > kOutOfPlane;
   }
   assign_weights(*all, Body::tool);
   assign_weights(*all, Body::workpiece);
@@ -246,10 +247,22 @@ MeasuredCompliance measured_compliance(std::span<const Frf> frfs) {
     for (const Lines& lines : *all) {
       const Complex g = lines.at(frequency_hz);
       const auto& w = lines.weights;
-      sum = sum + ComplianceMatrix{w[0] * g, w[1] * g, w[2] * g, w[3] * g};
+      sum = sum + ComplianceMatrix{w(0, 0) * g, w(0, 1) * g, w(1, 0) * g, w(1, 1) * g};
     }
     return sum;
   };
+  if (axial) {
+    result.compliance.axial = [all](double frequency_hz) {
+      AxialCompliance sum;
+      for (const Lines& lines : *all) {
+        const Complex g = lines.at(frequency_hz);
+        const auto& w = lines.weights;
+        sum =
+            sum + AxialCompliance{w(0, 2) * g, w(1, 2) * g, w(2, 0) * g, w(2, 1) * g, w(2, 2) * g};
+      }
+      return sum;
+    };
+  }
   return result;
 }
 

@@ -10,7 +10,7 @@ namespace taplobe {
 
 Amplification::Amplification(const Model& model, const Cut& cut, double rev_per_s, double depth_m)
     : compliance_(model_compliance(model)),
-      force_(mean_force(cut)),
+      force_(space_force(cut, depth_m)),
       period_s_(1 / (rev_per_s * edge_count(cut))),
       depth_m_(depth_m) {
   if (const std::optional<double> diameter_m = diameter_of(cut)) {
@@ -22,22 +22,18 @@ Amplification::Amplification(const Model& model, const Cut& cut, double rev_per_
 
 double Amplification::at(double frequency_hz) const {
   const double omega = kTwoPi * frequency_hz;
-  const Complex chip = depth_m_ * (1.0 - std::polar(force_.overlap, -omega * period_s_));
-  const Complex rub(0, depth_m_ * omega * damper_n_s_per_m2_);
-  const PlaneMatrix& k = force_.stiffness_pa;
-  const PlaneMatrix& d = force_.damper;
-  const ComplianceMatrix g = compliance_.at(frequency_hz);
-  const Complex trace = chip * trace_of_product(k, g) + rub * trace_of_product(d, g);
+  const SpaceEigenvalues gains =
+      loop_gains(force_, space_compliance(compliance_, frequency_hz),
+                 std::polar(1.0, -omega * period_s_), {0, omega * damper_n_s_per_m2_});
+  const Complex sum = gains[0] + gains[1] + gains[2];
   if (force_.rank_one) {
-    return 1 / magnitude(1.0 + trace);
+    return 1 / magnitude(1.0 + depth_m_ * sum);
   }
-  const Complex force_determinant = (chip * k.xx + rub * d.xx) * (chip * k.yy + rub * d.yy) -
-                                    (chip * k.xy + rub * d.xy) * (chip * k.yx + rub * d.yx);
   double factor = 0;
-  for (const Complex& gain : eigenvalues(trace, force_determinant * determinant(g))) {
-    // A rigid direction has no gain, and would put a floor of 1 under the other.
-    if (magnitude(gain) >= 1e-6 * magnitude(trace)) {
-      factor = std::max(factor, 1 / magnitude(1.0 + gain));
+  for (const Complex& gain : gains) {
+    // A rigid direction has no gain, and would put a floor of 1 under the others.
+    if (magnitude(gain) >= 1e-5 * magnitude(sum)) {
+      factor = std::max(factor, 1 / magnitude(1.0 + depth_m_ * gain));
     }
   }
   return factor;

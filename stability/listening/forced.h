@@ -8,6 +8,7 @@
 #include "stability/cut/cut.h"
 #include "stability/frequency_domain/compliance.h"
 #include "stability/frequency_domain/mean_force.h"
+#include "stability/frequency_domain/space_force.h"
 
 namespace taplobe {
 
@@ -39,7 +40,7 @@ class Amplification {
   std::vector<Point> scan(const Band& band) const;
 
   Compliance compliance_;
-  MeanForce force_;
+  SpaceForce force_;
   double period_s_;
   double depth_m_;
   double damper_n_s_per_m2_ = 0;  ///< C / V

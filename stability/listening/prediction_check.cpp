@@ -7,6 +7,7 @@
 
 #include "fitting/resonances.h"
 #include "stability/frequency_domain/mean_force.h"
+#include "stability/frequency_domain/space_force.h"
 #include "stability/lobes/tip_structure.h"
 
 namespace taplobe {
@@ -97,13 +98,13 @@ bool band_allows(const LobePoint& point, double depth_m, bool chattered) {
 }  // namespace
 
 double mode_gain(const Mode& mode, const Cut& cut, double frequency_hz) {
-  const MeanForce force = mean_force(cut);
-  const PlaneMatrix& k = force.stiffness_pa;
+  const SpaceForce force = space_force(cut, typical_depth_m(cut));
   const Direction& v = mode.direction;
-  const double felt_pa =
-      force.rank_one
-          ? std::abs(k.along(v))
-          : std::hypot(v.x, v.y) * std::hypot(k.xx * v.x + k.xy * v.y, k.yx * v.x + k.yy * v.y);
+  const auto pushed = [&](const Direction& axis) { return between(axis, force.stiffness_pa, v); };
+  const double felt_pa = force.rank_one
+                             ? std::abs(pushed(v))
+                             : std::hypot(v.x, v.y) * std::hypot(pushed(kAxisX), pushed(kAxisY)) +
+                                   std::abs(v.z * pushed(kAxisZ));
   return felt_pa * magnitude(compliance(mode, frequency_hz));
 }
 

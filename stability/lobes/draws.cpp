@@ -33,6 +33,10 @@ double squared_size(const ComplianceMatrix& g) {
   return std::norm(g.xx) + std::norm(g.xy) + std::norm(g.yx) + std::norm(g.yy);
 }
 
+AxialCompliance times(double factor, const AxialCompliance& g) {
+  return {factor * g.xz, factor * g.yz, factor * g.zx, factor * g.zy, factor * g.zz};
+}
+
 ComplianceMatrix times(double factor, const ComplianceMatrix& g) {
   return {factor * g.xx, factor * g.xy, factor * g.yx, factor * g.yy};
 }
@@ -98,14 +102,13 @@ Model changed(const Model& model, const ModeChanges& changes) {
 
 namespace {
 
-Compliance changed_to_first_order(const Model& model, Compliance result,
-                                  const ModeChanges& changes) {
-  constexpr double kNudge = 1e-5;
-  ModeChanges nudges = changes;
-  std::ranges::for_each(nudges, [](double& change) { change *= kNudge; });
-  result.at = [plain = result.at, nudged = model_compliance(changed(model, nudges), {}).at,
-               band = known_band(model)](double frequency_hz) {
-    const ComplianceMatrix g = plain(frequency_hz);
+constexpr double kNudge = 1e-5;
+
+/// One part of a compliance, moved as far as `nudged` shows over kNudge.
+template <typename Part>
+Part extrapolated(const Part& plain, const Part& nudged, const Band& band) {
+  return [plain, nudged, band](double frequency_hz) {
+    const auto g = plain(frequency_hz);
     if (band.empty() || band.contains(frequency_hz)) {
       return g + times(1 / kNudge, nudged(frequency_hz) + times(-1, g));
     }
@@ -113,6 +116,17 @@ Compliance changed_to_first_order(const Model& model, Compliance result,
     const double fading = frequency_hz > edge_hz ? std::pow(edge_hz / frequency_hz, 2) : 1;
     return g + times(fading / kNudge, nudged(edge_hz) + times(-1, plain(edge_hz)));
   };
+}
+
+Compliance changed_to_first_order(const Model& model, Compliance result,
+                                  const ModeChanges& changes) {
+  ModeChanges nudges = changes;
+  std::ranges::for_each(nudges, [](double& change) { change *= kNudge; });
+  const Compliance nudged = model_compliance(changed(model, nudges), {});
+  result.at = extrapolated(result.at, nudged.at, known_band(model));
+  if (result.axial) {
+    result.axial = extrapolated(result.axial, nudged.axial, known_band(model));
+  }
   return result;
 }
 

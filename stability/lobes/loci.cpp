@@ -33,22 +33,25 @@ std::vector<double> drawn_frequencies(const Structure& structure, const Complian
 
 RealParts real_parts(const Structure& structure, const Cut& cut) {
   const Compliance whole = structure_compliance(structure).compliance;
-  const MeanForce force = mean_force(cut);
-  const double scale_pa = direction_factor_scale_pa(cut);
+  const SpaceForce force = force_at_limit(cut, any_speed_limit(whole, cut));
   RealParts parts{drawn_frequencies(structure, whole, cut)};
   for (const Mode& mode : structure.model.modes) {
-    const double factor = force.stiffness_pa.along(mode.direction) / scale_pa;
+    const double factor = direction_factor(force, mode.direction);
     std::vector<double>& curve = parts.modes.emplace_back();
     for (const double frequency_hz : parts.frequency_hz) {
       curve.push_back(factor * compliance(mode, frequency_hz).real());
     }
   }
   for (const double frequency_hz : parts.frequency_hz) {
-    const Eigenvalues gains = loop_gains(force, whole.at(frequency_hz));
-    const bool coupled = magnitude(gains[0] * gains[1]) > 1e-9 * std::norm(gains[0] + gains[1]);
-    parts.total.push_back(
-        (coupled ? std::min(gains[0].real(), gains[1].real()) : (gains[0] + gains[1]).real()) /
-        scale_pa);
+    // A rigid direction has no gain, and would put a ceiling of zero over the others.
+    const SpaceCompliance g = space_compliance(whole, frequency_hz);
+    const SpaceEigenvalues gains = loop_gains(force, g);
+    const double largest = magnitude(std::ranges::max(gains, {}, magnitude));
+    double least = largest;
+    for (const Complex& gain : gains) {
+      least = magnitude(gain) > 1e-5 * largest ? std::min(least, gain.real()) : least;
+    }
+    parts.total.push_back(force.scale_pa > 0 ? least / force.scale_pa : 0);
   }
   return parts;
 }

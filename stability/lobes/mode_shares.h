@@ -4,6 +4,8 @@
 
 #include "fitting/resonances.h"
 #include "stability/cut/cut.h"
+#include "stability/cut/limit.h"
+#include "stability/frequency_domain/space_force.h"
 
 namespace taplobe {
 
@@ -21,8 +23,11 @@ struct ModeShare {
   double share = 0;
 };
 
-/// v' K v over u: the resultant cutting coefficient times the mean number of edges in the cut.
-double direction_factor_scale_pa(const Cut& cut);
+/// The force from which direction factors are taken: a shaped edge's is that at its limit.
+SpaceForce force_at_limit(const Cut& cut, const std::optional<Limit>& any_speed);
+
+/// u = v' K v over the force's scale.
+double direction_factor(const SpaceForce& force, const Direction& mode);
 
 /// One for each of the model's modes, in their order.
 std::vector<ModeShare> mode_shares(const Model& model, const Cut& cut);

@@ -22,7 +22,7 @@ struct Attachment {
   double mass_kg = 0;
   double stiffness_n_per_m = 0;
   double damper_n_s_per_m = 0;
-  std::vector<Direction> directions = {kAxisX, kAxisY};  ///< In the plane, at right angles.
+  std::vector<Direction> directions = {kAxisX, kAxisY};  ///< At right angles.
   Body body = Body::tool;
 
   /// Of the mass on its spring, with the machine held still.

@@ -5,6 +5,7 @@
 
 #include "base/parallel.h"
 #include "stability/frequency_domain/any_speed.h"
+#include "stability/frequency_domain/space_force.h"
 #include "stability/remedies/dynamics.h"
 
 namespace taplobe {
@@ -42,6 +43,12 @@ OrientationStudy study_orientation(const Compliance& compliance, const Cut& cut,
     progress.advance("Turning the cut", static_cast<double>(i) / kAngles);
     const double angle_rad = static_cast<double>(i) * kDegree;
     study.limits[i] = {angle_rad, any_speed_depth_m(compliance, with_orientation(cut, angle_rad))};
+    if (!is_plane_problem(compliance, cut) && compliance.axial) {
+      // With a mode that leans out of the plane, the opposite way is another cut.
+      study.limits[i].depth_m =
+          std::min(study.limits[i].depth_m,
+                   any_speed_depth_m(compliance, with_orientation(cut, angle_rad + kPi)));
+    }
     stiffness[i] = dynamic_stiffness(compliance, angle_rad);
   });
   study.worst = std::ranges::min(study.limits, {}, &OrientedLimit::depth_m);

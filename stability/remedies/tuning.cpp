@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "stability/cut/edge_chord.h"
 #include "stability/frequency_domain/mean_force.h"
 #include "stability/remedies/maximise.h"
 #include "stability/remedies/mode_changes.h"
@@ -56,9 +57,14 @@ AbsorberDesign design_absorber(const Model& model, const Cut& cut, const Absorbe
   AbsorberDesign design;
   design.governing = governing_resonances(model, cut).front().peak;
   design.bare_depth_m = any_speed_depth_m(model_compliance(model), cut);
-  const Attachment blank{.mass_kg = options.mass_kg,
-                         .directions = along_or_in_plane(options.direction),
-                         .body = options.body.value_or(design.governing.body)};
+  // Only a shaped edge feels z, and there an absorber may have to act along it.
+  const Direction wanted = options.direction.value_or(design.governing.direction);
+  const bool axial =
+      has_shaped_edge(cut) && std::abs(wanted.z) > (options.direction ? 0 : std::sqrt(0.5));
+  const Attachment blank{
+      .mass_kg = options.mass_kg,
+      .directions = axial ? std::vector{wanted} : along_or_in_plane(options.direction),
+      .body = options.body.value_or(design.governing.body)};
   for (const Direction& direction : blank.directions) {
     design.mass_ratio += options.mass_kg / design.governing.mass_kg() *
                          std::pow(dot(direction, design.governing.direction), 2);
@@ -106,6 +112,11 @@ AbsorberDesign design_absorber(const Model& model, const Cut& cut, const Absorbe
 FlexibleToolDesign design_flexible_tool(const Model& model, const Cut& cut,
                                         const FlexibleToolOptions& options,
                                         const Progress& progress) {
+  if (has_shaped_edge(cut)) {
+    throw InputError(
+        "A flexible tool is designed for a force in proportion to the depth, and this cut states a "
+        "radius or an entering angle. Use a cut without them, or design an absorber.");
+  }
   governing_resonances(model, cut);  // Refuses a cut that cannot chatter.
   FlexibleToolDesign design;
   design.bare_depth_m = any_speed_depth_m(model_compliance(model), cut);

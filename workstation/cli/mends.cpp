@@ -13,8 +13,8 @@ const std::map<std::string_view, std::string_view> kWaysByCode{
     {"delay_fitted", "The command is taplobe calibrate delay."},
     {"delay_suspected", "The option is taplobe fit --delay fit."},
     {"direction_missing",
-     "Name the directions as in x=FILE y=FILE, with x=rigid or y=rigid for one that does not "
-     "move."},
+     "Name the directions as in x=FILE y=FILE z=FILE, with y=rigid or z=rigid for one that does "
+     "not move."},
     {"direction_unchecked", "Name each source's direction, as in x=FILE y=FILE xy=FILE."},
     {"hits_differ", "Files of different directions are named as in x=FILE y=FILE."},
     {"no_force", "Columns are named with --columns; taplobe fit shows the ring-down."},
@@ -35,6 +35,8 @@ const std::map<std::string_view, std::string_view> kWaysByCode{
     {"trial_chattered", "The command is taplobe trial learn."},
     {"learnt_model", "taplobe trial learn -o CUT.toml writes them."},
     {"unit_unsure", "The option is --columns."},
+    {"z_unchecked", "Add the source z=FILE, or z=rigid."},
+    {"z_not_felt", "The keys are entering_angle, corner_radius and nose_radius."},
 };
 
 }  // namespace

@@ -92,7 +92,8 @@ Table mode_shares_table(const Model& model, const std::vector<ModeShare>& shares
     const Mode& mode = part.peak;
     const ModeShare share = share_of(part, shares);
     table.rows.push_back(
-        {fmt::format("{}{}{}", part.modes.front() + 1,
+        {fmt::format("{}{}{}{}", part.modes.front() + 1,
+                     std::abs(mode.direction.z) > std::sqrt(0.5) ? ", along z" : "",
                      mode.body == Body::workpiece ? ", workpiece" : "",
                      mode.residual ? ", outside the band" : ""),
          display.frequency.number(mode.frequency_hz, 4), significant(mode.omega_rad_per_s(), 4),

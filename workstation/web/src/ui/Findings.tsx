@@ -7,6 +7,7 @@ const MOST_BESIDE = 3;
 type Link = [view: string, words: string];
 
 const TAP_AGAIN: Link = ["tap/x", "Tap again"];
+const TAP_Z: Link = ["tap/z", "Tap z"];
 const MODES: Link = ["modes", "See the fit"];
 const DEVICE: Link = ["device", "Check the sensors"];
 const TRIALS: Link = ["listen", "Go to the trial cuts"];
@@ -28,14 +29,17 @@ const PLACES: Partial<Record<string, Link[]>> = {
   rate_wrong: [DEVICE],
   skew_modes: [["tap/45deg", "Tap at 45°"]],
   trial_chattered: [TRIALS],
+  z_unchecked: [TAP_Z],
 };
 
-function placesOf({ code }: Finding): Link[] {
+function placesOf({ code, text }: Finding): Link[] {
   if (code !== "direction_missing") {
     return PLACES[code] ?? [];
   }
   const tapped = summary.value?.tests.filter((test) => test.in_use).flatMap((test) => test.axes);
-  return ["x", "y"].filter((axis) => !tapped?.includes(axis)).map((a) => [`tap/${a}`, `Tap ${a}`]);
+  const untapped = ["x", "y"].filter((axis) => !tapped?.includes(axis));
+  const places = untapped.map((axis): Link => [`tap/${axis}`, `Tap ${axis}`]);
+  return text.includes("covers z") ? [...places, TAP_Z] : places;
 }
 
 function Places({ finding, class: look }: { finding: Finding; class?: string }) {

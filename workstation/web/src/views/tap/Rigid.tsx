@@ -18,8 +18,9 @@ export function Rigid({ axes }: { axes: string }) {
     <Card class="folded">
       <Disclosure title={`Nothing moves along ${axes}?`}>
         <p>
-          A flexure or a thin wall gives in one direction only. A cutter in a spindle gives in every
-          direction, and calling one of them rigid makes the depths too deep.
+          {axes === "z"
+            ? "Solid work on a heavy machine hardly moves along the spindle. A thin plate or floor does, and calling it rigid makes the depths of a face mill or a ball nose too deep."
+            : "A flexure or a thin wall gives in one direction only. A cutter in a spindle gives in every direction, and calling one of them rigid makes the depths too deep."}
         </p>
         <div class="row">
           <Button busy={action.busy} onClick={declare}>

@@ -60,7 +60,7 @@ export function TapView({ axes }: { axes: string }) {
       {shown === "hammer" && <HammerStart axes={axes} last={last} />}
       {shown === "shaker" && <ShakerStart axes={axes} last={last} />}
       {shown === "file" && <FileImport axes={axes} />}
-      {(axes === "x" || axes === "y") && <Rigid axes={axes} />}
+      {["x", "y", "z"].includes(axes) && <Rigid axes={axes} />}
     </>
   );
 }
