@@ -138,7 +138,7 @@ Peak strongest_milling(const GriddedCompliance& compliance, const SpaceForce& fo
   std::vector<double> values(compliance.grid_hz().size());
   for (std::size_t i = 0; i < values.size(); ++i) {
     const SpaceCompliance loop = product(force.stiffness_pa, compliance.on_grid(i));
-    values[i] = 2 * size_of(loop) > kWorthRefining * most ? of_loop(loop) : 0;
+    values[i] = 2 * frobenius(loop) > kWorthRefining * most ? of_loop(loop) : 0;
     most = std::max(most, values[i]);
   }
   return highest(strongest, compliance.grid_hz(), values);

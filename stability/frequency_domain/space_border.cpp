@@ -81,11 +81,11 @@ class SpaceCurves {
 
   /// Bounds on |L|: the part of the chip, and that of the damper over C / V.
   double size(const Node& node) const {
-    return size_of(product(force_.stiffness_pa, node.g)) +
-           size_of(product(force_.delayed_pa, node.g));
+    return frobenius(product(force_.stiffness_pa, node.g)) +
+           frobenius(product(force_.delayed_pa, node.g));
   }
   double rub_size(const Node& node) const {
-    return kTwoPi * node.frequency_hz * size_of(product(force_.damper, node.g));
+    return kTwoPi * node.frequency_hz * frobenius(product(force_.damper, node.g));
   }
 
  private:

@@ -124,7 +124,7 @@ SpaceCompliance product(const SpaceMatrix& m, const SpaceCompliance& g) {
   return result;
 }
 
-double size_of(const SpaceCompliance& m) {
+double frobenius(const SpaceCompliance& m) {
   double squares = 0;
   for (const auto& row : m) {
     for (const Complex& entry : row) {

@@ -45,7 +45,7 @@ SpaceCompliance product(const SpaceMatrix& m, const SpaceCompliance& g);
 inline Complex trace(const SpaceCompliance& m) { return m[0][0] + m[1][1] + m[2][2]; }
 
 /// The root of the sum of the squared entries. No eigenvalue is larger.
-double size_of(const SpaceCompliance& m);
+double frobenius(const SpaceCompliance& m);
 
 /// The eigenvalues of a 3 x 3 matrix, in no set order.
 using SpaceEigenvalues = std::array<Complex, 3>;

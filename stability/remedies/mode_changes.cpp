@@ -59,7 +59,7 @@ std::string to_string(ModeProperty property) {
   return std::array{"stiffness", "mass", "damping"}.at(static_cast<std::size_t>(property));
 }
 
-std::pair<bool, double> extent_of(const ModeChange& change) {
+std::pair<bool, double> size_of(const ModeChange& change) {
   return {!change.mode, std::abs(std::log(change.factor))};
 }
 
@@ -153,7 +153,7 @@ std::vector<ModeChange> least_changes(const Model& model, const Cut& cut, double
     changes[i].factor = least_factor(model, cut, changes[i], depth_m).value_or(0);
   });
   std::erase_if(changes, [](const ModeChange& change) { return change.factor == 0; });
-  std::ranges::stable_sort(changes, {}, extent_of);
+  std::ranges::stable_sort(changes, {}, size_of);
   return changes;
 }
 
