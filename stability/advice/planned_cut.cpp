@@ -7,12 +7,14 @@
 #include <fmt/core.h>
 
 #include "stability/advice/safe_depths.h"
+#include "stability/cut/machine_limits.h"
 #include "stability/exact/exact.h"
 
 namespace taplobe {
 namespace {
 
-Findings broken_limits(const Cut& cut, const PlannedCut& plan, const CutLoad& load) {
+Findings broken_limits(const Cut& cut, const PlannedCut& plan, const CutCheck& check) {
+  const CutLoad& load = check.load;
   constexpr double kRounding = 1e-9;
   const CutLimits& limits = limits_of(cut);
   Findings findings;
@@ -32,9 +34,13 @@ Findings broken_limits(const Cut& cut, const PlannedCut& plan, const CutLoad& lo
   compare("spindle's speed range", plan.rev_per_s, limits.min_rev_per_s, limits.max_rev_per_s);
   compare("allowed cutting speed", load.cutting_speed_m_per_s, limits.min_cutting_speed_m_per_s,
           limits.max_cutting_speed_m_per_s);
-  compare("spindle's power", load.power_w, {}, limits.max_power_w);
+  compare("spindle's power", load.power_w, {}, available_power_w(limits, plan.rev_per_s));
   compare("spindle's torque", load.torque_nm, {}, limits.max_torque_nm);
   compare("flute length", plan.depth_m, {}, limits.flute_length_m);
+  if (check.simulation) {
+    compare("tolerance", std::abs(check.simulation->surface_error_m), {},
+            limits.max_surface_error_m);
+  }
   return findings;
 }
 
@@ -113,7 +119,7 @@ CutCheck check_cut(const Structure& measured, const Cut& cut, const PlannedCut& 
         "island. Ramping in, or a varying depth, passes through chatter."));
   }
   const bool settles = add_simulation(check, structure, cut, plan, progress);
-  add_findings(check.findings, broken_limits(cut, plan, check.load));
+  add_findings(check.findings, broken_limits(cut, plan, check));
   // Only the first few are shown at once, so those on this very cut come first.
   add_findings(check.findings, solved.findings);
   add_findings(check.findings, machine.findings());

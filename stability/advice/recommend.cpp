@@ -9,8 +9,11 @@
 #include <fmt/core.h>
 
 #include "base/parallel.h"
+#include "stability/advice/proving_cuts.h"
 #include "stability/advice/safe_depths.h"
-#include "stability/simulation/simulate.h"
+#include "stability/cut/edge_chord.h"
+#include "stability/cut/machine_limits.h"
+#include "stability/frequency_domain/depth_search.h"
 
 namespace taplobe {
 namespace {
@@ -19,10 +22,12 @@ namespace {
 struct SafePoint {
   double rev_per_s = 0;
   double depth_m = 0;
+  double finishing_m = kNoChatter;  ///< About where the surface error uses up the tolerance.
 };
 
 struct Candidate {
   RecommendedCut cut;
+  double safe_m = 0;
   double score = 0;
   bool simulated = false;
 };
@@ -32,19 +37,39 @@ struct Allowance {
   Constraint constraint = Constraint::flute_length;
 };
 
+/// The depth at which the cut takes this torque; empty where it cannot be said, or none does.
+std::optional<double> depth_at_torque_m(const Cut& cut, double torque_nm) {
+  constexpr double kTrialM = 1e-3;
+  constexpr double kDeepestM = 10;
+  const auto share = [&](double depth_m) {
+    return cut_load(cut, 1, depth_m).torque_nm.value_or(0) / torque_nm;
+  };
+  if (!cut_load(cut, 1, kTrialM).torque_nm) {
+    return std::nullopt;
+  }
+  if (!has_shaped_edge(cut)) {
+    return kTrialM / share(kTrialM);
+  }
+  const auto reached = first_limit_from(kTrialM, kDeepestM, 1e-10,
+                                        [&](double depth_m) { return Nearness{share(depth_m)}; });
+  return reached ? std::optional(reached->depth_m) : std::nullopt;
+}
+
 std::optional<Allowance> allowance(const Cut& cut, double rev_per_s) {
   const CutLimits& limits = limits_of(cut);
-  const CutLoad per_metre = cut_load(cut, rev_per_s, 1);
   std::optional<Allowance> least;
-  const auto apply = [&](Constraint constraint, std::optional<double> most,
-                         std::optional<double> per_depth) {
-    if (most && per_depth && (!least || *most / *per_depth < least->depth_m)) {
-      least = {*most / *per_depth, constraint};
+  const auto apply = [&](Constraint constraint, std::optional<double> depth_m) {
+    if (depth_m && (!least || *depth_m < least->depth_m)) {
+      least = {*depth_m, constraint};
     }
   };
-  apply(Constraint::flute_length, limits.flute_length_m, 1);
-  apply(Constraint::power, limits.max_power_w, per_metre.power_w);
-  apply(Constraint::torque, limits.max_torque_nm, per_metre.torque_nm);
+  apply(Constraint::flute_length, limits.flute_length_m);
+  if (const auto power_w = available_power_w(limits, rev_per_s)) {
+    apply(Constraint::power, depth_at_torque_m(cut, *power_w / (kTwoPi * rev_per_s)));
+  }
+  if (limits.max_torque_nm) {
+    apply(Constraint::torque, depth_at_torque_m(cut, *limits.max_torque_nm));
+  }
   return least;
 }
 
@@ -81,11 +106,47 @@ class Chooser {
       best.depth_m = allowed->depth_m;
       best.limited_by = allowed->constraint;
     }
-    best.load = cut_load(cut_, rev_per_s, best.depth_m);
+    for (const SafePoint& point : around(rev_per_s, options_.speed_margin)) {
+      if (point.finishing_m < best.depth_m) {
+        best.depth_m = point.finishing_m;
+        best.limited_by = Constraint::tolerance;
+      }
+    }
+    return scored(best, safe_m);
+  }
+
+  Candidate scored(RecommendedCut cut, double safe_m) const {
+    cut.load = cut_load(cut_, cut.rev_per_s, cut.depth_m);
 
     // Where the power holds the removal rate level, the cut farthest from chatter wins.
     constexpr double kTieBreak = 1e-3;
-    return {best, rev_per_s * best.depth_m * (1 - kTieBreak * best.depth_m / safe_m)};
+    const double removal = cut.load.removal_m3_per_s.value_or(cut.rev_per_s * cut.depth_m);
+    return {cut, safe_m, safe_m > 0 ? removal * (1 - kTieBreak * cut.depth_m / safe_m) : 0};
+  }
+
+  /// The surface error swings through zero at each resonance, so a tolerance has pockets of its
+  /// own. A speed that cannot be simulated here is reported when a cut is proved at it.
+  void find_finishing_depths(const CutProver& prover, const Progress& progress) {
+    std::vector<SafePoint*> chosen;
+    for (SafePoint& point : points_) {
+      if (point.rev_per_s >= usable_.low_rev_per_s && point.rev_per_s <= usable_.high_rev_per_s &&
+          point.depth_m > 0 &&
+          (chosen.empty() ||
+           point.rev_per_s > chosen.back()->rev_per_s * (1 + options_.speed_margin / 4))) {
+        chosen.push_back(&point);
+      }
+    }
+    parallel_for(chosen.size(), [&](std::size_t i) {
+      progress.advance("Surface errors",
+                       static_cast<double>(i) / static_cast<double>(chosen.size()));
+      SafePoint& point = *chosen[i];
+      try {
+        point.finishing_m =
+            prover.finishing_depth_m(point.rev_per_s, std::min(point.depth_m, max_depth_m(cut_)));
+      } catch (const InputError&) {
+        point.finishing_m = kNoChatter;
+      }
+    });
   }
 
   /// The speeds whose score beats all others nearby, best first. Speeds that the user listed one by
@@ -184,6 +245,59 @@ std::string no_allowed_speed(const Cut& cut) {
           : "or more");
 }
 
+Findings assumed_speed_findings(const Cut& cut, const LobeChart& chart) {
+  const std::optional<double> assumed_m_per_s = assumed_top_cutting_speed(cut);
+  const double top_rev_per_s = std::ranges::max(chart.points, {}, &LobePoint::rev_per_s).rev_per_s;
+  const auto top_m_per_s = cut_load(cut, top_rev_per_s, 0).cutting_speed_m_per_s;
+  if (!assumed_m_per_s || top_m_per_s.value_or(0) < 0.999 * *assumed_m_per_s) {
+    return {};
+  }
+  return {Finding::caution(
+      "cutting_speed_assumed",
+      fmt::format(
+          "The cut names no material, so no cut is recommended above {:.0f} m/min, which is "
+          "the most for {} with such a cutting coefficient. Your tool may allow far less.",
+          60 * *assumed_m_per_s, operation_name(cut)),
+      "Name the material, or give the highest cutting speed.")};
+}
+
+Findings simulation_findings(const Recommendations& chosen) {
+  if (chosen.unsettled_pockets.empty()) {
+    return {};
+  }
+  if (chosen.best.empty()) {
+    return {Finding::caution(
+        "simulation_chatters",
+        "No cut is recommended: in each pocket that was tried, the full simulation chatters even "
+        "far "
+        "below the limit. Edge forces do that where the chip is thin.",
+        "Raise the feed, or use a sharper edge. Tilt a ball nose so that its tip does not cut.")};
+  }
+  return {Finding::caution("simulation_chatters",
+                           "At some speeds the full simulation chatters below the limit: edge "
+                           "forces, runout, uneven teeth or the jolt of entry set it off. The "
+                           "recommended cuts were made shallow enough to settle.",
+                           "Check any other cut before you make it.")};
+}
+
+Findings tolerance_findings(const Cut& cut, const Recommendations& chosen) {
+  const auto unproved = [](const RecommendedCut& one) { return !one.outcome; };
+  if (!limits_of(cut).max_surface_error_m) {
+    return {};
+  }
+  if (chosen.best.empty() && chosen.unsettled_pockets.empty()) {
+    return {Finding::caution("tolerance_unmet",
+                             "No cut is recommended: none keeps the surface within the tolerance.",
+                             "Lessen the runout or the feed, or widen the tolerance.")};
+  }
+  if (std::ranges::any_of(chosen.best, unproved)) {
+    return {Finding::caution(
+        "tolerance_unchecked",
+        "The tolerance was not checked, since that takes a simulation of each cut.")};
+  }
+  return {};
+}
+
 /// Takes the chart's peaks, best first, until the best few are known to be safe. Checking a peak
 /// can only lower its score, so the search ends once no other peak could win.
 class Shortlist {
@@ -194,21 +308,29 @@ class Shortlist {
         cut_(cut),
         options_(options),
         progress_(progress),
+        prover_(machines, cut, options, progress),
+        simulates_(chart.reliable() && prover_.has_modes()),
         chooser_(cut, chart, options),
-        peaks_(chooser_.peaks(listed)),
         listed_(listed),
         chatter_hz_(chart.any_speed.limit ? chart.any_speed.limit->chatter_hz : 0),
-        count_(static_cast<std::size_t>(options.count)) {}
+        count_(static_cast<std::size_t>(options.count)) {
+    if (simulates_ && limits_of(cut).max_surface_error_m) {
+      chooser_.find_finishing_depths(prover_, progress);
+    }
+    peaks_ = chooser_.peaks(listed);
+  }
 
   bool empty() const { return peaks_.empty(); }
 
-  Recommendations choose(bool simulate) {
+  Recommendations choose() {
     do {
       verify_peaks();
-    } while (simulate && simulate_leaders());
+    } while (simulates_ && simulate_leaders());
     for (std::size_t i = 0; i < std::min(count_, verified_.size()); ++i) {
       result_.best.push_back(verified_[i].cut);
     }
+    add_findings(result_.findings, simulation_findings(result_));
+    add_findings(result_.findings, tolerance_findings(cut_, result_));
     return result_;
   }
 
@@ -216,7 +338,7 @@ class Shortlist {
   void verify_peaks() {
     for (; next_ < peaks_.size(); ++next_) {
       const Candidate& peak = peaks_[next_];
-      if (verified_.size() >= 3 * count_ ||
+      if (verified_.size() + 2 * dropped_ >= 3 * count_ || peak.cut.depth_m == 0 ||
           (verified_.size() >= count_ && peak.score <= verified_[count_ - 1].score)) {
         return;
       }
@@ -247,71 +369,41 @@ class Shortlist {
     std::ranges::sort(verified_, std::greater(), &Candidate::score);
   }
 
-  bool settles(double rev_per_s, double depth_m) const {
-    return std::ranges::all_of(machines_, [&](const SafeDepths& machine) {
-      const Structure& structure = machine.structure();
-      return !structure.unfitted_frfs.empty() ||
-             cut_settles(structure.model, cut_, rev_per_s, depth_m, progress_.silent());
-    });
-  }
-
-  /// Steps down until the simulation settles at a depth and at that less the margin. Returns the
-  /// former if it is not the candidate's own, and zero if there is none.
-  std::optional<double> settling_depth_m(const RecommendedCut& cut) const {
-    constexpr double kStep = 0.85;
-    constexpr int kMostSteps = 20;
-    if (settles(cut.rev_per_s, cut.depth_m)) {
-      return std::nullopt;
-    }
-    double depth_m = cut.depth_m;
-    for (int step = 0; step < kMostSteps; ++step) {
-      depth_m *= kStep;
-      if (settles(cut.rev_per_s, depth_m) &&
-          settles(cut.rev_per_s, depth_m * (1 - options_.depth_margin))) {
-        return depth_m;
-      }
-    }
-    return 0;
-  }
-
   /// Simulates those of the best few that have not been. Returns whether any was lowered.
   bool simulate_leaders() {
     progress_.advance("Simulating the cuts", 0);
     const std::size_t leaders = std::min(count_, verified_.size());
-    std::vector<std::optional<double>> lowered_m(leaders);
+    std::vector<std::optional<ProvenCut>> proven(leaders);
     std::vector<std::string> refusals(leaders);
     parallel_for(leaders, [&](std::size_t i) {
       try {
         if (!std::exchange(verified_[i].simulated, true)) {
-          lowered_m[i] = settling_depth_m(verified_[i].cut);
+          proven[i] = prover_.prove(verified_[i].cut);
         }
       } catch (const InputError& error) {
         refusals[i] = error.what();
       }
     });
+    bool lowered = false;
     for (std::size_t i = 0; i < leaders; ++i) {
-      if (lowered_m[i]) {
-        lower(verified_[i], *lowered_m[i]);
+      if (proven[i]) {
+        lowered = lowered || proven[i]->cut.depth_m < verified_[i].cut.depth_m;
+        accept(verified_[i], *proven[i]);
       } else if (!refusals[i].empty() && !has_code(result_.findings, "not_simulated")) {
         result_.findings.push_back(Finding::note(
             "not_simulated", "Not every recommended cut was simulated. " + refusals[i]));
       }
     }
-    std::erase_if(verified_, [](const Candidate& one) { return one.cut.depth_m == 0; });
+    dropped_ += std::erase_if(verified_, [](const Candidate& one) { return one.cut.depth_m == 0; });
     std::ranges::sort(verified_, std::greater(), &Candidate::score);
-    return std::ranges::any_of(lowered_m, [](const auto& depth_m) { return depth_m.has_value(); });
+    return lowered;
   }
 
-  void lower(Candidate& candidate, double safe_m) {
-    const double rev_per_s = candidate.cut.rev_per_s;
-    result_.unsettled_pockets.push_back({rev_per_s, safe_m});
-    add_findings(result_.findings,
-                 {Finding::caution("simulation_chatters",
-                                   "At some speeds the full simulation chatters below the limit: "
-                                   "runout, uneven teeth or the jolt of entry set it off. The "
-                                   "recommended cuts were made shallow enough to settle.",
-                                   "Check any other cut before you make it.")});
-    candidate = chooser_.candidate(rev_per_s, safe_m);
+  void accept(Candidate& candidate, const ProvenCut& proven) {
+    if (proven.settled_m) {
+      result_.unsettled_pockets.push_back({proven.cut.rev_per_s, *proven.settled_m});
+    }
+    candidate = chooser_.scored(proven.cut, candidate.safe_m);
     candidate.simulated = true;
   }
 
@@ -319,12 +411,15 @@ class Shortlist {
   const Cut& cut_;
   RecommendOptions options_;
   const Progress& progress_;
+  CutProver prover_;
+  bool simulates_;
   Chooser chooser_;
   std::vector<Candidate> peaks_;
   bool listed_;
   double chatter_hz_;
   std::size_t count_;
   std::size_t next_ = 0;
+  std::size_t dropped_ = 0;          ///< Pockets in which no depth would do.
   std::vector<Candidate> verified_;  ///< Best first.
   Recommendations result_;
 };
@@ -332,7 +427,8 @@ class Shortlist {
 }  // namespace
 
 std::string to_string(Constraint constraint) {
-  constexpr std::array kNames{"chatter", "power", "torque", "flute_length", "max_depth"};
+  constexpr std::array kNames{"chatter",   "power",     "torque",   "flute_length",
+                              "max_depth", "tolerance", "vibration"};
   return kNames.at(static_cast<std::size_t>(constraint));
 }
 
@@ -345,14 +441,16 @@ Recommendations recommend_cuts(std::span<const SafeDepths> machines, const Cut& 
                                const LobeChart& chart, bool listed, const RecommendOptions& options,
                                const Progress& progress) {
   if (chart.points.empty() || options.count < 1 ||
-      (!chart.any_speed.limit && !chart.simple_criterion_m)) {
+      (!chart.any_speed.limit && !chart.simple_criterion_m && !has_shaped_edge(cut))) {
     return {};
   }
   Shortlist shortlist(machines, cut, chart, listed, options, progress);
-  if (shortlist.empty()) {
-    return {.findings = {Finding::caution("no_allowed_speed", no_allowed_speed(cut))}};
-  }
-  return shortlist.choose(chart.reliable());
+  Recommendations chosen = shortlist.empty()
+                               ? Recommendations{.findings = {Finding::caution(
+                                                     "no_allowed_speed", no_allowed_speed(cut))}}
+                               : shortlist.choose();
+  add_findings(chosen.findings, assumed_speed_findings(cut, chart));
+  return chosen;
 }
 
 }  // namespace taplobe

@@ -8,11 +8,12 @@
 #include "base/finding.h"
 #include "stability/cut/cut_properties.h"
 #include "stability/lobes/lobes.h"
+#include "stability/simulation/simulate.h"
 
 namespace taplobe {
 
 /// What keeps a recommended cut from going deeper.
-enum class Constraint { chatter, power, torque, flute_length, max_depth };
+enum class Constraint { chatter, power, torque, flute_length, max_depth, tolerance, vibration };
 
 /// The enumerator's name, such as `flute_length`.
 std::string to_string(Constraint constraint);
@@ -31,6 +32,7 @@ struct RecommendedCut {
   double depth_m = 0;
   Constraint limited_by = Constraint::chatter;
   CutLoad load;
+  std::optional<CutOutcome> outcome;  ///< Of its simulation; empty where none could be made.
 };
 
 /// Where the full simulation chattered at a recommended depth: a shallower one at which it settles.
@@ -50,7 +52,7 @@ class SafeDepths;
 /// The best cuts within the chart's speeds and the cut's limits that are safe on all the machines;
 /// `chart` holds the least of their safe depths. Each cut is solved again across its speed margin,
 /// so a coarse chart can miss a good cut but not pass a bad one, and unless there is a stop it is
-/// simulated in full. `listed` says that the chart's speeds were named one by one.
+/// simulated in full (see CutProver). `listed` says that the chart's speeds were named one by one.
 Recommendations recommend_cuts(std::span<const SafeDepths> machines, const Cut& cut,
                                const LobeChart& chart, bool listed, const RecommendOptions& options,
                                const Progress& progress);

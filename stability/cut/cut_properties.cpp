@@ -182,7 +182,8 @@ Findings cut_findings(const Cut& cut) {
   const CutLimits& limits = limits_of(cut);
   const CutLoad load = cut_load(cut, 1, 1);
   add_findings(findings, origin_findings(cut, load.feed_m_per_s.has_value()));
-  if ((limits.max_power_w || limits.max_torque_nm) && !load.power_w) {
+  if ((limits.max_power_w || limits.max_torque_nm || !limits.power_curve.empty()) &&
+      !load.power_w) {
     findings.push_back(
         Finding::caution("load_unchecked", "The spindle's power and torque were not checked.",
                          milling != nullptr ? "Give the feed per tooth."

@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "base/units.h"
 #include "stability/cut/cut_properties.h"
+#include "stability/cut/machine_limits.h"
 #include "stability/frequency_domain/any_speed.h"
 
 namespace taplobe {
@@ -115,9 +116,12 @@ SpeedRange allowed_speeds(const Cut& cut) {
     const double circumference_m = kPi * *diameter_m;
     range.low_rev_per_s = std::max(range.low_rev_per_s,
                                    limits.min_cutting_speed_m_per_s.value_or(0) / circumference_m);
-    range.high_rev_per_s =
-        std::min(range.high_rev_per_s,
-                 limits.max_cutting_speed_m_per_s.value_or(kNoLimit) / circumference_m);
+    // Whoever states a least speed near the assumed top knows better.
+    const std::optional<double> assumed_m_per_s = assumed_top_cutting_speed(cut);
+    range.high_rev_per_s = std::min(
+        range.high_rev_per_s,
+        assumed_m_per_s ? std::max(*assumed_m_per_s / circumference_m, 2 * range.low_rev_per_s)
+                        : limits.max_cutting_speed_m_per_s.value_or(kNoLimit) / circumference_m);
   }
   return range;
 }

@@ -27,7 +27,8 @@ struct SpeedChoice {
 /// the cause and the mend; the caller adds the place.
 SpeedChoice parse_speeds(std::string_view text);
 
-/// The speeds that the spindle and the cutting speed allow: 0 to infinity where the cut names none.
+/// The speeds that the spindle and the cutting speed allow. Where the cut names no highest cutting
+/// speed, it is assumed_top_cutting_speed(); without a diameter too, the range may be endless.
 SpeedRange allowed_speeds(const Cut& cut);
 
 /// The widest lobes that the cut's limits allow. Where it names no top speed, the range ends above

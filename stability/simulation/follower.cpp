@@ -29,9 +29,9 @@ constexpr double kRounding = 1e-6;  ///< Of the same: single precision may not g
 constexpr double kPlain = 1e-2;     ///< Of the same: this is more than the jolts of settling.
 constexpr double kFalling = 0.85;   ///< From one whole stretch to the next.
 
-/// An edge force that comes and goes where the chip runs out can keep up a ripple. Below a
-/// hundredth of the feed, that is no chatter.
-constexpr double kRipple = 1e-4;
+/// An edge force that comes and goes where the chip runs out can keep up a ripple. Below half a
+/// percent of the feed, that is no chatter.
+constexpr double kRipple = 0.005 * 0.005;
 
 // Changes of the surface in one period, in feeds.
 constexpr double kStillSurface = 1e-3;

@@ -35,6 +35,7 @@ constexpr double kLeastPitchRad = 0.1 * kDegree;
 constexpr double kMaxChipExponent = 0.6;
 constexpr double kMaxHelixRad = 75 * kDegree;
 constexpr double kLeastEnteringRad = 2 * kDegree;
+constexpr double kMaxNoseRadiusM = 0.05;
 constexpr double kMaxSpread = 0.5;
 
 struct LimitKey {
@@ -43,7 +44,7 @@ struct LimitKey {
   std::optional<double> CutLimits::*value;
 };
 
-constexpr std::array<LimitKey, 7> kLimitKeys{{
+constexpr std::array<LimitKey, 8> kLimitKeys{{
     {"min_rpm", kSpindleSpeed, &CutLimits::min_rev_per_s},
     {"max_rpm", kSpindleSpeed, &CutLimits::max_rev_per_s},
     {"max_power", kPower, &CutLimits::max_power_w},
@@ -51,6 +52,7 @@ constexpr std::array<LimitKey, 7> kLimitKeys{{
     {"flute_length", kLength, &CutLimits::flute_length_m},
     {"min_cutting_speed", kVelocity, &CutLimits::min_cutting_speed_m_per_s},
     {"max_cutting_speed", kVelocity, &CutLimits::max_cutting_speed_m_per_s},
+    {"tolerance", kLength, &CutLimits::max_surface_error_m},
 }};
 
 const std::vector<std::string> kMillingKeys{
@@ -90,6 +92,7 @@ std::vector<std::string> every_key() {
   for (const LimitKey& limit : kLimitKeys) {
     keys.emplace_back(limit.key);
   }
+  keys.emplace_back("power_curve");
   return keys;
 }
 
@@ -154,10 +157,53 @@ const Material* table_material(const TomlTable& table, CutCoefficients need) {
   }
 }
 
+/// Corners such as "7.5 kW at 1500 rpm" or "48 N m at 1500 rpm".
+std::vector<SpindlePower> power_curve_from(const TomlTable& table) {
+  constexpr std::size_t kMostCorners = 200;
+  std::vector<SpindlePower> curve;
+  for (const std::string& corner : table.texts("power_curve")) {
+    const std::size_t at = corner.find(" at ");
+    const std::string amount = corner.substr(0, at);
+    const auto read = [](std::string_view text, const Dimension& dimension) {
+      try {
+        return parse_quantity(text, dimension);
+      } catch (const InputError&) {
+        return 0.0;
+      }
+    };
+    const double rev_per_s =
+        at == std::string::npos ? 0 : read(corner.substr(at + 4), kSpindleSpeed);
+    const double power_w = read(amount, kPower) + kTwoPi * rev_per_s * read(amount, kTorque);
+    if (!(rev_per_s > 0 && power_w > 0)) {
+      table.fail("power_curve",
+                 fmt::format("{} is no corner of a curve. Write a power or a torque and its speed, "
+                             "both above zero: \"7.5 kW at 1500 rpm\" or \"48 N m at 1500 rpm\".",
+                             toml_string(corner)));
+    }
+    if (curve.size() == kMostCorners || (!curve.empty() && rev_per_s <= curve.back().rev_per_s)) {
+      table.fail("power_curve",
+                 fmt::format("needs up to {} corners, by rising speed.", kMostCorners));
+    }
+    curve.push_back({rev_per_s, power_w});
+  }
+  return curve;
+}
+
 CutLimits limits_from(const TomlTable& table, const Material* material) {
   CutLimits limits;
   for (const LimitKey& limit : kLimitKeys) {
     limits.*limit.value = table.positive(limit.key, limit.dimension);
+  }
+  limits.power_curve = power_curve_from(table);
+  if (!limits.power_curve.empty()) {
+    const double last_rev_per_s = limits.power_curve.back().rev_per_s;
+    limits.max_rev_per_s = limits.max_rev_per_s.value_or(last_rev_per_s);
+    if (*limits.max_rev_per_s > last_rev_per_s * (1 + 1e-9)) {
+      table.fail("power_curve", "ends below max_rpm. Add a corner at the spindle's top speed.");
+    }
+  }
+  if (limits.max_surface_error_m && !table.has("feed_per_tooth") && !table.has("feed_per_rev")) {
+    table.fail("tolerance", "needs the feed, on which the surface error depends. Add it.");
   }
   if (material != nullptr && !limits.max_cutting_speed_m_per_s) {
     limits.max_cutting_speed_m_per_s = material->max_cutting_speed_m_per_s;
@@ -425,6 +471,13 @@ TurningCut turning_from(const TomlTable& table, TurningOperation operation, CutC
   cut.feed_per_rev_m = length(table, "feed_per_rev");
   cut.entering_angle_rad = entering_angle(table, 120 * kDegree);
   cut.nose_radius_m = not_negative(table, "nose_radius", kLength).value_or(0);
+  if (operation == TurningOperation::parting || operation == TurningOperation::threading) {
+    refuse_keys(table, {"entering_angle", "nose_radius"},
+                "is for turning and boring, where the tool feeds along the work. Remove the line.");
+  }
+  if (cut.nose_radius_m > kMaxNoseRadiusM) {
+    table.fail("nose_radius", "is more than 50 mm. Check its unit.");
+  }
   const Material* material = table_material(table, need);
   read_shared(table, material, cut);
   if (cut.process_damping_n_per_m > 0 && !cut.diameter_m) {
@@ -552,7 +605,12 @@ std::string all_lines(const Kind& cut) {
   for (const LimitKey& limit : kLimitKeys) {
     text += line(limit.key, cut.limits.*limit.value, limit.dimension);
   }
-  return text;
+  std::string corners;
+  for (const auto& [rev_per_s, power_w] : cut.limits.power_curve) {
+    corners += fmt::format("{}\"{:.12g} kW at {:.12g} rpm\"", corners.empty() ? "" : ", ",
+                           power_w / 1e3, rev_per_s / kRpm);
+  }
+  return text + (corners.empty() ? "" : "power_curve = [" + corners + "]\n");
 }
 
 }  // namespace

@@ -31,6 +31,30 @@ TurningCut turning(const std::string& text) {
   return std::get<TurningCut>(parse_cut(text, "cut.toml"));
 }
 
+TEST(CutFile, KeepsAPowerCurveAndAToleranceAndRefusesBadOnes) {
+  const MillingCut first = milling(kMilling +
+                                   "feed_per_tooth = '0.1 mm'\ntolerance = '10 um'\n"
+                                   "power_curve = ['48 N m at 1500 rpm', '10 hp at 6000 rpm']\n");
+  for (const MillingCut& cut : {first, milling(to_toml(first))}) {
+    ASSERT_EQ(cut.limits.power_curve.size(), 2U);
+    EXPECT_NEAR(cut.limits.power_curve[0].power_w, 7539.8, 0.1);
+    EXPECT_NEAR(cut.limits.power_curve[1].power_w, 7457.0, 0.1);
+    EXPECT_NEAR(cut.limits.max_rev_per_s.value(), 100, 1e-9);
+    EXPECT_NEAR(cut.limits.max_surface_error_m.value(), 1e-5, 1e-15);
+  }
+  for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
+           {kMilling + "power_curve = ['7.5 at 1500 rpm']", "is no corner"},
+           {kMilling + "power_curve = ['7.5 kW']", "is no corner"},
+           {kMilling + "power_curve = ['7 kW at 2000 rpm', '5 kW at 900 rpm']", "rising speed"},
+           {kMilling + "max_rpm = 9000\npower_curve = ['7 kW at 2000 rpm']", "below max_rpm"},
+           {kMilling + "tolerance = '10 um'", "needs the feed"},
+           {"operation = 'parting'\nks = '2 GPa'\nnose_radius = '0.2 mm'", "turning and boring"},
+           {kTurning + "nose_radius = '0.8 m'", "Check its unit"}}) {
+    const auto read = [&text = text] { parse_cut(text, "cut.toml"); };
+    EXPECT_THAT(read, ThrowsMessage<InputError>(HasSubstr(cause)));
+  }
+}
+
 TEST(CutFile, KeepsEveryMillingValueThroughWritingAndReading) {
   const MillingCut first =
       milling(kMilling +

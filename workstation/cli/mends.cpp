@@ -10,6 +10,7 @@ const std::map<std::string_view, std::string_view> kWaysByCode{
     {"axes_not_kept", "Write it as in y=FILE."},
     {"column_unit", "The option is --columns."},
     {"cutter_unsettled", "The command is taplobe check."},
+    {"cutting_speed_assumed", "The keys are material, max_cutting_speed and diameter."},
     {"delay_fitted", "The command is taplobe calibrate delay."},
     {"delay_suspected", "The option is taplobe fit --delay fit."},
     {"direction_missing",

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
+#include "stability/cut/edge_chord.h"
 #include "stability/lobes/feed_directions.h"
 #include "stability/lobes/skew_modes.h"
 #include "stability/lobes/tip_structure.h"
@@ -104,6 +105,13 @@ std::vector<Block> answer(const Advice& advice, const LobesRequest& request) {
   if (advice.reliable() && !advice.best.empty()) {
     blocks.emplace_back(recommended_table(advice.best, request.cut, request.display));
     blocks.emplace_back(margins_paragraph(chart, request));
+    if (const auto& outcome = advice.best.front().outcome; outcome && !outcome->feed_assumed) {
+      blocks.emplace_back(Paragraph{
+          std::string(std::holds_alternative<MillingCut>(request.cut)
+                          ? "Vibration is peak to peak. "
+                          : "") +
+          "The error is what the cut leaves on the surface; a negative one is taken off."});
+    }
   }
   if (!advice.directions.empty()) {
     blocks.emplace_back(directions_paragraph(advice.directions, request.cut, request.display));
@@ -153,7 +161,7 @@ std::vector<Block> mode_evidence(const Structure& structure, const LobeChart& ch
         turning != nullptr ? "surface normal" : "feed")});
   }
   blocks.emplace_back(real_parts_plot(structure, request.cut, shares, request.display));
-  if (turning != nullptr && chart.any_speed.limit) {
+  if (turning != nullptr && chart.any_speed.limit && !has_shaped_edge(request.cut)) {
     blocks.emplace_back(merritt_plot(structure, *turning, *chart.any_speed.limit, request.display));
   }
   return blocks;

@@ -103,9 +103,15 @@ Json to_json(const CutLoad& load) {
 Json to_json(const std::vector<RecommendedCut>& best) {
   Json list = Json::array();
   for (const RecommendedCut& cut : best) {
+    const auto micrometres = [&](double CutOutcome::*length_m) {
+      return cut.outcome ? Json(1e6 * (*cut.outcome.*length_m)) : Json();
+    };
     list.push(Json::object({{"rpm", to_rpm(cut.rev_per_s)},
                             {"depth_mm", cut.depth_m / kMillimetre},
-                            {"limited_by", to_string(cut.limited_by)}})
+                            {"limited_by", to_string(cut.limited_by)},
+                            {"vibration_um", micrometres(&CutOutcome::vibration_m)},
+                            {"surface_error_um", micrometres(&CutOutcome::surface_error_m)},
+                            {"feed_assumed", cut.outcome && cut.outcome->feed_assumed}})
                   .merge(to_json(cut.load)));
   }
   return list;

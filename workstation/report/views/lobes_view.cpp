@@ -6,6 +6,8 @@
 
 #include <fmt/core.h>
 
+#include "stability/cut/edge_chord.h"
+
 namespace taplobe {
 namespace {
 
@@ -38,7 +40,13 @@ Series styled(Series series, std::string label, Mark mark, Ink ink) {
 }
 
 std::string depth_name(const Cut& cut) {
-  return std::holds_alternative<MillingCut>(cut) ? "Axial depth" : "Width of cut";
+  return std::holds_alternative<MillingCut>(cut) ? "Axial depth"
+         : has_shaped_edge(cut)                  ? "Depth of cut"
+                                                 : "Width of cut";
+}
+
+bool sets_a_depth(const Cut& cut) {
+  return std::holds_alternative<MillingCut>(cut) || has_shaped_edge(cut);
 }
 
 std::string angles(const std::vector<double>& values_rad) {
@@ -59,7 +67,13 @@ std::string description(const MillingCut& cut, const Display& display) {
                                  cut.teeth == 1 ? "tooth" : "teeth");
   text += cut.helix_rad.empty() ? "" : ", helix " + angles(cut.helix_rad);
   text += cut.pitch_rad.empty() ? "" : ", pitch " + angles(cut.pitch_rad);
-  text += slot ? "" : ", radial depth " + display.length.text(cut.radial_depth_m);
+  text += cut.entering_angle_rad < kPi / 2 ? ", entering angle " + angles({cut.entering_angle_rad})
+                                           : "";
+  text +=
+      cut.corner_radius_m > 0 ? ", corner radius " + display.length.text(cut.corner_radius_m) : "";
+  text += slot ? ""
+               : (cut.steps_over ? ", step-over " : ", radial depth ") +
+                     display.length.text(cut.radial_depth_m);
   text += cut.feeds_every_way       ? ", feed in any direction"
           : cut.feed_angle_rad == 0 ? ", feed along +x"
                                     : ", feed at " + angles({cut.feed_angle_rad});
@@ -72,6 +86,8 @@ std::string description(const TurningCut& cut, const Display& display) {
   text.front() = static_cast<char>(text.front() - 'a' + 'A');
   text += cut.diameter_m ? " at a diameter of " + display.length.text(*cut.diameter_m) : "";
   text += cut.edges > 1 ? fmt::format(" with {} edges", cut.edges) : "";
+  text += cut.entering_angle_rad ? ", entering angle " + angles({*cut.entering_angle_rad}) : "";
+  text += cut.nose_radius_m > 0 ? ", nose radius " + display.length.text(cut.nose_radius_m) : "";
   return text + fmt::format(", surface normal at {}, force {} from it, overlap {:.3g}; ks {}",
                             angles({cut.normal_angle_rad}), angles({cut.force_angle_rad}),
                             cut.overlap, display.pressure.text(cut.ks_pa));
@@ -100,8 +116,7 @@ Paragraph best_cut_headline(const Advice& advice, const Cut& cut, const Display&
   }
   const RecommendedCut& best = advice.best.front();
   return {fmt::format("Best cut: {} rpm, {} {}.", speed_text(best.rev_per_s),
-                      safe_depth_text(best.depth_m, display),
-                      std::holds_alternative<MillingCut>(cut) ? "deep" : "wide"),
+                      safe_depth_text(best.depth_m, display), sets_a_depth(cut) ? "deep" : "wide"),
           true};
 }
 
@@ -318,12 +333,13 @@ Series recommended_series(const std::vector<RecommendedCut>& best, const Display
 
 Table recommended_table(const std::vector<RecommendedCut>& best, const Cut& cut,
                         const Display& display) {
-  constexpr std::array kConstraints{"chatter", "spindle power", "spindle torque", "flute length",
-                                    "greatest depth searched"};
+  constexpr std::array kConstraints{"chatter",      "spindle power",           "spindle torque",
+                                    "flute length", "greatest depth searched", "tolerance",
+                                    "vibration"};
   const std::string feed_symbol = std::string(display.length.symbol) + "/min";
   const DisplayUnit feed{feed_symbol.c_str(), display.length.si_per_unit / 60};
   Table table{{"No.", display.spindle_speed.label("Speed"),
-               display.length.label(std::holds_alternative<MillingCut>(cut) ? "Depth" : "Width")}};
+               display.length.label(sets_a_depth(cut) ? "Depth" : "Width")}};
   for (const RecommendedCut& one : best) {
     table.rows.push_back({std::to_string(table.rows.size() + 1), speed_text(one.rev_per_s),
                           safe_number(one.depth_m, display.length)});
@@ -340,6 +356,20 @@ Table recommended_table(const std::vector<RecommendedCut>& best, const Cut& cut,
   add_column("Feed", feed, &CutLoad::feed_m_per_s);
   add_column("Removal", display.removal_rate, &CutLoad::removal_m3_per_s);
   add_column("Power", display.power, &CutLoad::power_w);
+  // A lathe tool that does not chatter stands still, and figures for an assumed feed would mislead.
+  if (std::ranges::all_of(
+          best, [](const auto& one) { return one.outcome && !one.outcome->feed_assumed; })) {
+    const auto add_length = [&](const char* name, double CutOutcome::*length_m) {
+      table.columns.push_back(display.vibration.label(name));
+      for (std::size_t i = 0; i < best.size(); ++i) {
+        table.rows[i].push_back(display.vibration.number(*best[i].outcome.*length_m, 2));
+      }
+    };
+    if (std::holds_alternative<MillingCut>(cut)) {
+      add_length("Vibration", &CutOutcome::vibration_m);
+    }
+    add_length("Error", &CutOutcome::surface_error_m);
+  }
   table.columns.emplace_back("Limited by");
   for (std::size_t i = 0; i < best.size(); ++i) {
     table.rows[i].emplace_back(kConstraints.at(static_cast<std::size_t>(best[i].limited_by)));

@@ -142,7 +142,18 @@ interface Load {
 export interface BestCut extends Load {
   rpm: number;
   depth_mm: number;
-  limited_by: "chatter" | "power" | "torque" | "flute_length" | "max_depth";
+  limited_by:
+    | "chatter"
+    | "power"
+    | "torque"
+    | "flute_length"
+    | "max_depth"
+    | "tolerance"
+    | "vibration";
+  /** Null where the cut was not simulated. */
+  vibration_um: number | null;
+  surface_error_um: number | null;
+  feed_assumed: boolean;
 }
 
 export interface Preview {

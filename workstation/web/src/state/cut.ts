@@ -14,6 +14,12 @@ export interface CutForm {
   immersion: number;
   direction: "down" | "up";
   helixDeg: number | null;
+  enteringDeg: number | null;
+  /** Of a cutter's corner, or a lathe tool's nose. */
+  radiusMm: number | null;
+  /** Whether the radial depth is measured from a wall, or from the last pass. */
+  widthFrom: "wall" | "pass";
+  toleranceUm: number | null;
   /** Of the feed in milling, of the surface normal in turning. */
   angleDeg: number | null;
   feedMm: number | null;
@@ -41,6 +47,10 @@ function initialCut(): CutForm {
     immersion: 0.3,
     direction: "down",
     helixDeg: null,
+    enteringDeg: null,
+    radiusMm: null,
+    widthFrom: "wall",
+    toleranceUm: null,
     angleDeg: null,
     feedMm: turning ? 0.2 : 0.08,
     maxRpm: si?.max_rpm ?? null,
@@ -59,6 +69,19 @@ export const [cutForm, changeCut] = perConfiguration("cuts", initialCut);
 
 export const isMilling = computed(() => cutForm.value.operation === "milling");
 
+/** Parting and threading have no entering angle and no radius. */
+export const takesShape = computed(
+  () => !["parting", "threading"].includes(cutForm.value.operation),
+);
+
+export const hasRoundEnd = computed(() => isMilling.value && Boolean(cutForm.value.radiusMm));
+
+export const depthName = computed(() => {
+  const { enteringDeg, radiusMm } = cutForm.value;
+  const shaped = takesShape.value && (enteringDeg !== null || Boolean(radiusMm));
+  return isMilling.value ? "Axial depth" : shaped ? "Depth of cut" : "Width of cut";
+});
+
 export const radialDepthMm = computed(() => {
   const { diameterMm, immersion } = cutForm.value;
   return isMilling.value && diameterMm !== null ? diameterMm * immersion : null;
@@ -75,8 +98,12 @@ function textOf(cut: CutForm, known?: Summary["learnt"]): string {
   const own = isMilling.value
     ? {
         teeth: cut.teeth,
-        radial_depth: quantity(radialDepthMm.value, "mm"),
+        [hasRoundEnd.value && cut.widthFrom === "pass" ? "step_over" : "radial_depth"]: quantity(
+          radialDepthMm.value,
+          "mm",
+        ),
         direction: cut.direction,
+        corner_radius: quantity(cut.radiusMm, "mm"),
         helix: quantity(cut.helixDeg, "deg"),
         feed_angle: quantity(cut.angleDeg, "deg"),
         feed_per_tooth: quantity(cut.feedMm, "mm"),
@@ -85,6 +112,7 @@ function textOf(cut: CutForm, known?: Summary["learnt"]): string {
       }
     : {
         normal_angle: quantity(cut.angleDeg, "deg"),
+        nose_radius: takesShape.value && quantity(cut.radiusMm, "mm"),
         feed_per_rev: quantity(cut.feedMm, "mm"),
         ks: quantity(known?.ks_mpa ?? cut.coefficientMpa, "MPa"),
       };
@@ -97,6 +125,8 @@ function textOf(cut: CutForm, known?: Summary["learnt"]): string {
     max_power: quantity(cut.maxPowerKw, "kW"),
     max_torque: quantity(cut.maxTorqueNm, "N m"),
     flute_length: quantity(cut.fluteMm, "mm"),
+    entering_angle: takesShape.value && quantity(cut.enteringDeg, "deg"),
+    tolerance: quantity(cut.toleranceUm, "um"),
     overhang: quantity(cut.overhangMm, "mm"),
   };
   return tomlLines({ ...shared, ...own }) + cut.moreLines;

@@ -70,10 +70,11 @@ const COMMON = {
   plain: new Unit(""),
 };
 
-// From mm, kg, N, N/m, m/N, cm³/min, MPa, kW and N m.
+// From mm, µm, kg, N, N/m, m/N, cm³/min, MPa, kW and N m.
 const METRIC = {
   ...COMMON,
   length: new Unit("mm"),
+  vibration: new Unit("µm"),
   mass: new Unit("g", 1e3),
   force: new Unit("N"),
   stiffness: new Unit("N/µm", 1e-6),
@@ -87,6 +88,7 @@ const METRIC = {
 const INCH: typeof METRIC = {
   ...COMMON,
   length: new Unit("in", 1 / MM_PER_INCH),
+  vibration: new Unit("thou", 1 / MM_PER_INCH),
   mass: new Unit("oz", 16 / 0.45359237),
   force: new Unit("lbf", 1 / NEWTONS_PER_LBF),
   stiffness: new Unit("lbf/in", MM_PER_INCH / 1e3 / NEWTONS_PER_LBF),

@@ -2,7 +2,7 @@ import { useEffect, useState } from "preact/hooks";
 import { upload } from "../../api/client";
 import { useAction, useQuery } from "../../api/hooks";
 import type { Check, Verdict } from "../../api/types";
-import { changePlan, cutForm, cutRequest, isMilling, plan } from "../../state/cut";
+import { changePlan, cutForm, cutRequest, depthName, isMilling, plan } from "../../state/cut";
 import { dropped } from "../../state/dropped";
 import { command, live } from "../../state/live";
 import { MICROPHONE_RIG, rigForm, rigText } from "../../state/rig";
@@ -63,7 +63,7 @@ function PlanFields() {
         onChange={(speed) => changePlan({ rpm: speed })}
       />
       <NumberField
-        label={isMilling.value ? "Axial depth" : "Width of cut"}
+        label={depthName.value}
         unit={length}
         value={plan.value.depthMm}
         onChange={(depthMm) => changePlan({ depthMm })}

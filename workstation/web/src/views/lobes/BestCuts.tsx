@@ -1,5 +1,5 @@
 import type { BestCut, Lobes } from "../../api/types";
-import { changePlan, isMilling } from "../../state/cut";
+import { changePlan, depthName, isMilling } from "../../state/cut";
 import { go } from "../../state/route";
 import { fixed, units } from "../../state/units";
 import { Button } from "../../ui/Button";
@@ -11,6 +11,8 @@ const LIMITS: Record<BestCut["limited_by"], string> = {
   torque: "Spindle torque",
   flute_length: "Edge length",
   max_depth: "Greatest depth",
+  tolerance: "Tolerance",
+  vibration: "Vibration",
 };
 
 export function tryCut({ rpm, depth_mm }: BestCut) {
@@ -29,7 +31,7 @@ export function Headline({ lobes, stale }: { lobes: Lobes | null; stale: boolean
     <dl class={stale ? "headline stale" : "headline"} aria-label="Best cut" aria-busy={stale}>
       <Figure label="Best speed" value={best ? fixed(best.rpm, 0) : "–"} unit="rpm" />
       <Figure
-        label={isMilling.value ? "Axial depth" : "Width of cut"}
+        label={depthName.value}
         value={best ? length.safeNumber(best.depth_mm) : "–"}
         unit={length.symbol}
       />
@@ -44,7 +46,7 @@ export function Headline({ lobes, stale }: { lobes: Lobes | null; stale: boolean
 }
 
 export function BestCuts({ best, stale }: { best: BestCut[]; stale: boolean }) {
-  const { length, removal, power } = units.value;
+  const { length, removal, power, vibration } = units.value;
   const columns: [string, (cut: BestCut) => string | 0 | null][] = [
     ["Speed, rpm", (cut) => fixed(cut.rpm, 0)],
     [`Depth, ${length.symbol}`, (cut) => length.safeNumber(cut.depth_mm)],
@@ -52,6 +54,16 @@ export function BestCuts({ best, stale }: { best: BestCut[]; stale: boolean }) {
     [`Removal, ${removal.symbol}`, ({ removal_cm3_per_min: rate }) => rate && removal.number(rate)],
     [`Power, ${power.symbol}`, ({ power_w: watts }) => watts && power.number(watts / 1e3)],
   ];
+  const addLength = (title: string, key: "vibration_um" | "surface_error_um") =>
+    columns.push([
+      `${title}, ${vibration.symbol}`,
+      ({ [key]: um, feed_assumed }) =>
+        um === null || feed_assumed ? null : vibration.number(um, 2),
+    ]);
+  if (isMilling.value) {
+    addLength("Vibration", "vibration_um");
+  }
+  addLength("Surface error", "surface_error_um");
   return (
     <Card title="Recommended cuts">
       <div class={stale ? "table stale" : "table"}>

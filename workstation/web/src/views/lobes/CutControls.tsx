@@ -1,5 +1,13 @@
 import { useFetched } from "../../api/hooks";
-import { changeCut, cutForm, isMilling, learnt, radialDepthMm } from "../../state/cut";
+import {
+  changeCut,
+  cutForm,
+  hasRoundEnd,
+  isMilling,
+  takesShape,
+  learnt,
+  radialDepthMm,
+} from "../../state/cut";
 import type { CutForm } from "../../state/cut";
 import { units } from "../../state/units";
 import { Segments } from "../../ui/Button";
@@ -66,8 +74,31 @@ function MillingSliders() {
   );
 }
 
+function EdgeShape() {
+  const { length, angle } = units.value;
+  return (
+    <>
+      <NumberField label="Entering angle" unit={angle} placeholder="90" {...field("enteringDeg")} />
+      <NumberField
+        label={isMilling.value ? "Corner radius" : "Nose radius"}
+        unit={length}
+        placeholder="0"
+        {...field("radiusMm")}
+      />
+      {hasRoundEnd.value && (
+        <Select
+          label="Radial depth is measured from"
+          wide
+          options={{ wall: "An upright wall", pass: "The last pass (step-over)" }}
+          {...field("widthFrom")}
+        />
+      )}
+    </>
+  );
+}
+
 function MoreSettings() {
-  const { length, angle, power, torque, pressure, rpm, plain } = units.value;
+  const { length, angle, power, torque, pressure, rpm, plain, vibration } = units.value;
   const milling = isMilling.value;
   return (
     <Disclosure title="Feed, limits and more">
@@ -84,6 +115,8 @@ function MoreSettings() {
           placeholder={milling ? "any" : "0"}
           {...field("angleDeg")}
         />
+        {takesShape.value && <EdgeShape />}
+        <NumberField label="Tolerance" unit={vibration} {...field("toleranceUm")} />
         <NumberField label="Spindle power" unit={power} {...field("maxPowerKw")} />
         <NumberField label="Spindle torque" unit={torque} {...field("maxTorqueNm")} />
         <NumberField label="Edge length" unit={length} {...field("fluteMm")} />

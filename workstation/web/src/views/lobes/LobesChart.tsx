@@ -4,7 +4,14 @@ import { Chart, type Range, type Trace } from "../../charts/Chart";
 import type { Key } from "../../charts/Legend";
 import { faded, PIN_OFFSET, type Painter, type Point } from "../../charts/painter";
 import { nearest } from "../../charts/parts";
-import { changePlan, isMilling, plan, radialDepthMm } from "../../state/cut";
+import {
+  changePlan,
+  depthName,
+  hasRoundEnd,
+  isMilling,
+  plan,
+  radialDepthMm,
+} from "../../state/cut";
 import { summary } from "../../state/session";
 import { fixed, units } from "../../state/units";
 
@@ -143,7 +150,7 @@ function ReadOut(props: LobesProps & { at: Point | null }) {
   const readings = {
     Speed: `${fixed(point.rpm, 0)} rpm`,
     Depth: length.text(depthMm),
-    Removal: rate === null ? "–" : removal.text(rate * point.rpm * depthMm),
+    Removal: rate === null || hasRoundEnd.value ? "–" : removal.text(rate * point.rpm * depthMm),
     Limit: point.depth_mm === null ? "none" : length.text(point.depth_mm),
     ...(point.worst_depth_mm && { "Worst direction": length.text(point.worst_depth_mm) }),
     "Chatter frequency": point.chatter_hz ? frequency.text(point.chatter_hz) : "–",
@@ -205,7 +212,7 @@ export function LobesChart(props: LobesProps) {
       onKeyDown={steer}
     >
       <Chart
-        title={isMilling.value ? "Depth of cut" : "Width of cut"}
+        title={isMilling.value ? "Depth of cut" : depthName.value}
         unit={length.symbol}
         xLabel="Spindle speed, rpm"
         x={speeds}
