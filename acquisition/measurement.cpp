@@ -6,7 +6,7 @@
 #include <atomic>
 #include <cmath>
 
-#include "acquisition/impact/average_hits.h"
+#include "acquisition/impact/combine_rates.h"
 #include "acquisition/live/capture.h"
 #include "acquisition/shaker/welch.h"
 #include "base/parallel.h"
@@ -92,10 +92,7 @@ Measurement measure_hits(std::span<const Recording> recordings, const FrfOptions
   if (blows.empty()) {
     throw InputError(empty.front().sentence());
   }
-  Measurement result = average_hits(blows, options, progress);
-  for (std::size_t i = 0; i < blows.size(); ++i) {
-    result.hits[i].record = std::move(blows[i].hit.record);
-  }
+  Measurement result = combine_hits(std::move(blows), options, progress);
   if (result.frfs.empty()) {
     refuse_all(result.hits);
   }
@@ -118,15 +115,19 @@ Measurement measure_compliance(std::span<const Recording> recordings, const FrfO
   std::size_t shaken = 0;
   for (const Recording& recording : recordings) {
     const ChannelLayout layout = layout_of(recording, options);
-    require_same_layout(first, layout, recording.name);
+    require_same_channels(first, layout, recording.name);
     require_finite(recording, layout);
     shaken += !options.excitation && looks_shaken(recording, layout) ? 1 : 0;
   }
   // Noise alone looks like a shaker, so one file with a hit in it makes this a hammer test.
   const Excitation seen = shaken == recordings.size() ? Excitation::shaker : Excitation::hammer;
-  return options.excitation.value_or(seen) == Excitation::shaker
-             ? measure_shaker(recordings, options, progress)
-             : measure_hits(recordings, options, progress);
+  if (options.excitation.value_or(seen) == Excitation::hammer) {
+    return measure_hits(recordings, options, progress);
+  }
+  for (const Recording& recording : recordings) {
+    require_same_layout(first, layout_of(recording, options), recording.name);
+  }
+  return measure_shaker(recordings, options, progress);
 }
 
 }  // namespace taplobe

@@ -86,7 +86,10 @@ void add_findings(Findings& findings, const Findings& more) {
 
 Findings merged(const Findings& findings) {
   Findings left = findings;
-  std::ranges::stable_sort(left, {}, &Finding::severity);
+  // A wrong sample rate spoils all that follows from the samples, so its mend comes before theirs.
+  std::ranges::stable_sort(left, {}, [](const Finding& finding) {
+    return std::pair(finding.severity, finding.code != "aliasing" && finding.code != "rate_wrong");
+  });
   Findings causes;
   while (!left.empty()) {
     const std::string code = left.front().code;

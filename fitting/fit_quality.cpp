@@ -94,35 +94,6 @@ void judge_trough(Model& model, const Comparison& comparison) {
   }
 }
 
-/// A fit can only guess the damping of a mode beyond the band, so a usual one is assumed at most.
-void judge_residuals(Model& model, const FittedCurve& curve) {
-  constexpr double kUsualDamping = 0.05;
-  const Frf& frf = curve.measured;
-  const auto trough_of = [&](const Mode& mode) {
-    if (!mode.residual || frf.band.contains(mode.frequency_hz)) {
-      return 0.0;
-    }
-    const double zeta = mode.frequency_hz > frf.band.high_hz
-                            ? std::min(mode.damping_ratio, kUsualDamping)
-                            : mode.damping_ratio;
-    return direction_factor(mode, frf.axes) / (4 * zeta * (1 + zeta) * mode.stiffness_n_per_m);
-  };
-  const Mode worst = std::ranges::max(model.modes, {}, trough_of);
-  if (trough_of(worst) > std::max(0.0, -curve.fitted_trough.real_m_per_n)) {
-    const bool above = worst.frequency_hz > frf.band.high_hz;
-    doubt(
-        model, Trust::fair,
-        Finding::stop(
-            above ? "mode_above_band" : "mode_below_band",
-            fmt::format("a mode outside the band, {} {:.0f} Hz, may be flexible enough to set the "
-                        "limit, and the fit can only guess at it.",
-                        above ? "above" : "below", above ? frf.band.high_hz : frf.band.low_hz),
-            above ? "Use a harder hammer tip or a higher sample rate."
-                  : "Measure down to a lower frequency, with a longer record and a heavier hammer.")
-            .about(frf.name));
-  }
-}
-
 void judge_curve(Model& model, const Comparison& comparison, double weight,
                  std::optional<Excitation> excitation) {
   const Frf& frf = comparison.curve.measured;
@@ -132,7 +103,6 @@ void judge_curve(Model& model, const Comparison& comparison, double weight,
     return;
   }
   judge_trough(model, comparison);
-  judge_residuals(model, comparison.curve);
   for (const Finding& finding : doubts_about(frf, excitation)) {
     doubt(model, Trust::fair, finding);
   }

@@ -6,23 +6,30 @@
 
 #include <Eigen/Cholesky>
 
+#include "acquisition/review/usable_band.h"
+#include "fitting/search/estimate.h"
+
 namespace taplobe {
 namespace {
 
 /// A tool's own modes, which lie high, have little more damping than its material and its clamp.
 constexpr double kLeastToolDamping = 0.01;
 
-/// Below kHighestFrameHz a mode that is too heavy to show is one of the machine's frame, whose
-/// joints damp it and whose builder made it at least this stiff.
 constexpr double kLowestFrameHz = 20;
-constexpr double kHighestFrameHz = 200;
-constexpr double kLeastFrameDamping = 0.03;
-constexpr double kSoftestFrameNPerM = 1e7;
+constexpr double kLeastFrameDamping = 0.03;  // Its joints damp it.
 
 constexpr double kRelativeStep = 0.01;  ///< Of the pooled lines and of the trial frequencies.
 
-/// No chain of sensors is truer than this part of the value, however little noise it has.
-constexpr double kLeastRelativeError = 0.02;
+/// No pool of lines is truer than this part of its value, however little noise it has.
+constexpr double kLeastRelativeError = 0.003;
+
+/// A fit leaves out peaks of about this part of the highest. Their tails are masses and springs
+/// too.
+constexpr double kFaintPeak = 0.001;
+
+double faint_peak_m_per_n(const FittedCurve& curve) {
+  return kFaintPeak * peak_of(curve.measured).compliance_m_per_n;
+}
 
 /// An FRF's lines as vectors: the real and the imaginary part of each, over its sigma.
 class PooledLines {
@@ -30,24 +37,28 @@ class PooledLines {
   /// Pools neighbouring lines by their variance.
   explicit PooledLines(const FittedCurve& curve) {
     const Frf& frf = curve.measured;
+    const double faint = faint_peak_m_per_n(curve);
     std::vector<Complex> left;
     for (std::size_t k = 0; k < frf.compliance.size();) {
       double weights = 0;
       double hz = 0;
-      double size = 0;
+      Complex fitted;
       Complex difference;
       const double end_hz = frf.frequency_hz[k] * (1 + kRelativeStep);
       for (; k < frf.compliance.size() && frf.frequency_hz[k] < end_hz; ++k) {
-        const double weight = 1 / std::max(frf.variance.empty() ? 0 : frf.variance[k], 1e-40);
+        const double variance = frf.variance.empty() ? 0 : frf.variance[k];
+        const double weight = 1 / std::max(variance * shared_lines_at(frf, k), 1e-40);
         weights += weight;
         hz += weight * frf.frequency_hz[k];
-        size += weight * std::abs(curve.fitted[k]);
+        fitted += weight * curve.fitted[k];
         difference += weight * (frf.compliance[k] - curve.fitted[k]);
       }
       if (weights > 0) {
-        const double error = std::max(kLeastRelativeError, curve.misfit) * size / weights;
+        const double error =
+            std::max(kLeastRelativeError, curve.misfit) * std::abs(fitted) / weights;
+        fitted_.push_back(fitted / weights);
         s_.emplace_back(frf.window_decay_per_s, kTwoPi * hz / weights);
-        inverse_sigma_.push_back(std::sqrt(2 / (1 / weights + error * error)));
+        inverse_sigma_.push_back(std::sqrt(2 / (1 / weights + error * error + faint * faint)));
         left.push_back(difference / weights);
       }
     }
@@ -56,13 +67,42 @@ class PooledLines {
 
   const Eigen::VectorXd& unexplained() const { return unexplained_; }
 
-  /// 1 / (1 + 2 zeta z + z^2), with z = s / omega.
   Eigen::VectorXd of_mode(double frequency_hz, double zeta) const {
-    return column([&](std::size_t i) {
-      const Complex z = s_[i] / (kTwoPi * frequency_hz);
-      const Complex divisor = 1.0 + (2 * zeta + z) * z;
-      return std::conj(divisor) / std::norm(divisor);
-    });
+    const fitting::Term pole{kTwoPi * frequency_hz, zeta};
+    return column([&](std::size_t i) { return pole.response(s_[i]); });
+  }
+
+  /// What one standard deviation of each smooth error of a chain of sensors does to the lines.
+  /// Such errors do not average out, and may mimic or mask the mass or the spring of a far mode.
+  std::vector<Eigen::VectorXd> of_chain_errors(const Frf& frf) const {
+    const Band& band = frf.band;
+    constexpr double kGain = 0.02;
+    constexpr double kSlope = 0.01;   // A piezoelectric ceramic's gain goes as a small power of s.
+    constexpr double kLagRad = 0.01;  // At the band's top.
+    constexpr double kDroop = 0.02;   // Of filters and of the mounting, at the band's top.
+    constexpr double kHighPassPerS = kTwoPi * 1;
+    const double top = kTwoPi * band.high_hz;
+    const auto times = [&](const auto& error) {
+      return column([&](std::size_t i) { return fitted_[i] * error(s_[i]); });
+    };
+    std::vector<Eigen::VectorXd> errors{
+        times([](const Complex&) { return kGain; }),
+        times([&](const Complex& s) { return kSlope * std::log(s / top); }),
+        times([&](const Complex& s) { return kLagRad * s / top; }),
+        times([&](const Complex& s) { return kDroop * std::norm(s / top); }),
+        times([&](const Complex& s) { return kHighPassPerS / s; })};
+    // The gain's own doubt, from noise in the pulses, differs from octave to octave.
+    for (int octave = 0; std::ldexp(band.high_hz, 1 - octave) > band.low_hz && frf.gain_sigma > 0;
+         ++octave) {
+      const double centre = std::ldexp(top, -octave);
+      for (const Complex& part : {Complex(frf.gain_sigma, 0), Complex(0, frf.gain_sigma)}) {
+        errors.push_back(times([&](const Complex& s) {
+          const double ratio = s.imag() / centre;
+          return part * std::clamp(std::min(2 * ratio - 1, 2 - ratio), 0.0, 1.0);
+        }));
+      }
+    }
+    return errors;
   }
 
  private:
@@ -77,6 +117,7 @@ class PooledLines {
   }
 
   std::vector<Complex> s_;
+  std::vector<Complex> fitted_;
   std::vector<double> inverse_sigma_;
   Eigen::VectorXd unexplained_;
 };
@@ -96,13 +137,20 @@ Flexibilities flexibilities_alone(const Eigen::VectorXd& mode, const Eigen::Vect
   return {std::max(0.0, best - kSigmasToBeSeen / mode.norm()), best + kSigmasAllowed / mode.norm()};
 }
 
-/// The same while the fitted modes move, to first order, and the residual terms shrink or grow.
+/// The same while the chain errs, faint modes come, the fitted modes move, to first order, and the
+/// residual terms shrink or grow.
 class YieldingFit {
  public:
-  YieldingFit(const Model& model, const Frf& frf, const PooledLines& lines) {
+  YieldingFit(const Model& model, const FittedCurve& curve, const PooledLines& lines) {
+    constexpr double kBroad = 0.1;
     constexpr double kNudge = 1e-3;
     constexpr double kRoomToMove = 0.3;  // In ln k, in ln zeta and in half-power widths.
-    std::vector<Eigen::VectorXd> moves;
+    const Frf& frf = curve.measured;
+    std::vector<Eigen::VectorXd> moves = lines.of_chain_errors(frf);
+    const double faint = 2 * kBroad * faint_peak_m_per_n(curve);
+    for (int octave = 1; std::ldexp(frf.band.low_hz, octave - 1) < frf.band.high_hz; ++octave) {
+      moves.emplace_back(faint * lines.of_mode(std::ldexp(frf.band.low_hz, octave), kBroad));
+    }
     for (const Mode& mode : model.modes) {
       const double flexibility = direction_factor(mode, frf.axes) / mode.stiffness_n_per_m;
       if (mode.body != frf.body || flexibility * mode.stiffness_n_per_m < 1e-6) {
@@ -113,6 +161,7 @@ class YieldingFit {
       const Eigen::VectorXd plain = lines.of_mode(hz, zeta);
       if (mode.residual) {
         terms_.emplace_back(flexibility * plain);
+        per_kg_.push_back(hz < frf.band.low_hz ? flexibility * std::pow(kTwoPi * hz, 2) : 0);
         continue;
       }
       const double scale = kRoomToMove * flexibility;
@@ -137,6 +186,18 @@ class YieldingFit {
     const Eigen::MatrixXd plain = known_;
     known_ -= absorbed_.transpose() * (absorbed_ * plain);
     products_ = plain.transpose() * known_;
+  }
+
+  /// One over the mass of the residual terms below the band; zero unless they stand clear of all
+  /// that could give way to them.
+  double sure_low_terms_per_kg() const {
+    constexpr double kSigmasToBeSure = 3;
+    const Eigen::Map<const Eigen::VectorXd> per_kg(per_kg_.data(), std::ssize(per_kg_));
+    const Eigen::VectorXd low = per_kg.cwiseSign();
+    // The lines ask for (own + pull) / own of these terms, give or take 1 / sqrt(own).
+    const double own = low.dot(products_.topLeftCorner(low.size(), low.size()) * low);
+    const double pull = low.dot(products_.col(low.size()).head(low.size()));
+    return own + pull > kSigmasToBeSure * std::sqrt(own) ? per_kg.sum() : 0;
   }
 
   Flexibilities flexibilities(const Eigen::VectorXd& mode) const {
@@ -165,7 +226,9 @@ class YieldingFit {
       }
       return outside;
     };
-    return {edge(0, kSigmasToBeSeen), edge(top, kSigmasAllowed)};
+    // Lines that ask for a negative flexibility are in error, and say no more than their sigma.
+    return {edge(0, kSigmasToBeSeen),
+            std::max(edge(top, kSigmasAllowed), kSigmasAllowed / std::sqrt(own))};
   }
 
  private:
@@ -190,26 +253,11 @@ class YieldingFit {
   }
 
   std::vector<Eigen::VectorXd> terms_;
-  Eigen::MatrixXd absorbed_;  ///< |absorbed_ x|^2 of |x|^2 is taken up by the fitted modes.
-  Eigen::MatrixXd known_;     ///< What they leave of each term, then of the unexplained part.
+  std::vector<double> per_kg_;  ///< One over the mass of each that lies below the band, or zero.
+  Eigen::MatrixXd absorbed_;    ///< |absorbed_ x|^2 of |x|^2 is taken up by the fitted modes.
+  Eigen::MatrixXd known_;       ///< What they leave of each term, then of the unexplained part.
   Eigen::MatrixXd products_;
 };
-
-/// The flexibility at `frequency_hz` of one mode with the mass of the residual terms below the
-/// band.
-double flexibility_of_low_terms(const Model& model, const Frf& frf, double frequency_hz) {
-  double per_kg = 0;
-  for (const Mode& mode : model.modes) {
-    if (mode.residual && mode.body == frf.body && mode.frequency_hz < frf.band.low_hz) {
-      per_kg += direction_factor(mode, frf.axes) / mode.mass_kg();
-    }
-  }
-  return per_kg / std::pow(kTwoPi * frequency_hz, 2);
-}
-
-double trough_depth(const Mode& mode) {
-  return 1 / (4 * mode.damping_ratio * mode.stiffness_n_per_m);
-}
 
 Mode hidden_mode(const Frf& frf, double frequency_hz, double zeta, double flexibility) {
   return {.frequency_hz = frequency_hz,
@@ -246,23 +294,24 @@ std::vector<Mode> residual_terms_as_modes(const Model& model, const Frf& frf) {
 }
 
 std::vector<Mode> hidden_along(const Model& model, const FittedCurve& curve) {
-  constexpr double kReach = 3;
   constexpr double kNeverMatters = 0.01;  // Of the deepest trough: no pocket is that deep.
   const Frf& frf = curve.measured;
   const PooledLines lines(curve);
-  const YieldingFit yielding(model, frf, lines);
+  const YieldingFit yielding(model, curve, lines);
+  const double low_per_kg = yielding.sure_low_terms_per_kg();
   const Band measured{frf.frequency_hz.front() / 1.1, 1.1 * frf.frequency_hz.back()};
   std::vector<Mode> possible = residual_terms_as_modes(model, frf);
   double hz = kLowestFrameHz;
-  while (hz < kReach * frf.band.high_hz) {
+  // From there on a mode is a mere spring to every line, whatever its frequency.
+  while (hz < std::max(3 * frf.band.high_hz, 2 * frf.frequency_hz.back())) {
     const bool frame = hz < kHighestFrameHz;
     const double zeta = frame ? kLeastFrameDamping : kLeastToolDamping;
     const Eigen::VectorXd column = lines.of_mode(hz, zeta);
     auto [least, most] = frf.band.contains(hz) ? flexibilities_alone(column, lines.unexplained())
                                                : yielding.flexibilities(column);
     if (frame) {
-      most = std::min(most, std::max({1 / kSoftestFrameNPerM, least,
-                                      flexibility_of_low_terms(model, frf, hz)}));
+      most = std::min(
+          most, std::max({1 / kSoftestFrameNPerM, least, low_per_kg / std::pow(kTwoPi * hz, 2)}));
     }
     possible.push_back(hidden_mode(frf, hz, zeta, most));
     hz *= 1 + (measured.contains(hz) ? zeta : 5 * kRelativeStep);

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "acquisition/frf.h"
+#include "acquisition/measurement.h"
 #include "base/progress.h"
 
 namespace taplobe {
@@ -13,5 +13,9 @@ namespace taplobe {
 ///   G(jw) = measured + M(jw) - M(jw + sigma).
 /// Unless the fit is a good one, the FRFs come back as they are, with their window still stated.
 std::vector<Frf> without_window(std::span<const Frf> frfs, const Progress& progress = {});
+
+/// review_frfs(), where FRFs of one place may hold different windows. Those are first taken out,
+/// by any fit that is not poor.
+Measurement review_frfs_of_any_window(std::vector<Frf> frfs, const Progress& progress = {});
 
 }  // namespace taplobe

@@ -215,6 +215,9 @@ void note_shared_errors(const Sums& sums, double hits, double smoothness,
     const double sharing = std::min(smoothness, kWidthOfResonance * static_cast<double>(k));
     lines[k].shared_lines =
         1 + (smooth > 0 ? std::max(0.0, sharing - 1) * smooth / (smooth + rough) : 0);
+    // Where the force is lost in noise the ratio tends to zero, and no number of lines mends that.
+    const double error = sums.force_noise[k] + sums.force_floor[k];
+    lines[k].shared_lines *= unsure_force_factor(power.force + 1e-6 * error, error, hits);
   }
 }
 
@@ -362,7 +365,10 @@ Transfers average_spectra(std::span<const Blow* const> blows, const HitFrame& fr
     transfers.pickups.push_back(
         transfer_of(pickup, hits, energy / static_cast<double>(shortest_force), estimator));
   }
-  transfers.gain_sigma = std::sqrt(force_noise / hits / std::ranges::max(transfers.force_power));
+  // The half of the noise that is in step with the pulses is a gain. No mode follows the other
+  // half.
+  transfers.gain_sigma =
+      std::sqrt(force_noise / 2 / hits / std::ranges::max(transfers.force_power));
   return transfers;
 }
 

@@ -108,6 +108,20 @@ double spring_above_band(const Frf& frf) {
   return statistics::quantile(std::move(springs), 0.25);
 }
 
+std::optional<Finding> tip_falls_short(const Frf& frf) {
+  constexpr double kLeastDamping = 0.01;
+  // At worst the spring is one mode, whose real part reaches -R / (4 zeta).
+  if (!frf.axes.is_driving_point() || band_ends_too_low(frf) ||
+      spring_above_band(frf) / (4 * kLeastDamping) <= peak_of(frf).compliance_m_per_n / 2) {
+    return std::nullopt;
+  }
+  return Finding::caution("mode_above_band",
+                          fmt::format("the hits tell little above {:.0f} Hz, and the structure has "
+                                      "modes there that may be flexible enough to set the limit.",
+                                      frf.band.high_hz),
+                          how_to_reach_higher(frf, Excitation::hammer));
+}
+
 }  // namespace
 
 bool band_ends_too_low(const Frf& frf) {
@@ -125,20 +139,6 @@ bool band_ends_too_low(const Frf& frf) {
     }
   }
   return false;
-}
-
-std::optional<Finding> tip_falls_short(const Frf& frf) {
-  constexpr double kLeastDamping = 0.01;
-  // At worst the spring is one mode, whose real part reaches -R / (4 zeta).
-  if (!frf.axes.is_driving_point() || band_ends_too_low(frf) ||
-      spring_above_band(frf) / (4 * kLeastDamping) <= peak_of(frf).compliance_m_per_n / 2) {
-    return std::nullopt;
-  }
-  return Finding::caution("mode_above_band",
-                          fmt::format("the hits tell little above {:.0f} Hz, and the structure has "
-                                      "modes there that may be flexible enough to set the limit.",
-                                      frf.band.high_hz),
-                          how_to_reach_higher(frf, Excitation::hammer));
 }
 
 std::string how_to_reach_higher(const Frf& frf, std::optional<Excitation> excitation) {
@@ -185,6 +185,15 @@ Findings doubts_about(const Frf& frf, std::optional<Excitation> excitation) {
                     "above that. A mode that is missed makes the depths too deep.",
                     frf.band.high_hz),
         how_to_reach_higher(frf, excitation)));
+  }
+  return findings;
+}
+
+Findings doubts_about_measured(const Frf& frf, Excitation excitation) {
+  Findings findings = doubts_about(frf, excitation);
+  if (const auto short_reach =
+          excitation == Excitation::hammer ? tip_falls_short(frf) : std::nullopt) {
+    findings.push_back(short_reach->about(frf.name));
   }
   return findings;
 }

@@ -11,10 +11,9 @@ namespace taplobe {
 /// no machine has, or a resonance at or beyond the band's upper end.
 Findings doubts_about(const Frf& frf, std::optional<Excitation> excitation);
 
-/// For a hammer test whose band does not end on a resonance: whether the modes above it, which show
-/// inside it as a spring, could be more flexible than those seen. It needs no fit, so it is known
-/// after the first hit.
-std::optional<Finding> tip_falls_short(const Frf& frf);
+/// Those, and for a hammer test whose band does not end on a resonance: whether the modes above it,
+/// which show inside it as a spring, could be more flexible than those seen. That needs no fit.
+Findings doubts_about_measured(const Frf& frf, Excitation excitation);
 
 /// Which tip or rate would carry the band about an octave higher, as a finding's mend.
 std::string how_to_reach_higher(const Frf& frf, std::optional<Excitation> excitation);

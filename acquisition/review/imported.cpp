@@ -16,7 +16,6 @@ bool same_place(const Frf& a, const Frf& b) { return a.axes == b.axes && a.body 
 
 Measurement review_frfs(std::vector<Frf> frfs) {
   Measurement result;
-  std::vector<std::vector<Frf>> groups;
   for (Frf& frf : frfs) {
     require_lines(frf);
     if (frf.variance.empty()) {
@@ -26,6 +25,10 @@ Measurement review_frfs(std::vector<Frf> frfs) {
     judge_band(frf, frf.axes.is_driving_point() ? result.findings : noise);
     mend_driving_point(frf, Origin::imported, result.findings);
     end_below_mounting_resonance(frf, result.findings);
+  }
+  remove_pickup_mass(frfs, result.findings);
+  std::vector<std::vector<Frf>> groups;
+  for (Frf& frf : frfs) {
     const auto group = std::ranges::find_if(
         groups, [&](const std::vector<Frf>& others) { return same_place(others.front(), frf); });
     if (group == groups.end()) {
@@ -37,7 +40,6 @@ Measurement review_frfs(std::vector<Frf> frfs) {
   for (std::vector<Frf>& repeats : groups) {
     result.frfs.push_back(merged_repeats(std::move(repeats), result.findings));
   }
-  remove_pickup_mass(result.frfs, result.findings);
   for (const Frf& frf : result.frfs) {
     add_findings(result.findings, doubts_about(frf, std::nullopt));
   }

@@ -104,6 +104,32 @@ void compare_lines(const Frf& coarse, const Frf& fine, Difference& difference) {
   }
 }
 
+/// How much the lines near `hz` leave unknown for each Hz, so that fine and coarse ones compare.
+double error_density(const Frf& frf, double hz) {
+  const std::vector<double>& f = frf.frequency_hz;
+  const auto k =
+      std::clamp<std::size_t>(std::ranges::lower_bound(f, hz) - f.begin(), 1, f.size() - 1);
+  return frf.variance[k] * shared_lines_at(frf, k) * (f[k] - f[k - 1]);
+}
+
+/// Up to where `low` is the surer, taken over the octaves of the bands' overlap.
+double seam_between(const Frf& low, const Frf& high) {
+  constexpr double kStep = 1.01;
+  const double first_hz = std::min(high.band.low_hz, low.band.high_hz);
+  double seam_hz = first_hz;
+  double gain = 0;
+  double best = 0;
+  for (int i = 1; first_hz * std::pow(kStep, i) <= low.band.high_hz; ++i) {
+    const double hz = first_hz * std::pow(kStep, i);
+    gain += std::log(error_density(high, hz) / error_density(low, hz));
+    if (gain > best) {
+      best = gain;
+      seam_hz = hz;
+    }
+  }
+  return seam_hz;
+}
+
 /// `high` is the one whose band ends higher.
 Frf joined(const Frf& low, const Frf& high, Difference& difference) {
   const auto step_hz = [](const Frf& frf) {
@@ -111,7 +137,7 @@ Frf joined(const Frf& low, const Frf& high, Difference& difference) {
   };
   const bool low_is_finer = step_hz(low) < step_hz(high);
   compare_lines(low_is_finer ? high : low, low_is_finer ? low : high, difference);
-  const double seam_hz = std::sqrt(std::max(low.band.low_hz, high.band.low_hz) * low.band.high_hz);
+  const double seam_hz = seam_between(low, high);
   Frf both = high;
   both.frequency_hz = both.coherence = both.variance = both.shared_lines = {};
   both.compliance.clear();
@@ -135,16 +161,18 @@ Frf joined(const Frf& low, const Frf& high, Difference& difference) {
   return both;
 }
 
+/// The band of `b` ends higher.
 void require_mergeable(const Frf& a, const Frf& b) {
-  const bool meet =
-      std::max(a.band.low_hz, b.band.low_hz) < std::min(a.band.high_hz, b.band.high_hz);
+  // Below its band an FRF is only noisy, but above it may be wrong.
+  const bool meet = 2 * b.frequency_hz[0] - b.frequency_hz[1] <= 1.01 * a.band.high_hz;
   if (a.window_decay_per_s != b.window_decay_per_s || a.pickup_mass_kg != b.pickup_mass_kg ||
       !meet) {
     throw InputError(fmt::format(
         "{} and {} are both taken as {}, but {}, so they cannot be averaged. Give one of them, or "
         "name their axes, as in x=FILE y=FILE.",
         a.name, b.name, to_string(a.axes),
-        meet ? "their windows or their pickups' masses differ" : "their bands do not overlap"));
+        meet ? "their windows or their pickups' masses differ"
+             : "neither has lines between their bands"));
   }
 }
 
@@ -157,6 +185,10 @@ Frf merged_repeats(std::vector<Frf> repeats, Findings& findings) {
   }
   const std::string name = fmt::format("{} and {} more", repeats.front().name, repeats.size() - 1);
   const bool two_points = std::ranges::any_of(repeats, &Frf::two_points);
+  // The heaviest is the least sure, and an unknown one less still.
+  const std::optional<double> mass_kg = std::ranges::max_element(repeats, {}, [](const Frf& frf) {
+                                          return std::pair(!frf.stated_mass_kg, frf.stated_mass_kg);
+                                        })->stated_mass_kg;
   std::ranges::stable_sort(repeats, {}, [](const Frf& frf) { return frf.band.high_hz; });
   for (std::size_t i = 1; i < repeats.size(); ++i) {
     require_mergeable(repeats[i - 1], repeats[i]);
@@ -177,6 +209,7 @@ Frf merged_repeats(std::vector<Frf> repeats, Findings& findings) {
     }
   }
   whole->name = name;
+  whole->stated_mass_kg = mass_kg;
   whole->two_points = two_points;
   if (difference.unexplained > kMostDifference * kMostDifference * difference.power) {
     const double share = std::sqrt(difference.unexplained / difference.power);

@@ -116,15 +116,24 @@ ChannelLayout layout_of(const Recording& recording, const FrfOptions& options) {
   return layout;
 }
 
+bool same_rate(const ChannelLayout& a, const ChannelLayout& b) {
+  constexpr double kRateTolerance = 2e-4;  // Rates from rounded time columns differ a little.
+  return std::abs(a.rate_hz / b.rate_hz - 1) <= kRateTolerance;
+}
+
 void require_same_layout(const ChannelLayout& first, const ChannelLayout& other,
                          const std::string& name) {
-  constexpr double kRateTolerance = 2e-4;  // Rates from rounded time columns differ a little.
-  if (std::abs(other.rate_hz / first.rate_hz - 1) > kRateTolerance) {
+  if (!same_rate(first, other)) {
     throw InputError(fmt::format(
         "{}: it is sampled at {:g} Hz and the others at {:g} Hz, so they cannot be averaged. Use "
         "recordings of one rate.",
         name, other.rate_hz, first.rate_hz));
   }
+  require_same_channels(first, other, name);
+}
+
+void require_same_channels(const ChannelLayout& first, const ChannelLayout& other,
+                           const std::string& name) {
   const auto same = [](const Pickup& a, const Pickup& b) {
     return a.quantity == b.quantity && a.direction == b.direction && a.body == b.body &&
            a.delay_s == b.delay_s && a.mass_kg == b.mass_kg;

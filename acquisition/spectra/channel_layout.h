@@ -33,7 +33,13 @@ struct ChannelLayout {
 /// Throws InputError unless the recording has a calibrated force and a calibrated pickup.
 ChannelLayout layout_of(const Recording& recording, const FrfOptions& options);
 
-/// Throws InputError unless the recording `name`, of layout `other`, can be averaged with `first`.
+bool same_rate(const ChannelLayout& a, const ChannelLayout& b);
+
+/// Throws InputError unless the recording `name`, of layout `other`, measures what `first` does.
+void require_same_channels(const ChannelLayout& first, const ChannelLayout& other,
+                           const std::string& name);
+
+/// The same, and at the same rate, so that their spectra can be averaged.
 void require_same_layout(const ChannelLayout& first, const ChannelLayout& other,
                          const std::string& name);
 

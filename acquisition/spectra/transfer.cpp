@@ -130,12 +130,7 @@ Measurement to_compliances(const Transfers& transfers, const ChannelLayout& layo
   }
   unload(result.frfs, layout, result.findings);
   result.frfs = relative_motion(std::move(result.frfs), layout, result.findings);
-  add_findings(result.findings, doubts_about(result.frfs.front(), result.excitation));
-  if (result.excitation == Excitation::hammer) {
-    if (const std::optional<Finding> short_reach = tip_falls_short(result.frfs.front())) {
-      result.findings.push_back(short_reach->about(transfers.name));
-    }
-  }
+  add_findings(result.findings, doubts_about_measured(result.frfs.front(), transfers.excitation));
   return result;
 }
 

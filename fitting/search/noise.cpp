@@ -168,7 +168,9 @@ TAPLOBE_VECTORISED Weights weigh(const FrfSet& set, const PerLine<Complex>& resi
       const double noise = pool.noise[first + k];
       const double rest = misfit * pool.shape[first + k];
       const double inverse = 1 / (noise + rest);
-      weight[k] *= 2 * share / (curve.shared[k] * noise + rest);
+      // A misfit is smooth as well, so beside it a line's noise is not the more shared.
+      const double shared = 1 + (curve.shared[k] - 1) * noise * inverse;
+      weight[k] *= 2 * share / (shared * noise + rest);
       whole += share * pool.power[first + k] * inverse;
       of_misfit += share * pool.power[first + k] * inverse * inverse * rest;
     }

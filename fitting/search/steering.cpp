@@ -38,6 +38,7 @@ PhaseVerdict judge_phase_errors(const Search& turned, const Search& plain) {
   constexpr double kDecisive = 15;
   constexpr double kSmallRad = 0.05;
   constexpr double kNearlyAll = 0.2;  // Of the misfit is left.
+  constexpr double kMost = 0.5;
   const FrfSet& set = turned.set();
   const auto [lowest, highest] = main_resonances(set, turned.estimate().terms);
   double lag_rad = 0;
@@ -61,8 +62,11 @@ PhaseVerdict judge_phase_errors(const Search& turned, const Search& plain) {
   if (advantage < kDecisive) {
     return PhaseVerdict::none;
   }
-  return explains || (lag_rad == 0 && advantage > 5 * kDecisive) ? PhaseVerdict::kept
-                                                                 : PhaseVerdict::suspected;
+  if (explains || (lag_rad == 0 && advantage > 5 * kDecisive)) {
+    return PhaseVerdict::kept;
+  }
+  // Any misfit yields a little to two more unknowns, as that of complex modes does.
+  return turned.misfit_left_of(plain) < kMost ? PhaseVerdict::suspected : PhaseVerdict::none;
 }
 
 /// Whether the phase errors leave only noise, and are too slight anywhere in the band for modes to

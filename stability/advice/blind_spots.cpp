@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include "fitting/hidden_advice.h"
+#include "fitting/hidden_modes.h"
 #include "stability/advice/recommend.h"
 #include "stability/frequency_domain/border.h"
 #include "stability/lobes/draws.h"
@@ -21,6 +23,7 @@ class QuickChart {
   QuickChart(const Compliance& compliance, const Cut& cut) : cut_(cut) {
     constexpr int kMostSpeeds = 110;
     const SpeedRange range = default_speed_range(compliance, cut);
+    slowest_rev_per_s_ = range.low_rev_per_s;
     for (int i = -kStepsInMargin; i < kMostSpeeds; ++i) {
       speeds_.push_back(range.high_rev_per_s * std::pow(kStep, -i));
       depths_m_.push_back(max_depth_m(cut));
@@ -58,6 +61,8 @@ class QuickChart {
     return best;
   }
 
+  double slowest_rev_per_s() const { return slowest_rev_per_s_; }  ///< Of the cut's usual chart.
+
   double best_rate() const {
     const RecommendedCut cut = best();
     return cut.rev_per_s * cut.depth_m;
@@ -68,6 +73,7 @@ class QuickChart {
   static constexpr int kStepsInMargin = 2;
 
   Cut cut_;
+  double slowest_rev_per_s_ = 0;
   std::vector<double> speeds_;
   std::vector<double> depths_m_;
 };
@@ -102,53 +108,38 @@ Findings mass_findings(const QuickChart& chart, const MassDoubt& mass) {
                    "already."}};
 }
 
-/// For a mode at `hidden_hz`, which the measurement did not reach or drowned in noise.
-std::string hidden_mode_mend(const std::vector<Mode>& seen, const Band& band, double hidden_hz) {
-  const bool high = std::ranges::all_of(
-      seen, [&](const Mode& mode) { return mode.residual || mode.frequency_hz < hidden_hz; });
-  if (high || hidden_hz > band.high_hz) {
-    // A half sine of length T has most of its force below 1 / T.
-    const double reach_hz = 2 * std::min(hidden_hz, band.high_hz);
-    return fmt::format(
-        "Use a harder tip or a lighter hammer, for a blow of {:.2g} ms or less, and a sample rate "
-        "of at least {:.0f} kHz.",
-        1e3 / reach_hz, std::ceil(2.56 * reach_hz / 1e3));
-  }
-  return "Add some firm hits with a soft tip or a heavier hammer, and record at least 1 s of each.";
-}
-
 Findings hidden_findings(const QuickChart& chart, const Structure& structure, const Cut& cut,
                          std::span<const HiddenLimit> hidden, double any_speed_m) {
-  constexpr double kSwallowed = 0.5;
   const RecommendedCut best = chart.best();
   const auto at_best = [&](const HiddenLimit& limit) { return limit.depth_m(cut, best.rev_per_s); };
   const HiddenLimit* worst = &*std::ranges::min_element(hidden, {}, at_best);
   double depth_m = at_best(*worst);
-  const bool swallowed = depth_m < kSwallowed * std::min(any_speed_m, best.depth_m);
+  const bool swallowed = depth_m < kSwallowedShare * std::min(any_speed_m, best.depth_m);
+  Severity severity = swallowed ? Severity::stop : Severity::caution;
+  std::string when = swallowed ? " at some speeds, far less than the modes that were seen allow"
+                               : " at some speeds";
   if (depth_m >= kNotable * best.depth_m) {
-    worst = &*std::ranges::min_element(hidden, {}, &HiddenLimit::any_speed_m);
-    depth_m = worst->any_speed_m;
-    if (depth_m >= kNotable * std::min(any_speed_m, max_depth_m(cut))) {
+    const double wanted_m = kNotable * std::min(any_speed_m, max_depth_m(cut));
+    const auto harmless_from = [&](const HiddenLimit& limit) {
+      return limit.speed_to_allow(wanted_m);
+    };
+    worst = &*std::ranges::max_element(hidden, {}, harmless_from);
+    if (harmless_from(*worst) == 0) {
       return {};
     }
+    if (harmless_from(*worst) <= chart.slowest_rev_per_s()) {
+      severity = Severity::note;
+      when =
+          fmt::format(", but only below {:.0f} rpm", 100 * std::ceil(0.6 * harmless_from(*worst)));
+      worst = &*std::ranges::min_element(hidden, {}, &HiddenLimit::any_speed_m);
+    }
+    depth_m = worst->any_speed_m;
   }
-  const double hz = worst->mode.frequency_hz;
   const Band band =
       structure.unfitted_frfs.empty() ? structure.model.band : structure.unfitted_frfs.front().band;
-  const bool above = hz > band.high_hz;
-  const bool below = hz < band.low_hz;
-  const std::string where = above   ? fmt::format("above {:.0f} Hz", band.high_hz)
-                            : below ? fmt::format("below {:.0f} Hz", band.low_hz)
-                                    : fmt::format("in the noise near {:.0f} Hz", hz);
-  return {{.severity = swallowed ? Severity::stop : Severity::caution,
-           .code = above   ? "mode_above_band"
-                   : below ? "mode_below_band"
-                           : "mode_in_noise",
-           .text = fmt::format("The measurement cannot rule out a mode {} that would chatter at "
-                               "{:.2g} mm at some speeds{}",
-                               where, 1e3 * depth_m,
-                               swallowed ? ", far less than the modes that were seen allow." : "."),
-           .mend = hidden_mode_mend(modes_and_peaks(structure), band, hz)}};
+  return {
+      hidden_mode_finding(severity, modes_and_peaks(structure), band, worst->mode.frequency_hz,
+                          fmt::format("that would chatter at {:.2g} mm{}.", 1e3 * depth_m, when))};
 }
 
 }  // namespace
@@ -188,8 +179,7 @@ Findings blind_spot_findings(const Structure& structure, const Compliance& compl
       fmt::format("The limit is set at {:.0f} Hz, and the measurement covers only {:.0f} to {:.0f} "
                   "Hz. The mode that chatters was not seen whole, so the depths may be far off.",
                   chatter_hz, band.low_hz, band.high_hz),
-      above ? "Use a harder hammer tip or a higher sample rate."
-            : "Measure down to a lower frequency, with a longer record and a heavier hammer.")};
+      hidden_mode_mend({}, band, above ? kEdge * band.high_hz : band.low_hz / kEdge))};
 }
 
 bool pockets_are_known(const Structure& structure, const std::optional<Limit>& any_speed) {

@@ -15,9 +15,9 @@ namespace taplobe {
 Findings blind_spot_findings(const Structure& structure, const Compliance& compliance,
                              const std::optional<Limit>& any_speed);
 
-/// What the pickup's mass and the hidden modes cost: nothing, a caution, or a stop where they
-/// change the answer. It is judged on a quick chart of the cut's own speeds, so every chart and
-/// every check of that cut is told the same.
+/// What the pickup's mass and the hidden modes cost: nothing, a note, a caution, or a stop where
+/// they change the answer. It is judged on a quick chart of the cut's own speeds, so every chart
+/// and every check of that cut is told the same.
 Findings unmeasured_findings(const Structure& structure, const Cut& cut, const MassDoubt& mass,
                              std::span<const HiddenLimit> hidden);
 

@@ -197,10 +197,6 @@ Findings input_findings(const Structure& structure, const Cut& cut,
           has_stop(findings) ? std::nullopt : implausible_limit(structure, cut, any_speed)) {
     findings.push_back(*limit);
   }
-  // A wrong sample rate spoils all that follows from the samples, so its mend comes before theirs.
-  std::ranges::stable_partition(findings, [](const Finding& finding) {
-    return finding.code == "aliasing" || finding.code == "rate_wrong";
-  });
   return findings;
 }
 

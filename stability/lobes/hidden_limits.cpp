@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <map>
 
 #include "fitting/hidden_modes.h"
@@ -42,6 +43,16 @@ double HiddenLimit::depth_m(const Cut& cut, double rev_per_s) const {
   const auto speed_m_per_s = cut_load(cut, rev_per_s, 0).cutting_speed_m_per_s;
   const double left = 1 - (speed_m_per_s ? any_speed_m * relief_per_s / *speed_m_per_s : 0);
   return left > 0 ? std::max(undamped_m, any_speed_m / left) : kNoChatter;
+}
+
+double HiddenLimit::speed_to_allow(double wanted_m) const {
+  if (any_speed_m >= wanted_m) {
+    return 0;
+  }
+  const auto step = std::ranges::lower_bound(depth_m_from_rev_per_s, wanted_m, {},
+                                             &std::pair<double, double>::second);
+  return step == depth_m_from_rev_per_s.end() ? std::numeric_limits<double>::infinity()
+                                              : step->first;
 }
 
 std::vector<HiddenLimit> hidden_limits(const Model& model, const Cut& cut) {

@@ -21,6 +21,9 @@ struct HiddenLimit {
 
   /// kNoChatter where process damping outgrows the cut.
   double depth_m(const Cut& cut, double rev_per_s) const;
+
+  /// The speed from which up they allow at least `wanted_m`; infinite if there is none.
+  double speed_to_allow(double wanted_m) const;
 };
 
 /// One for each octave and body of the model's hidden modes that can chatter in the cut.

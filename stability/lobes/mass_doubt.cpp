@@ -56,16 +56,12 @@ struct Shift {
   double in_damping_ratios = 0;
 };
 
-/// The greatest at `part` of the doubt, among the modes that could set the limit in a pocket.
+/// The greatest at `part` of the doubt, among the main modes.
 Shift greatest_shift(const std::vector<Mode>& modes, double part) {
-  constexpr double kTellingPeak = 0.2;
-  const auto peak = [](const Mode& mode) {
-    return mode.residual ? 0 : 1 / (mode.stiffness_n_per_m * mode.damping_ratio);
-  };
   Shift greatest;
   for (const Mode& mode : modes) {
     const double shift = std::abs(doubtful_mass_kg(mode.pickup_mass_kg, part)) / 2 / mode.mass_kg();
-    if (peak(mode) > kTellingPeak * peak(std::ranges::max(modes, {}, peak))) {
+    if (is_main_mode(mode, modes)) {
       greatest = {std::max(greatest.of_frequency, shift),
                   std::max(greatest.in_damping_ratios, shift / mode.damping_ratio)};
     }
@@ -101,6 +97,14 @@ Mode mode_of_highest_line(const Frf& frf) {
 }
 
 }  // namespace
+
+bool is_main_mode(const Mode& mode, const std::vector<Mode>& all) {
+  constexpr double kTellingPeak = 0.2;  // Of the highest.
+  const auto peak = [](const Mode& one) {
+    return one.residual ? 0 : 1 / (one.stiffness_n_per_m * one.damping_ratio);
+  };
+  return peak(mode) > kTellingPeak * peak(std::ranges::max(all, {}, peak));
+}
 
 std::vector<Mode> modes_and_peaks(const Structure& structure) {
   std::vector<Mode> modes = structure.model.modes;

@@ -35,6 +35,10 @@ struct MassDoubt {
 
 MassDoubt mass_doubt(const Structure& structure, const Cut& cut);
 
+/// Whether the peak of `mode` is so high beside those of `all` that it could set the limit in a
+/// pocket.
+bool is_main_mode(const Mode& mode, const std::vector<Mode>& all);
+
 /// The model's modes, and for each driving point without a fit, the one mode with the height and
 /// the width of its highest peak.
 std::vector<Mode> modes_and_peaks(const Structure& structure);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "acquisition/frf.h"
@@ -24,6 +25,9 @@ struct Structure {
 
   Findings findings;             ///< What reading and fitting found, beside the model's own.
   std::vector<TrialCut> trials;  ///< Real cuts that were made on it.
+
+  /// The tool's, as its configuration states it; one that the cut states comes first.
+  std::optional<double> overhang_m;
 };
 
 /// The model's compliance plus that of the unfitted FRFs.

@@ -19,20 +19,12 @@ ToolBar bar_of(const std::vector<Mode>& modes, const Cut& cut) {
 }
 
 Findings height_findings(const std::vector<Mode>& modes, const ToolBar& bar) {
-  constexpr double kTellingPeak = 0.3;  // Of the highest, both at the tip.
   const std::vector<Mode> carried = carried_to_tip(Model{modes}, bar).modes;
-  const auto peak = [&](std::size_t i) {
-    return modes[i].residual ? 0 : 1 / (carried[i].stiffness_n_per_m * carried[i].damping_ratio);
-  };
-  double highest = 0;
-  for (std::size_t i = 0; i < modes.size(); ++i) {
-    highest = std::max(highest, peak(i));
-  }
   double height_m = 0;
   double factor = 1;
   for (std::size_t i = 0; i < modes.size(); ++i) {
     const double own_m = std::max(modes[i].heights.pickup_m, modes[i].heights.blow_m);
-    if (own_m == 0 || peak(i) < kTellingPeak * highest) {
+    if (own_m == 0 || !is_main_mode(carried[i], carried)) {
       continue;
     }
     if (motion_at_height(bar, modes[i], own_m) < kLeastTellingMotion) {
@@ -66,7 +58,8 @@ Findings height_findings(const std::vector<Mode>& modes, const ToolBar& bar) {
 Structure tip_structure(Structure structure, const Cut& cut) {
   structure.model = with_small_mass_doubt(std::move(structure.model));
   const std::vector<Mode> modes = modes_and_peaks(structure);
-  const ToolBar bar = bar_of(modes, cut);
+  ToolBar bar = bar_of(modes, cut);
+  bar.overhang_m = bar.overhang_m ? bar.overhang_m : structure.overhang_m;
   add_findings(structure.model.findings, height_findings(modes, bar));
   structure.model = carried_to_tip(std::move(structure.model), bar);
   for (std::vector<Frf>* frfs : {&structure.fitted_frfs, &structure.unfitted_frfs}) {

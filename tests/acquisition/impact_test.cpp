@@ -74,6 +74,8 @@ TEST_P(EachPickup, FlawlessHitsGiveTheClosedFormWithAndWithoutAWindow) {
     const Measurement result = measured(recording, {.window_decay_per_s = decay_per_s});
     EXPECT_EQ(result.frfs.at(0).window_decay_per_s, decay_per_s);
     Frf frf = result.frfs[0];
+    EXPECT_LT(scatter_ratio(frf, machine.modes, frf.band), 1.25);
+    EXPECT_LT(error_of(frf, machine.modes), 1e-3);
     frf.band.high_hz = machine.rate_hz / 5;  // Above this the simulation itself is less exact.
     EXPECT_LT(error_of(frf, machine.modes), 1e-4);
     EXPECT_THAT(result.findings, IsEmpty());
@@ -90,6 +92,9 @@ TEST_P(EachPickup, TheStatedVarianceIsTheRealOne) {
       // Near the force's first notch and past it, the variance errs high on purpose.
       const Band main_lobe{frf.band.low_hz, 1.3 / machine.hammer.contact_s};
       EXPECT_NEAR(scatter_ratio(frf, machine.modes, main_lobe), 1, 0.25) << hits << decay_per_s;
+      if (const Band beyond{main_lobe.high_hz, frf.band.high_hz}; !beyond.empty()) {
+        EXPECT_LT(scatter_ratio(frf, machine.modes, beyond), 1.25) << hits << decay_per_s;
+      }
       EXPECT_LT(error_of(frf, machine.modes), 0.02);
       EXPECT_THAT(result.findings, IsEmpty());
     }

@@ -136,6 +136,19 @@ TEST(Review, AStatedPickupMassIsTakenOut) {
   EXPECT_LT(error_of(review_frfs({loaded}).frfs.at(0), kTool), 1e-12);
 }
 
+TEST(Review, RepeatsUnderDifferentPickupsAreUnloadedFirst) {
+  std::vector<Frf> repeats;
+  for (const double mass_kg : {0.002, 0.01}) {
+    repeats.push_back(changed(true_frf(kTool), [&](Complex g, double f) {
+      return g / (1.0 - mass_kg * std::pow(kTwoPi * f, 2) * g);
+    }));
+    repeats.back().pickup_mass_kg = mass_kg;
+  }
+  const Frf both = review_frfs(repeats).frfs.at(0);
+  EXPECT_LT(error_of(both, kTool), 1e-12);
+  EXPECT_EQ(both.stated_mass_kg, 0.01);
+}
+
 TEST(Review, TooFewLinesOrNoResponseAreRefused) {
   EXPECT_THROW(review_frfs({{.frequency_hz = {1, 2}, .compliance = {1, 1}}}), InputError);
   EXPECT_THROW(review_frfs({changed(true_frf(kTool), [](Complex, double) { return Complex(); })}),

@@ -18,5 +18,10 @@ TEST(Findings, OfOneCauseMergeIntoOneWithOneMendWorstFirst) {
   EXPECT_EQ(merged(causes), causes);
 }
 
+TEST(Findings, AliasingComesBeforeTheStopsThatFollowFromIt) {
+  EXPECT_THAT(merged({Finding::stop("poor_fit", "Poor."), Finding::stop("aliasing", "Folded.")}),
+              testing::ElementsAre(Is(Severity::stop, "aliasing"), Is(Severity::stop, "poor_fit")));
+}
+
 }  // namespace
 }  // namespace taplobe

@@ -5,6 +5,8 @@
 
 #include <gmock/gmock.h>
 
+#include "fitting/fit_taps.h"
+#include "fitting/hidden_advice.h"
 #include "fitting/plausibility.h"
 #include "tests/fitting/fit_checks.h"
 #include "tests/support/findings.h"
@@ -125,11 +127,11 @@ Fit fit_with_mass_line(double mass_kg, double noise) {
   for (std::size_t k = 0; k < frfs[0].compliance.size(); ++k) {
     frfs[0].compliance[k] -= 1 / (mass_kg * std::pow(kTwoPi * frfs[0].frequency_hz[k], 2));
   }
-  return fit_modes(frfs, {.band = Band{100, 3000}});
+  return fit_taps(frfs, {.band = Band{100, 3000}});
 }
 
 TEST(Fit, SaysSoWhereAPlainMassLineMaySetTheLimit) {
-  EXPECT_THAT(fit_with_mass_line(40, 0.002).model.findings, Contains(Says("below 100 Hz")));
+  EXPECT_THAT(hidden_mode_findings(fit_with_mass_line(40, 0.002)), Contains(Says("below 100 Hz")));
 }
 
 TEST(Fit, GivesAFaintMassLineNoPeakThatCouldSetTheLimit) {
@@ -145,9 +147,8 @@ TEST(Fit, GivesAFaintMassLineNoPeakThatCouldSetTheLimit) {
 
 TEST(Fit, DoubtsABandThatStopsShortOfTheMainMode) {
   const Model truth{{{500, 0.04, 8e7}, {1500, 0.02, 5e6}}};
-  const Fit fit = fit_modes(frfs_of(truth, {kAlongX}), {.band = Band{100, 1350}});
-  EXPECT_NE(fit.model.trust, Trust::good);
-  EXPECT_THAT(fit.model.findings, Contains(Says("outside the band")));
+  const Fit fit = fit_taps(frfs_of(truth, {kAlongX}), {.band = Band{100, 1350}});
+  EXPECT_THAT(hidden_mode_findings(fit), Contains(Says("above 1350 Hz")));
 }
 
 TEST(Fit, FindsADelayThatTheDataDemandsAndSaysSo) {

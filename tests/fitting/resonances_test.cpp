@@ -17,7 +17,9 @@ TEST(Resonances, ComplexModesGiveOneEachHoweverManyModesAreFitted) {
     frf.compliance.push_back(Complex(1, 0.2 * hz / 500) * compliance(low, hz) +
                              Complex(1, -0.07 * hz / 1500) * compliance(high, hz));
   }
-  const std::vector<Resonance> found = resonances(fit_modes(review_frfs({frf}).frfs).model);
+  const Fit fit = fit_modes(review_frfs({frf}).frfs);
+  EXPECT_FALSE(has_code(fit.findings, "delay_suspected"));
+  const std::vector<Resonance> found = resonances(fit.model);
   ASSERT_EQ(found.size(), 2);
   EXPECT_NEAR(found[0].peak.frequency_hz, 500, 10);
   EXPECT_NEAR(found[0].peak.damping_ratio, 0.1, 0.015);

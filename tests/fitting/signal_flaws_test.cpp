@@ -5,6 +5,7 @@
 #include <random>
 
 #include "acquisition/live/capture.h"
+#include "fitting/unwindow.h"
 #include "tests/fitting/fit_checks.h"
 
 namespace taplobe {
@@ -106,6 +107,38 @@ TEST_P(SignalFlaws, ASoftAndAHardTipTogetherShowWhatNeitherDoes) {
   const Measurement measurement = measure_compliance(both, {});
   EXPECT_EQ(measurement.hits_used(), 6);
   expect_modes(fit_of(measurement), model_of(machine));
+}
+
+/// A long, slow record with a soft tip, and a short, fast one with a hard tip.
+std::vector<Recording> slow_and_fast_hits(SimulatedMachine machine, std::uint64_t seed) {
+  machine.rate_hz = 2560;
+  machine.hammer.contact_s = 8e-3;
+  machine.hammer.peak_force_n = 800;
+  std::vector<Recording> both{test::flawless_hits(machine, 3, seed)};
+  machine.rate_hz = 51200;
+  machine.hammer.contact_s = 1e-4;
+  machine.hammer.peak_force_n = 40;
+  both.push_back(test::flawless_hits(machine, 3, seed + 100));
+  test::add_noise(both[0], 2, 0.07, seed);
+  test::add_noise(both[1], 0.02, 0.3, seed + 100);
+  return both;
+}
+
+TEST_P(SignalFlaws, HitsAtTwoRatesAndFrfsUnderTwoWindowsCombine) {
+  SimulatedMachine machine = boring_bar();
+  machine.modes = {{40, 0.03, 1e7}, {4000, 0.02, 1.5e7}};
+  const std::vector<Recording> both = slow_and_fast_hits(machine, GetParam());
+  const Measurement of_hits = measure_compliance(both, {});
+  EXPECT_EQ(of_hits.hits_used(), 6);
+  const Measurement of_frfs = review_frfs_of_any_window(
+      {test::measured(both[0], {.window_decay_per_s = 2}).frfs.at(0),
+       test::measured(both[1], {.record_s = 0.1, .window_decay_per_s = 40}).frfs.at(0)});
+  for (const Measurement& measurement : {of_hits, of_frfs}) {
+    ASSERT_EQ(measurement.frfs.size(), 1U);
+    const Fit fit = fit_of(measurement);
+    expect_modes(fit, model_of(machine));
+    expect_limit(fit, machine, 0.02);
+  }
 }
 
 TEST_P(SignalFlaws, ACutterThatComesBackToTheHammerIsMeasured) {

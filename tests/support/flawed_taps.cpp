@@ -6,6 +6,7 @@
 #include <map>
 
 #include "acquisition/fft.h"
+#include "fitting/hidden_advice.h"
 
 namespace taplobe::test {
 namespace {
@@ -14,6 +15,7 @@ namespace {
 constexpr double kHighestSignalHz = 64e3;
 
 constexpr double kRubberPulseS = 2e-3;
+constexpr int kHitsWhenAsked = 2;
 
 Complex half_sine(double length_s, double start_s, double frequency_hz) {
   const double x = 2 * frequency_hz * length_s;
@@ -110,7 +112,7 @@ TapConditions careful_conditions(const BeamMachine& machine, Draw& draw) {
                              : highest_hz > 3e3 ? 51200.0
                                                 : 25600.0,
                   .pulse_s = std::clamp(draw.between(0.4, 0.7) / highest_hz, 4e-5, 3e-4),
-                  .soft_hits = std::holds_alternative<TurningCut>(machine.cut) ? 2 : 0,
+                  .heeds_advice = true,
                   .aim_sigma_m = 0.3e-3,
                   .force_high_pass_hz = 0.5,
                   .response_high_pass_hz = 0.5,
@@ -132,6 +134,16 @@ TapConditions careful_conditions(const BeamMachine& machine, Draw& draw) {
   const double stated_m = height_m + draw.between(-0.3e-3, 0.3e-3);
   c.stated_heights = {stated_m, stated_m};
   return c;
+}
+
+bool asks_for_soft_tip(const Recording& first_hit, const FrfOptions& options) {
+  try {
+    return std::ranges::any_of(
+        hidden_mode_findings(measure_compliance({&first_hit, 1}, options)),
+        [](const Finding& advice) { return advice.mend.find("soft") != std::string::npos; });
+  } catch (const InputError&) {
+    return false;
+  }
 }
 
 struct Flaw {
@@ -165,9 +177,9 @@ const std::vector<Flaw>& every_flaw() {
       {"one hit",
        [](C& c, Cut&, Draw&) {
          c.hits = 1;
-         c.soft_hits = 0;
+         c.heeds_advice = false;
        }},
-      {"one tip only", [](C& c, Cut&, Draw&) { c.soft_hits = 0; }},
+      {"advice ignored", [](C& c, Cut&, Draw&) { c.heeds_advice = false; }},
       {"noise", [](C& c, Cut&, Draw& d) { c.noise = d.log_between(3e-4, 3e-3); }},
       {"pump",
        [](C& c, Cut&, Draw& d) {
@@ -261,9 +273,15 @@ std::vector<Measurement> measured_taps(const std::vector<BeamMode>& modes,
                                        const TapConditions& conditions, Draw& draw) {
   std::vector<Measurement> measurements;
   for (const Direction& direction : {kAxisX, kAxisY}) {
-    measurements.push_back(measure_compliance(
-        tap_recordings(modes, direction, conditions, draw),
-        {.axes = Axes{direction, direction}, .heights = conditions.stated_heights}));
+    const FrfOptions options{.axes = Axes{direction, direction},
+                             .heights = conditions.stated_heights};
+    TapConditions offered = conditions;
+    offered.soft_hits += conditions.heeds_advice ? kHitsWhenAsked : 0;
+    std::vector<Recording> recordings = tap_recordings(modes, direction, offered, draw);
+    if (conditions.heeds_advice && !asks_for_soft_tip(recordings.front(), options)) {
+      recordings.resize(recordings.size() - kHitsWhenAsked);
+    }
+    measurements.push_back(measure_compliance(recordings, options));
   }
   return measurements;
 }

@@ -21,6 +21,8 @@ struct TapConditions {
 
   double pulse_s = 1e-4;  ///< The length of the half sine: the softer the tip, the longer.
   int soft_hits = 0;      ///< More hits, with a rubber tip, for the modes of the frame.
+  bool heeds_advice =
+      false;  ///< Adds two such hits if the product asks for them after the first hit.
   double peak_force_n = 100;
   double second_pulse_share = 0;  ///< Of the first one's height.
   double second_pulse_after_s = 0;
@@ -59,9 +61,9 @@ struct FlawedTest {
 };
 
 /// A careful operator suits the tip, the rate and the pickup to the tool, and states the heights,
-/// the overhang and the mass as well as a ruler and a data sheet allow. On a lathe, whose frame
-/// may be what chatters, two hits with a rubber tip are added. Slender cutters bounce all the same.
-/// Three tests in five have one to three flaws on top of that.
+/// the overhang and the mass as well as a ruler and a data sheet allow, and changes to a rubber tip
+/// only when asked. Slender cutters bounce all the same. Three tests in five have one to three
+/// flaws on top of that.
 FlawedTest random_flawed_test(Draw& draw);
 
 }  // namespace taplobe::test

@@ -125,7 +125,7 @@ TEST_F(FitCommand, RobotSpindleFitsAndItsBadTapWarns) {
   SKIP_WITHOUT_PUBLIC_DATA();
   const Json fit =
       run({"fit", test::public_data("robot-spindle/FRF3y3y.txt"), "--band", "120:1250"});
-  EXPECT_LE(fit["relative_error"].number(), 0.13);
+  EXPECT_LE(fit["relative_error"].number(), 0.12);
   EXPECT_LE(fit["modes"].items().size(), 16U);
   EXPECT_EQ(fit["curves"].items()[0]["delay_s"].number(), 0);
   EXPECT_THAT(fit["warnings"].dump(), Not(HasSubstr("cannot explain")));

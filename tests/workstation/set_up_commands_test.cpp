@@ -105,6 +105,39 @@ TEST_F(SetUpCommands, HeightsAndShapesAreKept) {
   EXPECT_NEAR(point["value"].number(), 0.4, 0.005);
 }
 
+TEST_F(SetUpCommands, AConfigurationsOverhangServesWhereTheCutStatesNone) {
+  const std::string frf = loaded_frf(false);
+  const std::string cut =
+      scratch_.write("turn.toml", "operation = \"turning\"\nks = \"2000 MPa\"\n");
+  const std::string stated = scratch_.write(
+      "stated.toml", "operation = \"turning\"\nks = \"2000 MPa\"\noverhang = \"40 mm\"\n");
+  const auto depth_mm = [&](const std::string& file) {
+    return run({"lobes", "db:lathe/bar", "--cut", file, "--rpm", "1000"})["any_speed"]["depth_mm"]
+        .number();
+  };
+  run({"db", "add", "lathe/bar", "x@3mm=" + frf});
+  const double stated_mm = depth_mm(stated);
+  EXPECT_GT(std::abs(depth_mm(cut) - stated_mm), 1e-6);
+  run({"db", "add", "lathe/bar", "--set", "overhang=40mm"});
+  EXPECT_NEAR(depth_mm(cut), stated_mm, 1e-9);
+  run({"db", "add", "lathe/bar", "--set", "overhang=20mm"});
+  EXPECT_NEAR(depth_mm(stated), stated_mm, 1e-9);
+}
+
+TEST_F(SetUpCommands, TheFirstHitOfALiveTestTellsOfAHiddenLowMode) {
+  const auto said = [&](const std::string& stiffness) {
+    const std::string machine = scratch_.write(
+        "bar.toml",
+        "[[mode]]\nfrequency = '2500 Hz'\ndamping = 0.03\nstiffness = '" + stiffness + "'\n");
+    const std::string rig =
+        scratch_.write("rig.toml", "[device]\ndriver = 'simulated'\nmachine = '" + machine +
+                                       "'\nforce = '50 N'\nnoise = '1 mV'\ndouble_hits = 0\n");
+    return test::run_taplobe({"measure", rig, "--hits", "1"}).err;
+  };
+  EXPECT_THAT(said("60 N/um"), testing::HasSubstr("soft (rubber) tip"));
+  EXPECT_THAT(said("2 N/um"), testing::Not(testing::HasSubstr("soft (rubber) tip")));
+}
+
 TEST_F(SetUpCommands, AModeAboveTheLinesIsBoundedWithoutAFitAndInAModelFile) {
   std::string text = "frequency (Hz),real (m/N),imag (m/N)\n";
   for (int hz = 4; hz <= 2000; hz += 4) {

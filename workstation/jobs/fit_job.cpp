@@ -1,6 +1,7 @@
 #include "workstation/jobs/fit_job.h"
 
 #include "fitting/fit_taps.h"
+#include "fitting/hidden_advice.h"
 #include "fitting/plausibility.h"
 #include "storage/formats/write_file.h"
 #include "workstation/report/views/fit_view.h"
@@ -156,6 +157,9 @@ Outcome fit_outcome(const FittedSources& fitted, const Display& display) {
   const std::string verdict =
       fit ? fit->verdict : "These modes were given as a model, so nothing was fitted.";
   Outcome outcome{.json = to_json(fitted.model), .findings = fitted.findings};
+  if (fit) {
+    add_findings(outcome.findings, hidden_mode_findings(*fit));
+  }
   Json curves = Json::array();
   for (const FittedCurve& curve : fitted.curves) {
     curves.push(to_json(curve));

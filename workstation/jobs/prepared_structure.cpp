@@ -38,7 +38,8 @@ PreparedStructure prepare_structure(const Sources& sources, const PrepareOptions
     prepared.structure = {.model = sources.model.value_or(Model{}),
                           .unfitted_frfs = std::move(frfs),
                           .findings = sources.findings,
-                          .trials = sources.trials};
+                          .trials = sources.trials,
+                          .overhang_m = sources.overhang_m};
     bound_hidden_modes(prepared.structure, progress);
     return prepared;
   }
@@ -47,7 +48,8 @@ PreparedStructure prepare_structure(const Sources& sources, const PrepareOptions
   prepared.structure = {.model = std::move(fitted.model),
                         .fitted_frfs = fitted.frfs(),
                         .findings = std::move(fitted.findings),
-                        .trials = sources.trials};
+                        .trials = sources.trials,
+                        .overhang_m = sources.overhang_m};
   prepared.curves = std::move(fitted.curves);
   if (fitted.fit) {
     prepared.verdict = fitted.fit->verdict;

@@ -9,6 +9,7 @@
 #include "acquisition/spectra/channel_layout.h"
 #include "base/text.h"
 #include "fitting/fit_taps.h"
+#include "fitting/unwindow.h"
 #include "workstation/jobs/file_source.h"
 #include "workstation/jobs/stated_mass.h"
 
@@ -81,7 +82,7 @@ class FileGatherer {
       add_findings(sources_.measurements.back().findings, test.of_files);
     }
     for (auto& [heights, frfs] : imported_) {
-      sources_.measurements.push_back(review_frfs(std::move(frfs)));
+      sources_.measurements.push_back(review_frfs_of_any_window(std::move(frfs), progress));
       add_findings(sources_.measurements.back().findings, of_imported_);
     }
     const std::vector<Frf> all = sources_.frfs();
@@ -173,6 +174,11 @@ void load_stored(const std::string& text, const SourceOptions& options, Sources&
   const Configuration configuration(options.database, name);
   CurrentState state = current_state(configuration, choice, progress);
   std::ranges::move(configuration.trials(sources.findings), std::back_inserter(sources.trials));
+  const Attributes attributes = configuration.attributes(sources.findings);
+  if (const auto found = attributes.find("overhang");
+      found != attributes.end() && !sources.overhang_m && found->second.value > 0) {
+    sources.overhang_m = found->second.value;
+  }
   if (state.tests.empty()) {
     throw InputError(fmt::format("{} holds no usable test. {}", in_quotes(name),
                                  state.findings.empty()

@@ -34,6 +34,7 @@ struct Sources {
   std::vector<Recording> ring_downs;      ///< Recordings with no force.
   std::vector<TrialCut> trials;           ///< Those stored with the `db:` sources.
   Findings findings;                      ///< Includes the measurements' own.
+  std::optional<double> overhang_m;       ///< The attribute of the first `db:` source that has one.
 
   std::vector<Frf> frfs() const;  ///< Those of all the measurements.
 };

@@ -66,6 +66,7 @@ TEST(BlindSpots, AModePastTheForceStopsTheAdviceUntilAHarderTipShowsIt) {
   }
   const Advice soft = advice_from_taps(machine, {.pulse_s = 3e-3, .noise = 1e-2});
   EXPECT_EQ(severity_of(soft, "mode_above_band"), Severity::stop);
+  EXPECT_LT(soft.chart.any_speed.safe_depth_m(), true_any_speed_m(machine));
 
   const Advice hard = advice_from_taps(machine, {.pulse_s = 8e-5});
   EXPECT_TRUE(hard.reliable());
@@ -77,6 +78,33 @@ TEST(BlindSpots, AStifferModePastTheForceIsAllowedFor) {
   const Advice advice = advice_from_taps(machine, {.rate_hz = 10240, .pulse_s = 4e-4});
   EXPECT_EQ(severity_of(advice, "mode_above_band"), Severity::caution);
   expect_safe_on(machine, advice);
+}
+
+TEST(BlindSpots, TheFirstHitAsksForASoftTipWhereTheFrameMayBeWhatChatters) {
+  const auto machine = round_tool({{45, 0.04, 3e7}, {3000, 0.03, 6e7}},
+                                  TurningCut{.ks_pa = 2e9, .limits = {.max_rev_per_s = 30}});
+  test::TapConditions taps{.noise = 1e-4};
+  EXPECT_EQ(severity_of(advice_from_taps(machine, taps), "mode_below_band"), Severity::stop);
+  taps.heeds_advice = true;
+  const Advice heeded = advice_from_taps(machine, taps);
+  EXPECT_TRUE(heeded.reliable());
+  EXPECT_NEAR(heeded.chart.any_speed.depth_m() / true_any_speed_m(machine), 1, 0.05);
+}
+
+TEST(BlindSpots, AFramesModeIsOnlyNotedWhereTheTeethPassFarFasterThanIt) {
+  const auto machine = round_tool({{900, 0.04, 4e7}}, four_tooth_slot(0.02));
+  const Model model{.modes = machine.at_tip().modes,
+                    .band = {100, 3000},
+                    .hidden = {{25, 0.03, 1e7, kAxisX}, {25, 0.03, 1e7, kAxisY}}};
+  const auto severity = [&](double slowest_rev_per_s, double fastest_rev_per_s) {
+    MillingCut cut = four_tooth_slot(0.02);
+    cut.limits = {.min_rev_per_s = slowest_rev_per_s, .max_rev_per_s = fastest_rev_per_s};
+    return severity_of(
+        advise({model}, cut, {{.speeds = {.count = 50}, .method = Method::average}, {.count = 1}}),
+        "mode_below_band");
+  };
+  EXPECT_EQ(severity(100, 400), Severity::note);
+  EXPECT_NE(severity(10, 60).value_or(Severity::note), Severity::note);
 }
 
 TEST(BlindSpots, AnUnstatedMassStopsTheAdviceOnlyWhereItMovesThePockets) {

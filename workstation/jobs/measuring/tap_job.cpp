@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/text.h"
+#include "fitting/hidden_advice.h"
 
 namespace taplobe {
 
@@ -89,13 +90,28 @@ std::vector<HitReport> TapJob::take(SampleBlock block,
   }
   add_findings(device_findings_, block.findings);
   std::vector<HitReport> reports = session_.feed(block);
-  for (const HitReport& report : reports) {
+  for (HitReport& report : reports) {
+    advise_on_hidden_modes(report);
     if (before_storing) {
       before_storing(report);
     }
     store(report.hit);
   }
   return reports;
+}
+
+void TapJob::advise_on_hidden_modes(HitReport& report) {
+  if (!report.hit.accepted() || !request_.options.frf.is_structure ||
+      std::exchange(told_of_hidden_modes_, true) || has_code(report.advice, "aliasing")) {
+    return;
+  }
+  for (Finding& advice : hidden_mode_findings(session_.measurement())) {
+    if (!has_code(report.advice, advice.code)) {
+      std::erase_if(report.advice,
+                    [&](const Finding& other) { return other.code == "tip_too_hard"; });
+      report.advice.push_back(std::move(advice));
+    }
+  }
 }
 
 void TapJob::store(const Hit& hit) {

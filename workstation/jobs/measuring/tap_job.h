@@ -81,6 +81,10 @@ class TapJob {
   std::unique_ptr<Device> open() const;
   void store(const Hit& hit);
 
+  /// Adds to the first accepted hit's advice which tip or rate would rule out a hidden mode. That
+  /// takes a fit, which the session cannot make.
+  void advise_on_hidden_modes(HitReport& report);
+
   TapRequest request_;
   Stored stored_;
   std::unique_ptr<Device> device_;
@@ -89,6 +93,7 @@ class TapJob {
   Findings device_findings_;
   bool finished_ = false;
   bool paused_ = false;
+  bool told_of_hidden_modes_ = false;
 };
 
 }  // namespace taplobe
