@@ -1,6 +1,7 @@
 #include "workstation/server/api/workbench.h"
 
 #include <algorithm>
+#include <chrono>
 
 #include "storage/database/names.h"
 #include "workstation/jobs/database_job.h"
@@ -16,13 +17,35 @@ std::vector<std::string> files_of(const Configuration& configuration) {
 
 }  // namespace
 
+std::shared_ptr<LoadedCache::Entry> LoadedCache::entry_for(const std::string& name) {
+  constexpr std::size_t kMostKept = 8;
+  const std::scoped_lock lock(mutex_);
+  const auto known =
+      std::ranges::find_if(entries_, [&](const auto& entry) { return entry.first == name; });
+  if (known != entries_.end()) {
+    entries_.splice(entries_.begin(), entries_, known);
+  } else {
+    entries_.emplace_front(name, std::make_shared<Entry>());
+    entries_.resize(std::min(entries_.size(), kMostKept));
+  }
+  return entries_.front().second;
+}
+
 std::shared_ptr<const Loaded> LoadedCache::get(const std::filesystem::path& database,
                                                const Configuration& configuration, bool updated,
                                                const Progress& progress) {
   const std::string source = database_source(configuration.name()) + (updated ? "@updated" : "");
-  const std::scoped_lock lock(mutex_);
-  if (source == source_ && files_of(configuration) == files_) {
-    return loaded_;
+  const std::shared_ptr<Entry> entry = entry_for(configuration.name());
+  std::unique_lock lock(entry->loading, std::defer_lock);
+  while (!lock.try_lock_for(std::chrono::milliseconds(100))) {
+    progress.check();
+  }
+  if (files_of(configuration) != entry->files) {
+    entry->loaded = {};
+  }
+  std::shared_ptr<const Loaded>& loaded = entry->loaded.at(updated ? 1 : 0);
+  if (loaded) {
+    return loaded;
   }
   Findings findings;
   try {
@@ -35,10 +58,12 @@ std::shared_ptr<const Loaded> LoadedCache::get(const std::filesystem::path& data
   Sources sources = load_sources({source}, {.database = database}, progress);
   add_findings(sources.findings, findings);
   PreparedStructure prepared = prepare_structure(sources, {}, progress);
-  loaded_ = std::make_shared<const Loaded>(Loaded{std::move(sources), std::move(prepared)});
-  source_ = source;
-  files_ = std::move(files);
-  return loaded_;
+  if (files != entry->files) {
+    entry->loaded = {};
+  }
+  loaded = std::make_shared<const Loaded>(Loaded{std::move(sources), std::move(prepared)});
+  entry->files = std::move(files);
+  return loaded;
 }
 
 }  // namespace taplobe

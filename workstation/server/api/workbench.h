@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
+#include <list>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -20,8 +22,8 @@ struct Loaded {
   PreparedStructure prepared;
 };
 
-/// Keeps the configuration that was last asked for, so that moving a slider reads no file. It is
-/// read again when its folder changes, whoever changed it.
+/// Keeps the configurations that were last asked for, so that moving a slider reads no file. Each
+/// is read again when its folder changes, whoever changed it, and none waits for another.
 class LoadedCache {
  public:
   /// Fits the configuration, and stores the fit, if it has none. `updated` asks for the model that
@@ -31,10 +33,15 @@ class LoadedCache {
                                     const Progress& progress);
 
  private:
+  struct Entry {
+    std::timed_mutex loading;
+    std::vector<std::string> files;
+    std::array<std::shared_ptr<const Loaded>, 2> loaded;  ///< As tapped, and updated.
+  };
+  std::shared_ptr<Entry> entry_for(const std::string& name);
+
   std::mutex mutex_;
-  std::string source_;
-  std::vector<std::string> files_;
-  std::shared_ptr<const Loaded> loaded_;
+  std::list<std::pair<std::string, std::shared_ptr<Entry>>> entries_;  ///< The latest first.
 };
 
 /// The rig file that was named on the command line.
