@@ -171,6 +171,10 @@ export interface Preview {
 export interface Lobes extends Preview, Report {
   reliable: boolean;
   best: BestCut[];
+  feed_directions: {
+    rpm: number;
+    points: { feed_angle_deg: number; depth_mm: number | null }[];
+  } | null;
 }
 
 export interface Check extends Report {

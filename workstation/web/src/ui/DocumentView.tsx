@@ -68,6 +68,14 @@ export function FirstPlot({ report: { document }, count = 1 }: { report: Report;
   );
 }
 
+/** The report's picture whose title starts so. */
+export function TitledPlot({ report, title }: { report: Report; title: string }) {
+  const plot = report.document.evidence.find(
+    (block) => "svg" in block && block.svg.includes(`>${title}`),
+  );
+  return <div class="document">{plot && <BlockView block={plot} />}</div>;
+}
+
 /** A job's answer, findings and evidence. Unless `folded`, the chief picture follows the headline. */
 export function DocumentView({ report, folded }: { report: Report; folded?: boolean }) {
   const blocks = (list: Block[]) => list.map((block, i) => <BlockView key={i} block={block} />);

@@ -109,12 +109,9 @@ function MoreSettings() {
           unit={length}
           {...field("feedMm")}
         />
-        <NumberField
-          label={milling ? "Feed direction" : "Surface normal"}
-          unit={angle}
-          placeholder={milling ? "any" : "0"}
-          {...field("angleDeg")}
-        />
+        {!milling && (
+          <NumberField label="Surface normal" unit={angle} placeholder="0" {...field("angleDeg")} />
+        )}
         {takesShape.value && <EdgeShape />}
         <NumberField label="Tolerance" unit={vibration} {...field("toleranceUm")} />
         <NumberField label="Spindle power" unit={power} {...field("maxPowerKw")} />
@@ -150,7 +147,7 @@ function MoreSettings() {
 }
 
 export function CutControls() {
-  const { length, rpm } = units.value;
+  const { length, rpm, angle } = units.value;
   return (
     <Card title="The cut" class="cut-controls">
       <div class="cut-sliders">
@@ -160,6 +157,14 @@ export function CutControls() {
       <div class="cut-settings">
         <NumberField label="Diameter" unit={length} {...field("diameterMm")} />
         <NumberField label="Top speed" unit={rpm} {...field("maxRpm")} />
+        {isMilling.value && (
+          <NumberField
+            label="Feed direction"
+            unit={angle}
+            placeholder="any"
+            {...field("angleDeg")}
+          />
+        )}
         {isMilling.value && (
           <Segments
             label="Direction of milling"

@@ -12,6 +12,7 @@ import { Cautions, SimulatedBadge, Stops } from "../../ui/Findings";
 import { Badge, Card, Disclosure, Failure, ViewHead } from "../../ui/surfaces";
 import { BestCuts, Headline, tryCut } from "./BestCuts";
 import { CutControls } from "./CutControls";
+import { FeedDirections } from "./FeedDirections";
 import { LobesChart } from "./LobesChart";
 import "./lobes.css";
 
@@ -83,6 +84,7 @@ export function LobesView() {
         <CutControls />
       </div>
       {lobes?.reliable && lobes.best.length > 0 && <BestCuts best={lobes.best} stale={busy} />}
+      {lobes && !busy && <FeedDirections lobes={lobes} />}
       {lobes && (
         <Card class="folded">
           <Disclosure title="The whole report">
