@@ -63,8 +63,7 @@ double SpeedSolver::guess_m() const {
 double SpeedSolver::work_allowed(double rev_per_s) const {
   const Milling& milling = problem_.least;
   const Discretisation asked = problem_.options.discretisation;
-  if (asked == Discretisation::collocation || milling.teeth.spread_rad_per_m() > 0 ||
-      milling.safe_depth_m >= milling.max_depth_m) {
+  if (asked == Discretisation::collocation || milling.safe_depth_m >= milling.max_depth_m) {
     return 0;
   }
   if (asked == Discretisation::harmonics) {
@@ -143,6 +142,12 @@ ExactLimit SpeedSolver::solve(double rev_per_s) {
     result = by_collocation(rev_per_s, problem_.options.every_direction
                                            ? std::nullopt
                                            : std::optional(problem_.whole.cut.feed_angle_rad));
+  }
+  if (const Milling& milling = problem_.whole;
+      !result->limit && milling.max_depth_m < milling.cut.max_depth_m) {
+    // The flutes meet before anything chatters.
+    result->limit = Limit{milling.max_depth_m, milling.most_flexible_hz()};
+    result->converged = false;
   }
   if (problem_.options.every_direction) {
     const double period_rad = direction_period_rad(problem_.whole.plane);

@@ -1,5 +1,6 @@
 #include "stability/lobes/limit_band.h"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <atomic>
 #include <cmath>
@@ -116,13 +117,19 @@ DepthBand any_speed_band(const DrawnMachines& machines, const Compliance& fixed,
 std::vector<DepthBand> onset_bands(const DrawnMachines& machines,
                                    std::span<const std::vector<Onset>> onsets) {
   const std::vector<ModeChanges>& draws = machines.many();
+  Eigen::MatrixXd changes(std::ssize(draws), std::ssize(draws.front()));
+  for (Eigen::Index row = 0; const ModeChanges& draw : draws) {
+    changes.row(row++) = Eigen::Map<const Eigen::RowVectorXd>(draw.data(), std::ssize(draw));
+  }
   std::vector<DepthBand> bands(onsets.size());
   parallel_for(onsets.size(), [&](std::size_t i) {
-    std::vector<double> depths_m(draws.size());
-    std::ranges::transform(draws, depths_m.begin(), [&](const ModeChanges& changes) {
-      return depth_of(perturbed_limit(onsets[i], changes));
-    });
-    bands[i] = percentiles(depths_m);
+    // As perturbed_limit(), for all the draws at once.
+    Eigen::ArrayXd depths_m = Eigen::ArrayXd::Constant(changes.rows(), kNoChatter);
+    for (const Onset& onset : onsets[i]) {
+      const Eigen::Map<const Eigen::VectorXd> slopes(onset.by_mode.data(), changes.cols());
+      depths_m = depths_m.min(onset.limit.depth_m * (changes * slopes).array().exp());
+    }
+    bands[i] = percentiles({depths_m.begin(), depths_m.end()});
   });
   return bands;
 }

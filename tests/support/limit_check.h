@@ -27,4 +27,22 @@ bool is_line_of(const ExactVerdict& verdict, double frequency_hz);
 /// the unit circle.
 std::optional<double> chatter_below(const MillingSetup& setup, double limit_m, int count);
 
+/// An alternating helix that crosses dozens of waves takes collocation a minute.
+inline bool is_quick_to_collocate(CutterFamily family, Hardship hardship) {
+  return family != CutterFamily::alternating_helix || hardship != Hardship::slow;
+}
+
+/// By what share the limit by harmonics is deeper than that by collocation; empty where collocation
+/// gives only a bound. An island that the multipliers confirm, and that collocation stepped over,
+/// is no error.
+std::optional<double> harmonics_error(const MillingSetup& setup);
+
+/// By what share the least limit over all directions is deeper than collocation's.
+struct DirectionErrors {
+  double in_own_direction = 0;
+  double over_least = 0;  ///< Of `count` directions all the way round.
+};
+DirectionErrors direction_errors(const MillingSetup& setup, Discretisation discretisation,
+                                 int count);
+
 }  // namespace taplobe::test

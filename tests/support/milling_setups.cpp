@@ -135,6 +135,26 @@ MillingSetup random_milling_setup(CutterFamily family, unsigned seed, Hardship h
   return setup;
 }
 
+MillingSetup random_shaped_setup(unsigned seed) {
+  MillingSetup setup = random_milling_setup(
+      seed / 4 % 2 == 0 ? CutterFamily::helical : CutterFamily::straight, seed);
+  MillingCut& cut = setup.cut;
+  const std::array<std::pair<double, double>, 4> shapes{
+      {{45, 0}, {90, cut.diameter_m / 2}, {90, 0.002}, {15, 0.001}}};
+  const auto [entering_deg, corner_m] = shapes.at(seed % 4);
+  cut.entering_angle_rad = entering_deg * kDegree;
+  cut.corner_radius_m = corner_m;
+  cut.steps_over = seed % 3 == 0;
+  cut.radial_depth_m = std::max(cut.radial_depth_m, cut.diameter_m / 4);
+  cut.ka_pa = 0.15 * cut.kt_pa;
+  cut.max_depth_m = 0.015;
+  Mode axial = setup.model.modes.front();
+  axial.frequency_hz *= 0.8;
+  axial.direction = kAxisZ;
+  setup.model.modes.push_back(axial);
+  return setup;
+}
+
 MillingSetup one_mode_setup(double immersion) {
   return {.model = {.modes = {{.frequency_hz = 922,
                                .damping_ratio = 0.011,

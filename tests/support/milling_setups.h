@@ -48,6 +48,10 @@ std::string to_string(Hardship hardship);
 MillingSetup random_milling_setup(CutterFamily family, unsigned seed,
                                   Hardship hardship = Hardship::none);
 
+/// The same with a face mill, a ball, a rounded corner or a high-feed cutter in turn, an axial
+/// force, and a mode along the spindle.
+MillingSetup random_shaped_setup(unsigned seed);
+
 /// The field's benchmark (Insperger and Stépán): one mode along the feed and two straight teeth.
 MillingSetup one_mode_setup(double immersion);
 

@@ -115,7 +115,7 @@ TAPLOBE_VECTORISED bool hessenberg_eigenvalues(const Lanes* packed, std::size_t 
   for (std::size_t n = size; n > 1; --n) {
     const Lanes* above = h + (n - 2) * size + n - 2;
     const Lanes* below = above + size;
-    for (int sweep = 1; !all_below(below[0].re, RealLanes{} + kDeflation); ++sweep) {
+    for (int sweep = 1; !all_below(below[0].re, kDeflation); ++sweep) {
       if (sweep > kMaxQrSweeps) {
         return false;
       }
@@ -129,7 +129,7 @@ TAPLOBE_VECTORISED bool hessenberg_eigenvalues(const Lanes* packed, std::size_t 
   }
   values[0] = unit * h[0];
   // A NaN in the first row may never reach the subdiagonal.
-  return all_below(norm(h[0]), RealLanes{} + std::numeric_limits<double>::max());
+  return all_below(norm(h[0]), std::numeric_limits<double>::max());
 }
 
 /// Solves (H - eigenvalue) y = 0 from the last row up, the direction in which y grows.

@@ -5,13 +5,7 @@
 #include <cstddef>
 #include <vector>
 
-/// Compiles a function once for each instruction set; the loader picks the best the processor has.
-/// (It picks before ThreadSanitizer has started, which that does not survive.)
-#if defined(__x86_64__) && defined(__linux__) && !defined(__SANITIZE_THREAD__)
-#define TAPLOBE_VECTORISED __attribute__((target_clones("avx512f", "fma", "default")))
-#else
-#define TAPLOBE_VECTORISED
-#endif
+#include "base/vectorised.h"
 
 namespace taplobe::exact {
 
@@ -19,7 +13,52 @@ namespace taplobe::exact {
 /// solves this many eigenproblems in step, one in each lane of a vector.
 inline constexpr std::size_t kLanes = 8;
 
-using RealLanes = double __attribute__((vector_size(kLanes * sizeof(double))));
+/// Two vectors of 32 bytes. One of 64 would be kept in memory on a processor without AVX-512, and
+/// be twenty times slower there.
+struct alignas(kLanes * sizeof(double)) RealLanes {
+  static constexpr std::size_t kHalf = kLanes / 2;
+  using Half = double __attribute__((vector_size(kHalf * sizeof(double))));
+
+  RealLanes() = default;
+  [[gnu::always_inline]] RealLanes(const Half& first, const Half& second)
+      : low(first), high(second) {}
+  /// A number stands for itself in every lane.
+  [[gnu::always_inline]] RealLanes(double x)
+      : low{x, x, x, x}, high(low) {}  // NOLINT(*-explicit-*)
+
+  double operator[](std::size_t lane) const {
+    return lane < kHalf ? low[lane] : high[lane - kHalf];
+  }
+  void set(std::size_t lane, double value) { (lane < kHalf ? low : high)[lane % kHalf] = value; }
+
+  Half low;
+  Half high;
+};
+
+// These must be inlined, to take on the instruction set of their caller.
+
+[[gnu::always_inline]] inline RealLanes operator+(const RealLanes& a, const RealLanes& b) {
+  return {a.low + b.low, a.high + b.high};
+}
+
+[[gnu::always_inline]] inline RealLanes operator-(const RealLanes& a, const RealLanes& b) {
+  return {a.low - b.low, a.high - b.high};
+}
+
+[[gnu::always_inline]] inline RealLanes operator*(const RealLanes& a, const RealLanes& b) {
+  return {a.low * b.low, a.high * b.high};
+}
+
+[[gnu::always_inline]] inline RealLanes operator/(const RealLanes& a, const RealLanes& b) {
+  return {a.low / b.low, a.high / b.high};
+}
+
+[[gnu::always_inline]] inline RealLanes operator-(const RealLanes& a) { return {-a.low, -a.high}; }
+
+[[gnu::always_inline]] inline void operator+=(RealLanes& a, const RealLanes& b) {
+  a.low += b.low;
+  a.high += b.high;
+}
 
 /// A complex number in each lane.
 struct alignas(sizeof(RealLanes)) Lanes {
@@ -29,8 +68,8 @@ struct alignas(sizeof(RealLanes)) Lanes {
   std::complex<double> at(std::size_t lane) const { return {re[lane], im[lane]}; }
 
   void set(std::size_t lane, std::complex<double> value) {
-    re[lane] = value.real();
-    im[lane] = value.imag();
+    re.set(lane, value.real());
+    im.set(lane, value.imag());
   }
 };
 
@@ -43,10 +82,8 @@ inline void grow(std::vector<Lanes>& store, std::size_t size) {
   }
 }
 
-// These must be inlined, to take on the instruction set of their caller.
-
 [[gnu::always_inline]] inline Lanes in_all_lanes(std::complex<double> value) {
-  return {RealLanes{} + value.real(), RealLanes{} + value.imag()};
+  return {value.real(), value.imag()};
 }
 
 [[gnu::always_inline]] inline Lanes operator+(const Lanes& a, const Lanes& b) {
@@ -61,10 +98,6 @@ inline void grow(std::vector<Lanes>& store, std::size_t size) {
   return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
-[[gnu::always_inline]] inline Lanes operator*(double a, const Lanes& b) {
-  return {a * b.re, a * b.im};
-}
-
 [[gnu::always_inline]] inline Lanes operator*(const RealLanes& a, const Lanes& b) {
   return {a * b.re, a * b.im};
 }
@@ -76,8 +109,9 @@ inline void grow(std::vector<Lanes>& store, std::size_t size) {
 
 [[gnu::always_inline]] inline RealLanes root(const RealLanes& x) {
   RealLanes result{};
-  for (std::size_t lane = 0; lane < kLanes; ++lane) {
-    result[lane] = std::sqrt(x[lane]);
+  for (std::size_t lane = 0; lane < RealLanes::kHalf; ++lane) {
+    result.low[lane] = std::sqrt(x.low[lane]);
+    result.high[lane] = std::sqrt(x.high[lane]);
   }
   return result;
 }

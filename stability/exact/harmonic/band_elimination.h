@@ -4,33 +4,13 @@
 #include <array>
 #include <cstddef>
 
+#include "stability/exact/eigenvalues/split.h"
 #include "stability/exact/harmonic/truncation.h"
 
 // Gaussian elimination by blocks, one for each pair of lines, on numbers or on vectors of them. It
 // is inlined into callers that are compiled for each instruction set.
 
 namespace taplobe::exact {
-
-template <typename Real>
-struct alignas(sizeof(Real)) Split {
-  Real re;
-  Real im;
-};
-
-template <typename Real>
-[[gnu::always_inline]] inline Split<Real> operator+(const Split<Real>& a, const Split<Real>& b) {
-  return {a.re + b.re, a.im + b.im};
-}
-
-template <typename Real>
-[[gnu::always_inline]] inline Split<Real> operator-(const Split<Real>& a) {
-  return {-a.re, -a.im};
-}
-
-template <typename Real, typename Other>
-[[gnu::always_inline]] inline Split<Real> operator*(const Split<Real>& a, const Split<Other>& b) {
-  return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-}
 
 /// Adds the product of a matrix of `Rows` by `D` with one of `D` by `Columns`, all stored by rows.
 template <std::size_t Rows, std::size_t D, std::size_t Columns, typename Real, typename Other>
@@ -83,7 +63,7 @@ template <std::size_t D, typename Real>
   return determinant;
 }
 
-/// The blocks of the matrix of edge_harmonics.h on a skyline's lines.
+/// The blocks of the matrix of terms.h on a skyline's lines.
 template <typename Real, typename Scalar>
 struct BandMatrix {
   const Skyline& skyline;

@@ -7,7 +7,7 @@
 
 namespace taplobe::exact {
 
-/// The system of edge_harmonics.h less `shift` on a skyline's lines, factored; on all others it is
+/// The system of terms.h less `shift` on a skyline's lines, factored; on all others it is
 /// the identity.
 class BandSolver {
  public:

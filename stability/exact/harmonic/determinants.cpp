@@ -1,26 +1,25 @@
 #include "stability/exact/harmonic/determinants.h"
 
+#include <algorithm>
 #include <bit>
+#include <cmath>
+#include <utility>
 
+#include "base/vector_width.h"
 #include "stability/exact/harmonic/edge_harmonics.h"
 
 namespace taplobe::exact {
 namespace {
 
-using Doubles = double __attribute__((vector_size(kVariants * sizeof(double))));
-
 /// The damped structure's ringing falls by exp(-this) from one tooth to the next.
 constexpr double kDecayBetweenTeeth = 3;
 
-Split<Doubles> widened(const Split<Floats>& z) {
-  return {__builtin_convertvector(z.re, Doubles), __builtin_convertvector(z.im, Doubles)};
-}
-
 /// Near enough for a factor that need only be smooth, and never zero.
-Split<Doubles> rough_exp(const Split<Doubles>& z) {
-  constexpr int kSquarings = 8;
-  const Split<Doubles> small{z.re / (1 << kSquarings), z.im / (1 << kSquarings)};
-  Split<Doubles> power = small * Split<Doubles>{1 + small.re / 2, small.im / 2};
+template <typename Floats>
+Split<Floats> rough_exp(const Split<Floats>& z) {
+  constexpr int kSquarings = 5;
+  const Split<Floats> small{z.re / (1 << kSquarings), z.im / (1 << kSquarings)};
+  Split<Floats> power = small * Split<Floats>{1 + small.re / 2, small.im / 2};
   power.re += 1;
   for (int i = 0; i < kSquarings; ++i) {
     power = power * power;
@@ -28,9 +27,9 @@ Split<Doubles> rough_exp(const Split<Doubles>& z) {
   return power;
 }
 
-template <std::size_t D>
+template <std::size_t D, typename Floats>
 void find_determinant(const BandMatrix<Floats, float>& matrix, const Split<float>* damped_sums,
-                      Split<Floats>* scratch, Split<Floats>& result) {
+                      Split<Floats>* scratch, std::complex<float>* results) {
   constexpr std::size_t kSize = D * D;
   Split<Floats> trace{};
   const Split<Floats>* mean =
@@ -41,34 +40,44 @@ void find_determinant(const BandMatrix<Floats, float>& matrix, const Split<float
               mean[term * kSize + entry] * damped_sums[term * kSize + entry % D * D + entry / D];
     }
   }
-  Split<Doubles> product = rough_exp(widened(-trace));
+  // A share of the factor goes with each pivot, which keeps the product within the range of a
+  // float.
+  const Split<Floats> share =
+      rough_exp(trace * Split<float>{-1 / static_cast<float>(matrix.skyline.lines.size()), 0});
+  Split<Floats> product{Floats{} + 1, Floats{}};
 
   const std::size_t row_size = (matrix.skyline.width + 1) * kSize;
   const std::size_t mask = std::bit_ceil(matrix.skyline.width + 1) - 1;
   eliminate<D>(
       matrix, [&](std::size_t) { return scratch; },
       [&](std::size_t i) { return scratch + (1 + (i & mask)) * row_size; },
-      [&](const Split<Floats>& pivot) { product = product * widened(pivot); });
+      [&](const Split<Floats>& pivot) { product = product * (pivot * share); });
 
   // Far past the limit only the phase matters, and squares of the result must fit a float.
-  constexpr double kLargest = 1e8;
-  const Doubles shrink = 1 / (1 + ((product.re < 0 ? -product.re : product.re) +
-                                   (product.im < 0 ? -product.im : product.im)) /
-                                      kLargest);
-  result = {__builtin_convertvector(shrink * product.re, Floats),
-            __builtin_convertvector(shrink * product.im, Floats)};
+  constexpr float kLargest = 1e8;
+  for (std::size_t lane = 0; lane < sizeof(Floats) / sizeof(float); ++lane) {
+    const std::complex<float> value(product.re[lane], product.im[lane]);
+    results[lane] = value / (1 + (std::abs(value.real()) + std::abs(value.imag())) / kLargest);
+  }
 }
 
-[[gnu::flatten]] TAPLOBE_VECTORISED void find_determinant(std::size_t dimension,
-                                                          const BandMatrix<Floats, float>& matrix,
-                                                          const Split<float>* damped_sums,
-                                                          Split<Floats>* scratch,
-                                                          Split<Floats>& result) {
-  if (dimension == 2) {
-    find_determinant<2>(matrix, damped_sums, scratch, result);
-  } else {
-    find_determinant<3>(matrix, damped_sums, scratch, result);
+/// R T R^T, for the rotation R about the spindle by the angle whose cosine and sine are given.
+Matrix3<Complex> turned(Matrix3<Complex> matrix, std::size_t dimension, Complex turn) {
+  const auto rotate = [turn](Complex& x, Complex& y) {
+    y = turn.imag() * std::exchange(x, turn.real() * x - turn.imag() * y) + turn.real() * y;
+  };
+  for (std::size_t i = 0; i < dimension; ++i) {
+    rotate(matrix[0][i], matrix[1][i]);
   }
+  for (std::size_t i = 0; i < dimension; ++i) {
+    rotate(matrix[i][0], matrix[i][1]);
+  }
+  return matrix;
+}
+
+/// For so many complex vectors of the processor's width.
+std::size_t room_for(std::size_t vectors) {
+  return 2 * vectors * vector_bytes() / sizeof(Lanes) + 1;
 }
 
 }  // namespace
@@ -82,38 +91,51 @@ Determinants::Determinants(const Milling& milling, const RationalCompliance& str
       extent_(extent),
       tolerance_(tolerance) {}
 
-void Determinants::set_variants(std::span<const CutVariant> variants) {
+void Determinants::set_cuts(std::span<const double> depths_m, std::span<const double> turns_rad) {
   const std::size_t dimension = milling_.plane.dimension;
-  const std::size_t terms = term_count(milling_);
+  const std::size_t terms = extent_.lines.terms.size();
   const int most = extent_.harmonics;
   const double scale = 1 / truncation_.spring_n_per_m();
-  const std::size_t set_size =
-      static_cast<std::size_t>(2 * most + 1) * terms * dimension * dimension;
-  results_.resize((variants.size() + kVariants - 1) / kVariants * kVariants);
-  harmonics_.assign(results_.size() / kVariants * set_size, Split<Floats>{});
+  const std::size_t width = vector_bytes() / sizeof(float);
+  const std::size_t sets = (depths_m.size() * turns_rad.size() + width - 1) / width;
+  results_.resize(sets * width);
+  harmonics_.assign(room_for(sets * set_size()), Lanes{});
   EdgeHarmonics one;
-  for (std::size_t i = 0; i < variants.size(); ++i) {
-    find_edge_harmonics(milling_, edge_pieces(milling_.cut, variants[i].depth_m),
-                        variants[i].turn_rad, most, one);
-    const std::size_t lane = i % kVariants;
-    Split<Floats>* next = &harmonics_[i / kVariants * set_size];
-    for (int m = -most; m <= most; ++m) {
-      for (std::size_t term = 0; term < terms; ++term) {
-        for (const auto& row : std::span(one.of_term(term)[m]).first(dimension)) {
-          for (const Complex& value : std::span(row).first(dimension)) {
-            next->re[lane] = static_cast<float>(scale * value.real());
-            next++->im[lane] = static_cast<float>(scale * value.imag());
+  for (std::size_t cut = 0; const double depth_m : depths_m) {
+    find_edge_harmonics(milling_, extent_.lines, edge_pieces(milling_.cut, depth_m), 0, most, one);
+    for (const double turn_rad : turns_rad) {
+      const Complex turn = std::polar(1.0, turn_rad);
+      float* next = reinterpret_cast<float*>(harmonics_.data()) +
+                    cut / width * set_size() * 2 * width + cut % width;
+      for (int m = -most; m <= most; ++m) {
+        for (std::size_t term = 0; term < terms; ++term) {
+          const Matrix3<Complex> matrix = turned(one.of_term(term)[m], dimension, turn);
+          for (const auto& row : std::span(matrix).first(dimension)) {
+            for (const Complex& value : std::span(row).first(dimension)) {
+              const std::array parts{static_cast<float>(scale * value.real()),
+                                     static_cast<float>(scale * value.imag())};
+              std::memcpy(next, parts.data(), sizeof(float));
+              std::memcpy(next + width, &parts[1], sizeof(float));
+              next += 2 * width;
+            }
           }
         }
       }
+      ++cut;
     }
   }
+}
+
+std::size_t Determinants::set_size() const {
+  const std::size_t dimension = milling_.plane.dimension;
+  return static_cast<std::size_t>(2 * extent_.harmonics + 1) * extent_.lines.terms.size() *
+         dimension * dimension;
 }
 
 void Determinants::prepare(double phase_rad) {
   const double scale = truncation_.spring_n_per_m();
   responses_.find(milling_, structure_, extent_.lines, phase_rad);
-  truncation_.select(responses_, extent_.harmonics, tolerance_, skyline_);
+  truncation_.select(extent_, responses_, tolerance_, skyline_);
   if (skyline_.lines.empty()) {
     return;
   }
@@ -123,7 +145,7 @@ void Determinants::prepare(double phase_rad) {
   responses_.find(milling_, structure_, extent_.lines, phase_rad, kDecayBetweenTeeth * tooth_per_s);
   damped_sums_.clear();
   const std::size_t entries = milling_.plane.dimension * milling_.plane.dimension;
-  for (std::size_t term = 0; term < term_count(milling_); ++term) {
+  for (std::size_t term = 0; term < extent_.lines.terms.size(); ++term) {
     for (std::size_t entry = 0; entry < entries; ++entry) {
       Complex sum;
       for (const std::size_t line : skyline_.lines) {
@@ -143,19 +165,21 @@ const std::vector<std::complex<float>>& Determinants::at(double phase_rad) {
   }
   const std::size_t dimension = milling_.plane.dimension;
   const std::size_t blocks = skyline_.width + 1;
-  scratch_.resize(
-      std::max(scratch_.size(), (std::bit_ceil(blocks) + 1) * blocks * dimension * dimension));
-  const std::size_t sets = results_.size() / kVariants;
-  for (std::size_t set = 0; set < sets; ++set) {
-    Split<Floats> result{};
-    find_determinant(dimension,
-                     {skyline_, term_count(milling_), extent_.harmonics,
-                      &harmonics_[set * harmonics_.size() / sets], gathered_.data()},
-                     damped_sums_.data(), scratch_.data(), result);
-    for (std::size_t lane = 0; lane < kVariants; ++lane) {
-      results_[set * kVariants + lane] = {result.re[lane],
-                                          phase_rad == 0 || phase_rad == kPi ? 0 : result.im[lane]};
+  grow(scratch_, room_for((std::bit_ceil(blocks) + 1) * blocks * dimension * dimension));
+  with_widest_vectors([&](auto vectors) {
+    using Floats = typename decltype(vectors)::Floats;
+    const auto* harmonics = reinterpret_cast<const Split<Floats>*>(harmonics_.data());
+    auto* scratch = reinterpret_cast<Split<Floats>*>(scratch_.data());
+    for (std::size_t first = 0; first < results_.size();
+         first += vectors.kFloats, harmonics += set_size()) {
+      const BandMatrix<Floats, float> matrix{skyline_, extent_.lines.terms.size(),
+                                             extent_.harmonics, harmonics, gathered_.data()};
+      dimension == 2 ? find_determinant<2>(matrix, damped_sums_.data(), scratch, &results_[first])
+                     : find_determinant<3>(matrix, damped_sums_.data(), scratch, &results_[first]);
     }
+  });
+  if (phase_rad == 0 || phase_rad == kPi) {
+    std::ranges::for_each(results_, [](std::complex<float>& value) { value.imag(0); });
   }
   return results_;
 }

@@ -8,18 +8,10 @@
 
 namespace taplobe::exact {
 
-/// So many cuts at one speed are screened in step, each in a lane of a vector of floats.
-inline constexpr std::size_t kVariants = 16;
-
-using Floats = float __attribute__((vector_size(kVariants * sizeof(float))));
-
-struct CutVariant {
-  double depth_m = 0;
-  double turn_rad = 0;  ///< Of the feed, from the milling's own.
-};
-
-/// The determinant of the system in edge_harmonics.h, on the lines that count. It is 1 in a cut of
+/// The determinant of the system in terms.h, on the lines that count. It is 1 in a cut of
 /// no depth, and zero where a multiplier lies on the unit circle at that phase.
+///
+/// Many cuts at one speed are solved in step, each in a lane of a vector of floats.
 ///
 /// The first-order terms of all lines nearly cancel, so leaving lines out adds a factor that has no
 /// zero but turns fast. It is divided out: exp of the same terms, on the lines that are kept, for a
@@ -29,14 +21,17 @@ class Determinants {
   Determinants(const Milling& milling, const RationalCompliance& structure, Truncation& truncation,
                const Truncation::Extent& extent, double tolerance);
 
-  void set_variants(std::span<const CutVariant> variants);
+  /// The cuts are these depths, each with the feed turned by each of these angles from the
+  /// milling's own.
+  void set_cuts(std::span<const double> depths_m, std::span<const double> turns_rad);
 
-  /// For each variant.
+  /// For each cut, depth after depth.
   const std::vector<std::complex<float>>& at(double phase_rad);
 
  private:
-  /// Readies what all variants share at one phase.
+  /// Readies what all cuts share at one phase.
   void prepare(double phase_rad);
+  std::size_t set_size() const;
 
   const Milling& milling_;
   const RationalCompliance& structure_;
@@ -48,8 +43,10 @@ class Determinants {
   std::vector<Split<float>> damped_sums_;  ///< Of f G over the lines, term after term.
   std::vector<std::complex<float>> results_;
   LineResponses responses_;
-  std::vector<Split<Floats>> harmonics_;  ///< For one set of variants after another.
-  std::vector<Split<Floats>> scratch_;
+  /// Room for vectors of floats, of whichever width. The harmonics fill one set of lanes after
+  /// another.
+  std::vector<Lanes> harmonics_;
+  std::vector<Lanes> scratch_;
 };
 
 }  // namespace taplobe::exact

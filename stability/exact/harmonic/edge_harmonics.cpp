@@ -1,5 +1,6 @@
 #include "stability/exact/harmonic/edge_harmonics.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace taplobe::exact {
@@ -10,25 +11,27 @@ namespace {
 /// width h about c, exp(j q phi) integrates to 2 exp(j q c) sin(q h) / q.
 class PieceSeries {
  public:
-  PieceSeries(const Teeth& teeth, const EdgePiece& piece, double axis_rad)
+  /// The weight has one more factor, exp(-j `phase_per_m` (z - `middle_m`)) at the height z.
+  PieceSeries(const Teeth& teeth, const Tooth& tooth, const EdgePiece& piece, double axis_rad,
+              double phase_per_m, double middle_m)
       : periods_(std::round(kTwoPi / teeth.period_rad())),
         half_arc_rad_((piece.engagement.exit_rad - piece.engagement.entry_rad) / 2),
-        half_lag_rad_(periods_ * teeth.distinct().front().twist_rad_per_m *
-                      (piece.to_m - piece.from_m) / 2),
-        weight_(piece.length_m / teeth.period_rad()) {
+        lag_step_rad_(periods_ * tooth.twist_rad_per_m * (piece.to_m - piece.from_m) / 2),
+        lag_rad_(phase_per_m * (piece.to_m - piece.from_m) / 2) {
     const double centre_rad = piece.engagement.entry_rad + half_arc_rad_;
-    const double lag_rad =
-        teeth.distinct().front().twist_rad_per_m * (piece.to_m + piece.from_m) / 2;
+    const double height_m = (piece.to_m + piece.from_m) / 2;
+    weight_ = std::polar(piece.length_m / teeth.period_rad(), phase_per_m * (middle_m - height_m));
     centre_ = std::polar(1.0, centre_rad + axis_rad);
     half_arc_ = std::polar(1.0, half_arc_rad_);
-    weight_step_ = std::polar(1.0, -periods_ * (centre_rad + lag_rad));
+    lag_ = std::polar(1.0, lag_rad_);
+    weight_step_ = std::polar(
+        1.0, -periods_ * (centre_rad + tooth.offset_rad + tooth.twist_rad_per_m * height_m));
     arc_step_ = std::polar(1.0, -periods_ * half_arc_rad_);
-    lag_step_ = std::polar(1.0, half_lag_rad_);
+    lag_step_ = std::polar(1.0, lag_step_rad_);
   }
 
   AngleIntegrals<Complex> next() {
-    const Complex weight =
-        m_ * half_lag_rad_ == 0 ? weight_ : weight_ * (lag_.imag() / (m_ * half_lag_rad_));
+    const Complex weight = std::abs(lag_rad_) < 1e-7 ? weight_ : weight_ * (lag_.imag() / lag_rad_);
     const auto over_arc = [&](double order, Complex half_arc) {
       const double q = order - m_ * periods_;
       return q == 0 ? half_arc_rad_ : (arc_ * half_arc).imag() / q;
@@ -44,6 +47,7 @@ class PieceSeries {
     const auto [cos2, sin2] = cos_and_sin(2, centre_ * centre_, half_arc_ * half_arc_);
     const AngleIntegrals<Complex> integrals{2 * over_arc(0, 1) * weight, cos1, sin1, cos2, sin2};
     ++m_;
+    lag_rad_ += lag_step_rad_;
     weight_ *= weight_step_;
     arc_ *= arc_step_;
     lag_ *= lag_step_;
@@ -53,11 +57,12 @@ class PieceSeries {
  private:
   double periods_;
   double half_arc_rad_;
-  double half_lag_rad_;
+  double lag_step_rad_;
+  double lag_rad_;  ///< Half of what the weight turns by along the piece.
   double m_ = 0;
   Complex weight_;
   Complex arc_ = 1;
-  Complex lag_ = 1;
+  Complex lag_;
   Complex centre_;
   Complex half_arc_;
   Complex weight_step_;
@@ -65,72 +70,55 @@ class PieceSeries {
   Complex lag_step_;
 };
 
-template <typename Change>
-void for_each_entry(std::size_t dimension, const Change& change) {
-  for (std::size_t r = 0; r < dimension; ++r) {
-    for (std::size_t c = 0; c < dimension; ++c) {
-      change(r, c);
+/// Adds one tooth's harmonics from 0 to `most`, in rising places from `sums` on or in falling ones.
+void add_tooth(PieceSeries series, const EdgePiece& piece, const Coefficients& coefficients,
+               std::size_t dimension, int most, bool mirrored, Matrix3<Complex>* sums) {
+  for (int m = 0; m <= most; ++m) {
+    const Matrix3<Complex> part = edge_matrix(piece, coefficients, series.next());
+    for (std::size_t r = 0; r < dimension && !(mirrored && m == 0); ++r) {
+      for (std::size_t c = 0; c < dimension; ++c) {
+        sums[mirrored ? -m : m][r][c] += mirrored ? std::conj(part[r][c]) : part[r][c];
+      }
     }
   }
 }
 
 }  // namespace
 
-std::size_t term_count(const Milling& milling) {
-  return milling.teeth.period_teeth() + (milling.cut.process_damping_n_per_m > 0 ? 1 : 0);
-}
-
-void find_edge_harmonics(const Milling& milling, const std::vector<EdgePiece>& edge,
-                         double turn_rad, int most, EdgeHarmonics& harmonics) {
-  const std::size_t teeth = milling.teeth.period_teeth();
-  const std::size_t terms = term_count(milling);
+void find_edge_harmonics(const Milling& milling, const Lines& lines,
+                         const std::vector<EdgePiece>& edge, double turn_rad, int most,
+                         EdgeHarmonics& harmonics) {
+  const Teeth& teeth = milling.teeth;
   const std::size_t dimension = milling.plane.dimension;
   const std::size_t stride = 2 * static_cast<std::size_t>(most) + 1;
   harmonics.most = most;
-  harmonics.matrices.assign(terms * stride, {});
-  const auto at = [&](std::size_t term, int m) -> Matrix3<Complex>& {
-    return harmonics.matrices[term * stride + static_cast<std::size_t>(most + m)];
-  };
-
-  for (const EdgePiece& piece : edge) {
-    PieceSeries series(milling.teeth, piece, milling.plane.axis_rad - turn_rad);
-    for (int m = 0; m <= most; ++m) {
-      const AngleIntegrals<Complex> integrals = series.next();
-      const auto add = [&](Matrix3<Complex>& sum, const Coefficients& coefficients) {
-        const Matrix3<Complex> part = edge_matrix(piece, coefficients, integrals);
-        for_each_entry(dimension, [&](std::size_t r, std::size_t c) { sum[r][c] += part[r][c]; });
-      };
-      add(at(0, m), piece.coefficients);
-      if (terms > teeth) {
-        add(at(teeth, m), kUnitDamper);
-      }
-    }
-  }
-
-  // The other teeth are the first one, later.
-  std::vector<Complex> all_teeth(terms > teeth ? stride : 0, 1);
-  for (std::size_t tooth = 1; tooth < teeth; ++tooth) {
-    const Complex step = std::polar(
-        1.0, -kTwoPi * milling.teeth.distinct()[tooth].offset_rad / milling.teeth.period_rad());
-    Complex later = 1;
-    for (int m = 0; m <= most; ++m, later *= step) {
-      for_each_entry(dimension, [&](std::size_t r, std::size_t c) {
-        at(tooth, m)[r][c] = later * at(0, m)[r][c];
-      });
-      if (terms > teeth) {
-        all_teeth[static_cast<std::size_t>(m)] += later;
-      }
-    }
-  }
-  for (std::size_t term = 0; term < terms; ++term) {
-    for (int m = 0; m <= most; ++m) {
-      for_each_entry(dimension, [&](std::size_t r, std::size_t c) {
-        Complex& entry = at(term, m)[r][c];
-        if (term == teeth) {
-          entry *= all_teeth[static_cast<std::size_t>(m)];
+  harmonics.matrices.assign(lines.terms.size() * stride, {});
+  for (std::size_t t = 0; t < lines.terms.size(); ++t) {
+    const Term& term = lines.terms[t];
+    Matrix3<Complex>* sums = &harmonics.matrices[t * stride] + most;
+    const bool all_teeth = term.kind == Term::Kind::present || term.kind == Term::Kind::damper;
+    for (const Tooth& tooth :
+         all_teeth ? teeth.distinct() : teeth.distinct().subspan(term.tooth, 1)) {
+      const double phase_per_m = term.line * kTwoPi / teeth.period_rad() * tooth.spread_rad_per_m;
+      for (const EdgePiece& piece : edge) {
+        const auto add = [&](bool mirrored) {
+          add_tooth({teeth, tooth, piece, milling.plane.axis_rad - turn_rad,
+                     mirrored ? -phase_per_m : phase_per_m, lines.middle_m},
+                    piece, term.kind == Term::Kind::damper ? kUnitDamper : piece.coefficients,
+                    dimension, most, mirrored, sums);
+        };
+        add(false);
+        if (term.kind == Term::Kind::delayed) {
+          add(true);
         }
-        at(term, -m)[r][c] = std::conj(entry);
-      });
+      }
+    }
+    // The matrix of any other term is real.
+    for (int m = 1; m <= most && term.kind != Term::Kind::delayed; ++m) {
+      for (std::size_t r = 0; r < dimension; ++r) {
+        std::ranges::transform(sums[m][r], sums[-m][r].begin(),
+                               [](Complex entry) { return std::conj(entry); });
+      }
     }
   }
 }

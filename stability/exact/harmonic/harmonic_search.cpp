@@ -12,8 +12,8 @@ struct Fineness {
   std::size_t directions;  ///< In half a turn, where every direction is wanted,
   std::size_t rungs;       ///< and the depths in each.
 };
-constexpr std::array<Fineness, 3> kFinenesses{{{0.03, 9, 5}, {0.01, 15, 8}, {0.004, 27, 16}}};
-constexpr std::size_t kTurns = 2 * kVariants;
+constexpr std::array<Fineness, 3> kFinenesses{{{0.03, 9, 5}, {0.015, 13, 6}, {0.004, 27, 16}}};
+constexpr std::size_t kTurns = 2 * kCellsAtOnce;
 
 /// By what share a gain on the screen may be off; the tolerance is a bound that overstates it.
 constexpr double kScreenMargin = 0.04;
@@ -71,14 +71,15 @@ class HarmonicSearch::Attempt {
   Result run(double guess_m, double most_work) {
     constexpr int kMostScreens = 24;
     constexpr double kGrowth = 1.7;
-    constexpr double kGrowthPastSuspects = 1.3;
+    constexpr double kGentleGrowth = 1.4;
     const double headroom = options_.reach * (1 + screen_.margin);
-    double top_m = kTopOverGuess * guess_m * headroom;
+
+    top_m_ = kTopOverGuess * guess_m * headroom;
     double stable_m = 0;
     for (int count = 0; count < kMostScreens; ++count) {
       search_.progress_.check();
-      top_m = std::min(top_m, max_depth_m_ * (1 + screen_.margin));
-      Truncation& truncation = search_.truncation_for(top_m);
+      top_m_ = std::min(top_m_, max_depth_m_ * (1 + screen_.margin));
+      Truncation& truncation = search_.truncation_for(top_m_);
       const double tolerance = fineness_.tolerance;
       const auto coarse = truncation.extent(search_.structure_, rev_per_s_, tolerance);
       const auto whole = truncation.extent(search_.structure_, rev_per_s_, kFollowTolerance);
@@ -87,7 +88,7 @@ class HarmonicSearch::Attempt {
       }
       const PhaseSteps steps(milling_.plane, period_s_,
                              [&](const PlanePole& pole) { return swings(pole, truncation); });
-      set_depths(top_m);
+      set_depths();
       Determinants determinants(milling_, search_.structure_, truncation, *coarse, tolerance);
 
       const auto suspects = screen(determinants, steps, screen_);
@@ -99,21 +100,28 @@ class HarmonicSearch::Attempt {
       const auto low = std::ranges::find_if(*suspects, [&](const Suspect& one) {
         return one.depth_m > stable_m && one.depth_m < lowest_m && one.miss == 0;
       });
-      if (low != suspects->end() && kTopOverGuess * low->depth_m * headroom < 0.9 * top_m) {
-        top_m = kTopOverGuess * low->depth_m * headroom;
+      if (low != suspects->end() && kTopOverGuess * low->depth_m * headroom < 0.9 * top_m_) {
+        top_m_ = kTopOverGuess * low->depth_m * headroom;
         continue;
       }
       if (!follow_all(*suspects, truncation, *whole, steps)) {
         return Result::in_doubt;
       }
-      if (ceiling_m() * (1 + screen_.margin) <= top_m * (1 + 1e-9)) {
+      if (ceiling_m() * (1 + screen_.margin / 2) <= top_m_) {
         return Result::done;
       }
-      stable_m = top_m / (1 + screen_.margin);
-      top_m = borders_.empty() ? (suspects->empty() ? kGrowth : kGrowthPastSuspects) * top_m
-                               : ceiling_m() * (1 + screen_.margin) * 1.02;
+      stable_m = top_m_ / (1 + screen_.margin);
+      top_m_ = borders_.empty()
+                   ? (suspects->empty() && count > 0 ? kGrowth : kGentleGrowth) * top_m_
+                   : ceiling_m() * (1 + screen_.margin) * 1.02;
     }
     return Result::too_costly;
+  }
+
+  /// For another attempt.
+  double guess_m() const {
+    return borders_.empty() ? top_m_ / (kTopOverGuess * options_.reach * (1 + screen_.margin))
+                            : borders_.front().limit.depth_m;
   }
 
   HarmonicBorders take_borders() {
@@ -133,7 +141,9 @@ class HarmonicSearch::Attempt {
   double work(const Truncation::Extent& extent) const {
     constexpr double kSetUp = 500;
     const auto lines = static_cast<double>(extent.lines.count());
-    return kSetUp + lines * std::pow(std::min<double>(extent.harmonics, 0.6 * lines), 2);
+    const double width = std::min<double>(extent.harmonics, 0.6 * lines);
+    return kSetUp +
+           lines * width * (width + 2 * static_cast<double>(extent.lines.terms.size() - 1));
   }
 
   /// Whether the pole's resonance could carry a gain near -1 from one phase to the next.
@@ -149,17 +159,25 @@ class HarmonicSearch::Attempt {
 
   /// Closer together toward the top, and more so where the ringing dies away between teeth: the
   /// determinant then stays near 1 until just below the limit.
-  void set_depths(double top_m) {
+  void set_depths() {
     constexpr double kPower = 0.65;
     const PlanePole& pole =
         *std::ranges::max_element(milling_.plane.poles, {}, &PlanePole::peak_m_per_n);
     const double decay = -pole.pole_per_s.real() * period_s_;
-    const std::size_t rungs = options_.every_direction ? fineness_.rungs : kVariants;
+    // Where helixes differ, the gains ripple once for each wave that an edge crosses.
+    constexpr double kRungsForRipple = 6;
+    const std::size_t step = options_.every_direction ? 1 : kCellsAtOnce;
+    const auto for_ripples =
+        static_cast<std::size_t>(kRungsForRipple * milling_.waves_crossed(rev_per_s_, top_m_)) /
+            step * step +
+        step;
+    const std::size_t rungs = std::max(options_.every_direction ? fineness_.rungs : 0, for_ripples);
     screen_.depths_m.clear();
     for (std::size_t i = 1; i <= rungs; ++i) {
       screen_.depths_m.push_back(
-          top_m *
-          std::pow(static_cast<double>(i) / static_cast<double>(rungs), kPower / (1 + decay / 5)));
+          top_m_ *
+          std::pow(static_cast<double>(i) / static_cast<double>(rungs),
+                   kPower / (1 + (milling_.teeth.spread_rad_per_m() > 0 ? 0 : decay / 5))));
     }
   }
 
@@ -295,6 +313,7 @@ class HarmonicSearch::Attempt {
   std::vector<Residue> visited_;
   std::vector<HarmonicBorder> borders_;
   bool crowded_ = false;
+  double top_m_ = 0;  ///< Of the last screen.
 };
 
 Truncation& HarmonicSearch::truncation_for(double depth_m) {
@@ -315,6 +334,7 @@ std::optional<HarmonicBorders> HarmonicSearch::borders(double rev_per_s, double 
     if (result == Attempt::Result::too_costly) {
       break;
     }
+    guess_m = attempt.guess_m();
   }
   return std::nullopt;
 }

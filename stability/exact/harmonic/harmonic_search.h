@@ -38,7 +38,7 @@ struct HarmonicOptions {
 
 /// The borders of one cut, speed after speed. A screen of coarse determinants shows where they can
 /// be, and each suspect is then followed on all the lines that count. The milling needs at least
-/// two coordinates, and one helix for all teeth.
+/// two coordinates.
 class HarmonicSearch {
  public:
   HarmonicSearch(const Milling& milling, const RationalCompliance& structure,

@@ -4,43 +4,49 @@
 #include <cstring>
 #include <span>
 
+#include "base/vector_width.h"
+#include "stability/exact/eigenvalues/split.h"
+
 namespace taplobe::exact {
 namespace {
 
 /// `padded` holds, for each coordinate, the real parts and then the imaginary ones, each between
 /// kLanes zeros.
-template <std::size_t D>
+template <std::size_t D, typename Doubles>
 void convolve(const Matrix3<Complex>* harmonics, std::ptrdiff_t most, bool transposed,
               const double* padded, std::size_t packs, Lanes* sum) {
+  constexpr auto kWidth = static_cast<std::ptrdiff_t>(sizeof(Doubles) / sizeof(double));
   const std::size_t stride = (packs + 2) * kLanes;
   const auto count = static_cast<std::ptrdiff_t>(packs * kLanes);
-  for (std::size_t pack = 0; pack < packs; ++pack) {
-    const auto line = static_cast<std::ptrdiff_t>(pack * kLanes);
+  for (std::ptrdiff_t line = 0; line < count; line += kWidth) {
     // Sums by the real and by the imaginary part of T, which need not wait for each other.
-    std::array<Lanes, D> by_re{};
-    std::array<Lanes, D> by_im{};
-    const std::ptrdiff_t last = std::min(most, line + std::ptrdiff_t{kLanes} - 1);
+    std::array<Split<Doubles>, D> by_re{};
+    std::array<Split<Doubles>, D> by_im{};
+    const std::ptrdiff_t last = std::min(most, line + kWidth - 1);
     for (std::ptrdiff_t m = std::max(-most, line + 1 - count); m <= last; ++m) {
       const Matrix3<Complex>& matrix = harmonics[transposed ? -m : m];
 #pragma GCC unroll 3
       for (std::size_t c = 0; c < D; ++c) {
         const double* source = padded + 2 * c * stride + kLanes + line - m;
-        RealLanes re;
-        RealLanes im;
+        Doubles re;
+        Doubles im;
         std::memcpy(&re, source, sizeof(re));
         std::memcpy(&im, source + stride, sizeof(im));
 #pragma GCC unroll 3
         for (std::size_t r = 0; r < D; ++r) {
           const Complex& entry = transposed ? matrix[c][r] : matrix[r][c];
-          by_re[r] = by_re[r] + entry.real() * Lanes{re, im};
-          by_im[r] = by_im[r] + entry.imag() * Lanes{re, im};
+          by_re[r] = {by_re[r].re + entry.real() * re, by_re[r].im + entry.real() * im};
+          by_im[r] = {by_im[r].re + entry.imag() * re, by_im[r].im + entry.imag() * im};
         }
       }
     }
+    const auto first = static_cast<std::size_t>(line);
 #pragma GCC unroll 3
     for (std::size_t r = 0; r < D; ++r) {
-      sum[r * packs + pack].re += by_re[r].re - by_im[r].im;
-      sum[r * packs + pack].im += by_re[r].im + by_im[r].re;
+      Lanes& pack = sum[r * packs + first / kLanes];
+      set_part(part_of<Doubles>(pack, first % kLanes) + by_re[r] +
+                   Split<Doubles>{-by_im[r].im, by_im[r].re},
+               first % kLanes, pack);
     }
   }
 }
@@ -51,33 +57,6 @@ double total(const RealLanes& values) {
     sum += values[lane];
   }
   return sum;
-}
-
-[[gnu::flatten]] TAPLOBE_VECTORISED void convolve(const EdgeHarmonics& harmonics, std::size_t term,
-                                                  bool transposed, std::size_t dimension,
-                                                  const LineVector& vector, double* padded,
-                                                  Lanes* sum) {
-  const std::size_t packs = vector.size() / dimension;
-  const RealLanes zeros{};
-  double* next = padded;
-  const auto put = [&next](const RealLanes& values) {
-    std::memcpy(next, &values, sizeof(values));
-    next += kLanes;
-  };
-  for (std::size_t part = 0; part < 2 * dimension; ++part) {
-    put(zeros);
-    for (const Lanes& pack : std::span(vector).subspan(part / 2 * packs, packs)) {
-      put(part % 2 == 0 ? pack.re : pack.im);
-    }
-    put(zeros);
-  }
-  const Matrix3<Complex>* matrices = harmonics.of_term(term);
-  if (dimension == 2) {
-    transposed ? convolve<2>(matrices, harmonics.most, true, padded, packs, sum)
-               : convolve<2>(matrices, harmonics.most, false, padded, packs, sum);
-  } else {
-    convolve<3>(matrices, harmonics.most, transposed, padded, packs, sum);
-  }
 }
 
 [[gnu::flatten]] TAPLOBE_VECTORISED Complex sum_products(const LineVector& a, const LineVector& b) {
@@ -152,8 +131,22 @@ void add_response(const LineResponses& responses, std::size_t term, bool transpo
 void add_convolution(const EdgeHarmonics& harmonics, std::size_t term, bool transposed,
                      std::size_t dimension, const LineVector& vector, LineVector& sum) {
   thread_local std::vector<double> padded;
-  padded.resize(std::max(padded.size(), 2 * (vector.size() + 2 * dimension) * kLanes));
-  convolve(harmonics, term, transposed, dimension, vector, padded.data(), sum.data());
+  const std::size_t packs = vector.size() / dimension;
+  const std::size_t stride = (packs + 2) * kLanes;
+  padded.assign(2 * dimension * stride, 0);
+  for (std::size_t i = 0; i < vector.size(); ++i) {
+    double* place = &padded[i / packs * 2 * stride + (i % packs + 1) * kLanes];
+    std::memcpy(place, &vector[i].re, sizeof(RealLanes));
+    std::memcpy(place + stride, &vector[i].im, sizeof(RealLanes));
+  }
+  const double* source = padded.data();
+  with_widest_vectors([&](auto vectors) {
+    using Doubles = typename decltype(vectors)::Doubles;
+    dimension == 2 ? convolve<2, Doubles>(harmonics.of_term(term), harmonics.most, transposed,
+                                          source, packs, sum.data())
+                   : convolve<3, Doubles>(harmonics.of_term(term), harmonics.most, transposed,
+                                          source, packs, sum.data());
+  });
 }
 
 }  // namespace taplobe::exact

@@ -3,49 +3,43 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stability/exact/harmonic/edge_harmonics.h"
+#include "base/vector_width.h"
+#include "stability/exact/eigenvalues/split.h"
 
 namespace taplobe::exact {
 namespace {
 
 using Section = RationalCompliance::Section;
 
-template <std::size_t Entries>
+template <std::size_t Entries, typename Doubles>
 void sum_sections(const std::vector<Section>& sections, bool proportional,
                   const std::vector<Lanes>& s, Lanes* entries) {
-  for (std::size_t pack = 0; pack < s.size(); ++pack) {
-    const Lanes here = s[pack];
-    const Lanes square = here * here;
-    std::array<Lanes, Entries> sums{};
-    for (const Section& section : sections) {
-      const Lanes inverse =
-          reciprocal(square + section.damping * here + in_all_lanes(section.squared));
+  constexpr std::size_t kWidth = sizeof(Doubles) / sizeof(double);
+  for (std::size_t line = 0; line < s.size() * kLanes; line += kWidth) {
+    const Split<Doubles> here = part_of<Doubles>(s[line / kLanes], line % kLanes);
+    const Split<Doubles> square = here * here;
+    std::array<Split<Doubles>, Entries> sums{};
+    const auto add = [&sums](const std::array<double, 9>& weights, const Split<Doubles>& value) {
 #pragma GCC unroll 9
       for (std::size_t entry = 0; entry < Entries; ++entry) {
-        sums[entry] = sums[entry] + section.constant[entry] * inverse;
+        sums[entry].re += weights[entry] * value.re;
+        sums[entry].im += weights[entry] * value.im;
       }
+    };
+    for (const Section& section : sections) {
+      const Doubles re = square.re + section.damping * here.re + section.squared;
+      const Doubles im = square.im + section.damping * here.im;
+      const Doubles scale = 1 / (re * re + im * im);
+      const Split<Doubles> inverse{scale * re, -scale * im};
+      add(section.constant, inverse);
       if (!proportional) {
-#pragma GCC unroll 9
-        for (std::size_t entry = 0; entry < Entries; ++entry) {
-          sums[entry] = sums[entry] + section.by_s[entry] * (here * inverse);
-        }
+        add(section.by_s, here * inverse);
       }
     }
 #pragma GCC unroll 9
     for (std::size_t entry = 0; entry < Entries; ++entry) {
-      entries[entry * s.size() + pack] = {sums[entry].re, sums[entry].im};
+      set_part(sums[entry], line % kLanes, entries[entry * s.size() + line / kLanes]);
     }
-  }
-}
-
-[[gnu::flatten]] TAPLOBE_VECTORISED void sum_sections(std::size_t dimension,
-                                                      const std::vector<Section>& sections,
-                                                      bool proportional,
-                                                      const std::vector<Lanes>& s, Lanes* entries) {
-  if (dimension == 2) {
-    sum_sections<4>(sections, proportional, s, entries);
-  } else {
-    sum_sections<9>(sections, proportional, s, entries);
   }
 }
 
@@ -101,7 +95,11 @@ RationalCompliance::RationalCompliance(const Plane& plane) : dimension_(plane.di
 
 void RationalCompliance::evaluate(const std::vector<Lanes>& s, std::vector<Lanes>& entries) const {
   entries.resize(dimension_ * dimension_ * s.size());
-  sum_sections(dimension_, sections_, proportional_, s, entries.data());
+  with_widest_vectors([&](auto vectors) {
+    using Doubles = typename decltype(vectors)::Doubles;
+    dimension_ == 2 ? sum_sections<4, Doubles>(sections_, proportional_, s, entries.data())
+                    : sum_sections<9, Doubles>(sections_, proportional_, s, entries.data());
+  });
 }
 
 void LineResponses::find(const Milling& milling, const RationalCompliance& structure,
@@ -114,23 +112,7 @@ void LineResponses::find(const Milling& milling, const RationalCompliance& struc
                          {extra_decay_per_s, first + spacing * static_cast<double>(line)});
   }
   structure.evaluate(s, compliance);
-
-  factors.resize(term_count(milling) * lines.packs);
-  Lanes* factor = factors.data();
-  for (const Tooth& tooth : milling.teeth.distinct()) {
-    const double delay_s = tooth.pitch_rad / (kTwoPi * lines.rev_per_s);
-    const Complex step = milling.teeth.even() ? 1 : std::polar(1.0, -spacing * delay_s);
-    Complex delayed = std::polar(1.0, milling.teeth.even() ? -phase_rad : -first * delay_s);
-    for (std::size_t line = 0; line < lines.count(); ++line, delayed *= step) {
-      factor[line / kLanes].set(line % kLanes, 1.0 - delayed);
-    }
-    factor += lines.packs;
-  }
-  if (const double damper = milling.damper(lines.rev_per_s); damper > 0) {
-    for (std::size_t pack = 0; pack < lines.packs; ++pack) {
-      factor[pack] = {RealLanes{}, damper * s[pack].im};
-    }
-  }
+  find_factors(milling, lines, phase_rad, factors);
 }
 
 }  // namespace taplobe::exact

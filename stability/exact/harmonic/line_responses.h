@@ -2,8 +2,7 @@
 
 #include <vector>
 
-#include "stability/exact/eigenvalues/lanes.h"
-#include "stability/exact/problem/milling.h"
+#include "stability/exact/harmonic/terms.h"
 
 namespace taplobe::exact {
 
@@ -37,20 +36,7 @@ class RationalCompliance {
   std::vector<Sample> samples_;
 };
 
-/// The lines from l = -count / 2 up, at one speed. They are stored in packs of kLanes.
-struct Lines {
-  double rev_per_s = 0;
-  double period_s = 0;
-  std::size_t packs = 0;
-
-  std::size_t count() const { return packs * kLanes; }
-  double omega_rad_per_s(double phase_rad, std::size_t line) const {
-    return (phase_rad + kTwoPi * static_cast<double>(line) - kPi * static_cast<double>(count())) /
-           period_s;
-  }
-};
-
-/// G and f of edge_harmonics.h at each line of a vibration.
+/// G and f of terms.h at each line of a vibration.
 struct LineResponses {
   /// With `extra_decay_per_s`, G is that of a structure whose modes all die away that much faster.
   void find(const Milling& milling, const RationalCompliance& structure, const Lines& lines,

@@ -9,9 +9,12 @@
 
 namespace taplobe::exact {
 
+/// So many cells are judged at once.
+inline constexpr std::size_t kCellsAtOnce = 16;
+
 struct ScreenOptions {
   std::vector<double>
-      depths_m;  ///< Rising. They, or else the `turns`, fill whole sets of kVariants.
+      depths_m;  ///< Rising. They, or else the `turns`, fill whole sets of kCellsAtOnce.
   /// The determinant is found in this odd number of directions, evenly spaced over
   /// `turn_period_rad`. It is a trigonometric series in the direction, which gives it in `turns`
   /// directions.

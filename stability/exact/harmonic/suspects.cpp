@@ -10,7 +10,7 @@
 namespace taplobe::exact {
 namespace {
 
-constexpr std::size_t kStepsInCell = 3;
+constexpr std::size_t kStepsInCell = 4;
 /// Of a cell's height. Neighbours disagree a little on where a curve passes from one to the other.
 constexpr double kOverlap = 0.12;
 /// A curve that meets the axis at a smaller sine than this may not meet it in truth.
@@ -31,8 +31,12 @@ std::complex<double> zero_at(const Cell& cell, double part) {
   constexpr double kInset = 0.05;
   part = std::clamp(part, cell.from.shallow == cell.from.deep ? kInset : 0,
                     cell.to.shallow == cell.to.deep ? 1 - kInset : 1);
-  const auto shallow = cell.from.shallow + part * (cell.to.shallow - cell.from.shallow);
-  const auto rise = cell.from.deep + part * (cell.to.deep - cell.from.deep) - shallow;
+  const auto between = [&](std::complex<double> Cell::Side::*depth) {
+    return cell.from.*depth +
+           part * (cell.to.*depth - cell.from.*depth - 4 * (1 - part) * cell.sag.*depth);
+  };
+  const auto shallow = between(&Cell::Side::shallow);
+  const auto rise = between(&Cell::Side::deep) - shallow;
   return -shallow * std::conj(rise) / (std::norm(rise) + 1e-60);
 }
 

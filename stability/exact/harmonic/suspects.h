@@ -7,7 +7,7 @@
 namespace taplobe::exact {
 
 /// The determinant at two neighbouring phases and two neighbouring depths. In between, it is taken
-/// to be straight in each.
+/// to be straight in the depth, and a parabola in the phase.
 struct Cell {
   struct Side {
     double phase_rad = 0;
@@ -20,6 +20,7 @@ struct Cell {
   double deep_m = 0;
   Side from;
   Side to;
+  Side sag;  ///< By how much it lies below the straight line, half-way between the phases.
 };
 
 /// A place at which the determinant is zero, or could be within the margin.

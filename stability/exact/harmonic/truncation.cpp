@@ -25,14 +25,19 @@ double size_of(const Matrix3<Complex>& matrix) {
 }  // namespace
 
 Truncation::Truncation(const Milling& milling, double depth_m)
-    : milling_(milling), sizes_(kMostHarmonics + 1) {
+    : milling_(milling), depth_m_(depth_m), sizes_(kMostHarmonics + 1) {
   // A helix can cancel a harmonic at one depth, so shallower cuts count too.
+  const Lines plain{.terms = plain_terms(milling)};
+  const std::size_t teeth = milling.teeth.period_teeth();
+  const std::size_t helixes = milling.teeth.spread_rad_per_m() > 0 ? teeth : 1;
   EdgeHarmonics harmonics;
   for (const double share : {0.45, 0.7, 1.0}) {
-    find_edge_harmonics(milling, edge_pieces(milling.cut, share * depth_m), 0, kMostHarmonics,
-                        harmonics);
+    find_edge_harmonics(milling, plain, edge_pieces(milling.cut, share * depth_m), 0,
+                        kMostHarmonics, harmonics);
     for (std::size_t m = 0; m < sizes_.size(); ++m) {
-      sizes_[m] = std::max(sizes_[m], size_of(harmonics.of_term(0)[m]));
+      for (std::size_t tooth = 0; tooth < helixes; ++tooth) {
+        sizes_[m] = std::max(sizes_[m], size_of(harmonics.of_term(tooth)[m]));
+      }
     }
   }
   double square = -sizes_[0] * sizes_[0];
@@ -41,9 +46,8 @@ Truncation::Truncation(const Milling& milling, double depth_m)
     sizes_[m] = std::max(sizes_[m], coupling(m + 1));
   }
   // Teeth that take turns add their squares, and their factors f are summed elsewhere.
-  const std::size_t teeth = milling.teeth.period_teeth();
   spring_n_per_m_ = std::max(sizes_[0], std::sqrt(square / static_cast<double>(teeth)));
-  if (term_count(milling) > teeth && sizes_[0] > 0) {
+  if (plain.terms.size() > teeth && sizes_[0] > 0) {
     damper_m2_per_n_ = size_of(*harmonics.of_term(teeth)) / sizes_[0];
   }
 }
@@ -102,11 +106,13 @@ std::optional<Truncation::Extent> Truncation::extent(const RationalCompliance& s
   if (beyond == kMostHarmonics || !(lines < kMostLines)) {
     return std::nullopt;
   }
-  return Extent{{rev_per_s, period_s, static_cast<std::size_t>(std::ceil(lines / kLanes))},
+  Extent extent{lines_of(milling_, rev_per_s, static_cast<std::size_t>(std::ceil(lines / kLanes)),
+                         depth_m_, tolerance),
                 harmonics_for(gains[0], tolerance)};
+  return extent.lines.terms.empty() ? std::nullopt : std::optional(std::move(extent));
 }
 
-void Truncation::select(const LineResponses& responses, int harmonics, double tolerance,
+void Truncation::select(const Extent& extent, const LineResponses& responses, double tolerance,
                         Skyline& skyline) {
   const std::size_t packs = responses.s.size();
   const std::size_t count = packs * kLanes;
@@ -116,12 +122,26 @@ void Truncation::select(const LineResponses& responses, int harmonics, double to
     for (std::size_t i = pack; i < responses.compliance.size(); i += packs) {
       square += norm(responses.compliance[i]);
     }
-    RealLanes gain{};
-    for (std::size_t term = 0; term * packs < responses.factors.size(); ++term) {
-      gain += (term < milling_.teeth.period_teeth() ? 1 : damper_m2_per_n_) *
-              root(square * norm(responses.factors[term * packs + pack]));
+    if (milling_.plane.dimension == 2) {
+      // The larger singular value, from the sum of the two squares and their product.
+      const auto entry = [&](std::size_t i) { return responses.compliance[i * packs + pack]; };
+      const RealLanes spread =
+          square * square / 4 - norm(entry(0) * entry(3) - entry(1) * entry(2));
+      square = square / 2 + root(root(spread * spread));
     }
-    std::copy_n(&gain[0], kLanes, &gains_[pack * kLanes]);
+    RealLanes gain{};
+    for (std::size_t term = 0; term < extent.lines.terms.size(); ++term) {
+      // The present motion's term stands for the delayed ones too.
+      const auto teeth = static_cast<double>(milling_.teeth.period_teeth());
+      const std::array<double, 4> weights{1, 2 * teeth, 0, damper_m2_per_n_};
+      if (const double weight = weights.at(static_cast<std::size_t>(extent.lines.terms[term].kind));
+          weight > 0) {
+        gain += weight * root(square * norm(responses.factors[term * packs + pack]));
+      }
+    }
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      gains_[pack * kLanes + lane] = gain[lane];
+    }
   }
 
   // Each line's share, by the nearest leader on either side.
@@ -156,7 +176,7 @@ void Truncation::select(const LineResponses& responses, int harmonics, double to
     }
   }
   const auto reach = static_cast<std::size_t>(
-      std::min(harmonics, harmonics_for(std::ranges::max(gains_), tolerance)));
+      std::min(extent.harmonics, harmonics_for(std::ranges::max(gains_), tolerance)));
   skyline.first.clear();
   skyline.last.clear();
   skyline.width = 0;

@@ -15,7 +15,7 @@ struct Skyline {
   std::size_t width = 0;  ///< The most by which an index and its `last` differ.
 };
 
-/// What may be left out of the endless system of edge_harmonics.h, in cuts up to one depth. A line
+/// What may be left out of the endless system of terms.h, in cuts up to one depth. A line
 /// whose own loop gain could reach 1 is a leader: only those can carry a vibration. Any other line,
 /// m places from a leader, changes the leader's gain by a share of about |f G| |T_m|^2 / |T|, and
 /// the shares that are left out add up to less than a tolerance.
@@ -35,8 +35,9 @@ class Truncation {
   std::optional<Extent> extent(const RationalCompliance& structure, double rev_per_s,
                                double tolerance) const;
 
-  /// Those that count at one phase, with no more than `harmonics`. None where there is no leader.
-  void select(const LineResponses& responses, int harmonics, double tolerance, Skyline& skyline);
+  /// Those that count at one phase. None where there is no leader.
+  void select(const Extent& extent, const LineResponses& responses, double tolerance,
+              Skyline& skyline);
 
  private:
   int harmonics_for(double greatest_gain_m_per_n, double tolerance) const;
@@ -46,6 +47,7 @@ class Truncation {
   double coupling(std::size_t places) const { return places < sizes_.size() ? sizes_[places] : 0; }
 
   const Milling& milling_;
+  double depth_m_;
   std::vector<double> sizes_;  ///< No |T| from that harmonic on is larger.
   double spring_n_per_m_ = 0;
   double damper_m2_per_n_ = 0;  ///< The damper's T over a tooth's.

@@ -45,14 +45,14 @@ Complex turned_dot(const LineVector& a, const LineVector& b, std::size_t packs) 
 
 void Vibration::move_to(const Place& place) {
   place_ = place;
-  find_edge_harmonics(milling_, edge_pieces(milling_.cut, std::exp(place.ln_depth)), place.turn_rad,
-                      extent_.harmonics, harmonics_);
+  find_edge_harmonics(milling_, extent_.lines, edge_pieces(milling_.cut, std::exp(place.ln_depth)),
+                      place.turn_rad, extent_.harmonics, harmonics_);
   responses_.find(milling_, structure_, extent_.lines, place.phase_rad);
 }
 
 void Vibration::factor(Complex shift) {
   Skyline skyline;
-  truncation_->select(responses_, extent_.harmonics, factor_tolerance_, skyline);
+  truncation_->select(extent_, responses_, factor_tolerance_, skyline);
   solver_.factor(milling_.plane.dimension, std::move(skyline), harmonics_, responses_, shift);
   factored_ = place_;
   for (Side* side : {&right_, &left_}) {
@@ -96,7 +96,7 @@ void Vibration::take_steps() {
 double Vibration::improve(Residue& residue) {
   const std::size_t dimension = milling_.plane.dimension;
   const std::size_t size = right_.vector.size();
-  const std::size_t terms = term_count(milling_);
+  const std::size_t terms = extent_.lines.terms.size();
   if (right_.anchor.empty()) {
     for (Side* side : {&right_, &left_}) {
       side->solved_anchor = side->anchor = side->vector;
@@ -132,10 +132,11 @@ double Vibration::improve(Residue& residue) {
 }
 
 Complex Vibration::change_with(const std::vector<EdgePiece>& edge) {
-  find_edge_harmonics(milling_, edge, place_.turn_rad, extent_.harmonics, nudged_harmonics_);
+  find_edge_harmonics(milling_, extent_.lines, edge, place_.turn_rad, extent_.harmonics,
+                      nudged_harmonics_);
   clear(scratch_, right_.vector.size());
   Complex before;
-  for (std::size_t term = 0; term < term_count(milling_); ++term) {
+  for (std::size_t term = 0; term < extent_.lines.terms.size(); ++term) {
     add_convolution(nudged_harmonics_, term, false, milling_.plane.dimension, right_.halfway[term],
                     scratch_);
     before += dot(left_.halfway[term], right_.halfway[term]);
@@ -151,7 +152,7 @@ void Vibration::find_slopes(Residue& residue) {
   nudged_responses_.find(milling_, structure_, extent_.lines, place_.phase_rad + nudge_rad);
   Complex by_phase;
   Complex by_turn;
-  for (std::size_t term = 0; term < term_count(milling_); ++term) {
+  for (std::size_t term = 0; term < extent_.lines.terms.size(); ++term) {
     clear(scratch_, right_.vector.size());
     add_response(nudged_responses_, term, false, right_.vector, scratch_);
     add_scaled(-1, right_.halfway[term], scratch_);

@@ -12,7 +12,7 @@ struct Place {
   double turn_rad = 0;  ///< Of the feed, from the milling's own.
 };
 
-/// The eigenvalue 1 + gain of the system in edge_harmonics.h that belongs to one vibration. It is
+/// The eigenvalue 1 + gain of the system in terms.h that belongs to one vibration. It is
 /// zero on a border.
 struct Residue {
   Place place;

@@ -214,15 +214,11 @@ class Search {
 ExactLimit first_limit(const Milling& milling, double rev_per_s, double guess_m, Arnoldi& arnoldi,
                        const Progress& progress) {
   check_speed(rev_per_s);
-  ExactLimit result;
-  if (milling.safe_depth_m < milling.max_depth_m) {
-    Search search(milling, rev_per_s, arnoldi, progress);
-    result = milling.proportional() ? search.proportional(guess_m) : search.deepening();
+  if (milling.safe_depth_m >= milling.max_depth_m) {
+    return {};
   }
-  if (!result.limit && milling.max_depth_m < milling.cut.max_depth_m) {
-    return {.limit = Limit{milling.max_depth_m, milling.most_flexible_hz()}, .converged = false};
-  }
-  return result;
+  Search search(milling, rev_per_s, arnoldi, progress);
+  return milling.proportional() ? search.proportional(guess_m) : search.deepening();
 }
 
 }  // namespace taplobe::exact

@@ -20,7 +20,7 @@ ExactLimit least_limit(const Milling& milling, double rev_per_s, const ExactLimi
     progress.check();
     Milling turned = milling.fed_along(feed_angle_rad);
     if (least.limit && kDirectionDip * least.limit->depth_m < milling.max_depth_m) {
-      turned.max_depth_m = turned.cut.max_depth_m = kDirectionDip * least.limit->depth_m;
+      turned.max_depth_m = kDirectionDip * least.limit->depth_m;
     }
     const double guess_m =
         std::min(depth_of(least.limit ? least.limit : guess.limit), turned.max_depth_m);
