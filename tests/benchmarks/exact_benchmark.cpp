@@ -109,19 +109,22 @@ class SemiDiscretization {
 
 double cpu_s() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
-/// For the whole grid, from every tenth speed and every tenth depth.
+/// For all the speeds, from every twentieth. Each climbs its depths only as far as the first that
+/// chatters.
 double baseline_chart_s(const Case& problem, Product product) {
-  constexpr std::size_t kStride = 10;
+  constexpr std::size_t kStride = 20;
   SemiDiscretization baseline(problem, product);
   const std::vector<double> rev_per_s = speeds(5000, 25000, kSpeeds);
   const double start_s = cpu_s();
   for (std::size_t i = kStride / 2; i < kSpeeds; i += kStride) {
-    for (std::size_t j = kStride / 2; j < kDepths; j += kStride) {
+    for (std::size_t j = 1; j <= kDepths; ++j) {
       const double depth_m = problem.cut.max_depth_m * static_cast<double>(j) / kDepths;
-      benchmark::DoNotOptimize(baseline.largest_multiplier(rev_per_s[i], depth_m));
+      if (baseline.largest_multiplier(rev_per_s[i], depth_m) >= 1) {
+        break;
+      }
     }
   }
-  return (cpu_s() - start_s) * kStride * kStride;
+  return (cpu_s() - start_s) * kStride;
 }
 
 /// The baseline's limit over the exact one, less one, at the lowest speed.
@@ -146,13 +149,11 @@ void against_baseline(benchmark::State& state, const std::string& name) {
     benchmark::DoNotOptimize(exact_lobes(problem.model, problem.cut, rev_per_s));
   }
   const double exact_s = (cpu_s() - start_s) / static_cast<double>(state.iterations());
-  for (const auto& [label, product] :
-       {std::pair{std::string("textbook"), Product::full}, {"shifted", Product::shifted}}) {
-    const double chart_s = baseline_chart_s(problem, product);
-    state.counters[label + "_s"] = chart_s;
-    state.counters[label + "_ratio"] = chart_s / exact_s;
-    state.counters[label + "_error_percent"] = 100 * baseline_error(problem, product);
-  }
+  const double faster_s = std::min(baseline_chart_s(problem, Product::full),
+                                   baseline_chart_s(problem, Product::shifted));
+  state.counters["baseline_s"] = faster_s;
+  state.counters["ratio"] = faster_s / exact_s;
+  state.counters["baseline_error_percent"] = 100 * baseline_error(problem, Product::shifted);
 }
 
 void time_chart(benchmark::State& state, const Case& problem,

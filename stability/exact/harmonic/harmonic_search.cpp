@@ -3,22 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "stability/exact/harmonic/screen_plan.h"
+
 namespace taplobe::exact {
 namespace {
 
-/// A screen that fails is made again, finer.
-struct Fineness {
-  double tolerance;
-  std::size_t directions;  ///< In half a turn, where every direction is wanted,
-  std::size_t rungs;       ///< and the depths in each.
-};
-constexpr std::array<Fineness, 3> kFinenesses{{{0.03, 9, 5}, {0.015, 13, 6}, {0.004, 27, 16}}};
-constexpr std::size_t kTurns = 2 * kCellsAtOnce;
-
-/// By what share a gain on the screen may be off; the tolerance is a bound that overstates it.
-constexpr double kScreenMargin = 0.04;
-/// A gain may be greater by this much half-way between two of the screen's directions.
-constexpr double kTurnMargin = 0.02;
 /// In margins. A screen that is seen to be further off is not believed.
 constexpr double kMostDisagreement = 1.5;
 constexpr double kFollowTolerance = 3e-4;
@@ -57,14 +46,7 @@ class HarmonicSearch::Attempt {
         period_s_(milling_.period_s(rev_per_s)),
         max_depth_m_(milling_.max_depth_m),
         fineness_(fineness),
-        screen_{.turn_period_rad = direction_period_rad(milling_.plane), .margin = kScreenMargin} {
-    if (options_.every_direction) {
-      const auto half_turns = static_cast<std::size_t>(std::lround(screen_.turn_period_rad / kPi));
-      screen_.solved_turns = (fineness.directions - 1) * half_turns + 1;
-      screen_.turns = kTurns * half_turns;
-      screen_.margin += kTurnMargin;
-    }
-  }
+        screen_(screen_directions(milling_, fineness, options_.every_direction)) {}
 
   enum class Result { done, in_doubt, too_costly };
 
@@ -73,25 +55,22 @@ class HarmonicSearch::Attempt {
     constexpr double kGrowth = 1.7;
     constexpr double kGentleGrowth = 1.4;
     const double headroom = options_.reach * (1 + screen_.margin);
-
     top_m_ = kTopOverGuess * guess_m * headroom;
     double stable_m = 0;
     for (int count = 0; count < kMostScreens; ++count) {
-      search_.progress_.check();
       top_m_ = std::min(top_m_, max_depth_m_ * (1 + screen_.margin));
       Truncation& truncation = search_.truncation_for(top_m_);
       const double tolerance = fineness_.tolerance;
       const auto coarse = truncation.extent(search_.structure_, rev_per_s_, tolerance);
       const auto whole = truncation.extent(search_.structure_, rev_per_s_, kFollowTolerance);
-      if (!coarse || !whole || work(*coarse) > most_work) {
+      if (!coarse || !whole || screen_work(*coarse) > most_work) {
         return Result::too_costly;
       }
-      const PhaseSteps steps(milling_.plane, period_s_,
-                             [&](const PlanePole& pole) { return swings(pole, truncation); });
-      set_depths();
+      const PhaseSteps steps = screen_steps(milling_, rev_per_s_, truncation);
+      screen_.depths_m =
+          screen_depths_m(milling_, rev_per_s_, top_m_, fineness_, options_.every_direction);
       Determinants determinants(milling_, search_.structure_, truncation, *coarse, tolerance);
-
-      const auto suspects = screen(determinants, steps, screen_);
+      const auto suspects = screen(determinants, steps, screen_, search_.progress_);
       if (!suspects) {
         return Result::in_doubt;
       }
@@ -138,49 +117,6 @@ class HarmonicSearch::Attempt {
                : std::min(max_depth_m_, options_.reach * borders_.front().limit.depth_m);
   }
 
-  double work(const Truncation::Extent& extent) const {
-    constexpr double kSetUp = 500;
-    const auto lines = static_cast<double>(extent.lines.count());
-    const double width = std::min<double>(extent.harmonics, 0.6 * lines);
-    return kSetUp +
-           lines * width * (width + 2 * static_cast<double>(extent.lines.terms.size() - 1));
-  }
-
-  /// Whether the pole's resonance could carry a gain near -1 from one phase to the next.
-  bool swings(const PlanePole& pole, const Truncation& truncation) const {
-    constexpr double kSwing = 0.25;
-    const double omega = std::abs(pole.pole_per_s);
-    const double regeneration =
-        static_cast<double>(milling_.teeth.period_teeth()) * std::min(2.0, omega * period_s_);
-    return pole.peak_m_per_n * truncation.spring_n_per_m() *
-               (regeneration + omega * milling_.damper(rev_per_s_) / milling_.cut.kt_pa) >
-           kSwing;
-  }
-
-  /// Closer together toward the top, and more so where the ringing dies away between teeth: the
-  /// determinant then stays near 1 until just below the limit.
-  void set_depths() {
-    constexpr double kPower = 0.65;
-    const PlanePole& pole =
-        *std::ranges::max_element(milling_.plane.poles, {}, &PlanePole::peak_m_per_n);
-    const double decay = -pole.pole_per_s.real() * period_s_;
-    // Where helixes differ, the gains ripple once for each wave that an edge crosses.
-    constexpr double kRungsForRipple = 6;
-    const std::size_t step = options_.every_direction ? 1 : kCellsAtOnce;
-    const auto for_ripples =
-        static_cast<std::size_t>(kRungsForRipple * milling_.waves_crossed(rev_per_s_, top_m_)) /
-            step * step +
-        step;
-    const std::size_t rungs = std::max(options_.every_direction ? fineness_.rungs : 0, for_ripples);
-    screen_.depths_m.clear();
-    for (std::size_t i = 1; i <= rungs; ++i) {
-      screen_.depths_m.push_back(
-          top_m_ *
-          std::pow(static_cast<double>(i) / static_cast<double>(rungs),
-                   kPower / (1 + (milling_.teeth.spread_rad_per_m() > 0 ? 0 : decay / 5))));
-    }
-  }
-
   Place place_of(const Suspect& suspect) const {
     return {std::log(suspect.depth_m), suspect.phase_rad, screen_.turn_rad(suspect.turn)};
   }
@@ -202,20 +138,20 @@ class HarmonicSearch::Attempt {
 
   /// Whether a vibration that was followed passes through the suspect.
   bool explained(const Suspect& suspect) const {
-    constexpr double kSame = 0.6;
+    constexpr double kSame = 0.6;       // of the margin
+    constexpr double kStraight = 0.15;  // in ln(depth) and rad: how far a residue's slopes hold
     return std::ranges::any_of(visited_, [&](const Residue& residue) {
       const Place place = place_near(suspect, residue);
       const double away = std::abs(place.ln_depth - residue.place.ln_depth) +
                           std::abs(place.turn_rad - residue.place.turn_rad);
       return is_real_phase(place.phase_rad) == is_real_phase(residue.place.phase_rad) &&
-             away < 0.15 && disagreement(suspect, residue) < kSame * screen_.margin;
+             away < kStraight && disagreement(suspect, residue) < kSame * screen_.margin;
     });
   }
 
   /// Whether the next direction has the same border, shallower.
   bool outdone(const Suspect& suspect, const std::vector<Suspect>& suspects,
                const PhaseSteps& steps) const {
-    constexpr double kNear = 1;
     const std::size_t turns = screen_.turns;
     return turns > 1 && std::ranges::any_of(suspects, [&](const Suspect& other) {
              return ((other.turn + 1) % turns == suspect.turn ||
@@ -223,7 +159,7 @@ class HarmonicSearch::Attempt {
                     other.miss == 0 && other.depth_m < suspect.depth_m &&
                     is_real_phase(other.phase_rad) == is_real_phase(suspect.phase_rad) &&
                     std::abs(other.phase_rad - suspect.phase_rad) <
-                        kNear * steps.step_rad(suspect.phase_rad);
+                        steps.step_rad(suspect.phase_rad);
            });
   }
 

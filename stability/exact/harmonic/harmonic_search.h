@@ -49,7 +49,7 @@ class HarmonicSearch {
         progress_(progress),
         vibration_(milling, structure) {}
 
-  /// Empty where lines times harmonics squared exceed `most_work`,
+  /// Empty where screen_work() exceeds `most_work`,
   /// or the screen and the borders do not agree. The guess saves time, but does not steer the
   /// answer.
   std::optional<HarmonicBorders> borders(double rev_per_s, double guess_m, double most_work);

@@ -3,137 +3,15 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <cstring>
 #include <deque>
 
 namespace taplobe::exact {
 namespace {
 
-using Floats = float __attribute__((vector_size(kCellsAtOnce * sizeof(float))));
-
 constexpr std::size_t kMostPhases = 2000;
 /// An interval is not halved past this many parts: where the set of lines changes, the determinant
 /// has a small step that no halving smooths.
 constexpr double kMostParts = 24;
-/// The shares of the margin that the parabolas between phases may use up, and the series in
-/// the direction, going by its last term.
-constexpr float kSagShare = 0.35F;
-constexpr float kLastTermShare = 3;
-
-/// A determinant that bends by more than this share of its size may also turn right round unseen.
-constexpr float kSagOverSize = 0.08F;
-
-/// The determinants at one phase, depth after depth from zero, with every direction at each.
-struct PhaseSample {
-  double phase_rad = 0;
-  double shortest_rad = 0;  ///< For the interval that starts here.
-  std::vector<float> re;
-  std::vector<float> im;
-  std::vector<float> last_terms;  ///< For each depth but zero.
-  std::vector<std::uint32_t>
-      near;  ///< For that interval: a bit for each cell that could hold a zero.
-};
-
-[[gnu::always_inline]] inline Split<Floats> load(const PhaseSample& sample, std::size_t first) {
-  Split<Floats> z;
-  std::memcpy(&z.re, &sample.re[first], sizeof(Floats));
-  std::memcpy(&z.im, &sample.im[first], sizeof(Floats));
-  return z;
-}
-
-/// A vector of floats, in a form that can be returned.
-struct alignas(sizeof(Floats)) Sizes {
-  Floats of;
-};
-
-[[gnu::always_inline]] inline Sizes size_of(const Split<Floats>& z) {
-  Sizes size{z.re * z.re + z.im * z.im};
-  for (std::size_t lane = 0; lane < kCellsAtOnce; ++lane) {
-    size.of[lane] = std::sqrt(size.of[lane]);
-  }
-  return size;
-}
-
-struct Doubts {
-  bool in_phase = false;
-  bool in_turn = false;
-};
-
-using Around = std::array<const PhaseSample*, 4>;
-
-/// By how much the parabola through the middle two of four samples and one of the outer ones lies
-/// below their straight line, half-way between them. `value_of` takes a sample.
-template <typename Value>
-[[gnu::always_inline]] inline auto sag_by(const Around& around, bool later, const Value& value_of) {
-  const auto& [before, from, to, after] = around;
-  const auto [left, right] = later ? std::pair(to, after) : std::pair(before, from);
-  const auto width = static_cast<float>(to->phase_rad - from->phase_rad);
-  const auto other = static_cast<float>(right->phase_rad - left->phase_rad);
-  const auto bend = (value_of(*right) + -value_of(*left)) * Split<float>{width / other, 0} +
-                    value_of(*from) + -value_of(*to);
-  return bend * Split<float>{(later ? width : -width) / (4 * (width + other)), 0};
-}
-
-/// Marks the cells between the middle two of four samples. `steps` is each cell's height as a share
-/// of its depth.
-[[gnu::flatten]] TAPLOBE_VECTORISED Doubts judge_cells(const Around& around,
-                                                       const std::vector<float>& steps,
-                                                       std::size_t turns, float margin,
-                                                       std::vector<std::uint32_t>& near) {
-  const auto& [before, from, to, after] = around;
-  Doubts doubts;
-  near.assign(steps.size() / kCellsAtOnce, 0);
-  for (std::size_t first = 0; first < steps.size(); first += kCellsAtOnce) {
-    const Split<Floats> start = load(*from, first + turns);
-    const Split<Floats> end = load(*to, first + turns);
-    const Split<Floats> chord = end + -start;
-    Floats along = -(start.re * chord.re + start.im * chord.im) /
-                   (chord.re * chord.re + chord.im * chord.im + 1e-30F);
-    along = along < 0 ? 0 : along > 1 ? 1 : along;
-    const Floats distance = size_of({start.re + along * chord.re, start.im + along * chord.im}).of;
-
-    const auto here = [&](const PhaseSample& sample) { return load(sample, first + turns); };
-    const Split<Floats> early_sag = sag_by(around, false, here);
-    const Split<Floats> late_sag = sag_by(around, true, here);
-    const Floats mismatch = size_of(early_sag + -late_sag).of;
-    const Floats sag = (size_of(early_sag + late_sag).of + mismatch) / 2;
-    // For a point that goes round a circle, this is twice the error of the two parabolas' mean.
-    const Floats error = 0.2F * mismatch + 0.15F * sag;
-    const Floats early_rise = size_of(start + -load(*from, first)).of;
-    const Floats late_rise = size_of(end + -load(*to, first)).of;
-    const Floats rise = early_rise > late_rise ? early_rise : late_rise;
-    Floats step;
-    std::memcpy(&step, &steps[first], sizeof(step));
-    const Floats blur = margin * rise / step;
-    const Floats size = size_of(start).of + size_of(end).of + rise;
-    const Floats clearance = distance - 1.2F * rise - blur - 2 * sag;
-    for (std::size_t lane = 0; lane < kCellsAtOnce; ++lane) {
-      if (!(clearance[lane] > 0)) {
-        near[first / kCellsAtOnce] |= 1U << lane;
-        doubts.in_phase = doubts.in_phase || !(error[lane] <= kSagShare * blur[lane]) ||
-                          sag[lane] > kSagOverSize * size[lane];
-        doubts.in_turn = doubts.in_turn ||
-                         (distance[lane] < rise[lane] &&
-                          from->last_terms[(first + lane) / turns] > kLastTermShare * blur[lane]);
-      }
-    }
-  }
-  return doubts;
-}
-
-/// Adds `weights` times a number to the floats from `sums` on.
-TAPLOBE_VECTORISED void add_weighted(const float* weights, std::size_t count, float value,
-                                     float* sums) {
-  for (std::size_t first = 0; first < count; first += kCellsAtOnce) {
-    Floats weight;
-    Floats sum;
-    std::memcpy(&weight, weights + first, sizeof(weight));
-    std::memcpy(&sum, sums + first, sizeof(sum));
-    sum += value * weight;
-    std::memcpy(sums + first, &sum, sizeof(sum));
-  }
-}
-
 /// What the determinant in one of an odd number of even directions adds to its series.
 struct SeriesPart {
   std::vector<float> weights;  ///< In each of the screen's directions: Dirichlet's kernel.
@@ -177,13 +55,15 @@ class Grid {
   }
 
   /// Halves every interval that is in doubt. False if that does not clear all doubt.
-  bool sample(const std::vector<double>& phases_rad) {
+  bool sample(const std::vector<double>& phases_rad, const Progress& progress) {
     for (std::size_t i = 0; i < phases_rad.size(); ++i) {
+      progress.check();
       order_.push_back(&add_sample(
           phases_rad[i],
           (phases_rad[std::min(i + 1, phases_rad.size() - 1)] - phases_rad[i]) / kMostParts));
     }
     for (std::size_t i = 0; i + 1 < order_.size();) {
+      progress.check();
       const Doubts doubts = judge_cells(around(i), steps_, options_.turns,
                                         static_cast<float>(options_.margin), order_[i]->near);
       const PhaseSample& from = *order_[i];
@@ -214,21 +94,15 @@ class Grid {
                               {one->re[cell], one->im[cell]},
                               {one->re[cell + turns], one->im[cell + turns]}};
           };
-          const auto sag = [&](std::size_t index) {
-            const auto value = [index](const PhaseSample& one) {
-              return Split<float>{one.re[index], one.im[index]};
-            };
-            const Split<float> sum = sag_by(samples, false, value) + sag_by(samples, true, value);
-            return std::complex<double>(sum.re / 2, sum.im / 2);
-          };
           const std::size_t rung = cell / turns;
-          cells[cell % turns].push_back({i,
-                                         rung,
-                                         below_m(rung),
-                                         options_.depths_m[rung],
-                                         side(order_[i]),
-                                         side(order_[i + 1]),
-                                         {0, sag(cell), sag(cell + turns)}});
+          cells[cell % turns].push_back(
+              {i,
+               rung,
+               below_m(rung),
+               options_.depths_m[rung],
+               side(order_[i]),
+               side(order_[i + 1]),
+               {0, sag_of(samples, cell), sag_of(samples, cell + turns)}});
         }
       }
     }
@@ -265,8 +139,7 @@ class Grid {
       std::complex<float> backward;
       for (const SeriesPart& part : series_) {
         const std::complex<float> value = *next++;
-        add_weighted(part.weights.data(), turns, value.real(), &sample.re[first]);
-        add_weighted(part.weights.data(), turns, value.imag(), &sample.im[first]);
+        add_weighted(part.weights, value, first, sample);
         forward += value * part.last_term;
         backward += value * std::conj(part.last_term);
       }
@@ -300,7 +173,7 @@ class Grid {
 }  // namespace
 
 std::optional<std::vector<Suspect>> screen(Determinants& determinants, const PhaseSteps& steps,
-                                           const ScreenOptions& options) {
+                                           const ScreenOptions& options, const Progress& progress) {
   std::vector<double> phases_rad = steps.marks();
   phases_rad.back() = kPi;
   if (const std::size_t last = phases_rad.size() - 1;
@@ -308,7 +181,7 @@ std::optional<std::vector<Suspect>> screen(Determinants& determinants, const Pha
     phases_rad[last - 1] = (phases_rad[last - 2] + kPi) / 2;
   }
   Grid grid(determinants, options);
-  return grid.sample(phases_rad) ? std::optional(grid.suspects()) : std::nullopt;
+  return grid.sample(phases_rad, progress) ? std::optional(grid.suspects()) : std::nullopt;
 }
 
 }  // namespace taplobe::exact

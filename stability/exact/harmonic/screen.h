@@ -3,14 +3,13 @@
 #include <optional>
 #include <vector>
 
+#include "base/progress.h"
 #include "stability/exact/harmonic/determinants.h"
+#include "stability/exact/harmonic/phase_samples.h"
 #include "stability/exact/harmonic/suspects.h"
 #include "stability/exact/problem/phase_steps.h"
 
 namespace taplobe::exact {
-
-/// So many cells are judged at once.
-inline constexpr std::size_t kCellsAtOnce = 16;
 
 struct ScreenOptions {
   std::vector<double>
@@ -32,6 +31,6 @@ struct ScreenOptions {
 /// All suspects up to the greatest depth, by rising `least_m`. Empty where the determinant changes
 /// too fast with the phase or the direction to be followed.
 std::optional<std::vector<Suspect>> screen(Determinants& determinants, const PhaseSteps& steps,
-                                           const ScreenOptions& options);
+                                           const ScreenOptions& options, const Progress& progress);
 
 }  // namespace taplobe::exact
