@@ -23,21 +23,12 @@ constexpr double kRelativeStep = 0.01;  ///< Of the pooled lines and of the tria
 /// No pool of lines is truer than this part of its value, however little noise it has.
 constexpr double kLeastRelativeError = 0.003;
 
-/// A fit leaves out peaks of about this part of the highest. Their tails are masses and springs
-/// too.
-constexpr double kFaintPeak = 0.001;
-
-double faint_peak_m_per_n(const FittedCurve& curve) {
-  return kFaintPeak * peak_of(curve.measured).compliance_m_per_n;
-}
-
 /// An FRF's lines as vectors: the real and the imaginary part of each, over its sigma.
 class PooledLines {
  public:
   /// Pools neighbouring lines by their variance.
   explicit PooledLines(const FittedCurve& curve) {
     const Frf& frf = curve.measured;
-    const double faint = faint_peak_m_per_n(curve);
     std::vector<Complex> left;
     for (std::size_t k = 0; k < frf.compliance.size();) {
       double weights = 0;
@@ -58,7 +49,7 @@ class PooledLines {
             std::max(kLeastRelativeError, curve.misfit) * std::abs(fitted) / weights;
         fitted_.push_back(fitted / weights);
         s_.emplace_back(frf.window_decay_per_s, kTwoPi * hz / weights);
-        inverse_sigma_.push_back(std::sqrt(2 / (1 / weights + error * error + faint * faint)));
+        inverse_sigma_.push_back(std::sqrt(2 / (1 / weights + error * error)));
         left.push_back(difference / weights);
       }
     }
@@ -141,13 +132,14 @@ Flexibilities flexibilities_alone(const Eigen::VectorXd& mode, const Eigen::Vect
 /// residual terms shrink or grow.
 class YieldingFit {
  public:
-  YieldingFit(const Model& model, const FittedCurve& curve, const PooledLines& lines) {
+  YieldingFit(const Model& model, const Frf& frf, const PooledLines& lines) {
     constexpr double kBroad = 0.1;
+    constexpr double kFaintPeak = 0.001;  // Of the highest.
     constexpr double kNudge = 1e-3;
     constexpr double kRoomToMove = 0.3;  // In ln k, in ln zeta and in half-power widths.
-    const Frf& frf = curve.measured;
     std::vector<Eigen::VectorXd> moves = lines.of_chain_errors(frf);
-    const double faint = 2 * kBroad * faint_peak_m_per_n(curve);
+    // A fit leaves out faint peaks, whose tails are masses and springs too.
+    const double faint = 2 * kBroad * kFaintPeak * peak_of(frf).compliance_m_per_n;
     for (int octave = 1; std::ldexp(frf.band.low_hz, octave - 1) < frf.band.high_hz; ++octave) {
       moves.emplace_back(faint * lines.of_mode(std::ldexp(frf.band.low_hz, octave), kBroad));
     }
@@ -297,7 +289,7 @@ std::vector<Mode> hidden_along(const Model& model, const FittedCurve& curve) {
   constexpr double kNeverMatters = 0.01;  // Of the deepest trough: no pocket is that deep.
   const Frf& frf = curve.measured;
   const PooledLines lines(curve);
-  const YieldingFit yielding(model, curve, lines);
+  const YieldingFit yielding(model, frf, lines);
   const double low_per_kg = yielding.sure_low_terms_per_kg();
   const Band measured{frf.frequency_hz.front() / 1.1, 1.1 * frf.frequency_hz.back()};
   std::vector<Mode> possible = residual_terms_as_modes(model, frf);
