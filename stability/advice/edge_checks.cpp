@@ -127,7 +127,8 @@ std::optional<Finding> idle_tip(const MillingCut& cut) {
 }  // namespace
 
 Findings edge_findings(const Structure& structure, const std::vector<Direction>& known,
-                       const Cut& cut) {
+                       const Cut& cut, const std::optional<Limit>& any_speed) {
+  constexpr double kNoUsefulDepthM = 20e-6;
   Findings findings;
   if (!has_shaped_edge(cut) && moves_along_z(structure)) {
     findings.push_back(unfelt_z(cut));
@@ -135,6 +136,14 @@ Findings edge_findings(const Structure& structure, const std::vector<Direction>&
     findings.push_back(untapped_z(structure, cut));
   }
   const auto* milling = std::get_if<MillingCut>(&cut);
+  const double radius_m =
+      milling != nullptr ? milling->corner_radius_m : std::get<TurningCut>(cut).nose_radius_m;
+  if (radius_m > 0 && depth_of(any_speed) < kNoUsefulDepthM) {
+    findings.push_back(Finding::caution("radius_too_large",
+                                        "Even the lightest cut engages so much of this radius that "
+                                        "it chatters at the worst speeds.",
+                                        "Use a smaller radius, or a shorter or stiffer tool."));
+  }
   if (const auto idle = milling != nullptr ? idle_tip(*milling) : std::nullopt) {
     findings.push_back(*idle);
   }

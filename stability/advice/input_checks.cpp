@@ -137,8 +137,9 @@ std::optional<Finding> implausible_limit(const Structure& structure, const Cut& 
                                          const std::optional<Limit>& any_speed) {
   constexpr double kImplausiblyShallowM = 2e-6;
   constexpr double kImplausiblyDeepM = 1;
-  if (has_shaped_edge(cut) && depth_of(any_speed) > kImplausiblyDeepM) {
-    // Past a nose or a corner, more depth may add nothing along the flexible direction.
+  if (has_shaped_edge(cut)) {
+    // On a radius the least depth engages a long edge, and past it more depth may add nothing
+    // along the flexible direction. So a sound machine can have any limit.
     const Cut plain = with_plain_edge(cut);
     return implausible_limit(structure, plain,
                              any_speed_limit(structure_compliance(structure).compliance, plain));
@@ -173,7 +174,7 @@ Findings input_findings(const Structure& structure, const Cut& cut,
   if (const auto uncovered = uncovered_direction(structure, cut)) {
     findings.push_back(*uncovered);
   }
-  add_findings(findings, edge_findings(structure, known_directions(structure), cut));
+  add_findings(findings, edge_findings(structure, known_directions(structure), cut, any_speed));
   add_findings(findings, structure.model.findings);
   add_findings(findings, structure.findings);
   // The average is already made without such a hit, so its fault is no concern of the answer.

@@ -12,6 +12,7 @@
 #include "stability/advice/proving_cuts.h"
 #include "stability/advice/safe_depths.h"
 #include "stability/cut/edge_chord.h"
+#include "stability/cut/force_law.h"
 #include "stability/cut/machine_limits.h"
 #include "stability/frequency_domain/depth_search.h"
 
@@ -326,6 +327,10 @@ class Shortlist {
     do {
       verify_peaks();
     } while (simulates_ && simulate_leaders());
+    // On a radius the limit can be a depth that no edge would cut.
+    std::erase_if(verified_, [&](const Candidate& one) {
+      return has_shaped_edge(cut_) && one.cut.depth_m < kThinnestChipM;
+    });
     for (std::size_t i = 0; i < std::min(count_, verified_.size()); ++i) {
       result_.best.push_back(verified_[i].cut);
     }

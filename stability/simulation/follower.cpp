@@ -172,8 +172,11 @@ std::optional<std::size_t> Follower::chattering_lane(double duration, bool to_th
                          (ripple && mean[lane] < before[lane] / kFalling);
       const bool lasts = whole ? mean[lane] >= kFalling * before[lane]
                                : mean[lane] >= std::max(before[lane], kPlain * largest[lane]);
-      const bool may_level_off = ripple && stretch + 1 < kStretches.size();
-      const bool chatters = (lasts && !quiet && !may_level_off) || drift[lane] > kGouged;
+      const bool last = stretch + 1 == kStretches.size();
+      // With edge forces a fall may end anywhere, so only what it has reached counts.
+      const bool lingers = last && cutter.has_edge_forces() && !ripple;
+      const bool chatters =
+          (!quiet && (lingers || (lasts && (last || !ripple)))) || drift[lane] > kGouged;
       if (chatters && (!worst || mean[lane] > mean[*worst])) {
         worst = lane;
       }

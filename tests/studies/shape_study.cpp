@@ -27,7 +27,11 @@ int main(int argc, char** argv) {
   std::vector<double> errors;
   for (const JudgedSetup& setup : setups) {
     fmt::print("{}", setup.misses);
-    marks.expect(setup.cuts > 0 || setup.lowered, "a cut, or the simulation's reason for none");
+    if (!setup.stop.empty()) {
+      fmt::print("Stop: {}\n", setup.stop);
+    }
+    marks.expect(setup.cuts > 0 || setup.lowered || !setup.stop.empty(),
+                 "a cut, or a reason for none");
     marks.expect(setup.chattering_runs == 0, "no recommended cut chatters");
     by_shape[setup.shape].push_back(setup);
     by_shape["~all"].push_back(setup);
@@ -35,19 +39,21 @@ int main(int argc, char** argv) {
       errors.push_back(setup.worst_vibration_error);
     }
   }
-  fmt::print("{:10} Set-ups Lowered No cut  Cuts  Runs Chatter Worst unrest (feeds)\n", "Shape");
+  fmt::print("{:10} Set-ups Lowered No cut  Cuts  Runs Repeated Chatter Worst unrest (feeds)\n",
+             "Shape");
   for (const auto& [shape, some] : by_shape) {
     JudgedSetup sum;
     for (const JudgedSetup& setup : some) {
       sum.cuts += setup.cuts;
       sum.runs += setup.runs;
+      sum.repeated_runs += setup.repeated_runs;
       sum.chattering_runs += setup.chattering_runs;
       sum.worst_unrest = std::max(sum.worst_unrest, setup.worst_unrest);
     }
-    fmt::print("{:10} {:7} {:7} {:6} {:5} {:5} {:7} {:.4f}\n", shape == "~all" ? "all" : shape,
+    fmt::print("{:10} {:7} {:7} {:6} {:5} {:5} {:8} {:7} {:.4f}\n", shape == "~all" ? "all" : shape,
                some.size(), std::ranges::count(some, true, &JudgedSetup::lowered),
                std::ranges::count(some, 0, &JudgedSetup::cuts), sum.cuts, sum.runs,
-               sum.chattering_runs, sum.worst_unrest);
+               sum.repeated_runs, sum.chattering_runs, sum.worst_unrest);
   }
   marks.expect(8 * std::ranges::count(setups, 0, &JudgedSetup::cuts) <= std::ssize(setups),
                "a cut for seven set-ups in eight");

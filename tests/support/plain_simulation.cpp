@@ -19,14 +19,14 @@ int plain_steps_per_rev(const Model& model, double rev_per_s, int teeth) {
 
 /// `force_at(step of the revolution, position)` is the force on the tool.
 template <typename Force>
-PlainRun run_modes(const Model& model, double rev_per_s, int steps, int teeth, double feed_m,
-                   const Force& force_at) {
+PlainRun run_modes(const Model& model, double rev_per_s, int steps, int teeth, int care,
+                   double feed_m, const Force& force_at) {
   constexpr int kJudgedRevs = 8;
   const double dt = 1 / (rev_per_s * steps);
   const double slowest =
       std::ranges::min(model.modes, {}, &Mode::decay_rate_per_s).decay_rate_per_s();
   const int revs =
-      kJudgedRevs + static_cast<int>(std::max(300.0 / teeth, 60 * rev_per_s / slowest));
+      kJudgedRevs + care * static_cast<int>(std::max(300.0 / teeth, 60 * rev_per_s / slowest));
   std::vector<std::array<double, 2>> states(model.modes.size());
   std::vector<Xyz> before(static_cast<std::size_t>(steps));
   Xyz position{};
@@ -120,13 +120,14 @@ Patch patch_at(const MillingCut& cut, const Disc& disc, double phi) {
 
 }  // namespace
 
-PlainRun plain_run(const Model& model, const MillingCut& cut, double rev_per_s, double depth_m) {
+PlainRun plain_run(const Model& model, const MillingCut& cut, double rev_per_s, double depth_m,
+                   int care) {
   struct Touch {
     std::size_t patch;
     double share;  ///< Of a revolution, since the tooth before.
     double runout_m;
   };
-  const int steps = plain_steps_per_rev(model, rev_per_s, cut.teeth);
+  const int steps = care * plain_steps_per_rev(model, rev_per_s, cut.teeth);
   std::vector<Patch> patches;
   std::vector<std::vector<Touch>> touches(static_cast<std::size_t>(steps));
   for (const Disc& disc : discs_of(cut, depth_m)) {
@@ -169,10 +170,12 @@ PlainRun plain_run(const Model& model, const MillingCut& cut, double rev_per_s, 
     }
     return force;
   };
-  return run_modes(model, rev_per_s, steps, cut.teeth, cut.feed_per_tooth_m.value(), force_at);
+  return run_modes(model, rev_per_s, steps, cut.teeth, care, cut.feed_per_tooth_m.value(),
+                   force_at);
 }
 
-PlainRun plain_run(const Model& model, const TurningCut& cut, double rev_per_s, double depth_m) {
+PlainRun plain_run(const Model& model, const TurningCut& cut, double rev_per_s, double depth_m,
+                   int care) {
   const double f = cut.feed_per_rev_m.value();
   const double r = cut.nose_radius_m;
   const double kappa = cut.entering_angle_rad.value();
@@ -184,7 +187,7 @@ PlainRun plain_run(const Model& model, const TurningCut& cut, double rev_per_s, 
   const double chord_m = std::hypot(rise_m, run_m);
   const double c = std::cos(cut.normal_angle_rad);
   const double s = std::sin(cut.normal_angle_rad);
-  const int steps = plain_steps_per_rev(model, rev_per_s, 1);
+  const int steps = care * plain_steps_per_rev(model, rev_per_s, 1);
   std::vector<double> left_m2(static_cast<std::size_t>(steps));  // What the last pass took extra.
   const auto force_at = [&](int step, const Xyz& position) {
     const double inward_m = -c * position[0] - s * position[1];
@@ -202,7 +205,7 @@ PlainRun plain_run(const Model& model, const TurningCut& cut, double rev_per_s, 
     const double radial_n = normal_n * run_m / chord_m;
     return Xyz{c * radial_n - s * speed_n, s * radial_n + c * speed_n, normal_n * rise_m / chord_m};
   };
-  return run_modes(model, rev_per_s, steps, 1, f, force_at);
+  return run_modes(model, rev_per_s, steps, 1, care, f, force_at);
 }
 
 }  // namespace taplobe::test

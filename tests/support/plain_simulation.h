@@ -17,7 +17,10 @@ struct PlainRun {
   bool chatters() const { return !(unrest < 0.01); }
 };
 
-PlainRun plain_run(const Model& model, const MillingCut& cut, double rev_per_s, double depth_m);
-PlainRun plain_run(const Model& model, const TurningCut& cut, double rev_per_s, double depth_m);
+/// `care` multiplies both the steps in a revolution and the revolutions.
+PlainRun plain_run(const Model& model, const MillingCut& cut, double rev_per_s, double depth_m,
+                   int care = 1);
+PlainRun plain_run(const Model& model, const TurningCut& cut, double rev_per_s, double depth_m,
+                   int care = 1);
 
 }  // namespace taplobe::test

@@ -100,7 +100,11 @@ JudgedSetup judge_shaped_setup(std::uint64_t seed, int cuts) {
              {.lobes = {.speeds = {.range = SpeedRange{top / 4, top}, .count = 30}, .sweep = false},
               .recommend = {.count = cuts}});
   judged.lowered = has_code(advice.findings(), "simulation_chatters");
-  judged.cuts = advice.reliable() ? static_cast<int>(advice.best.size()) : 0;
+  if (!advice.reliable()) {
+    judged.stop = advice.findings().front().sentence();
+    return judged;
+  }
+  judged.cuts = static_cast<int>(advice.best.size());
   for (const RecommendedCut& best : advice.best) {
     double widest_m = 0;
     for (int turn = 0; turn < (shape == Shape::nose ? 1 : kDirections); ++turn) {
@@ -108,9 +112,19 @@ JudgedSetup judge_shaped_setup(std::uint64_t seed, int cuts) {
       if (auto* milling = std::get_if<MillingCut>(&made)) {
         milling->feed_angle_rad = kTwoPi * turn / kDirections;
       }
-      const PlainRun run = std::visit(
-          [&](const auto& kind) { return plain_run(model, kind, best.rev_per_s, best.depth_m); },
-          made);
+      const auto run_with = [&](int care) {
+        return std::visit(
+            [&](const auto& kind) {
+              return plain_run(model, kind, best.rev_per_s, best.depth_m, care);
+            },
+            made);
+      };
+      // An edge force that is on or off for a whole step can keep up a ripple of its own.
+      PlainRun run = run_with(1);
+      if (run.chatters()) {
+        ++judged.repeated_runs;
+        run = run_with(4);
+      }
       ++judged.runs;
       widest_m = std::max(widest_m, run.vibration_m);
       judged.worst_unrest = std::max(judged.worst_unrest, run.unrest);

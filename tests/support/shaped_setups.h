@@ -11,10 +11,13 @@ struct JudgedSetup {
   double feed_m = 0;
   int cuts = 0;
   int runs = 0;  ///< One for each cut and direction of feed.
+  int repeated_runs =
+      0;  ///< Seemed to chatter, and so were judged by one four times as fine and long.
   int chattering_runs = 0;
   double worst_unrest = 0;
   double worst_vibration_error = 0;  ///< Of the product's figure, relative.
   bool lowered = false;              ///< The product's own simulation made a cut shallower.
+  std::string stop;                  ///< Why the product vouches for nothing, if it does not.
   std::string misses;                ///< A line for each run that chattered.
 };
 

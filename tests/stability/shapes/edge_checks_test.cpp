@@ -50,6 +50,16 @@ TEST(EdgeChecks, ANoseThatCannotMakeABarChatterIsNoFaultOfTheMeasurement) {
   EXPECT_TRUE(has_stop(findings_on(bar, cut)));
 }
 
+TEST(EdgeChecks, ANoseTooLargeForASlenderBarIsNamedAndNoStop) {
+  Model bar{{{455, 0.01, 5e5, kAxisX}}};
+  bar.rigid_directions = {kAxisY, kAxisZ};
+  TurningCut cut = shaped::nose_radius();
+  cut.feed_per_rev_m.reset();
+  const Findings findings = findings_on(bar, cut);
+  EXPECT_TRUE(has_code(findings, "radius_too_large"));
+  EXPECT_FALSE(has_stop(findings));
+}
+
 TEST(EdgeChecks, SaysWhereARadialDepthLeavesABallsTipIdle) {
   MillingCut ball = shaped::half_immersion(90, 6e-3);
   ball.radial_depth_m = 1e-3;
