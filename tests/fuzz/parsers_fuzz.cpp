@@ -8,6 +8,7 @@
 
 #include "base/text.h"
 #include "storage/formats/analyser_text.h"
+#include "storage/formats/compressed_sound.h"
 #include "storage/formats/delimited.h"
 #include "storage/formats/lvm.h"
 #include "storage/formats/mat/mat.h"
@@ -73,6 +74,13 @@ void parse_described(std::string_view bytes) {
                            {.columns = std::string(columns), .sensors = rig}));
 }
 
+/// FFmpeg itself is not instrumented, so this tries what is made of its answers.
+void parse_sound(std::string_view bytes) {
+  if (is_compressed_sound(bytes)) {
+    finish(read_compressed_sound(bytes, ""));
+  }
+}
+
 using Parser = void (*)(std::string_view);
 
 Parser parser_named(std::string_view name) {
@@ -84,6 +92,7 @@ Parser parser_named(std::string_view name) {
       {"pulse", [](std::string_view bytes) { finish(read_pulse(decode_text(bytes, ""), "")); }},
       {"lvm", [](std::string_view bytes) { finish(read_lvm(decode_text(bytes, ""), "")); }},
       {"uff", [](std::string_view bytes) { finish(read_uff(bytes, "", "")); }},
+      {"sound", parse_sound},
       {"wav", [](std::string_view bytes) { finish(read_sound_file(bytes, "")); }},
       {"xlsx", [](std::string_view bytes) { finish(read_xlsx(bytes, "")); }},
       {"mat",

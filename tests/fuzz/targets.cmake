@@ -12,7 +12,7 @@ endif()
 
 set(fuzz_folder ${CMAKE_CURRENT_BINARY_DIR}/fuzz)
 set(fuzz_flags -std=c++20 -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fno-sanitize-recover=all
-               -fsanitize=fuzzer,address,undefined)
+               -fsanitize=fuzzer,address,undefined ${libavformat_CFLAGS})
 set(fuzz_objects)
 
 # Compiles the sources that the patterns match as one unit, which is several times quicker.
@@ -36,10 +36,11 @@ taplobe_fuzz_unit(text storage/text/*.cpp)
 taplobe_fuzz_unit(sheet storage/formats/sheet/*.cpp)
 taplobe_fuzz_unit(uff storage/formats/uff/*.cpp)
 taplobe_fuzz_unit(formats storage/formats/analyser_text.cpp storage/formats/delimited.cpp
+                  storage/formats/compressed_sound.cpp storage/formats/ffmpeg.cpp
                   storage/formats/lvm.cpp storage/formats/wav.cpp storage/formats/mat/*.cpp tests/fuzz/*.cpp)
 
 set(fuzz_links)
-foreach(parser columns decode lvm mat named pulse table uff wav xlsx)
+foreach(parser columns decode lvm mat named pulse sound table uff wav xlsx)
   list(APPEND fuzz_links COMMAND ${CMAKE_COMMAND} -E create_symlink parsers fuzz_${parser})
 endforeach()
 add_custom_command(OUTPUT ${fuzz_folder}/parsers DEPENDS ${fuzz_objects}
