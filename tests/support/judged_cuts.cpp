@@ -11,7 +11,9 @@ namespace taplobe::test {
 void VerdictTally::judge(const KnownCut& cut) {
   const HeardCut heard =
       listen_to_cut(cut.recording, {.rev_per_s = cut.stated_rev_per_s, .teeth = cut.teeth});
-  const bool verdict_right = heard.verdict == (cut.chatter_hz ? Verdict::chatter : Verdict::stable);
+  const bool verdict_right = heard.verdict == (cut.chatter_hz ? Verdict::chatter
+                                               : cut.idle     ? Verdict::idle
+                                                              : Verdict::stable);
   ++cuts;
   right += verdict_right ? 1 : 0;
   missed += cut.chatter_hz && !heard.chatter ? 1 : 0;

@@ -17,7 +17,7 @@ constexpr double kCycle = 2 * std::numbers::pi;
 
 class Studio {
  public:
-  explicit Studio(std::uint64_t seed) : random_(seed * 7919 + 13) {}
+  Studio(std::uint64_t seed, ToolPath path) : random_(seed * 7919 + 13), path_(path) {}
 
   KnownCut record() {
     plan();
@@ -30,6 +30,9 @@ class Studio {
     }
     mix(sound, filtered(noise(contact), between(2000, 5000), 0.4), log_between(0.05, 0.7));
     reverberate(sound);
+    if (cut_.idle) {
+      std::ranges::fill(sound, 0);
+    }
     add_machine(sound, turns);
     if (has("coolant", 0.4)) {
       mix(sound, filtered(noise({}), between(1500, 6000), 0.7), log_between(0.3, 3));
@@ -64,12 +67,13 @@ class Studio {
 
   void plan() {
     rate_hz_ = between(0, 1) < 0.5 ? 44100 : 16000;
-    cut_.teeth = static_cast<int>(between(1, 7));
+    cut_.teeth = static_cast<int>(between(path_ == ToolPath::pass ? 1 : 2, 7));
+    cut_.idle = path_ == ToolPath::air;
     cut_.rev_per_s = (lathe() ? log_between(300, 2500) : log_between(1500, 15000)) / 60;
     cut_.story = std::to_string(cut_.teeth) + " teeth, " +
                  std::to_string(std::lround(60 * cut_.rev_per_s)) + " rpm";
     resonance_hz_ = log_between(std::max(500.0, 0.8 * cut_.teeth * cut_.rev_per_s), 4000);
-    if (between(0, 1) < 0.5) {
+    if (between(0, 1) < 0.5 && !cut_.idle) {
       // Regeneration puts chatter in the upper half of the gap between two tooth harmonics.
       const double tooth_hz = cut_.teeth * cut_.rev_per_s;
       cut_.chatter_hz = tooth_hz * (std::floor(resonance_hz_ / tooth_hz) + between(0.4, 0.92));
@@ -85,14 +89,20 @@ class Studio {
     leave_s_ = cropped ? length_s + 2 : enter_s_ + length_s;
     sweep_s_ = between(0.02, 0.25) * length_s;
     count_ = static_cast<std::size_t>((cropped ? length_s : leave_s_ + 0.6) * rate_hz_);
+    if (path_ == ToolPath::trochoid) {
+      loop_hz_ = log_between(1, 6);
+      cut_.story += ", " + std::to_string(std::lround(60 * loop_hz_)) + " loops a minute";
+    }
   }
 
   bool lathe() const { return cut_.teeth == 1; }
 
   /// From 0 in the air to 1 at full engagement.
   double engaged(std::size_t i) const {
-    return std::min(rise((time_s(i) - enter_s_) / sweep_s_),
-                    rise((leave_s_ - time_s(i)) / sweep_s_));
+    const double loop =
+        loop_hz_ > 0 ? rise(0.3 + 0.7 * std::sin(kCycle * loop_hz_ * time_s(i))) : 1;
+    return loop * std::min(rise((time_s(i) - enter_s_) / sweep_s_),
+                           rise((leave_s_ - time_s(i)) / sweep_s_));
   }
 
   Track spindle() {
@@ -265,6 +275,7 @@ class Studio {
   }
 
   std::mt19937_64 random_;
+  ToolPath path_;
   KnownCut cut_;
   double rate_hz_ = 0;
   std::size_t count_ = 0;
@@ -273,12 +284,13 @@ class Studio {
   double enter_s_ = 0;
   double leave_s_ = 0;
   double sweep_s_ = 0;
+  double loop_hz_ = 0;
 };
 
 }  // namespace
 
-KnownCut made_up_cut(std::uint64_t seed) {
-  KnownCut cut = Studio(seed).record();
+KnownCut made_up_cut(std::uint64_t seed, ToolPath path) {
+  KnownCut cut = Studio(seed, path).record();
   cut.story = "seed " + std::to_string(seed) + ": " + cut.story;
   return cut;
 }

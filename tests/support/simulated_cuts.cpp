@@ -77,7 +77,7 @@ std::string add_traits(CutRecordingOptions& options, Draw& draw, bool lathe, dou
 
 }  // namespace
 
-std::optional<KnownCut> simulated_cut(std::uint64_t seed) {
+std::optional<KnownCut> simulated_cut(std::uint64_t seed, Depth depth) {
   Draw draw(seed);
   const bool lathe = seed % 5 == 0;
   Shop shop = random_shop(draw, lathe);
@@ -91,7 +91,8 @@ std::optional<KnownCut> simulated_cut(std::uint64_t seed) {
   if (!limit) {
     return std::nullopt;
   }
-  const double over_limit = 1 + draw.sign() * draw.between(0.1, 0.6);
+  const double over_limit =
+      depth == Depth::violent ? draw.between(2, 7) : 1 + draw.sign() * draw.between(0.1, 0.6);
   const bool chatters = over_limit > 1;
   double depth_m = over_limit * limit->depth_m;
 
