@@ -33,6 +33,20 @@ SpectralLine loudest_band(const PowerSpectrum& spectrum, double lowest_hz) {
                          spectrum.power_above((1 + kBandWidth) * centre_hz)};
 }
 
+std::vector<double> above_semitones(const PowerSpectrum& spectrum) {
+  const double top_hz = spectrum.step_hz * static_cast<double>(spectrum.power.size());
+  std::vector<double> above(static_cast<std::size_t>(12 * std::log2(std::max(1.0, top_hz))) + 2);
+  double sum = 0;
+  for (std::size_t i = above.size(), bin = spectrum.power.size(); i-- > 0;) {
+    const double first = std::exp2(static_cast<double>(i) / 12) / spectrum.step_hz;
+    for (; static_cast<double>(bin) - 1 >= first; --bin) {
+      sum += spectrum.power[bin - 1];
+    }
+    above[i] = sum;
+  }
+  return above;
+}
+
 /// Hum is one of the first three harmonics of the mains, with the next few if they are not far
 /// louder. A drive may add a comb of many, all of them faint.
 void mark_hum(std::vector<CutLine>& lines, double mains_hz, double bin_hz) {
@@ -82,6 +96,14 @@ double vouched_order(const std::vector<SpectralLine>& lines, const FrameSpeed& s
 
 }  // namespace
 
+double LineFrame::power_between(double low_hz, double high_hz) const {
+  const auto above = [&](double hz) {
+    const auto step = static_cast<std::size_t>(std::lround(12 * std::log2(std::max(1.0, hz))));
+    return above_semitone[std::min(step, above_semitone.size() - 1)];
+  };
+  return above(low_hz) - above(high_hz);
+}
+
 double LineFrame::power_of(LineKind kind) const {
   double sum = 0;
   for (const CutLine& line : lines) {
@@ -109,18 +131,21 @@ std::vector<CutLine> classify_lines(const std::vector<SpectralLine>& lines, cons
     // is taken beyond the blur, over the most that a harmonic may shift.
     const auto try_as = [&](LineKind kind, double true_hz, double base_hz, double highest_order,
                             double room) {
-      const double off_hz = std::abs(std::remainder(true_hz, base_hz));
-      const double distance = std::max(0.0, off_hz - speed.blur * true_hz) / (room * shift_hz);
-      if (distance < own.freedom && kind <= own.kind && true_hz > base_hz / 2 &&
+      const double off_hz = std::remainder(true_hz, base_hz);
+      const double distance =
+          std::max(0.0, std::abs(off_hz) - speed.blur * true_hz) / (room * shift_hz);
+      const bool outranks = kind <= own.kind || (room == 1 && own.freedom > kLockedFreedom);
+      if (distance < own.freedom && outranks && true_hz > base_hz / 2 &&
           true_hz < highest_order * speed.rev_per_s) {
         own.kind = kind;
         own.freedom = distance;
-        own.slip_per_s = distance * room * shift_hz / true_hz * speed.rev_per_s;
+        own.slip_per_s =
+            std::copysign(distance * room * shift_hz, off_hz) / true_hz * speed.rev_per_s;
       }
     };
     try_as(LineKind::tooth, line.frequency_hz, tooth_hz, highest_tooth, 1);
     const double highest_alias =
-        sampling.teeth > 1 ? (kHearing.aliased_harmonics + 0.5) * sampling.teeth : 0;
+        speed.heard && sampling.teeth > 1 ? (kHearing.aliased_harmonics + 0.5) * sampling.teeth : 0;
     for (int fold = 1; (fold - 0.5) * sampling.rate_hz < highest_alias * speed.rev_per_s; ++fold) {
       try_as(LineKind::tooth, fold * sampling.rate_hz - line.frequency_hz, tooth_hz, highest_alias,
              1);
@@ -161,7 +186,8 @@ CutLines find_cut_lines(const Signals& signals, double rate_hz, double commanded
     const PowerSpectrum spectrum = joint_spectrum(signals, {&start, 1}, analyser);
     cut.frames.push_back({.start = start,
                           .power = spectrum.power_above(commanded_rev_per_s / 2),
-                          .band = loudest_band(spectrum, 1.5 * commanded_rev_per_s)});
+                          .band = loudest_band(spectrum, 1.5 * commanded_rev_per_s),
+                          .above_semitone = above_semitones(spectrum)});
     lines.push_back(find_lines(spectrum));
   }
 

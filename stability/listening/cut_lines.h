@@ -29,7 +29,7 @@ struct CutLine : SpectralLine {
   /// How surely it does not repeat with the spindle: 0 on a harmonic, 1 well away from any.
   double freedom = 1;
 
-  /// How fast it runs ahead of its harmonic or falls behind, in revolutions of the spindle.
+  /// How fast it runs ahead of its harmonic (behind, if negative), in revolutions of the spindle.
   double slip_per_s = 0;
 
   bool synchronous() const { return kind <= LineKind::spindle; }
@@ -50,6 +50,10 @@ struct LineFrame {
   FrameSpeed speed;
   std::vector<CutLine> lines;  ///< By rising frequency.
 
+  /// Its spectrum in brief: the mean square above 1 Hz, and above each semitone from there.
+  std::vector<double> above_semitone;
+
+  double power_between(double low_hz, double high_hz) const;
   double power_of(LineKind kind) const;
   double synchronous_power() const;
 };

@@ -2,31 +2,81 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
+#include "base/statistics.h"
 #include "stability/listening/hearing_model.h"
 
 namespace taplobe {
 namespace {
 
-/// The power of the harmonics from the teeth's own upward, if they are those of a cut. An idle
-/// spindle is heard once a revolution, with overtones that fall away evenly.
-double teeth_power(const CutLines& cut, const LineFrame& frame) {
-  double below = 0;
-  double tooth = 0;
-  double between = 0;
+/// The power of the strongest line that is no harmonic, if it has sidebands on both sides or two on
+/// one: only teeth that cut make those.
+double chopped_power(const CutLines& cut, const LineFrame& frame) {
+  const auto free_power = [](const CutLine& line) {
+    return line.kind == LineKind::free ? line.power : 0;
+  };
+  if (frame.lines.empty() || !frame.speed.heard) {
+    return 0;
+  }
+  const CutLine lead = std::ranges::max(frame.lines, {}, free_power);
+  double sum = 0;
   int count = 0;
   for (const CutLine& line : frame.lines) {
-    if (line.kind == LineKind::tooth) {
-      tooth += line.power;
+    const double apart_hz = std::abs(line.frequency_hz - lead.frequency_hz);
+    if (line.kind == LineKind::free && apart_hz > 0 && apart_hz < 2.5 * cut.tooth_hz(frame) &&
+        std::abs(std::remainder(apart_hz, cut.tooth_hz(frame))) < cut.bin_hz() / 2) {
+      sum += line.power;
       ++count;
-    } else if (line.kind == LineKind::spindle) {
-      (line.frequency_hz < cut.tooth_hz(frame) ? below : between) += line.power;
     }
   }
-  const bool stand_out = tooth + between > below || (count >= 3 && tooth > 4 * between);
-  // Noise makes a few faint lines, and where the speed is not heard they may lie anywhere.
-  const bool by_chance = tooth + between < (frame.speed.heard ? 0.02 : 0.2) * frame.power;
-  return stand_out && !by_chance ? tooth + between : 0;
+  return count >= 2 ? sum : 0;
+}
+
+/// For each frame, the power of what only teeth in the work make. An idle spindle is heard once or
+/// twice a revolution, with overtones that fall away evenly. A voice or a knock crosses a harmonic,
+/// but does not stay on it.
+std::vector<double> teeth_powers(const CutLines& cut) {
+  const std::size_t count = cut.frames.size();
+  const std::size_t reach =
+      std::max(kHopsPerFrame, static_cast<std::size_t>(kHearing.pass_s / 2 / cut.hop_s()));
+  // By order. An alias stands under the order that it seems to have, negated.
+  std::map<long, std::vector<double>> harmonics;
+  std::vector<double> chopped;
+  for (std::size_t i = 0; i < count; ++i) {
+    const LineFrame& frame = cut.frames[i];
+    for (const CutLine& line : frame.lines) {
+      const long order = std::lround(line.frequency_hz / frame.speed.rev_per_s);
+      if (line.synchronous()) {
+        const bool alias = line.kind == LineKind::tooth && (order % cut.teeth != 0 || order == 0);
+        harmonics.try_emplace(alias ? -order : order, count).first->second[i] += line.power;
+      }
+    }
+    chopped.push_back(chopped_power(cut, frame));
+  }
+  std::vector<double> own(count);
+  std::vector<double> tooth(count);
+  std::vector<double> between(count);
+  std::vector<int> teeth_heard(count);
+  for (const auto& [order, powers] : harmonics) {
+    const std::vector<double> lasting = statistics::running_median(powers, reach);
+    const bool of_teeth = order <= 0 || order % cut.teeth == 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      (of_teeth ? tooth : order <= 2 ? own : between)[i] += lasting[i];
+      teeth_heard[i] += of_teeth && lasting[i] > 0 ? 1 : 0;
+    }
+  }
+  std::vector<double> powers = statistics::running_median(chopped, reach);
+  for (std::size_t i = 0; i < count; ++i) {
+    const double sum = tooth[i] + between[i];
+    const bool stand_out =
+        teeth_heard[i] > 0 && (sum > own[i] || (teeth_heard[i] >= 3 && tooth[i] > 4 * between[i]));
+    // Noise makes a few faint lines, and where the speed is not heard they may lie anywhere.
+    const bool by_chance =
+        sum < (cut.frames[i].speed.heard ? 0.005 : 0.1) * cut.frames[i].power && teeth_heard[i] < 3;
+    powers[i] += stand_out && !by_chance ? sum : 0;
+  }
+  return powers;
 }
 
 /// Where a level is well above its quietest, and in the upper half of its range in decibels.
@@ -72,28 +122,31 @@ std::vector<bool> find_cutting(const CutLines& cut, const std::optional<IdleLeve
   // further below it.
   constexpr double kLightestCut = 0.01;
   std::vector<double> levels;
-  std::vector<double> teeth;
+  const std::vector<double> teeth =
+      cut.teeth > 1 ? teeth_powers(cut) : std::vector<double>(cut.frames.size());
   for (const LineFrame& frame : cut.frames) {
     // Unless the cut is known to be steady, louder lines alone may be the spindle starting.
     levels.push_back(steady || idle
                          ? std::max(frame.noise, frame.power - frame.power_of(LineKind::hum))
                          : frame.noise);
-    teeth.push_back(cut.teeth > 1 ? teeth_power(cut, frame) : 0);
   }
   // A knock is over within a frame, and a word within two moments.
-  const std::size_t lasting = std::min(kHopsPerFrame + 1, cut.frames.size() / 2);
-  const std::size_t word = std::min(static_cast<std::size_t>(2 * kHearing.moment_s / cut.hop_s()),
-                                    cut.frames.size() / 2);
-  const double full = std::ranges::max(held_for(teeth, lasting));
+  const auto frames_in = [&](double time_s) {
+    return std::min(std::max(kHopsPerFrame + 1, static_cast<std::size_t>(time_s / cut.hop_s())),
+                    cut.frames.size() / 2);
+  };
+  const std::size_t lasting = frames_in(0);
+  const double full = std::ranges::max(held_for(teeth, frames_in(kHearing.pass_s)));
   const double least =
       std::max(kLightestCut * full, idle ? idle->tooth_power / kHearing.air_share : 0);
   if (full <= least) {
-    const std::vector<bool> loud = loud_frames(held_for(levels, steady ? lasting : word),
-                                               idle ? std::optional(idle->power) : std::nullopt);
+    const std::vector<bool> loud =
+        loud_frames(held_for(levels, steady ? lasting : frames_in(2 * kHearing.moment_s)),
+                    idle ? std::optional(idle->power) : std::nullopt);
     if (steady && std::ranges::count(loud, true) == 0) {
       return std::vector<bool>(cut.frames.size(), true);
     }
-    return steady || can_cut_steadily(cut.teeth) ? loud : std::vector<bool>(cut.frames.size());
+    return loud;
   }
   std::vector<bool> heard;
   for (const double level : teeth) {

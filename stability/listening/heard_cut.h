@@ -62,6 +62,7 @@ enum class Doubt {
   near_border,
   like_runout,       ///< The chatter lies on harmonics of the spindle.
   like_machine,      ///< It is one pure tone, there from the start.
+  like_idle,         ///< The teeth are heard in a line or two, and not at their own frequency.
   irregular,         ///< A vibration rivals that of the teeth, but is too unsteady to be told from
                      ///< ringing.
   speed_ill_founded  ///< It is chatter at the stated speed and stable at another, on few lines.

@@ -127,7 +127,7 @@ class Hearing {
   void judge_chatter(const std::vector<bool>& in_work) {
     const std::size_t cutting = frames_of(Verdict::stable);
     teeth_heard_ = cutting > 0;
-    ridges_ = judge_remainder(cut_, in_work, sound_.uneven);
+    ridges_ = judge_remainder(cut_, sound_.signals, in_work, sound_.uneven);
     for (const Ridge& ridge : ridges_) {
       for (const Ridge::Point& point : ridge.points) {
         severities_[point.frame] = std::max(severities_[point.frame], point.severity);
@@ -319,6 +319,39 @@ class Hearing {
     return 2 * count > frames_of(Verdict::stable);
   }
 
+  /// A whine or a pump may lie on a tooth harmonic, and unbalance has a weaker overtone at
+  /// the frequency of two teeth.
+  bool teeth_by_chance() const {
+    const double speed = heard_.rev_per_s.value_or(sound_.stated_rev_per_s);
+    double unbalance = 0;
+    int count = 0;
+    for (const CutLine& line : heard_.lines) {
+      const long order = std::lround(line.frequency_hz / speed);
+      unbalance += order == 1 && line.kind == LineKind::spindle ? line.power : 0;
+      if (line.kind == LineKind::tooth && order == cut_.teeth &&
+          (order > 2 || line.power > unbalance)) {
+        return false;
+      }
+      count += line.kind == LineKind::tooth && order != cut_.teeth ? 1 : 0;
+    }
+    return count < 2;
+  }
+
+  /// A lathe's chatter has no sidebands. It is told from a pump by drowning all else, where there
+  /// is anything else to go by: the sound of the work turning, or its own overtone.
+  bool rules_lathe() const {
+    const double chatter_hz = heard_.chatter->frequency_hz;
+    const double speed = sound_.stated_rev_per_s;
+    const double all = heard_.spectrum.power_above(speed / 2);
+    const bool turning = heard_.spectrum.power_above(std::min(kHearing.vouched_harmonics * speed,
+                                                              chatter_hz / 2)) < 0.99 * all;
+    const auto overtone = [&](const CutLine& line) {
+      return std::abs(line.frequency_hz - 2 * chatter_hz) < cut_.bin_hz();
+    };
+    return cut_.teeth == 1 && heard_.severity >= kHearing.beyond_runout &&
+           (turning || std::ranges::any_of(heard_.lines, overtone));
+  }
+
   std::optional<Doubt> doubt() const {
     if (duration_s() * sound_.stated_rev_per_s < kFewestRevolutions ||
         duration_s() < kHearing.moment_s) {
@@ -329,7 +362,7 @@ class Hearing {
     if (by_ridge && suspect_->locked && heard_.severity < kHearing.beyond_runout) {
       return Doubt::like_runout;
     }
-    if (lone && !suspect_->overtones && !suspect_->arrives && !sound_.idle) {
+    if (lone && !suspect_->with_cut && !sound_.idle && !rules_lathe()) {
       return Doubt::like_machine;
     }
     if (std::abs(heard_.severity - kBorder) < kHearing.border_width) {
@@ -338,15 +371,19 @@ class Hearing {
     if (heard_.verdict == Verdict::stable && cut_.teeth > 1 && rivals_teeth()) {
       return Doubt::irregular;
     }
+    if (heard_.verdict == Verdict::stable && !sound_.steady_force && !sound_.idle &&
+        teeth_by_chance()) {
+      return Doubt::like_idle;
+    }
     // Chatter and its overtones fit some speed as well as a few harmonics do.
-    if (lone && cut_.teeth > 1 && (!heard_.rev_per_s || !teeth_heard_)) {
+    if (lone && cut_.teeth > 1 && (!heard_.rev_per_s || !teeth_heard_ || harmonics_ < 2)) {
       return Doubt::speed_ill_founded;
     }
     const double tracked = cut_.frames[all_.end / 2].speed.rev_per_s;
     if (heard_.verdict == Verdict::stable && cut_.teeth > 1 &&
         harmonics_ < kHearing.vouched_harmonics &&
         std::abs(heard_.rev_per_s.value_or(tracked) / sound_.stated_rev_per_s - 1) >
-            3 * kHearing.speed_doubt) {
+            1.5 * kHearing.speed_doubt) {
       return Doubt::speed_ill_founded;
     }
     return std::nullopt;

@@ -40,6 +40,11 @@ Finding doubt_finding(const HeardCut& heard, const ListenOptions& options) {
           "Few lines were heard, and the loudest is no harmonic of the speed given. It is chatter "
           "if that speed is right, and the teeth's own sound if the spindle ran at another.",
           "Check the spindle's speed and its override, and give the true speed.");
+    case Doubt::like_idle:
+      return Finding::caution("cut_or_machine",
+                              "No chatter was heard, but the teeth were hardly heard either: what "
+                              "passed for the cut may be a pump, a whine or a voice.",
+                              "Record closer to the tool, or add an idle recording.");
     case Doubt::irregular:
       return Finding::caution(
           "chatter_or_ringing",
@@ -86,6 +91,7 @@ void add_speed_findings(Findings& findings, const HeardCut& heard, const ListenO
 
 Findings hearing_findings(const HeardCut& heard, const ListenOptions& options) {
   constexpr std::size_t kMostSqueals = 3;
+  constexpr double kWorthNaming = 0.05;
   Findings findings;
   if (heard.doubt) {
     findings.push_back(doubt_finding(heard, options));
@@ -97,6 +103,13 @@ Findings hearing_findings(const HeardCut& heard, const ListenOptions& options) {
         fmt::format("The cut squeals for a moment at {:.0f} Hz, from {:.2f} to {:.2f} s.",
                     squeal.frequency_hz, squeal.from_s, squeal.to_s),
         "If the tool is in a corner or entering then, lessen its engagement there."));
+  }
+  if (heard.verdict == Verdict::stable && findings.empty() && heard.severity > kWorthNaming) {
+    findings.push_back(Finding::note(
+        "faint_vibration",
+        fmt::format("A vibration at {:.0f} Hz is too faint or too unsteady to be chatter. A fan, a "
+                    "drive or the tool's own ringing may be its source.",
+                    heard.suspect_hz.value_or(0))));
   }
   add_speed_findings(findings, heard, options);
   if (heard.chatter && heard.aliased) {

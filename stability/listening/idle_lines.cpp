@@ -108,13 +108,19 @@ void mark_sources(CutLines& cut, const IdleSound& idle) {
   const double bin_hz = std::max(cut.bin_hz(), idle.bin_hz / 2);
   for (LineFrame& frame : cut.frames) {
     for (const CutLine& source : idle.lines) {
-      // The spindle's own whine follows its speed, which sags under load.
+      // The spindle's own whine follows its speed, which sags under load. If it is gone from its
+      // place, an override has moved it, and it is known by its power.
+      const double sag_hz = std::max(bin_hz, 2 * kHearing.speed_doubt * source.frequency_hz);
+      const CutLine* stayed =
+          line_near(frame, source.frequency_hz, slack_hz(source.frequency_hz, bin_hz));
+      const bool moved = stayed == nullptr || kSamePower * stayed->power < source.power;
       for (CutLine& line : frame.lines) {
+        const bool alike = moved && 2 * line.power > source.power && line.power < 2 * source.power;
         if ((line.kind == LineKind::free ||
              (line.kind == LineKind::spindle && line.frequency_hz > cut.tooth_hz(frame))) &&
             line.power < kSamePower * source.power &&
             std::abs(line.frequency_hz - source.frequency_hz) <
-                std::max(bin_hz, 2 * kHearing.speed_doubt * source.frequency_hz)) {
+                (alike ? 0.2 * source.frequency_hz : sag_hz)) {
           line.kind = LineKind::source;
         }
       }

@@ -1,6 +1,7 @@
 #include "stability/listening/remainder.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "base/statistics.h"
@@ -16,7 +17,7 @@ constexpr double kLoudPart = 0.1;           ///< Of a ridge's greatest power.
 
 bool remains(const CutLine& line) {
   return line.kind == LineKind::free || line.kind == LineKind::spindle ||
-         (line.kind == LineKind::tooth && line.freedom > kLockedFreedom);
+         (line.kind == LineKind::tooth && line.freedom > kLockedFreedom / 2);
 }
 
 /// The power of the free lines within `within_hz` of a frequency.
@@ -94,18 +95,21 @@ std::vector<Ridge> follow_lines(const CutLines& cut) {
 }
 
 /// Whether a line is an overtone of a voice or a pump, with other overtones next to it.
-bool in_stack(const CutLine& line, const LineFrame& frame, double tooth_hz, double bin_hz) {
+bool in_stack(const Ridge::Point& point, const CutLines& cut) {
   constexpr double kLowestPitchHz = 75;
   constexpr double kFaintestOvertone = 0.02;
   constexpr int kHighestOvertone = 12;
+  const CutLine& line = point.line;
+  const LineFrame& frame = cut.frames[point.frame];
   for (int order = 2; order <= kHighestOvertone && line.frequency_hz > order * kLowestPitchHz;
        ++order) {
-    if (std::abs(std::remainder(line.frequency_hz / order, tooth_hz / 2)) < 2 * bin_hz) {
+    if (std::abs(std::remainder(line.frequency_hz / order, cut.tooth_hz(frame) / 2)) <
+        2 * cut.bin_hz()) {
       continue;  // Those would be its sidebands.
     }
     int found = 0;
     for (const int other : {order - 1, order + 1, order == 2 ? 4 : order - 2}) {
-      const double power = free_power(frame, line.frequency_hz * other / order, bin_hz);
+      const double power = free_power(frame, line.frequency_hz * other / order, cut.bin_hz());
       found += power > kFaintestOvertone * line.power ? 1 : 0;
     }
     if (found >= 2) {
@@ -115,53 +119,143 @@ bool in_stack(const CutLine& line, const LineFrame& frame, double tooth_hz, doub
   return false;
 }
 
+/// Whether a line is missing a frame's length before `edge` (`outward` -1) or after it (+1). A
+/// whine that runs up or down with the spindle is not: its power is still there, at a lower
+/// frequency.
+bool is_missing_beyond(const Ridge::Point& edge, int outward, double power, const CutLines& cut) {
+  const auto frame_at = [&](int side) -> const LineFrame& {
+    const long index = static_cast<long>(edge.frame) + side * static_cast<long>(kHopsPerFrame - 1);
+    return cut.frames[static_cast<std::size_t>(std::clamp(index, 0L, std::ssize(cut.frames) - 1))];
+  };
+  const double line_hz = edge.line.frequency_hz;
+  double near = 0;
+  for (const CutLine& line : frame_at(outward).lines) {
+    const bool same = line.kind != LineKind::tooth &&
+                      std::abs(line.frequency_hz - line_hz) <
+                          std::max(2 * cut.bin_hz(), kHearing.resonance_width / 2 * line_hz);
+    near += same ? line.power : 0;
+  }
+  const auto up_to_line = [&](int side) {
+    return frame_at(side).power_between(0.4 * line_hz, 1.06 * line_hz);
+  };
+  const double lost = (up_to_line(-outward) - up_to_line(outward)) / power;
+  return near < kHearing.air_share * power && (lost > 0.4 || lost < -1);
+}
+
+/// A deep beat splits a line in its troughs, but brings it back to one frequency at each crest.
+/// This is the median step, in bins, between points of at least that `power` which hardly overlap.
+double step_between_crests(const Ridge& ridge, double power, const CutLines& cut) {
+  std::vector<double> steps;
+  const Ridge::Point* last = nullptr;
+  for (const Ridge::Point& point : ridge.points) {
+    if (point.line.power >= power &&
+        (last == nullptr || point.frame >= last->frame + kHopsPerFrame - 1)) {
+      if (last != nullptr) {
+        steps.push_back(std::abs(point.line.frequency_hz - last->line.frequency_hz) / cut.bin_hz());
+      }
+      last = &point;
+    }
+  }
+  return steps.size() > kHopsPerFrame ? statistics::quantile(steps) : 1;
+}
+
 void describe_ridge(Ridge& ridge, const CutLines& cut) {
   const std::vector<Ridge::Point>& points = ridge.points;
-  const auto power = [](const Ridge::Point& point) { return point.line.power; };
-  const double least = kLoudPart * power(std::ranges::max(points, {}, power));
-  const auto loud = [&](std::size_t i) { return i < points.size() && power(points[i]) >= least; };
-  const auto level = [&](std::size_t i) { return std::log(power(points[i])) / 2; };
+  std::vector<double> levels;
+  std::vector<double> bins;
+  for (const Ridge::Point& point : points) {
+    levels.push_back(std::log(point.line.power) / 2);
+    bins.push_back(point.line.frequency_hz / cut.bin_hz());
+  }
   const std::size_t lag = kHopsPerFrame / 2;
-  std::vector<double> bends;
+  const double least =
+      std::ranges::max(statistics::running_median(levels, lag)) + std::log(kLoudPart) / 2;
+  std::vector<std::size_t> loud;
+  std::vector<double> powers;
   std::vector<double> slopes;
-  const auto count = static_cast<std::size_t>(std::ranges::count_if(
-      points, [&](const Ridge::Point& point) { return power(point) >= least; }));
-  std::size_t sidebands = 0;
-  std::size_t overtones = 0;
-  std::size_t locked = 0;
-  std::size_t stacked = 0;
+  std::vector<double> level_bends;
+  std::vector<double> frequency_bends;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    if (!loud(i)) {
+    if (levels[i] < least) {
       continue;
     }
-    const Ridge::Point& point = points[i];
-    stacked += in_stack(point.line, cut.frames[point.frame], cut.tooth_hz(cut.frames[point.frame]),
-                        cut.bin_hz())
-                   ? 1U
-                   : 0U;
-    sidebands += point.family.size() > 1 ? 1U : 0U;
-    locked += point.line.freedom < kLockedFreedom ? 1U : 0U;
-    overtones += free_power(cut.frames[point.frame], 2 * point.line.frequency_hz, cut.bin_hz()) > 0
-                     ? 1U
-                     : 0U;
-    if (i >= lag && i + lag < points.size()) {
-      bends.push_back(std::abs(level(i) - (level(i - lag) + level(i + lag)) / 2));
-    }
+    loud.push_back(i);
+    powers.push_back(points[i].line.power);
     if (i + 1 < points.size()) {
-      slopes.push_back(level(i) - level(i + 1));
+      slopes.push_back(levels[i] - levels[i + 1]);
+    }
+    if (i >= lag && i + lag < points.size()) {
+      const auto bend = [&](const std::vector<double>& x) {
+        return std::abs(x[i] - (x[i - lag] + x[i + lag]) / 2);
+      };
+      level_bends.push_back(bend(levels));
+      if (std::min(levels[i - lag], levels[i + lag]) >= least) {
+        frequency_bends.push_back(bend(bins));
+      }
     }
   }
-  ridge.sidebands = 2 * sidebands > count;
-  ridge.overtones = 2 * overtones > count;
-  ridge.locked = 2 * locked > count;
-  ridge.voiced = !ridge.locked && 2 * stacked > count;
-  ridge.arrives = points.front().frame >= kHopsPerFrame || !loud(0);
-  ridge.roughness = bends.empty() ? 1 : statistics::quantile(bends);
-  if (ridge.sidebands && static_cast<double>(count) * cut.hop_s() < kHearing.moment_s) {
-    // A squeal is all rise and fall, which says nothing either way.
-    ridge.roughness = std::min(ridge.roughness, kHearing.ringing_roughness);
+  const auto mostly = [&](const auto& holds) {
+    return 2 * std::ranges::count_if(loud, [&](std::size_t i) { return holds(points[i]); }) >
+           std::ssize(loud);
+  };
+  ridge.sidebands = mostly([](const Ridge::Point& point) { return point.family.size() > 1; });
+  ridge.locked =
+      mostly([](const Ridge::Point& point) { return point.line.freedom < kLockedFreedom; });
+  ridge.voiced =
+      !ridge.locked && mostly([&](const Ridge::Point& point) { return in_stack(point, cut); });
+  const double power = statistics::quantile(powers);
+  ridge.with_cut = is_missing_beyond(points[loud.front()], -1, power, cut) ||
+                   is_missing_beyond(points[loud.back()], 1, power, cut);
+
+  // No bend says more than that of pure noise does, and a few frames may be smooth by chance.
+  const auto count = static_cast<double>(loud.size());
+  const auto usual = [](const std::vector<double>& bends, double of_noise) {
+    return bends.empty() ? of_noise : std::min(statistics::quantile(bends), of_noise);
+  };
+  const double level_bend = usual(level_bends, 0.4) + 0.2 / count;
+  const double frequency_bend =
+      std::min(usual(frequency_bends, 1), 3 * step_between_crests(ridge, power, cut)) + 0.2 / count;
+  ridge.roughness = std::cbrt(level_bend * level_bend * frequency_bend / 3);
+  ridge.decay = statistics::quantile(slopes) * count;
+}
+
+/// Sidebands that are too faint to be lines of any one frame still stand over their neighbours in
+/// most frames. They are sought a tooth-passing frequency to either side, and mirrored in the tooth
+/// harmonics on either side.
+bool has_faint_sidebands(const Ridge& ridge, const CutLines& cut, const Signals& signals) {
+  constexpr std::size_t kMostFrames = 12;
+  constexpr std::size_t kFewestFrames = 5;
+  constexpr std::ptrdiff_t kNeighbours = 10;
+  constexpr double kRaised = 4;  // One bin of noise in sixteen is so far over the median.
+  SpectrumAnalyser analyser(cut.frame_length, cut.rate_hz);
+  std::array<std::size_t, 4> raised{};
+  std::size_t frames = 0;
+  const std::size_t stride = std::max(kHopsPerFrame / 2, ridge.points.size() / kMostFrames);
+  for (std::size_t i = 0; i < ridge.points.size(); i += stride, ++frames) {
+    const CutLine& own = ridge.points[i].line;
+    const LineFrame& frame = cut.frames[ridge.points[i].frame];
+    const std::vector<double> power = joint_spectrum(signals, {&frame.start, 1}, analyser).power;
+    const double tooth_hz = cut.tooth_hz(frame);
+    const double mirror_hz =
+        2 * tooth_hz * std::round(own.frequency_hz / tooth_hz) - own.frequency_hz;
+    const std::array places_hz = {
+        own.frequency_hz - tooth_hz, own.frequency_hz + tooth_hz, mirror_hz,
+        mirror_hz + std::copysign(tooth_hz, own.frequency_hz - mirror_hz)};
+    for (std::size_t place = 0; place < places_hz.size(); ++place) {
+      const double place_hz = std::abs(places_hz[place]);
+      const std::ptrdiff_t bin = std::lround(place_hz / cut.bin_hz());
+      const bool taken = std::ranges::any_of(frame.lines, [&](const CutLine& line) {
+        return (line.kind != LineKind::free || line.power >= own.power) &&
+               std::abs(line.frequency_hz - place_hz) < 3 * cut.bin_hz();
+      });
+      if (!taken && bin >= kNeighbours && bin + kNeighbours < std::ssize(power)) {
+        const auto at = power.begin() + bin;
+        raised[place] +=
+            *at > kRaised * statistics::median({at - kNeighbours, at + kNeighbours + 1}) ? 1U : 0U;
+      }
+    }
   }
-  ridge.decay = statistics::quantile(slopes) * static_cast<double>(count);
+  return frames >= kFewestFrames && 2 * std::ranges::max(raised) > frames;
 }
 
 /// What a level is in the pass that each frame belongs to. Against its own frame alone, anything
@@ -220,9 +314,15 @@ struct Rivals {
   bool cutting = false;
 };
 
-/// The family's power over what it must rival, in units of the border.
-double share(const Ridge& ridge, const Ridge::Point& point, const LineFrame& frame,
-             const Rivals& usual) {
+/// How many times a frame's family outweighs what it must rival.
+struct Loudness {
+  double share = 0;   ///< In units of the border, as far as the line is trusted.
+  double ruling = 0;  ///< Over the forced vibration and a part of all the rest.
+};
+
+Loudness loudness_of(const Ridge& ridge, const Ridge::Point& point, const CutLines& cut,
+                     const Rivals& usual) {
+  const LineFrame& frame = cut.frames[point.frame];
   double own = 0;
   double forced = frame.synchronous_power();
   for (const CutLine& line : frame.lines) {
@@ -236,15 +336,23 @@ double share(const Ridge& ridge, const Ridge::Point& point, const LineFrame& fra
       forced -= line.synchronous() ? power : 0;
     }
   }
-  forced = std::max(forced, usual.teeth);
+  forced = std::max({forced, usual.teeth, 1e-6 * own});
   const double rest = std::max(0.0, std::max(frame.power, usual.power) - own);
-  const double trust = ridge.sidebands && !ridge.locked ? 1
-                       : ridge.arrives                  ? kHearing.arriving_weight
-                                                        : kHearing.standing_weight;
-  const double weight = std::min(trust, std::pow(kHearing.locked_weight, 1 - point.line.freedom));
+  // A machine that rocks slowly in the air puts sidebands on its own tones.
+  const bool rocking = !usual.cutting && point.line.frequency_hz < frame.speed.rev_per_s;
+  const double trust = ridge.sidebands && !ridge.locked && !rocking ? 1
+                       : ridge.with_cut                             ? kHearing.lone_weight
+                                                                    : kHearing.standing_weight;
+  const double widths = std::remainder(point.line.frequency_hz, cut.tooth_hz(frame)) /
+                        (kBandWidth * point.line.frequency_hz);
+  const double on_harmonic = kHearing.locked_weight / (1 + widths * widths);
+  const double weight = std::min(trust, std::pow(on_harmonic, 1 - point.line.freedom));
   const double noise =
-      usual.cutting ? kHearing.noise_weight / (trust * trust) : kHearing.uncut_noise_weight / trust;
-  return own / (kHearing.border_share * std::max(forced / weight + noise * rest, 1e-6 * own));
+      (usual.cutting ? kHearing.noise_weight : kHearing.uncut_noise_weight) / (trust * trust);
+  return {own / (kHearing.border_share * (forced / weight + noise * rest)),
+          point.family.size() > 1 && trust == 1 && point.line.kind == LineKind::free
+              ? own / (forced + kHearing.ruled_noise_weight * rest)
+              : 0};
 }
 
 /// An unbalance is heard below the teeth's frequency, and uneven teeth on every harmonic.
@@ -254,24 +362,28 @@ bool is_spindles_own(const Ridge& ridge, const CutLines& cut, bool uneven) {
   return (ridge.locked && (order < cut.teeth || uneven)) || (!ridge.sidebands && order < 1.5);
 }
 
-/// A changing arc of contact moves the teeth's blows by less than a revolution, so a line beside a
-/// tooth harmonic is that harmonic until it has slipped further.
+/// A changing arc of contact moves the teeth's blows by less than a revolution, and only while the
+/// tool enters or leaves. A line beside a tooth harmonic is that harmonic until it has slipped
+/// further, or stayed on one side of it for longer.
 bool is_shifted_harmonic(const Ridge& ridge, const CutLines& cut) {
   double slip = 0;
+  double ahead_s = 0;
   std::size_t beside = 0;
   for (const Ridge::Point& point : ridge.points) {
     if (point.line.kind == LineKind::tooth) {
       slip += point.line.slip_per_s * cut.hop_s();
+      ahead_s += std::copysign(cut.hop_s(), point.line.slip_per_s);
       ++beside;
     }
   }
-  return 2 * beside > ridge.points.size() && slip < 1;
+  return 2 * beside > ridge.points.size() && std::abs(slip) < 1 &&
+         std::abs(ahead_s) < kHearing.entry_s;
 }
 
 }  // namespace
 
-std::vector<Ridge> judge_remainder(const CutLines& cut, const std::vector<bool>& cutting,
-                                   bool uneven) {
+std::vector<Ridge> judge_remainder(const CutLines& cut, const Signals& signals,
+                                   const std::vector<bool>& cutting, bool uneven) {
   std::vector<double> teeth;
   std::vector<double> powers;
   for (const LineFrame& frame : cut.frames) {
@@ -287,14 +399,25 @@ std::vector<Ridge> judge_remainder(const CutLines& cut, const std::vector<bool>&
       continue;
     }
     ridge.narrowness = narrowness(ridge, cut);
-    const double steadiness = 2 / (1 + std::pow(ridge.roughness / kHearing.ringing_roughness, 3));
+    const double steadiness = 2 / (1 + std::pow(ridge.roughness / kHearing.ringing_roughness, 5));
     const double persistence =
         1 / (1 + std::pow(std::max(0.0, ridge.decay) / kHearing.dying_nepers, 4));
+    const double tonality = std::pow(ridge.narrowness, 3) * steadiness * persistence;
+
+    // Without a filter, the aliases of far harmonics make faint combs everywhere.
+    const Ridge::Point& middle = ridge.points[ridge.points.size() / 2];
+    if (cut.teeth > 1 && ridge.with_cut && !ridge.sidebands && !ridge.locked &&
+        tonality * middle.line.power >
+            kHearing.border_share * kHearing.noise_weight * powers[middle.frame] &&
+        cut.rate_hz > kHearing.filtered_rate_hz) {
+      ridge.sidebands = has_faint_sidebands(ridge, cut, signals);
+    }
     for (Ridge::Point& point : ridge.points) {
       const std::size_t i = point.frame;
-      const double loudness = share(ridge, point, cut.frames[i], {teeth[i], powers[i], cutting[i]});
-      const double odds = std::min(loudness, kHearing.surest_share) *
-                          std::pow(ridge.narrowness, 4) * steadiness * persistence;
+      const Loudness loudness = loudness_of(ridge, point, cut, {teeth[i], powers[i], cutting[i]});
+      const double odds =
+          std::max(std::min(loudness.share, kHearing.surest_share) * tonality,
+                   std::min(loudness.ruling * loudness.ruling, kHearing.surest_share));
       point.severity = odds / (1 + odds);
     }
   }

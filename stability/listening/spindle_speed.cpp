@@ -10,36 +10,20 @@
 namespace taplobe {
 namespace {
 
-constexpr double kSlowestRatio = 0.45;
-constexpr double kFastestRatio = 2.2;
-
 // The size of the search.
 constexpr std::size_t kWeighedLines = 32;
 constexpr std::size_t kLeadingLines = 4;
 constexpr std::size_t kSpeedsKept = 12;
 
-// Scores are logarithms of likelihood ratios. Of a cut's lines, these parts are of each kind:
-constexpr double kToothPart = 0.4;
-constexpr double kSpindlePart = 0.3;
-constexpr double kStrayPart = 0.2;  ///< Aliases, or the sidebands and overtones of chatter.
-
-/// A line's frequency is good to this part of a bin, and of itself as the speed wavers.
-constexpr double kLineErrorBins = 0.25;
-constexpr double kLineErrorPart = 3e-4;
-
-/// No frame counts for more lines than this, so that a loud voice cannot take the track away.
-constexpr double kMostWitnesses = 12;
-
-/// For each unit of the speed's logarithm: an override of 10% takes a few clear frames to prove.
-constexpr double kCostOfChange = 200;
-
-/// In each frame, of a speed that is `ratio` times the stated one. Most spindles run as stated, and
-/// small overrides are commoner than large ones. A spindle that was `heard_as_stated` has paid for
-/// its change already.
-double cost_of_speed(double ratio, bool heard_as_stated) {
+/// In each frame, of a speed that is `ratio` times the stated one. One that is `proven`, or
+/// reached from a proven one without a jump, has paid for that already.
+double cost_of_speed(double ratio, bool proven, int teeth) {
   const double off = std::abs(std::log(ratio));
-  return std::min(heard_as_stated ? 1.0 : 2.8, std::pow(off / (2 * kHearing.speed_doubt), 2)) +
-         5 * off;
+  const double most = proven                     ? 1
+                      : teeth == 2 || teeth == 3 ? kTracking.cost_with_few_teeth
+                                                 : kTracking.cost_of_another_speed;
+  return std::min(most, std::pow(off / (2 * kHearing.speed_doubt), 2)) +
+         kTracking.cost_of_ratio * off;
 }
 
 struct SpeedFit {
@@ -53,11 +37,18 @@ class SpeedEvidence {
   SpeedEvidence(std::vector<SpectralLine> lines, double stated_rev_per_s, const Sampling& sampling)
       : sampling_(sampling), stated_rev_per_s_(stated_rev_per_s) {
     std::ranges::sort(lines, std::greater<>(), &SpectralLine::power);
+    // Chatter has faint overtones at any speed, so they prove none.
+    std::erase_if(
+        lines, [&, lead = lines.empty() ? SpectralLine{} : lines[0]](const SpectralLine& line) {
+          return line.power < kTracking.overtone_share * lead.power &&
+                 line.frequency_hz < 3.5 * lead.frequency_hz &&
+                 std::abs(std::remainder(line.frequency_hz, lead.frequency_hz)) < sampling.bin_hz;
+        });
     lines.resize(std::min(lines.size(), kWeighedLines));
     for (const SpectralLine& line : lines) {
       const double level_db = 10 * std::log10(line.power / lines[0].power);
-      const double error_hz =
-          std::hypot(kLineErrorBins * sampling.bin_hz, kLineErrorPart * line.frequency_hz);
+      const double error_hz = std::hypot(kTracking.line_error_bins * sampling.bin_hz,
+                                         kTracking.line_error_part * line.frequency_hz);
       Witness witness{.frequency_hz = line.frequency_hz,
                       .level_db = level_db,
                       .weight = std::max(0.0, 1 + level_db / 60),
@@ -70,11 +61,13 @@ class SpeedEvidence {
     allow_for_hum(60);
   }
 
+  int teeth() const { return sampling_.teeth; }
+
   /// The best of the `known` speeds and of those that make a leading line a harmonic, or two lines
   /// neighbours in a family.
   std::vector<SpeedFit> best(std::span<const double> known) const {
-    const double slowest = kSlowestRatio * stated_rev_per_s_;
-    const double fastest = kFastestRatio * stated_rev_per_s_;
+    const double slowest = kTracking.slowest_ratio * stated_rev_per_s_;
+    const double fastest = kTracking.fastest_ratio * stated_rev_per_s_;
     std::vector<SpeedFit> fits;
     const auto consider = [&](double rev_per_s) {
       if (rev_per_s >= slowest && rev_per_s <= fastest) {
@@ -99,7 +92,7 @@ class SpeedEvidence {
     std::vector<SpeedFit> kept;
     for (const SpeedFit& one : fits) {
       const auto same = [&](const SpeedFit& other) {
-        return std::abs(other.rev_per_s / one.rev_per_s - 1) < kLineErrorPart;
+        return std::abs(other.rev_per_s / one.rev_per_s - 1) < kTracking.line_error_part;
       };
       if (kept.size() < kSpeedsKept && one.score > 0 && std::ranges::none_of(kept, same)) {
         kept.push_back(fit(one.rev_per_s));
@@ -113,7 +106,7 @@ class SpeedEvidence {
     Matches matches = match_harmonics(rev_per_s);
     // The strongest lines that are left may be chatter, which brings others with it.
     for (std::size_t i = 0, left = 2; i < witnesses_.size() && left > 0; ++i) {
-      if (matches[i].gain == 0) {
+      if (matches[i].gain == 0 && witnesses_[i].hum_gain == 0) {
         match_family(i, rev_per_s, matches);
         --left;
       }
@@ -137,7 +130,7 @@ class SpeedEvidence {
     const double chances =
         std::log(2 + stiffness * std::pow(kHearing.speed_doubt * rev_per_s, 2)) / 2;
     return {rev_per_s + pull / stiffness,
-            score / std::max(1.0, total_weight_ / kMostWitnesses) - chances};
+            score / std::max(1.0, total_weight_ / kTracking.most_witnesses) - chances};
   }
 
  private:
@@ -169,7 +162,7 @@ class SpeedEvidence {
   /// Hum is the first three harmonics of the mains. A drive may add a comb of many faint ones.
   void allow_for_hum(double mains_hz) {
     const auto gain = [&](const Witness& witness) {
-      return witness.gain(std::log(kSpindlePart * mains_hz),
+      return witness.gain(std::log(kTracking.spindle_part * mains_hz),
                           std::remainder(witness.frequency_hz, mains_hz));
     };
     const bool comb = std::ranges::count_if(witnesses_, [&](const Witness& witness) {
@@ -194,9 +187,10 @@ class SpeedEvidence {
 
   Matches match_harmonics(double rev_per_s) const {
     const double tooth_hz = sampling_.teeth * rev_per_s;
-    const double on_spindle = std::log(kSpindlePart * rev_per_s);
-    const double on_tooth = sampling_.teeth > 1 ? std::log(kToothPart * tooth_hz) : on_spindle;
-    const double on_alias = std::log(kStrayPart * stated_rev_per_s_);
+    const double on_spindle = std::log(kTracking.spindle_part * rev_per_s);
+    const double on_tooth =
+        sampling_.teeth > 1 ? std::log(kTracking.tooth_part * tooth_hz) : on_spindle;
+    const double on_alias = std::log(kTracking.stray_part * stated_rev_per_s_);
     const std::vector<double> aliases_hz = sampling_.aliases_hz(rev_per_s);
     Matches matches{};
     for (std::size_t i = 0; i < witnesses_.size(); ++i) {
@@ -226,12 +220,13 @@ class SpeedEvidence {
   }
 
   /// Chatter at f has sidebands at f + m ft. Far fainter are its mirror, m ft - f, and its
-  /// overtones with theirs.
+  /// overtones with theirs. A pump's overtones may be of any strength.
   void match_family(std::size_t parent, double rev_per_s, Matches& matches) const {
     constexpr double kFurthestSteps = 8;
     constexpr double kCostOfStep = 0.3;
     const double tooth_hz = sampling_.teeth * rev_per_s;
-    const double beside = std::log(kStrayPart * sampling_.teeth * stated_rev_per_s_);
+    const double beside =
+        std::log(kTracking.stray_part * sampling_.teeth * std::min(rev_per_s, stated_rev_per_s_));
     const Witness& own = witnesses_[parent];
     for (const int times : {1, -1, 2, 3}) {
       for (std::size_t i = parent + 1; i < witnesses_.size(); ++i) {
@@ -242,7 +237,7 @@ class SpeedEvidence {
         const double away =
             std::abs(other.frequency_hz - std::abs(times) * own.frequency_hz) / tooth_hz;
         if (away < kFurthestSteps &&
-            (times == 1 ? steps != 0 : other.level_db < own.level_db + kFaintDb)) {
+            (times == 1 ? steps != 0 : steps == 0 || other.level_db < own.level_db + kFaintDb)) {
           offer(matches, i,
                 beside - kCostOfStep * (times == 1   ? std::min(away - 1, 2.0)
                                         : steps == 0 ? 0
@@ -251,8 +246,9 @@ class SpeedEvidence {
         }
       }
       // Overtones alone say nothing of the speed: they are as well the harmonics of another.
-      if (std::ranges::none_of(matches,
-                               [&](const Match& match) { return is_tooth_order(match.order); })) {
+      if (std::ranges::none_of(matches, [&](const Match& match) {
+            return is_tooth_order(match.order) || match.order == 1;
+          })) {
         return;
       }
     }
@@ -270,26 +266,30 @@ struct Course {
   bool heard = false;
   double score = 0;  ///< Zero until a speed is first heard.
   std::size_t before = 0;
-  bool heard_as_stated = false;
+  double proof = 0;  ///< The part of the score since its last jump.
+  double glide = 0;  ///< How far the strongest line has glided since the speed was heard, as a log.
 };
 
 /// The best of the courses that lead to a speed which is heard in this frame.
-Course course_to(const SpeedFit& fit, const std::vector<Course>& courses, double stated_rev_per_s) {
-  constexpr double kProof = 10;
+Course course_to(const SpeedFit& fit, const std::vector<Course>& courses, double stated_rev_per_s,
+                 int teeth) {
   const double ratio = fit.rev_per_s / stated_rev_per_s;
   Course best{.score = -HUGE_VAL};
   for (std::size_t i = 0; i < courses.size(); ++i) {
     const Course& from = courses[i];
-    const double cost = cost_of_speed(ratio, from.heard_as_stated);
+    // A spindle does not jump: its lines glide with it.
+    const double step = std::log(fit.rev_per_s / from.rev_per_s);
+    const double unseen = std::min(
+        std::abs(step), std::abs(step - from.glide) + kTracking.seen_change * std::abs(step));
+    const bool smooth = unseen < kTracking.fastest_glide / 2;
+    const double cost = cost_of_speed(ratio, smooth && from.proof > kTracking.proof, teeth);
     // Until a speed is first heard, the stated one is only a guess.
-    const double change = from.score == 0
-                              ? kHopsPerFrame * cost
-                              : kCostOfChange * std::abs(std::log(fit.rev_per_s / from.rev_per_s));
+    const double change =
+        from.score == 0 ? kHopsPerFrame * cost : kTracking.cost_of_change * unseen;
     const double score = from.score + fit.score - cost - change;
     if (score > best.score) {
-      best = {fit.rev_per_s, true, score, i,
-              from.heard_as_stated ||
-                  (score > kProof && std::abs(ratio - 1) < 2 * kHearing.speed_doubt)};
+      const double proof = (smooth ? from.proof : 0) + fit.score - cost;
+      best = {fit.rev_per_s, true, score, i, proof};
     }
   }
   return best;
@@ -300,20 +300,22 @@ std::vector<Course> extended(const std::vector<Course>& courses, const SpeedEvid
   std::vector<Course> next;
   std::vector<double> known = {stated_rev_per_s};
   for (std::size_t i = 0; i < courses.size(); ++i) {
-    next.push_back({courses[i].rev_per_s, false, courses[i].score, i, courses[i].heard_as_stated});
+    next.push_back(
+        {courses[i].rev_per_s, false, courses[i].score, i, courses[i].proof, courses[i].glide});
     known.push_back(courses[i].rev_per_s);
   }
   for (const SpeedFit& fit : evidence.best(known)) {
-    next.push_back(course_to(fit, courses, stated_rev_per_s));
+    next.push_back(course_to(fit, courses, stated_rev_per_s, evidence.teeth()));
   }
-  next.push_back(course_to(evidence.fit(courses.front().rev_per_s), courses, stated_rev_per_s));
+  next.push_back(course_to(evidence.fit(courses.front().rev_per_s), courses, stated_rev_per_s,
+                           evidence.teeth()));
   std::ranges::stable_sort(next, std::greater<>(), &Course::score);
   std::vector<Course> kept;
   for (const Course& course : next) {
     // A course is of no use if a better one could change to its speed and still be better.
     const auto outdoes = [&](const Course& better) {
       return better.score - course.score >=
-             kCostOfChange * std::abs(std::log(better.rev_per_s / course.rev_per_s));
+             kTracking.cost_of_change * std::abs(std::log(better.rev_per_s / course.rev_per_s));
     };
     if (course.score == 0 || (kept.size() < kSpeedsKept && std::ranges::none_of(kept, outdoes))) {
       kept.push_back(course);
@@ -380,6 +382,15 @@ std::vector<FrameSpeed> track_speed(std::span<const std::vector<SpectralLine>> f
   std::vector<std::vector<Course>> courses = {{{.rev_per_s = stated_rev_per_s}}};
   for (std::size_t i = 0; i < frames.size(); ++i) {
     const std::vector<SpectralLine> lines = lasting_lines(frames, i, sampling.bin_hz);
+    if (i > 0 && !frames[i].empty() && !frames[i - 1].empty()) {
+      const auto lead_hz = [&](std::size_t frame) {
+        return std::ranges::max(frames[frame], {}, &SpectralLine::power).frequency_hz;
+      };
+      const double glide = std::log(lead_hz(i) / lead_hz(i - 1));
+      for (Course& course : courses.back()) {
+        course.glide += std::abs(glide) < kTracking.fastest_glide ? glide : 0;
+      }
+    }
     courses.push_back(extended(courses.back(), SpeedEvidence(lines, stated_rev_per_s, sampling),
                                stated_rev_per_s));
   }

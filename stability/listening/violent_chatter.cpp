@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <numeric>
 
 #include "acquisition/fft.h"
 #include "base/statistics.h"
@@ -28,7 +29,7 @@ struct OvertoneSums {
   std::complex<double> in_step;
   double own = 1e-300;
   double twice = 1e-300;
-  double beside = 1e-300;  ///< In a band as wide, midway to the overtone.
+  double beside = 1e-300;  ///< In a band as wide next to it: the quieter of the two.
 
   void add(std::span<const std::complex<double>> lines, std::size_t low, std::size_t high) {
     const std::size_t size = good_fft_size(2 * (high - low + 1));
@@ -41,12 +42,17 @@ struct OvertoneSums {
     const std::size_t width = high - low;
     const std::vector<std::complex<double>> a = envelope(low, width + 1);
     const std::vector<std::complex<double>> b = envelope(2 * low, 2 * width + 1);
-    const std::vector<std::complex<double>> between = envelope(3 * low / 2, 2 * width + 1);
+    const auto power_from = [&](std::size_t first) {
+      const auto band = lines.subspan(std::min(first, lines.size() - 2 * width - 1), 2 * width + 1);
+      return static_cast<double>(size) *
+             std::transform_reduce(band.begin(), band.end(), 0.0, std::plus<>(),
+                                   [](auto line) { return std::norm(line); });
+    };
+    beside += std::min(power_from(3 * low / 2), power_from(2 * high));
     for (std::size_t k = 0; k < size; ++k) {
       in_step += b[k] * std::conj(a[k] * a[k] / (std::abs(a[k]) + 1e-300));
       own += std::norm(a[k]);
       twice += std::norm(b[k]);
-      beside += std::norm(between[k]);
     }
   }
 };

@@ -124,22 +124,37 @@ TEST(Listening, ChatterCloseBesideAHarmonicIsStillHeard) {
   }
 }
 
-TEST(Listening, ChatterThatBeatsIsNeverTakenForAStableCut) {
-  const auto heard = [](double beat_hz, double depth) {
-    return Sound(3)
-        .tone(933, 2)
-        .tone(533, 0.6)
-        .beating(beat_hz, depth)
-        .harmonics(400, 6, 1)
+TEST(Listening, ChatterThatBeatsIsStillHeard) {
+  const HeardCut lone =
+      Sound(3).harmonics(400, 6, 1).tone(933, 2).tone(927, 0.7).tone(939, 0.7).heard(12000, 2);
+  ASSERT_EQ(lone.verdict, Verdict::chatter);
+  EXPECT_NEAR(lone.chatter->frequency_hz, 933, 4);
+  for (const double beat_hz : {1.5, 3.0, 6.0, 12.0}) {
+    for (const double depth : {0.25, 0.7}) {
+      const HeardCut heard = Sound(3)
+                                 .tone(933, 2)
+                                 .tone(533, 0.6)
+                                 .beating(beat_hz, depth)
+                                 .harmonics(400, 6, 1)
+                                 .heard(12000, 2);
+      ASSERT_EQ(heard.verdict, Verdict::chatter) << beat_hz << " Hz, " << depth;
+      EXPECT_TRUE(heard.conclusive()) << beat_hz << " Hz, " << depth;
+      EXPECT_NEAR(heard.chatter->frequency_hz, 933, 1) << beat_hz << " Hz, " << depth;
+    }
+  }
+}
+
+TEST(Listening, SidebandsTooFaintToBeLinesStillTellChatterFromAFan) {
+  const auto heard = [](double mirror) {
+    return Sound(4, 12000, 0.05)
+        .tone(400, 0.2)
+        .tone(800, 1)
+        .tone(747, 0.25, 1)
+        .tone(853, mirror, 1)
         .heard(12000, 2);
   };
-  for (const double beat_hz : {1.5, 3.0, 6.0, 12.0}) {
-    EXPECT_NEAR(heard(beat_hz, 0.25).chatter.value().frequency_hz, 933, 1) << beat_hz;
-
-    // A beat this deep is as rough as ringing.
-    const HeardCut deep = heard(beat_hz, 0.7);
-    EXPECT_TRUE(deep.chatter || !deep.conclusive()) << beat_hz;
-  }
+  EXPECT_EQ(heard(0).verdict, Verdict::stable);
+  EXPECT_NEAR(heard(0.008).chatter.value().frequency_hz, 747, 1);
 }
 
 TEST(Listening, ALineOnASpindleHarmonicIsRunoutUnlessItIsOverwhelming) {
@@ -151,10 +166,11 @@ TEST(Listening, ALineOnASpindleHarmonicIsRunoutUnlessItIsOverwhelming) {
   EXPECT_TRUE(heard(40).chatter && heard(40).conclusive());
 }
 
-TEST(Listening, AFaintLoneToneIsNoChatterAndAStrongUnbalanceDoesNotHideTheCut) {
+TEST(Listening, AFaintLoneToneIsNamedAndAStrongUnbalanceDoesNotHideTheCut) {
   const HeardCut fan = Sound(2).harmonics(400, 6, 1).tone(731, 0.2).heard(12000, 2);
   EXPECT_EQ(fan.verdict, Verdict::stable);
   EXPECT_NEAR(fan.suspect_hz.value(), 731, 0.1);
+  EXPECT_THAT(fan.findings, Contains(Says("731 Hz is too faint")));
   EXPECT_EQ(Sound(2).harmonics(400, 6, 1).tone(200, 3).heard(12000, 2).verdict, Verdict::stable);
 }
 
@@ -172,15 +188,23 @@ TEST(Listening, NoiseHumAndATurningSpindleAreIdle) {
   EXPECT_EQ(Sound(2).heard(9000, 3).verdict, Verdict::idle);
   EXPECT_EQ(Sound(2).harmonics(60, 5, 0.3).heard(9000, 3).verdict, Verdict::idle);
   EXPECT_EQ(Sound(2).harmonics(150, 3, 0.2).tone(731, 0.05).heard(9000, 3).verdict, Verdict::idle);
+
+  // A word that falls on the teeth's frequency, and a pump that would be the teeth at 8000 rpm.
+  EXPECT_EQ(Sound(3)
+                .harmonics(150, 2, 0.2)
+                .tone(450, 1, 1, 0, 1.3)
+                .tone(900, 0.5, 1, 0, 1.3)
+                .heard(9000, 3)
+                .verdict,
+            Verdict::idle);
+  const HeardCut pump = Sound(2).harmonics(150, 2, 0.2).harmonics(400, 3, 0.2).heard(9000, 3);
+  EXPECT_TRUE(pump.verdict == Verdict::idle || !pump.conclusive());
+  EXPECT_EQ(Sound(2).harmonics(150, 2, 0.2).tone(1800, 0.5).heard(9000, 3).doubt, Doubt::like_idle);
 }
 
 TEST(Listening, ASlowLatheNeedsALongRecording) {
   const auto lathe = [](double length_s) {
-    return Sound(length_s, 1000)
-        .harmonics(80.0 / 60, 5, 0.3)
-        .tone(79, 2)
-        .tone(158, 0.1)
-        .heard(80, 1);
+    return Sound(length_s, 1000).harmonics(80.0 / 60, 5, 0.3).tone(79, 2).heard(80, 1);
   };
   const HeardCut brief = lathe(1);
   EXPECT_FALSE(brief.conclusive());

@@ -98,16 +98,33 @@ TEST(Listening, AnInterruptedLatheCutIsNotChatter) {
   }
 }
 
-// The study's mark, 97%, allows one or two of so few.
+TEST(Listening, AWhineThatFollowsAnOverrideIsTheMachines) {
+  const Model model{.modes = {{500, 0.03, 2e7}}};
+  const Recording recording = record_cut(model, TurningCut{.ks_pa = 2e9}, 30, 0.2e-3,
+                                         {.quantity = Quantity::sound,
+                                          .rate_hz = 8000,
+                                          .idle_s = 1.6,
+                                          .spin_up_s = 0.8,
+                                          .cutting_s = 4,
+                                          .speed_change = {0.12, 0.5, 0.3},
+                                          .force_noise = 0.05,
+                                          .noise = 0.05,
+                                          .tones = {{.order = 9.4, .level = 0.4}}});
+  const HeardCut heard = listen_to_cut(recording, {.rev_per_s = 30});
+  EXPECT_EQ(heard.verdict, Verdict::stable);
+  EXPECT_TRUE(heard.conclusive());
+}
+
 TEST(Listening, JudgesSeededCutsFromBothGenerators) {
   test::VerdictTally tally;
-  for (std::uint64_t seed = 1; seed <= 25; ++seed) {
+  for (std::uint64_t seed = 1; seed <= 30; ++seed) {
     tally.judge(test::made_up_cut(seed));
     if (const auto cut = test::simulated_cut(seed)) {
       tally.judge(*cut);
     }
   }
-  EXPECT_GE(tally.right, tally.cuts - 2) << tally.errors;
+  EXPECT_EQ(tally.right, tally.cuts) << tally.errors;
+  EXPECT_EQ(tally.speeds_off, 0);
   EXPECT_GE(tally.families_right, tally.chatter_heard - 1);
 }
 

@@ -47,9 +47,6 @@ TEST(MeasuredCuts, AreHeardAsLabelledEvenIfTheSpeedIsMisstated) {
     const Recording recording =
         read_file(test::public_data("real-cuts/" + cut.file)).recordings.at(0);
     for (const double stated : {1.0, 0.9, 1.1}) {
-      if (stated != 1 && cut.speed_changes) {
-        continue;  // It has no one speed to misstate.
-      }
       SCOPED_TRACE(cut.file + " at " + std::to_string(stated));
       const HeardCut heard =
           listen_to_cut(recording, {.rev_per_s = stated * cut.rpm / 60, .teeth = cut.teeth});
@@ -57,11 +54,19 @@ TEST(MeasuredCuts, AreHeardAsLabelledEvenIfTheSpeedIsMisstated) {
       EXPECT_TRUE(heard.conclusive() || stated != 1);
       if (heard.chatter) {
         const auto [first, end] = lines_hz.equal_range(cut.file);
-        EXPECT_TRUE(std::any_of(first, end, [&](const auto& line) {
-          return std::abs(heard.chatter->frequency_hz / line.second - 1) < 0.01;
-        })) << heard.chatter->frequency_hz;
+        // That file's line at 518 Hz glides up to 570 Hz. With the speed stated 10% high it passes
+        // for the teeth's own until then.
+        const bool gliding = stated > 1 && cut.file.ends_with("T100_0p125IN_6900RPM_5AXYZ.csv") &&
+                             heard.chatter->frequency_hz > 518 && heard.chatter->frequency_hz < 570;
+        EXPECT_TRUE(gliding ||
+                    std::any_of(first, end,
+                                [&](const auto& line) {
+                                  return std::abs(heard.chatter->frequency_hz / line.second - 1) <
+                                         0.01;
+                                }))
+            << heard.chatter->frequency_hz;
       }
-      if (stated == 1 && !cut.speed_changes && heard.verdict != Verdict::idle) {
+      if ((stated == 1 || heard.chatter) && !cut.speed_changes && heard.verdict != Verdict::idle) {
         EXPECT_NEAR(60 * heard.rev_per_s.value_or(0) / cut.rpm, 1, 0.02);
       }
     }
