@@ -98,6 +98,7 @@ SafeDepths::SafeDepths(const Structure& measured, Cut cut, LobesOptions options,
   if (!caps_.empty()) {
     // One finding stands for them all: that of the shallowest.
     findings_.insert(findings_.begin(), std::ranges::min(caps_, {}, &TrialCap::depth_m).finding);
+    allowance_ += (1 - allowance_) * findings_.front().allowance;
   }
 }
 

@@ -18,10 +18,12 @@ struct TrialCap {
   Finding finding;
 };
 
+using ModelPoints = std::function<std::vector<LobePoint>(const std::vector<double>&)>;
+
 /// One for each trial that refutes the model. `model_points` gives the model's safe depths. A trial
-/// counts if it was no wider than the cut, since a wider cut chatters no later.
-std::vector<TrialCap> trial_caps(
-    std::span<const TrialCut> trials, const Cut& cut,
-    const std::function<std::vector<LobePoint>(const std::vector<double>&)>& model_points);
+/// counts if it had the cut's cutter and directions and was no wider, since a wider cut chatters no
+/// later. The finding of the shallowest has an allowance if the model is refuted at every speed.
+std::vector<TrialCap> trial_caps(std::span<const TrialCut> trials, const Cut& cut,
+                                 const ModelPoints& model_points);
 
 }  // namespace taplobe

@@ -13,112 +13,75 @@
 namespace taplobe::trials {
 namespace {
 
+/// A few trials leave many machines far apart; a long log leaves a small cloud that fewer can fill.
 constexpr std::size_t kMachines = 800;
+constexpr std::size_t kMachinesForLongLog = 200;
 constexpr std::size_t kTapDraws = 400;
 
-/// The likelihood of the trial cuts, by limits from tables about one machine.
-class Evidence {
- public:
-  Evidence(const Model& model, const Cut& cut, std::span<const TrialCut> trials,
-           const Departure& centre, double reach, const Progress& progress)
-      : edges_(edge_count(cut)), milling_(std::holds_alternative<MillingCut>(cut)) {
-    std::map<double, std::map<double, std::vector<const TrialCut*>>> by_radial_depth;
-    for (const TrialCut& trial : trials) {
-      by_radial_depth[milling_ ? trial.radial_depth_m.value_or(0) : 0][trial.rev_per_s].push_back(
-          &trial);
-    }
-    for (auto& [radial_depth_m, by_speed] : by_radial_depth) {
-      std::vector<double> speeds;
-      double deepest_m = 0;
-      for (const auto& [speed, cuts] : by_speed) {
-        speeds.push_back(speed);
-        deepest_m = std::max(deepest_m, std::ranges::max(cuts, {}, &TrialCut::depth_m)->depth_m);
-      }
-      // A limit several times deeper than any trial can still be wrong by that much.
-      const Cut searched = with_max_depth(cut_of(*by_speed.begin()->second.front(), cut),
-                                          std::max(max_depth_m(cut), 4 * deepest_m));
-      groups_.push_back({LimitTable(model, searched, centre), std::move(by_speed)});
-      groups_.back().table.cover(speeds, reach, progress);
-    }
-  }
+/// So many trials place the machine roughly. The rest only refine it, and come in by doubling, so
+/// that few of the sampler's moves have to weigh them all (Chopin).
+constexpr std::size_t kFirstTrials = 32;
 
-  double ln_likelihood(const Departure& machine) const {
-    const LimitTable::Offset offset = groups_.front().table.offset_of(machine);
-    double sum = 0;
-    for (const Group& group : groups_) {
-      for (const auto& [speed, cuts] : group.by_speed) {
-        const LimitTable::Guess limit = group.table.limit(offset, speed);
-        for (const TrialCut* trial : cuts) {
-          const double chance = chatter_chance(std::log(trial->depth_m) - limit.ln_depth);
-          sum += std::log(trial->chatter ? chance * fit_of_frequency(*trial, limit) : 1 - chance);
-        }
-      }
-    }
-    return sum;
-  }
-
- private:
-  struct Group {
-    LimitTable table;
-    std::map<double, std::vector<const TrialCut*>> by_speed;
-  };
-
-  /// Heavy-tailed, since the frequency may be a sideband, or that of a mode that nobody tapped.
-  double fit_of_frequency(const TrialCut& trial, const LimitTable::Guess& limit) const {
-    constexpr double kStray = 0.004;
-    constexpr double kSideband = 0.3;
-    if (!trial.chatter_hz) {
-      return 1;
-    }
-    const auto fit = [&](double off_hz) {
-      const double z = off_hz / (kFrequencyScatter * *trial.chatter_hz);
-      const double root = 1 + z * z / 5;  // Student's t with five degrees of freedom
-      return 1 / (root * root * root);
-    };
-    const double sideband_hz =
-        family_distance_hz(*trial.chatter_hz, limit.chatter_hz, edges_ * trial.rev_per_s);
-    return kStray + std::max(fit(*trial.chatter_hz - limit.chatter_hz),
-                             milling_ ? kSideband * fit(sideband_hz) : 0);
-  }
-
-  int edges_;
-  bool milling_;
-  std::vector<Group> groups_;
-};
+/// Of a material whose force is known from a table alone.
+constexpr double kUnmeasured = 0.3;
 
 struct Particle {
-  /// Standard normal before any trial: the coefficient, the force's turn, the common shift, then
-  /// each mode's own shift and damping.
+  /// Standard normal before any trial: the coefficient, the force's turn, the common shift, each
+  /// mode's own shift and damping, then the coefficient and the turn of each other material.
   std::vector<double> z;
   std::size_t tap_draw = 0;  ///< Which error the tap's own fit has.
-  double ln_likelihood = 0;
+  double ln_settled = 0;     ///< The likelihood of the trials that are in already,
+  double ln_entering = 0;    ///< and of those that are being let in.
 };
+
+/// The trials from `first` up to `last` are being let in, and count to this power.
+struct Stage {
+  std::size_t first = 0;
+  std::size_t last = 0;
+  double power = 0;
+};
+
+Prior prior_of_spread(const Cut& cut, double spread) {
+  const double turn = std::holds_alternative<MillingCut>(cut) ? 0.3 : 4 * kDegree;
+  return {.ln_coefficient = spread, .force_turn = turn * std::min(1.0, spread / kUnmeasured)};
+}
 
 class Sampler {
  public:
-  Sampler(const Model& model, const Prior& prior)
-      : model_(model), prior_(prior), tap_draws_(draw_changes(model, kTapDraws)) {}
+  Sampler(const Model& model, const Cut& cut, std::size_t materials, std::size_t count)
+      : model_(model),
+        prior_(Prior::of(cut)),
+        other_prior_(prior_of_spread(cut, kUnmeasured)),
+        materials_(materials),
+        count_(count),
+        tap_draws_(draw_changes(model, kTapDraws)) {}
 
-  Departure machine(const Particle& particle) const {
+  Departures machine(const Particle& particle) const {
     const std::vector<double>& z = particle.z;
+    Departures all(materials_, {tap_draws_[particle.tap_draw]});
+    for (std::size_t m = 0; m < materials_; ++m) {
+      Departure& departure = all[m];
+      const Prior& prior = m == 0 ? prior_ : other_prior_;
+      const std::size_t at = m == 0 ? 0 : 1 + 2 * (model_.modes.size() + m);
 
-    // Long tails, as a wrong sensitivity or material can put the force off by several times.
-    const double tailed =
-        z[0] + std::copysign(std::pow(std::max(0.0, std::abs(z[0]) - 1.7), 2), z[0]);
-    Departure departure{tap_draws_[particle.tap_draw], prior_.ln_coefficient * tailed,
-                        prior_.force_turn * z[1]};
-    for (std::size_t i = 0; i < model_.modes.size(); ++i) {
-      departure.modes[kPerMode * i] += prior_.common_shift * z[2] + prior_.own_shift * z[3 + 2 * i];
-      departure.modes[kPerMode * i + 1] += prior_.ln_damping * z[4 + 2 * i];
+      // Long tails, as a wrong sensitivity or material can put the force off by several times.
+      const double tail = std::max(0.0, std::abs(z[at]) - 1.7);
+      departure.ln_coefficient = prior.ln_coefficient * (z[at] + std::copysign(tail * tail, z[at]));
+      departure.force_turn = prior.force_turn * z[at + 1];
+      for (std::size_t i = 0; i < model_.modes.size(); ++i) {
+        departure.modes[kPerMode * i] += prior.common_shift * z[2] + prior.own_shift * z[3 + 2 * i];
+        departure.modes[kPerMode * i + 1] += prior.ln_damping * z[4 + 2 * i];
+      }
     }
-    return departure;
+    return all;
   }
 
   /// In opposite pairs, so that their mean is the tap itself.
   std::vector<Particle> from_prior() {
     std::normal_distribution<double> normal;
-    std::vector<Particle> particles(kMachines, {std::vector<double>(3 + 2 * model_.modes.size())});
-    for (std::size_t i = 0; i < kMachines; ++i) {
+    std::vector<Particle> particles(
+        count_, {std::vector<double>(1 + 2 * (model_.modes.size() + materials_))});
+    for (std::size_t i = 0; i < count_; ++i) {
       particles[i].tap_draw = i % kTapDraws;
       for (std::size_t j = 0; j < particles[i].z.size(); ++j) {
         particles[i].z[j] = i % 2 == 0 ? normal(random_) : -particles[i - 1].z[j];
@@ -127,38 +90,54 @@ class Sampler {
     return particles;
   }
 
-  /// Lets the likelihood in by powers, each as large as keeps half the particles useful.
   std::vector<Particle> from_posterior(const Evidence& evidence, const Progress& progress) {
-    constexpr int kMostStages = 40;
-    std::vector<Particle> particles = from_prior();
-    for (Particle& particle : particles) {
-      particle.ln_likelihood = evidence.ln_likelihood(machine(particle));
+    std::vector<std::size_t> ends{evidence.size()};
+    while (ends.back() > kFirstTrials) {
+      ends.push_back(ends.back() / 2);
     }
-    double power = 0;
-    for (int stage = 1; power < 1; ++stage) {
-      progress.advance("Weighing the cuts", power);
-      double step = 1 - power;
-      while (stage < kMostStages && useful_share(weights(particles, step)) < 0.5) {
-        step *= 0.8;
-      }
-      const std::vector<Particle> parents = resampled(particles, weights(particles, step));
-      power = step == 1 - power ? 1 : power + step;
-      const std::uint64_t seed = random_();
-      parallel_for(kMachines, [&](std::size_t i) {
-        progress.check();
-        particles[i] = moved(parents[i], parents, evidence, power, seed + i);
-      });
+    std::vector<Particle> particles = from_prior();
+    for (std::size_t first = 0; !ends.empty(); first = ends.back(), ends.pop_back()) {
+      let_in({first, ends.back()}, evidence, particles, progress);
     }
     return particles;
   }
 
  private:
+  /// Lets the likelihood in by powers, each as large as keeps half the particles useful.
+  void let_in(Stage stage, const Evidence& evidence, std::vector<Particle>& particles,
+              const Progress& progress) {
+    constexpr int kMostStages = 40;
+    parallel_for(count_, [&](std::size_t i) {
+      progress.check();
+      particles[i].ln_settled += particles[i].ln_entering;
+      particles[i].ln_entering =
+          evidence.ln_likelihood(machine(particles[i]), stage.first, stage.last);
+    });
+    for (int count = 1; stage.power < 1; ++count) {
+      progress.advance("Weighing the cuts",
+                       std::lerp(static_cast<double>(stage.first), static_cast<double>(stage.last),
+                                 stage.power) /
+                           static_cast<double>(evidence.size()));
+      double step = 1 - stage.power;
+      while (count < kMostStages && useful_share(weights(particles, step)) < 0.5) {
+        step *= 0.8;
+      }
+      const std::vector<Particle> parents = resampled(particles, weights(particles, step));
+      stage.power = step == 1 - stage.power ? 1 : stage.power + step;
+      const std::uint64_t seed = random_();
+      parallel_for(count_, [&](std::size_t i) {
+        progress.check();
+        particles[i] = moved(parents[i], parents, evidence, stage, seed + i);
+      });
+    }
+  }
+
   static std::vector<double> weights(const std::vector<Particle>& particles, double power) {
     const double best =
-        std::ranges::max_element(particles, {}, &Particle::ln_likelihood)->ln_likelihood;
+        std::ranges::max_element(particles, {}, &Particle::ln_entering)->ln_entering;
     std::vector<double> all;
     for (const Particle& particle : particles) {
-      all.push_back(std::exp(power * (particle.ln_likelihood - best)));
+      all.push_back(std::exp(power * (particle.ln_entering - best)));
     }
     return all;
   }
@@ -166,12 +145,14 @@ class Sampler {
   static double useful_share(const std::vector<double>& weights) {
     const double sum = std::reduce(weights.begin(), weights.end());
     return sum * sum /
-           (kMachines * std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0));
+           (static_cast<double>(weights.size()) *
+            std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0));
   }
 
   static std::vector<Particle> resampled(const std::vector<Particle>& particles,
                                          const std::vector<double>& weights) {
-    const double share = std::reduce(weights.begin(), weights.end()) / kMachines;
+    const double share =
+        std::reduce(weights.begin(), weights.end()) / static_cast<double>(particles.size());
     std::vector<Particle> chosen;
     double owed = share / 2;
     for (std::size_t i = 0; i < particles.size(); ++i) {
@@ -179,7 +160,7 @@ class Sampler {
         chosen.push_back(particles[i]);
       }
     }
-    chosen.resize(kMachines, chosen.back());
+    chosen.resize(particles.size(), chosen.back());
     return chosen;
   }
 
@@ -187,17 +168,17 @@ class Sampler {
   /// follows the ridges that the cuts make. The other redraws a part of the particle from the
   /// prior.
   Particle moved(Particle particle, const std::vector<Particle>& others, const Evidence& evidence,
-                 double power, std::uint64_t seed) const {
-    constexpr int kSteps = 16;
+                 const Stage& stage, std::uint64_t seed) const {
+    const int steps = stage.first < kFirstTrials ? 16 : 6;  // Later on, they have not far to go.
     std::mt19937_64 random(seed);
     std::normal_distribution<double> normal;
     std::uniform_real_distribution<double> uniform;
-    for (int step = 0; step < kSteps; ++step) {
+    for (int step = 0; step < steps; ++step) {
       Particle tried = particle;
       double ln_prior_gain = 0;
       const double size = std::pow(0.1, uniform(random));
-      const Particle& first = others[random() % kMachines];
-      const Particle& second = others[random() % kMachines];
+      const Particle& first = others[random() % count_];
+      const Particle& second = others[random() % count_];
       for (std::size_t j = 0; j < tried.z.size(); ++j) {
         double& z = tried.z[j];
         if (step % 2 == 0) {
@@ -208,9 +189,12 @@ class Sampler {
         }
       }
       tried.tap_draw = step % 4 == 1 ? random() % kTapDraws : tried.tap_draw;
-      tried.ln_likelihood = evidence.ln_likelihood(machine(tried));
+      const Departures drawn = machine(tried);
+      tried.ln_settled = evidence.ln_likelihood(drawn, 0, stage.first);
+      tried.ln_entering = evidence.ln_likelihood(drawn, stage.first, stage.last);
       if (std::log(uniform(random)) <
-          ln_prior_gain + power * (tried.ln_likelihood - particle.ln_likelihood)) {
+          ln_prior_gain + tried.ln_settled - particle.ln_settled +
+              stage.power * (tried.ln_entering - particle.ln_entering)) {
         particle = std::move(tried);
       }
     }
@@ -219,40 +203,49 @@ class Sampler {
 
   const Model& model_;
   Prior prior_;
+  Prior other_prior_;
+  std::size_t materials_;
+  std::size_t count_;
   std::vector<ModeChanges> tap_draws_;
   std::mt19937_64 random_{1};
 };
 
-Departure mean_of(std::span<const Departure> machines) {
+Departures mean_of(std::span<const Departures> machines) {
   const auto count = static_cast<double>(machines.size());
-  Departure mean{ModeChanges(machines.front().modes.size())};
-  for (const Departure& machine : machines) {
-    for (std::size_t i = 0; i < mean.modes.size(); ++i) {
-      mean.modes[i] += machine.modes[i] / count;
+  Departures means(machines.front().size(), {ModeChanges(machines.front().front().modes.size())});
+  for (const Departures& machine : machines) {
+    for (std::size_t m = 0; m < means.size(); ++m) {
+      for (std::size_t i = 0; i < means[m].modes.size(); ++i) {
+        means[m].modes[i] += machine[m].modes[i] / count;
+      }
+      means[m].ln_coefficient += machine[m].ln_coefficient / count;
+      means[m].force_turn += machine[m].force_turn / count;
     }
-    mean.ln_coefficient += machine.ln_coefficient / count;
-    mean.force_turn += machine.force_turn / count;
   }
-  return mean;
+  return means;
 }
 
-Departure typical(std::vector<Departure> machines, const std::vector<Particle>& particles,
-                  const Evidence& evidence) {
+Departures typical(const Sampler& sampler, const std::vector<Particle>& particles,
+                   const Evidence& evidence) {
+  std::vector<Departures> machines;
   std::vector<double> fits;
-  std::ranges::transform(particles, std::back_inserter(fits), &Particle::ln_likelihood);
+  for (const Particle& particle : particles) {
+    machines.push_back(sampler.machine(particle));
+    fits.push_back(particle.ln_settled + particle.ln_entering);
+  }
   const double poor = statistics::quantile(fits, 0.25);
-  const Departure best =
+  Departures best =
       machines[static_cast<std::size_t>(std::ranges::max_element(fits) - fits.begin())];
-  std::ranges::sort(machines, {}, [&](const Departure& machine) {
-    double distance = std::pow((machine.ln_coefficient - best.ln_coefficient) / 10, 2);
-    for (std::size_t i = 0; i < best.modes.size(); i += kPerMode) {
-      distance += std::pow(machine.modes[i] - best.modes[i], 2);
+  std::ranges::sort(machines, {}, [&](const Departures& machine) {
+    double distance = std::pow((machine[0].ln_coefficient - best[0].ln_coefficient) / 10, 2);
+    for (std::size_t i = 0; i < best[0].modes.size(); i += kPerMode) {
+      distance += std::pow(machine[0].modes[i] - best[0].modes[i], 2);
     }
     return distance;
   });
   for (std::size_t count = machines.size(); count > 1; count /= 2) {
-    if (Departure mean = mean_of(std::span(machines).first(count));
-        evidence.ln_likelihood(mean) >= poor) {
+    if (Departures mean = mean_of(std::span(machines).first(count));
+        evidence.ln_likelihood(mean, 0, evidence.size()) >= poor) {
       return mean;
     }
   }
@@ -262,43 +255,43 @@ Departure typical(std::vector<Departure> machines, const std::vector<Particle>& 
 }  // namespace
 
 Prior Prior::of(const Cut& cut) {
-  constexpr double kUnmeasured = 0.3;
   const bool typical = coefficient_origin(cut) == CoefficientOrigin::typical;
   const double stated = coefficient_spread(cut);
-  const double spread = typical || stated == 0 ? std::max(stated, kUnmeasured) : stated;
-  const double turn = std::holds_alternative<MillingCut>(cut) ? 0.3 : 4 * kDegree;
-  return {.ln_coefficient = spread, .force_turn = turn * std::min(1.0, spread / kUnmeasured)};
-}
-
-double chatter_chance(double ln_over_limit) {
-  constexpr double kWronglyStable = 0.02;
-  constexpr double kWronglyChatter = 0.002;
-  constexpr double kSoftness = 0.015;
-  const double fade = 1 / (1 + std::abs(ln_over_limit) / 0.3);
-  const double chance = 1 / (1 + std::exp(std::min(50.0, -ln_over_limit / kSoftness)));
-  return chance * (1 - fade * kWronglyStable) + (1 - chance) * fade * kWronglyChatter;
+  return prior_of_spread(cut, typical || stated == 0 ? std::max(stated, kUnmeasured) : stated);
 }
 
 Belief::Belief(const Model& model, const Cut& cut, std::span<const TrialCut> trials,
-               const Progress& progress)
-    : estimate_{ModeChanges(kPerMode * model.modes.size())} {
-  Sampler sampler(model, Prior::of(cut));
-  const auto keep = [&](const std::vector<Particle>& particles) {
-    machines_.clear();
-    for (const Particle& particle : particles) {
-      machines_.push_back(sampler.machine(particle));
-    }
-  };
-  if (trials.empty()) {
-    keep(sampler.from_prior());
-    return;
+               const Progress& progress) {
+  // A log runs through its speeds in order, and its first trials must stand for them all.
+  std::vector<std::size_t> order(trials.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::mt19937_64 random(1);
+  for (std::size_t i = order.size(); order.size() > kFirstTrials && i > 1; --i) {
+    std::swap(order[i - 1], order[random() % i]);
   }
-  // The tables are best near their centre, so they are made again about the first estimate.
-  for (const double reach : {0.08, 0.06}) {
-    const Evidence evidence(model, cut, trials, estimate_, reach, progress);
-    const std::vector<Particle> particles = sampler.from_posterior(evidence, progress);
-    keep(particles);
-    estimate_ = typical(machines_, particles, evidence);
+  const std::vector<std::size_t> materials = material_numbers(trials, cut);
+  estimates_.assign(trials.empty() ? 1 : 1 + std::ranges::max(materials),
+                    {ModeChanges(kPerMode * model.modes.size())});
+  Sampler sampler(model, cut, estimates_.size(),
+                  trials.size() > 2 * kFirstTrials ? kMachinesForLongLog : kMachines);
+  std::vector<Particle> particles;
+  if (trials.empty()) {
+    particles = sampler.from_prior();
+  } else {
+    // The tables are best near their centre, so they are made again about the first estimate.
+    for (const auto& [reach, count] : {std::pair(0.08, std::min(2 * kFirstTrials, order.size())),
+                                       std::pair(0.06, order.size())}) {
+      const Evidence evidence(model, cut, trials, std::span(order).first(count), estimates_, reach,
+                              progress);
+      particles = sampler.from_posterior(evidence, progress);
+      estimates_ = typical(sampler, particles, evidence);
+    }
+  }
+  if (std::ranges::count(materials, 0) == 0) {
+    estimates_.front() = {estimates_.front().modes};  // All that the draws would add is noise.
+  }
+  for (const Particle& particle : particles) {
+    machines_.push_back(sampler.machine(particle).front());
   }
 }
 

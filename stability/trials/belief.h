@@ -1,11 +1,10 @@
 #pragma once
 
-#include <map>
 #include <span>
 #include <vector>
 
 #include "stability/cut/trial_cut.h"
-#include "stability/trials/limit_table.h"
+#include "stability/trials/evidence.h"
 
 namespace taplobe::trials {
 
@@ -20,16 +19,9 @@ struct Prior {
   static Prior of(const Cut& cut);
 };
 
-/// The chance that a cut is logged as chatter, given ln(depth / limit). Cuts within a few percent
-/// of the limit go either way, and an entry may be plain wrong: one stable cut in fifty but, to
-/// err toward shallow cuts, only one chatter in five hundred. Far from the limit, fewer still.
-double chatter_chance(double ln_over_limit);
-
-/// The relative scatter of a heard chatter frequency about the one at the limit.
-inline constexpr double kFrequencyScatter = 0.006;
-
 /// The machines that the trial cuts leave possible, all equally likely. They are drawn by
-/// sequential Monte Carlo, with a fixed seed.
+/// sequential Monte Carlo, with a fixed seed. Trials in other materials share the modes, and have a
+/// force of their own; the machines here have the force of the cut's material.
 class Belief {
  public:
   Belief(const Model& model, const Cut& cut, std::span<const TrialCut> trials,
@@ -38,11 +30,14 @@ class Belief {
   const std::vector<Departure>& machines() const { return machines_; }
 
   /// Their mean; or, where they fall into groups whose mean fits the cuts badly, that of the best.
-  const Departure& estimate() const { return estimate_; }
+  const Departure& estimate() const { return estimates_.front(); }
+
+  /// The same in each material of the trials, by material_numbers().
+  const Departures& estimates() const { return estimates_; }
 
  private:
   std::vector<Departure> machines_;
-  Departure estimate_;
+  Departures estimates_;
 };
 
 }  // namespace taplobe::trials

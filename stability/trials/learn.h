@@ -21,6 +21,7 @@ struct Learnt {
 
 /// One trial cut against the models. A limit is empty where nothing chatters.
 struct TrialCheck {
+  Kinship kinship = Kinship::same_material;  ///< With another cutter, the rest means nothing.
   std::optional<Limit> before;
   std::optional<Limit> after;
   bool explained_before = false;
@@ -32,7 +33,12 @@ struct Lesson {
   /// The shifted modes. Their covariance holds the doubt of the coefficients too, because a limit
   /// depends only on stiffness over coefficient, and the cuts tie the two doubts together.
   Model model;
-  Cut cut;  ///< With the learnt coefficients, and no spread of their own.
+  Cut cut;  ///< With the learnt coefficients, and no spread of their own; as given if no trial was
+            ///< in its material.
+
+  /// The cuts agree with the tap and know no better than its own band does, so the model, the cut
+  /// and the advice are the tap's.
+  bool tap_stands = false;
 
   Learnt coefficient_factor;     ///< Learnt over given: ks, or kt.
   std::vector<Learnt> shifts;    ///< Each mode's frequency while cutting over the tap's, less 1.

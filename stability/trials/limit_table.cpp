@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 #include <set>
+#include <utility>
 
 #include "base/parallel.h"
 #include "stability/cut/cut_properties.h"
@@ -46,19 +47,16 @@ LimitTable::LimitTable(const Model& model, const Cut& cut, Departure centre)
 
 void LimitTable::cover(std::span<const double> rev_per_s, double reach, const Progress& progress) {
   constexpr double kNodesPerLobe = 16;
-  if (ln_step_ == 0) {
-    const std::optional<Limit> floor = any_speed_limit(model_compliance(model_), cut_);
-    const double tooth_hz = std::ranges::min(rev_per_s) * edge_count(cut_);
-    const double waves = std::max(1.0, floor ? floor->chatter_hz / tooth_hz : 1);
-    ln_step_ = std::clamp(1 / (kNodesPerLobe * waves), 0.001, 0.005);
-  }
+  const std::optional<Limit> floor = any_speed_limit(model_compliance(model_), cut_);
+  const double tooth_hz = std::ranges::min(rev_per_s) * edge_count(cut_);
+  const double waves = std::max(1.0, floor ? floor->chatter_hz / tooth_hz : 1);
+  ln_step_ = std::clamp(1 / (kNodesPerLobe * waves), 0.001, 0.005);
+  steps_per_ln_ = 1 / ln_step_;
   std::set<long> wanted;
   for (const double speed : rev_per_s) {
     const long last = std::lround((std::log(speed) + reach) / ln_step_);
     for (long node = std::lround((std::log(speed) - reach) / ln_step_); node <= last; ++node) {
-      if (!nodes_.contains(node)) {
-        wanted.insert(node);
-      }
+      wanted.insert(node);
     }
   }
   std::vector<double> speeds;
@@ -90,9 +88,14 @@ void LimitTable::cover(std::span<const double> rev_per_s, double reach, const Pr
   auto filler = averaged.begin();
   auto found = onsets.begin();
   for (const long node : wanted) {
-    std::ranges::transform(found->empty() ? *filler++ : *found, std::back_inserter(nodes_[node]),
+    Node slopes;
+    std::ranges::transform(found->empty() ? *filler++ : *found, std::back_inserter(slopes),
                            slope_of);
     ++found;
+    const auto step = static_cast<std::size_t>(node - *wanted.begin());
+    nearest_.resize((nearest_.size() + step) / 2, by_ln_speed_.size() - 1);
+    nearest_.resize(step + 1, by_ln_speed_.size());
+    by_ln_speed_.emplace_back(static_cast<double>(node) * ln_step_, std::move(slopes));
   }
 }
 
@@ -160,24 +163,23 @@ LimitTable::Offset LimitTable::offset_of(const Departure& departure) const {
   return offset;
 }
 
-const std::pair<const long, LimitTable::Node>& LimitTable::nearest(double ln_speed) const {
-  const long wanted = std::lround(ln_speed / ln_step_);
-  const auto above = nodes_.lower_bound(wanted);
-  if (above == nodes_.begin() || (above != nodes_.end() && above->first == wanted)) {
-    return *above;
-  }
-  const auto below = std::prev(above);
-  return above != nodes_.end() && above->first - wanted < wanted - below->first ? *above : *below;
+std::size_t LimitTable::nearest(double ln_speed) const {
+  const double step = (ln_speed - by_ln_speed_.front().first) * steps_per_ln_ + 0.5;
+  return nearest_[static_cast<std::size_t>(
+      std::clamp(step, 0.0, static_cast<double>(nearest_.size() - 1)))];
 }
 
-LimitTable::Guess LimitTable::limit(const Offset& offset, double rev_per_s) const {
+LimitTable::Guess LimitTable::limit_at_ln_speed(const Offset& offset, double ln_speed) const {
   // Which modes govern depends on the speed, and the speed to look at on their shift.
-  const double ln_speed = std::log(rev_per_s);
-  const auto* node = &nearest(ln_speed);
+  const auto* node = &by_ln_speed_[nearest(ln_speed)];
   for (int pass = 0; pass < 2 && !node->second.empty(); ++pass) {
-    node = &nearest(ln_speed - shift_by(node->second.front().weights, offset.modes));
+    const auto* next =
+        &by_ln_speed_[nearest(ln_speed - shift_by(node->second.front().weights, offset.modes))];
+    if (std::exchange(node, next) == next) {
+      break;
+    }
   }
-  const double shift = ln_speed - static_cast<double>(node->first) * ln_step_;
+  const double shift = ln_speed - node->first;
   Guess least{kLnNoChatter, 0};
   for (const Slope& slope : node->second) {
     const double ln_depth = slope.at.ln_depth + slope.by_coefficient * offset.ln_coefficient +

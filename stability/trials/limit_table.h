@@ -1,6 +1,6 @@
 #pragma once
 
-#include <map>
+#include <cmath>
 #include <optional>
 #include <span>
 #include <vector>
@@ -30,7 +30,8 @@ class LimitTable {
  public:
   LimitTable(const Model& model, const Cut& cut, Departure centre);
 
-  /// Readies the table for these speeds, and for shifts of up to `reach` of the frequencies.
+  /// Readies the table for these speeds, and for shifts of up to `reach` of the frequencies. Call
+  /// it once.
   void cover(std::span<const double> rev_per_s, double reach, const Progress& progress);
 
   /// A departure in the terms of the table's derivatives.
@@ -45,7 +46,10 @@ class LimitTable {
     double ln_depth = 0;  ///< Of metres. Where nothing chatters, far beyond any real cut.
     double chatter_hz = 0;
   };
-  Guess limit(const Offset& offset, double rev_per_s) const;
+  Guess limit(const Offset& offset, double rev_per_s) const {
+    return limit_at_ln_speed(offset, std::log(rev_per_s));
+  }
+  Guess limit_at_ln_speed(const Offset& offset, double ln_speed) const;
 
  private:
   struct Slope {
@@ -61,13 +65,17 @@ class LimitTable {
   static Slope slope_of(const Onset& onset);
   std::vector<std::vector<Onset>> border_onsets(std::span<const double> rev_per_s,
                                                 const Progress& progress) const;
-  const std::pair<const long, Node>& nearest(double ln_speed) const;
+  std::size_t nearest(double ln_speed) const;
 
   Departure centre_;
   Model model_;
   Cut cut_;
   double ln_step_ = 0;
-  std::map<long, Node> nodes_;  ///< By ln(rev/s) / ln_step_.
+  double steps_per_ln_ = 0;
+
+  /// In order; and for every step from the first to the last, which of them is nearest.
+  std::vector<std::pair<double, Node>> by_ln_speed_;
+  std::vector<std::size_t> nearest_;
 };
 
 }  // namespace taplobe::trials

@@ -146,8 +146,8 @@ StoredTest load_test(const Journal& journal, const Entry& header, Configuration:
 
 /// Opens the files of kinds that this version does not know, so that their version is refused.
 void refuse_newer_kinds(const Journal& journal, Findings& findings) {
-  constexpr std::string_view kKinds[] = {"attributes", "test", "hit",   "records",
-                                         "result",     "fit",  "trials"};
+  constexpr std::string_view kKinds[] = {"attributes", "test", "hit",    "records",
+                                         "result",     "fit",  "trials", "coefficients"};
   for (const Entry& entry : journal.visible()) {
     if (std::ranges::count(kKinds, entry.kind) == 0) {
       journal.read(entry, findings, [](const Tree& /*tree*/) {});
@@ -314,6 +314,21 @@ std::vector<TrialCut> Configuration::trials(Findings& findings) const {
   std::vector<TrialCut> all;
   for (const StoredTrials& batch : trial_batches(findings)) {
     all.insert(all.end(), batch.cuts.begin(), batch.cuts.end());
+  }
+  return all;
+}
+
+std::string Configuration::add_coefficients(const MeasuredCoefficients& measured) const {
+  return Journal(folder_).add("coefficients", "", to_tree(measured));
+}
+
+std::vector<StoredCoefficients> Configuration::coefficients(Findings& findings) const {
+  const Journal journal(folder_);
+  std::vector<StoredCoefficients> all;
+  for (const Entry& entry : journal.visible("coefficients")) {
+    journal.read(entry, findings, [&](const Tree& tree) {
+      all.push_back({entry.id, tree.text("stored"), coefficients_from(tree)});
+    });
   }
   return all;
 }

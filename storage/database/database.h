@@ -61,8 +61,12 @@ class Configuration {
   std::vector<StoredTrials> trial_batches(Findings& findings) const;
   std::vector<TrialCut> trials(Findings& findings) const;  ///< Those of all the batches.
 
-  /// Hides one test, hit, fit or batch of trial cuts, or with no id the whole configuration.
-  /// No file is deleted. Here and above, an id's leading number will do where it is unique.
+  std::string add_coefficients(const MeasuredCoefficients& measured) const;
+  std::vector<StoredCoefficients> coefficients(Findings& findings) const;  ///< Oldest first.
+
+  /// Hides one test, hit, fit, set of coefficients or batch of trial cuts, or with no id the whole
+  /// configuration. No file is deleted. Here and above, an id's leading number will do where it is
+  /// unique.
   void remove(const std::optional<std::string>& id = {}) const;
 
   /// Undoes the removal of `id`, or with no id the latest removal. Returns what came back: an id,

@@ -64,6 +64,20 @@ Input input_from(const Tree& tree) {
   return input;
 }
 
+constexpr std::array<std::pair<const char*, double Coefficients::*>, 6> kCoefficientKeys{
+    {{"kt_pa", &Coefficients::kt_pa},
+     {"kr_pa", &Coefficients::kr_pa},
+     {"ka_pa", &Coefficients::ka_pa},
+     {"kte_n_per_m", &Coefficients::kte_n_per_m},
+     {"kre_n_per_m", &Coefficients::kre_n_per_m},
+     {"kae_n_per_m", &Coefficients::kae_n_per_m}}};
+
+int teeth_in(const Tree& tree) {
+  const double teeth = tree.number("teeth");
+  require(teeth >= 1 && teeth <= 1e3, "its number of teeth is impossible");
+  return static_cast<int>(teeth);
+}
+
 }  // namespace
 
 std::string file_bytes(Tree root, const std::string& kind) {
@@ -251,17 +265,72 @@ Tree to_tree(const TrialCut& cut) {
   tree.set("chatter_hz", cut.chatter_hz);
   tree.set("date", cut.date);
   tree.set("note", cut.note);
+  const TrialSetUp& made = cut.set_up;
+  if (!made.material.empty()) {
+    tree.set("material", made.material);
+  }
+  if (made.direction) {
+    tree.set("direction", made.direction == MillingDirection::up ? "up" : "down");
+  }
+  tree.set("teeth", std::optional<double>(made.teeth));
+  tree.set("diameter_m", made.diameter_m);
+  tree.set("feed_angle_rad", made.feed_angle_rad);
+  tree.set("feed_m", made.feed_m);
+  tree.set("coefficient_pa", made.coefficient_pa);
   return tree;
 }
 
 TrialCut trial_cut_from(const Tree& tree) {
+  TrialSetUp made{.material = tree.has("material") ? tree.text("material") : "",
+                  .coefficient_pa = tree.optional_number("coefficient_pa"),
+                  .teeth = tree.has("teeth") ? std::optional(teeth_in(tree)) : std::nullopt,
+                  .diameter_m = tree.optional_number("diameter_m"),
+                  .feed_angle_rad = tree.optional_number("feed_angle_rad"),
+                  .feed_m = tree.optional_number("feed_m")};
+  if (tree.has("direction")) {
+    made.direction = tree.text("direction") == "up" ? MillingDirection::up : MillingDirection::down;
+  }
   return {.rev_per_s = tree.number("speed_rev_per_s"),
           .depth_m = tree.number("depth_m"),
           .radial_depth_m = tree.optional_number("radial_depth_m"),
           .chatter = tree.number("chatter") != 0,
           .chatter_hz = tree.optional_number("chatter_hz"),
           .date = tree.text("date"),
-          .note = tree.text("note")};
+          .note = tree.text("note"),
+          .set_up = std::move(made)};
+}
+
+Tree to_tree(const MeasuredCoefficients& measured) {
+  Tree tree;
+  tree.set("material", measured.material);
+  tree.set("teeth", static_cast<double>(measured.teeth));
+  tree.set("diameter_m", measured.diameter_m);
+  for (const auto& [key, member] : kCoefficientKeys) {
+    tree.set(key, measured.value.*member);
+    tree.groups["sigma"].set(key, measured.sigma.*member);
+  }
+  tree.set("from_power", measured.from_power ? 1.0 : 0.0);
+  tree.set("has_axial", measured.has_axial ? 1.0 : 0.0);
+  tree.set("spread", measured.spread);
+  tree.set("thinnest_chip_m", measured.thinnest_chip_m);
+  return tree;
+}
+
+MeasuredCoefficients coefficients_from(const Tree& tree) {
+  MeasuredCoefficients measured{.material = tree.text("material"),
+                                .teeth = teeth_in(tree),
+                                .diameter_m = tree.number("diameter_m"),
+                                .from_power = tree.number("from_power") != 0,
+                                .has_axial = tree.number("has_axial") != 0,
+                                .spread = tree.number("spread"),
+                                .thinnest_chip_m = tree.number("thinnest_chip_m")};
+  require(tree.groups.contains("sigma"), "the coefficients have no sigma");
+  for (const auto& [key, member] : kCoefficientKeys) {
+    measured.value.*member = tree.number(key);
+    measured.sigma.*member = tree.groups.at("sigma").number(key);
+  }
+  require(measured.value.kt_pa > 0, "its kt is not above zero");
+  return measured;
 }
 
 // One attribute each, not one group each, which makes a listing several times faster.

@@ -30,6 +30,7 @@ Tree to_tree(const Recording& recording);
 Tree to_tree(const Model& model);
 Tree to_tree(const TestInfo& info);
 Tree to_tree(const TrialCut& cut);
+Tree to_tree(const MeasuredCoefficients& measured);
 Tree to_tree(const Attributes& attributes);
 Tree to_tree(const Measurement& measurement);  ///< All but its hits' records.
 Tree verdict_tree(const Hit& hit);             ///< All but its record.
@@ -39,6 +40,7 @@ Recording recording_from(const Tree& tree);
 Model model_from(const Tree& tree);
 TestInfo test_info_from(const Tree& tree);
 TrialCut trial_cut_from(const Tree& tree);
+MeasuredCoefficients coefficients_from(const Tree& tree);
 Attributes attributes_from(const Tree& tree);
 Measurement measurement_from(const Tree& tree);
 Hit verdict_from(const Tree& tree);

@@ -7,6 +7,7 @@
 #include "acquisition/measurement.h"
 #include "acquisition/rig.h"
 #include "fitting/model.h"
+#include "stability/cut/measured_coefficients.h"
 #include "stability/cut/trial_cut.h"
 
 namespace taplobe {
@@ -49,6 +50,12 @@ struct StoredFit {
   /// `db:MACHINE/CONFIGURATION@updated`.
   bool updated = false;
   std::string cut;  ///< For an updated model: the cut file with the learnt coefficients.
+};
+
+struct StoredCoefficients {
+  std::string id;
+  std::string date;
+  MeasuredCoefficients measured;
 };
 
 /// Trial cuts that were stored together.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/axes.h"
 #include "base/text.h"
 #include "storage/text/csv_writer.h"
 #include "storage/text/named_table.h"
@@ -25,6 +26,13 @@ const Names kChatter = {"chatter", "chattered", "unstable"};
 const Names kStable = {"stable"};
 const Names kFrequency = {"chatter frequency", "chatter freq", "chatter hz",
                           "frequency",         "freq",         "fc"};
+const Names kMaterial = {"material", "work material", "workpiece material", "alloy"};
+const Names kTeeth = {"teeth", "flutes", "number of teeth"};
+const Names kDiameter = {"tool diameter", "cutter diameter", "diameter"};
+const Names kMillingDirection = {"milling direction", "direction"};
+const Names kFeedAngle = {"feed angle", "feed direction", "direction"};
+const Names kChipLoad = {"feed per tooth", "fz", "chip load", "feed per rev", "chip feed"};
+const Names kCoefficient = {"coefficient"};
 const Names kDate = {"date"};
 const Names kNote = {"note", "notes", "comment", "comments", "remark", "remarks"};
 
@@ -76,8 +84,47 @@ class LogReader {
 
   std::size_t rows() const { return table_.rows(); }
 
+  /// A shop's log may use these headings for something else, so a cell that cannot be read is left
+  /// out, and the first such is named.
+  TrialSetUp set_up(std::size_t row, Findings& findings) const {
+    const auto number = [&](const Names& names,
+                            const Dimension& dimension) -> std::optional<double> {
+      try {
+        return optional(row, find_column(table_, names), dimension);
+      } catch (const InputError& error) {
+        if (findings.empty()) {
+          findings.push_back(Finding::caution(
+              "trial_cell_left_out", std::string(error.what()) + " Such cells were left out."));
+        }
+        return std::nullopt;
+      }
+    };
+    const auto way = [&](const Names& names) -> std::optional<MillingDirection> {
+      const std::string word = text(row, find_column(table_, names));
+      if (among(word, {"up", "conventional"})) {
+        return MillingDirection::up;
+      }
+      return among(word, {"down", "climb"}) ? std::optional(MillingDirection::down) : std::nullopt;
+    };
+    TrialSetUp made{.material = text(row, find_column(table_, kMaterial)),
+                    .coefficient_pa = number(kCoefficient, dimension::kPressure),
+                    .direction = way(kMillingDirection),
+                    .feed_m = number(kChipLoad, dimension::kLength)};
+    if (const auto teeth = number(kTeeth, dimension::kRatio); teeth >= 1 && teeth <= 1e3) {
+      made.teeth = static_cast<int>(*teeth);
+    }
+    made.diameter_m = number(kDiameter, dimension::kLength);
+    if (const auto axis = parse_direction(lower_case(text(row, find_column(table_, kFeedAngle))))) {
+      made.feed_angle_rad =
+          axis->z == 0 ? std::optional(std::atan2(axis->y, axis->x)) : std::nullopt;
+    } else if (!way(kFeedAngle)) {
+      made.feed_angle_rad = number(kFeedAngle, dimension::kAngle);
+    }
+    return made;
+  }
+
   /// Empty for a cut that is planned but has no result yet.
-  std::optional<TrialCut> trial(std::size_t row) const {
+  std::optional<TrialCut> trial(std::size_t row, Findings& findings) const {
     if (table_.text(row, result_).empty()) {
       return std::nullopt;
     }
@@ -86,7 +133,8 @@ class LogReader {
                    .radial_depth_m = optional(row, radial_depth_, dimension::kLength),
                    .chatter = chattered(row),
                    .date = text(row, date_),
-                   .note = text(row, note_)};
+                   .note = text(row, note_),
+                   .set_up = set_up(row, findings)};
     if (trial.chatter) {
       trial.chatter_hz = optional(row, frequency_, dimension::kFrequency);
       trial.chatter_hz = trial.chatter_hz == 0 ? std::nullopt : trial.chatter_hz;
@@ -184,7 +232,7 @@ TrialLog parse_trial_log(std::string_view bytes, const std::string& name) {
   }
   TrialLog log;
   for (std::size_t row = 0; row < reader.rows(); ++row) {
-    if (std::optional<TrialCut> trial = reader.trial(row)) {
+    if (std::optional<TrialCut> trial = reader.trial(row, log.findings)) {
       log.trials.push_back(*std::move(trial));
     }
   }
@@ -201,14 +249,27 @@ TrialLog parse_trial_log(std::string_view bytes, const std::string& name) {
 
 std::string to_csv(std::span<const TrialCut> trials) {
   constexpr int kDigits = 12;
-  CsvWriter csv(
-      {"rpm", "depth_mm", "radial_depth_mm", "result", "chatter_frequency_hz", "date", "note"});
+  CsvWriter csv({"rpm", "depth_mm", "radial_depth_mm", "result", "chatter_frequency_hz", "date",
+                 "note", "material", "teeth", "diameter_mm", "direction", "feed_angle_deg",
+                 "chip_feed_mm", "coefficient_mpa"});
   for (const TrialCut& trial : trials) {
     csv.number(60 * trial.rev_per_s, kDigits).number(1e3 * trial.depth_m, kDigits);
     csv.number(trial.radial_depth_m ? std::optional(1e3 * *trial.radial_depth_m) : std::nullopt,
                kDigits);
     csv.text(trial.chatter ? "chatter" : "stable").number(trial.chatter_hz, kDigits);
-    csv.text(trial.date).text(trial.note).end_row();
+    csv.text(trial.date).text(trial.note);
+    const TrialSetUp& made = trial.set_up;
+    const auto add = [&](std::optional<double> si, double unit) {
+      csv.number(si ? std::optional(*si / unit) : std::nullopt, kDigits);
+    };
+    csv.text(made.material);
+    add(made.teeth, 1);
+    add(made.diameter_m, kMillimetre);
+    csv.text(!made.direction ? "" : made.direction == MillingDirection::up ? "up" : "down");
+    add(made.feed_angle_rad, kDegree);
+    add(made.feed_m, kMillimetre);
+    add(made.coefficient_pa, 1e6);
+    csv.end_row();
   }
   return csv.take();
 }

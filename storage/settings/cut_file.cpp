@@ -244,7 +244,6 @@ std::optional<double> chip_exponent(const TomlTable& table) {
 /// `stated`: the file gives kt or ks itself, and no law is applied.
 template <typename Kind>
 void read_law(const TomlTable& table, const Material* material, bool stated, Kind& cut) {
-  constexpr double kUsualRadialRatio = 0.35;
   const auto exponent = chip_exponent(table);
   if (stated) {
     refuse_keys(table, {"kc11"}, "sets the force, and so does another line. Keep one.");
@@ -256,7 +255,7 @@ void read_law(const TomlTable& table, const Material* material, bool stated, Kin
   }
   refuse_keys(table, {"at_chip"}, "is the chip at which kt or ks holds. Give that too.");
   if (const auto kc11 = table.positive("kc11", kPressure)) {
-    const double ratio = material != nullptr ? material->law.radial_ratio : kUsualRadialRatio;
+    const double ratio = (material != nullptr ? material->law : kUsualLaw).radial_ratio;
     cut = std::get<Kind>(with_law(cut, {*kc11, table.required(exponent, "mc", "0.25"), ratio}));
   } else if (exponent) {
     table.missing("kc11", "\"1700 MPa\"");

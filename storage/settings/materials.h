@@ -11,6 +11,9 @@ namespace taplobe {
 /// The chip at which materials are compared where no cut sets one.
 inline constexpr double kUsualChipM = 0.1e-3;
 
+/// The shape of the law for a material that the table lacks.
+inline constexpr KienzleLaw kUsualLaw{.exponent = 0.25, .radial_ratio = 0.35};
+
 /// A workpiece material with typical, not measured, figures for a sharp carbide edge.
 struct Material {
   std::string name;

@@ -30,6 +30,18 @@ TEST(TrialLog, ReadsBackWhatItWrites) {
   EXPECT_EQ(parse_trial_log(to_csv(trials), "log.csv").trials, trials);
 }
 
+TEST(TrialLog, ReadsWhatACutWasMadeWithAndPassesOverCellsOfAnotherMeaning) {
+  const TrialLog log = parse_trial_log(
+      "rpm,depth_mm,result,Material,Flutes,Tool diameter (mm),Direction,Feed direction,fz (mm)\n"
+      "9000,2,stable,Ti64,4,12,climb,Y,0.125\n9000,2,stable,,,,,north,\n",
+      "log.csv");
+  EXPECT_EQ(log.trials.at(0).set_up, (TrialSetUp{"Ti64", std::nullopt, 4, 0.012,
+                                                 MillingDirection::down, kPi / 2, 0.125e-3}));
+  EXPECT_EQ(log.trials.at(1).set_up, TrialSetUp{});
+  EXPECT_TRUE(has_code(log.findings, "trial_cell_left_out"));
+  EXPECT_EQ(parse_trial_log(to_csv(log.trials), "log.csv").trials, log.trials);
+}
+
 TEST(TrialLog, NamesThePlaceAndTheCauseOfWhatItRefuses) {
   for (const auto& [text, message] :
        {std::pair{"rpm,depth,result\n9000,2,stable\n", "unit"},

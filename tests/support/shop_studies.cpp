@@ -57,7 +57,7 @@ TaughtShop teach_random_shop(std::uint64_t seed, int cuts) {
   };
   const double true_m = depth_m(truth);
   const DepthBand band =
-      lobe_points({lesson.model}, lesson.cut, {best.rev_per_s}).front().band.value();
+      lobe_points({lesson.model}, lesson.cut, {best.rev_per_s}).front().band.value_or(DepthBand{});
   TaughtShop taught{.error_before = depth_m(believed) / true_m - 1,
                     .error_after = depth_m({lesson.model, lesson.cut}) / true_m - 1,
                     .band_holds_truth = true_m >= std::min(band.low_m, max_depth_m(truth.cut)) &&

@@ -14,6 +14,7 @@ std::vector<Command> fit_commands();
 std::vector<Command> lobes_commands();
 std::vector<Command> validate_commands();
 std::vector<Command> trial_commands();
+std::vector<Command> coefficients_commands();
 std::vector<Command> study_commands();
 std::vector<Command> database_commands();
 std::vector<Command> file_commands();

@@ -1,9 +1,29 @@
 #include "workstation/options/cut_options.h"
 
+#include "storage/database/tool_coefficients.h"
 #include "storage/settings/cut_file.h"
 #include "workstation/options/source_options.h"
 
 namespace taplobe {
+namespace {
+
+/// Several NAMEs are several tools, which share one cut and so no one's coefficients.
+std::vector<std::string> named_tools(const Arguments& arguments) {
+  std::vector<std::string> names = arguments.texts(kRequestedTool);
+  if (arguments.texts("NAME").size() == 1) {
+    names.push_back(without_database_prefix(arguments.required_text("NAME")));
+  }
+  for (const char* option : {"SOURCE", "--model"}) {
+    for (const std::string& source : arguments.texts(option)) {
+      if (const auto name = configuration_name(source, database_from(arguments))) {
+        names.push_back(*name);
+      }
+    }
+  }
+  return names;
+}
+
+}  // namespace
 
 Option cut_option() {
   return Option{"--cut", "CUT", "The cut file: operation, tool and material", true}.with_key("cut");
@@ -11,7 +31,11 @@ Option cut_option() {
 
 Cut cut_from(const Arguments& arguments) {
   const std::string given = arguments.required_text("--cut");
-  return arguments.is_request() ? parse_cut(given, "The cut") : read_cut(given);
+  Cut cut = arguments.is_request() ? parse_cut(given, "The cut") : read_cut(given);
+  for (const std::string& name : named_tools(arguments)) {
+    cut = with_stored_coefficients(std::move(cut), {database_from(arguments), name});
+  }
+  return cut;
 }
 
 Option speeds_option() {

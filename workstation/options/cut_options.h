@@ -8,6 +8,11 @@ namespace taplobe {
 
 /// `--cut CUT`, required.
 Option cut_option();
+
+/// Supplied by the server: the configuration that a request is about.
+inline constexpr const char* kRequestedTool = "TOOL";
+
+/// With the coefficients that are stored for the tool, where the arguments name one.
 Cut cut_from(const Arguments& arguments);
 
 /// `--rpm LO:HI[:COUNT]` or `--rpm A,B,C`.

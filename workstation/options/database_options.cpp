@@ -25,6 +25,21 @@ std::string date_from(const Arguments& arguments) {
   return text;
 }
 
+void fill_gaps(TrialCut& trial, const TrialCut& usual) {
+  const auto fill = [](auto& own, const auto& other) { own = own ? own : other; };
+  TrialSetUp& made = trial.set_up;
+  if (made.material.empty() || lower_case(made.material) == lower_case(usual.set_up.material)) {
+    made.material = usual.set_up.material;
+    fill(made.coefficient_pa, usual.set_up.coefficient_pa);
+  }
+  fill(made.teeth, usual.set_up.teeth);
+  fill(made.diameter_m, usual.set_up.diameter_m);
+  fill(made.direction, usual.set_up.direction);
+  fill(made.feed_angle_rad, usual.set_up.feed_angle_rad);
+  fill(made.feed_m, usual.set_up.feed_m);
+  fill(trial.radial_depth_m, usual.radial_depth_m);
+}
+
 }  // namespace
 
 Option attributes_option() {
@@ -85,6 +100,47 @@ CompareRequest compare_request_from(const Arguments& arguments,
           speeds_from(arguments), arguments.display()};
 }
 
+std::vector<Option> trial_set_up_options() {
+  return {Option{"--cut", "CUT", "The cut file that was used; gives all of the following"}.with_key(
+              "cut"),
+          Option{"--material", "NAME", "What was cut"}.with_key("material"),
+          Option{"--feed-angle", "A", "Direction of the feed: 0deg along +x, 90deg along +y"}
+              .with_number_key("feed_angle_deg", "deg"),
+          Option{"--direction", "up|down", "Conventional or climb milling"}.with_key("direction"),
+          Option{"--teeth", "Z", "Of the cutter"}.with_number_key("teeth"),
+          Option{"--diameter", "D", "Of the cutter"}.with_number_key("diameter_mm", "mm"),
+          Option{"--feed", "F", "Per tooth; on a lathe, per revolution"}.with_number_key("feed_mm",
+                                                                                         "mm"),
+          Option{"--coefficient", "K", "Rough kt or ks, for a material that is not in the table"}
+              .with_number_key("coefficient_mpa", "MPa")};
+}
+
+std::vector<TrialCut> with_set_up_from(const Arguments& arguments, std::vector<TrialCut> trials) {
+  constexpr int kMostTeeth = 200;
+  TrialCut flagged{
+      .set_up = {.material = arguments.text("--material").value_or(""),
+                 .coefficient_pa = arguments.positive("--coefficient", dimension::kPressure),
+                 .teeth = arguments.integer("--teeth", 1, kMostTeeth),
+                 .diameter_m = arguments.positive("--diameter", dimension::kLength),
+                 .feed_angle_rad = arguments.quantity("--feed-angle", dimension::kAngle),
+                 .feed_m = arguments.positive("--feed", dimension::kLength)}};
+  if (const auto way = arguments.choice("--direction", {"up", "down", "conventional", "climb"})) {
+    flagged.set_up.direction = *way % 2 == 0 ? MillingDirection::up : MillingDirection::down;
+  }
+  if (arguments.has("--cut")) {
+    const Cut cut = cut_from(arguments);
+    const auto* milling = std::get_if<MillingCut>(&cut);
+    fill_gaps(flagged,
+              {.radial_depth_m =
+                   milling != nullptr ? std::optional(milling->radial_depth_m) : std::nullopt,
+               .set_up = set_up_of(cut)});
+  }
+  for (TrialCut& trial : trials) {
+    fill_gaps(trial, flagged);
+  }
+  return trials;
+}
+
 std::vector<Option> trial_options() {
   return joined(
       {plan_options(),
@@ -93,17 +149,19 @@ std::vector<Option> trial_options() {
         Option{"--radial-depth", "D", "Where it differs from the cut file's"}.with_number_key(
             "radial_depth_mm", "mm"),
         Option{"--date", "DATE", "Default: today"}.with_key("date"),
-        Option{"--note", "TEXT", "Kept with the cut"}.with_key("note")}});
+        Option{"--note", "TEXT", "Kept with the cut"}.with_key("note")},
+       trial_set_up_options()});
 }
 
 TrialCut trial_from(const Arguments& arguments, bool chatter) {
-  return {.rev_per_s = planned_speed_from(arguments),
-          .depth_m = planned_depth_from(arguments),
-          .radial_depth_m = arguments.positive("--radial-depth", dimension::kLength),
-          .chatter = chatter,
-          .chatter_hz = arguments.positive("--frequency", dimension::kFrequency),
-          .date = arguments.text("--date").value_or(""),
-          .note = arguments.text("--note").value_or("")};
+  const TrialCut trial{.rev_per_s = planned_speed_from(arguments),
+                       .depth_m = planned_depth_from(arguments),
+                       .radial_depth_m = arguments.positive("--radial-depth", dimension::kLength),
+                       .chatter = chatter,
+                       .chatter_hz = arguments.positive("--frequency", dimension::kFrequency),
+                       .date = arguments.text("--date").value_or(""),
+                       .note = arguments.text("--note").value_or("")};
+  return with_set_up_from(arguments, {trial}).front();
 }
 
 }  // namespace taplobe

@@ -34,4 +34,8 @@ CompareRequest compare_request_from(const Arguments& arguments,
 std::vector<Option> trial_options();
 TrialCut trial_from(const Arguments& arguments, bool chatter);
 
+/// What trials were made with; trial_options() has these too. They fill in what a trial lacks.
+std::vector<Option> trial_set_up_options();
+std::vector<TrialCut> with_set_up_from(const Arguments& arguments, std::vector<TrialCut> trials);
+
 }  // namespace taplobe

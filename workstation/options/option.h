@@ -53,6 +53,9 @@ class Arguments {
   /// are ignored.
   static Arguments of_request(const Json& request, const std::vector<Option>& options);
 
+  /// Adds a value that the front end knows and no option carries.
+  void supply(const std::string& name, std::string value) { values_[name] = {std::move(value)}; }
+
   /// A request carries a file's text where a command line names the file.
   bool is_request() const { return keys_.has_value(); }
 

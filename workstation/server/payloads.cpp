@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "workstation/report/views/lobes_view.h"
+#include "workstation/report/views/trial_view.h"
 
 namespace taplobe {
 
@@ -17,14 +18,15 @@ Json verdict_json(const ValidatedCut& validated) {
 }
 
 Json trial_json(const TrialCut& trial) {
-  return Json::object(
-      {{"rpm", to_rpm(trial.rev_per_s)},
-       {"depth_mm", 1e3 * trial.depth_m},
-       {"radial_depth_mm", trial.radial_depth_m ? Json(1e3 * *trial.radial_depth_m) : Json()},
-       {"chatter", trial.chatter},
-       {"chatter_hz", trial.chatter_hz},
-       {"date", trial.date},
-       {"note", trial.note}});
+  return Json::object({{"rpm", to_rpm(trial.rev_per_s)},
+                       {"depth_mm", 1e3 * trial.depth_m},
+                       {"radial_depth_mm",
+                        trial.radial_depth_m ? Json(1e3 * *trial.radial_depth_m) : Json()},
+                       {"chatter", trial.chatter},
+                       {"chatter_hz", trial.chatter_hz},
+                       {"date", trial.date},
+                       {"note", trial.note}})
+      .merge(to_json(trial.set_up));
 }
 
 Frf thinned(const Frf& frf) {

@@ -145,6 +145,14 @@ class Tour {
     await this.until((state) => state.phase === "done");
     await this.visit("live/report", {});
     await this.visit("trial/add", { ...milled, radial_depth_mm: 3.6, chatter: false });
+    const spindle = { readings: ["0.05mm=0.7kW", "0.1mm=0.85kW", "0.2mm=1.15kW"], idle: "0.5kW" };
+    await this.visit("coefficients/power", { ...milled, ...spindle, efficiency: 0.9, save: false });
+    await this.visit("trial/add", {
+      ...milled,
+      material: "7075",
+      feed_angle_deg: 90,
+      chatter: false,
+    });
     await this.visit("trial/learn", { ...this.milling, speeds: "11000:13000:5" });
     await this.visit("db/summary", MILL);
   }

@@ -27,8 +27,8 @@ Outcome run_trial_add(const Arguments& arguments, const Progress& /*progress*/) 
 Outcome run_import(const Arguments& arguments, const Progress& /*progress*/) {
   const std::string path = arguments.required_text("FILE");
   const TrialLog log = parse_trial_log(read_bytes(path, kMaxSettingsBytes), path);
-  Outcome outcome =
-      import_trials_job(configuration_from(arguments), log.trials, arguments.display());
+  Outcome outcome = import_trials_job(configuration_from(arguments),
+                                      with_set_up_from(arguments, log.trials), arguments.display());
   add_findings(outcome.findings, log.findings);
   return outcome;
 }
@@ -53,7 +53,7 @@ std::vector<Command> trial_commands() {
       {.name = "trial add",
        .summary = "Store one trial cut with its configuration",
        .example =
-           "taplobe trial add mill/12mm --rpm 12000 --depth 3mm --result chatter --frequency 940",
+           "taplobe trial add mill/12mm --rpm 12000 --depth 3mm --result chatter --cut slot.toml",
        .options =
            joined({{name_argument(), {"--result", "stable|chatter", "What the cut did", true}},
                    trial_options(),
@@ -62,11 +62,12 @@ std::vector<Command> trial_commands() {
       {.name = "trial import",
        .summary = "Store the trial cuts of a spreadsheet",
        .example = "taplobe trial import mill/12mm cuts.xlsx",
-       .options = {name_argument(),
-                   {.name = "FILE",
-                    .help = "CSV or xlsx with the columns rpm, depth_mm and result",
-                    .required = true},
-                   database_option()},
+       .options = joined({{name_argument(),
+                           {.name = "FILE",
+                            .help = "CSV or xlsx with the columns rpm, depth_mm and result",
+                            .required = true}},
+                          trial_set_up_options(),
+                          {database_option()}}),
        .run = run_import},
       {.name = "trial list",
        .summary = "Show a configuration's trial cuts",

@@ -8,6 +8,7 @@
 #include "workstation/jobs/database/attributes_view.h"
 #include "workstation/jobs/database_job.h"
 #include "workstation/jobs/fit_job.h"
+#include "workstation/report/views/coefficients_view.h"
 #include "workstation/report/views/fit_view.h"
 #include "workstation/report/views/lobes_view.h"
 
@@ -106,6 +107,24 @@ void show_trials(const std::vector<StoredTrials>& batches, const Display& displa
   }
 }
 
+void show_coefficients(const std::vector<StoredCoefficients>& stored, const Display& display,
+                       Outcome& outcome) {
+  Json list = Json::array();
+  Table table{{"Stored as", "Date", "Material", display.pressure.label("kt"),
+               display.pressure.label("kr"), "From"}};
+  for (const auto& [id, date, measured] : stored) {
+    list.push(Json::object({{"id", id}, {"date", date}}).merge(to_json(measured)));
+    table.rows.push_back({id, date.substr(0, 10), measured.material,
+                          display.pressure.number(measured.value.kt_pa),
+                          display.pressure.number(measured.value.kr_pa),
+                          measured.from_power ? "spindle power" : "dynamometer"});
+  }
+  outcome.json.set("coefficients", std::move(list));
+  if (!stored.empty()) {
+    append(outcome.document.answer, {Heading{"Measured coefficients"}, std::move(table)});
+  }
+}
+
 std::string modes_csv(const std::string& name, const Model& model) {
   CsvWriter csv({"name", "frequency_hz", "damping_ratio", "stiffness_n_per_m", "angle_deg"});
   for (const Mode& mode : model.modes) {
@@ -166,6 +185,7 @@ Outcome show_job(const Configuration& configuration, const Display& display,
     show_modes(sources_of(std::move(state), configuration.name()), display, outcome, progress);
   }
   show_trials(configuration.trial_batches(findings), display, outcome);
+  show_coefficients(configuration.coefficients(findings), display, outcome);
   add_findings(outcome.findings, findings);
   return outcome;
 }

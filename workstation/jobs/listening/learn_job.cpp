@@ -1,7 +1,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
+#include "stability/cut/force_law.h"
 #include "stability/trials/learn.h"
 #include "storage/database/current.h"
 #include "storage/settings/cut_file.h"
@@ -13,6 +15,9 @@
 
 namespace taplobe {
 namespace {
+
+/// By Kinship.
+constexpr std::array kTeaches{"modes_and_force", "modes", "nothing"};
 
 Json depth_json(const std::optional<Limit>& limit) {
   return limit ? Json(1e3 * limit->depth_m) : Json();
@@ -50,15 +55,18 @@ Json lesson_json(const Lesson& lesson, const Model& tapped, std::span<const Tria
   Json list = Json::array();
   for (std::size_t i = 0; Json & trial : trials_json(trials).items()) {
     const TrialCheck& check = lesson.checks[i++];
-    list.push(trial.merge(Json::object({{"tap_limit_mm", depth_json(check.before)},
-                                        {"limit_mm", depth_json(check.after)},
-                                        {"explained", check.explained},
-                                        {"frequency_explained", check.frequency_explained}})));
+    list.push(
+        trial.merge(Json::object({{"tap_limit_mm", depth_json(check.before)},
+                                  {"limit_mm", depth_json(check.after)},
+                                  {"teaches", kTeaches.at(static_cast<std::size_t>(check.kinship))},
+                                  {"explained", check.explained},
+                                  {"frequency_explained", check.frequency_explained}})));
   }
   const std::optional<NextCut>& next = lesson.next;
   return Json::object({{"coefficient_factor", lesson.coefficient_factor.value},
                        {"coefficient_factor_sigma", lesson.coefficient_factor.sigma},
                        {"coefficients", coefficients_json(lesson.cut)},
+                       {"tap_stands", lesson.tap_stands},
                        {"modes", modes},
                        {"trials", list},
                        {"best", to_json(lesson.best)},
@@ -69,6 +77,16 @@ Json lesson_json(const Lesson& lesson, const Model& tapped, std::span<const Tria
                        {"points", to_json(lesson.chart, lesson.cut)["points"]}});
 }
 
+std::string feed_text(const Cut& cut, const Display& display) {
+  const auto* milling = std::get_if<MillingCut>(&cut);
+  if (milling == nullptr) {
+    return "";
+  }
+  return milling->feed_angle_rad == 0
+             ? ", feeding along +x,"
+             : ", feeding at " + display.angle.text(milling->feed_angle_rad) + ",";
+}
+
 Paragraph next_cut_text(const Lesson& lesson, const Display& display) {
   if (!lesson.chart.reliable()) {
     return {"No trial cut is proposed while there is a stop.", true};
@@ -77,26 +95,43 @@ Paragraph next_cut_text(const Lesson& lesson, const Display& display) {
     return {"No further trial cut within this cut's limits would teach much.", true};
   }
   const NextCut& next = *lesson.next;
-  return {fmt::format("Next, cut {} at {:g} rpm and record it. It is meant to probe the limit, and "
-                      "has a {:.0f}% "
-                      "chance of chatter: keep it short, and be ready to stop the feed.",
-                      display.length.text(next.depth_m), to_rpm(next.rev_per_s),
-                      100 * next.chatter_chance),
-          true};
+  return {
+      fmt::format("Next, cut {} at {:g} rpm{} and record it. It is meant to probe the limit, and "
+                  "has a {:.0f}% "
+                  "chance of chatter: keep it short, and be ready to stop the feed.",
+                  display.length.text(next.depth_m), to_rpm(next.rev_per_s),
+                  feed_text(lesson.cut, display), 100 * next.chatter_chance),
+      true};
 }
 
-Paragraph lesson_text(const Lesson& lesson, const Model& tapped, const Display& display) {
+Paragraph lesson_text(const Lesson& lesson, const Model& tapped, const Cut& given,
+                      const Display& display) {
+  const auto count = [&](Kinship kinship) {
+    return std::ranges::count(lesson.checks, kinship, &TrialCheck::kinship);
+  };
+  const Learnt& factor = lesson.coefficient_factor;
   const Learnt& shift = lesson.shifts[lesson.leading_mode];
-  return {fmt::format(
-      "The cutting force is {:.2f} ± {:.2f} times the cut file's: {}. The mode at {} shifts by "
-      "{:+.1f} ± {:.1f}% "
-      "while cutting. The updated model explains {} of the {} cuts; the tap's own explains {}.",
-      lesson.coefficient_factor.value, lesson.coefficient_factor.sigma,
-      coefficients_text(lesson.cut, display),
-      display.frequency.text(tapped.modes[lesson.leading_mode].frequency_hz), 100 * shift.value,
-      100 * shift.sigma, std::ranges::count(lesson.checks, true, &TrialCheck::explained),
-      lesson.checks.size(),
-      std::ranges::count(lesson.checks, true, &TrialCheck::explained_before))};
+  const auto left_out = count(Kinship::other_cutter);
+  std::string text = fmt::format(
+      "The cutting force is {:.2f} ± {:.2f} times the cut file's{}.", factor.value, factor.sigma,
+      lesson.tap_stands ? "" : ": " + coefficients_text(lesson.cut, display));
+  if (count(Kinship::same_material) == 0) {
+    text = fmt::format("No trial cut was made in this material, so its force stays as it was: {}.",
+                       coefficients_text(given, display));
+  }
+  text += fmt::format(" The mode at {} shifts by {:+.1f} ± {:.1f}% while cutting. ",
+                      display.frequency.text(tapped.modes[lesson.leading_mode].frequency_hz),
+                      100 * shift.value, 100 * shift.sigma);
+  if (lesson.tap_stands) {
+    return {text +
+            "Every cut agrees with the tap's model, and they do not yet narrow it, so its advice "
+            "stands."};
+  }
+  return {text +
+          fmt::format("The updated model explains {} of the {} cuts; the tap's own explains {}.",
+                      std::ranges::count(lesson.checks, true, &TrialCheck::explained) - left_out,
+                      std::ssize(lesson.checks) - left_out,
+                      std::ranges::count(lesson.checks, true, &TrialCheck::explained_before))};
 }
 
 Table checks_table(const Lesson& lesson, std::span<const TrialCut> trials, const Display& display) {
@@ -113,8 +148,9 @@ Table checks_table(const Lesson& lesson, std::span<const TrialCut> trials, const
   for (std::size_t i = 0; i < trials.size(); ++i) {
     const TrialCheck& check = lesson.checks[i];
     table.rows[i].insert(table.rows[i].end(), {depth(check.before), depth(check.after),
-                                               !check.explained            ? "NO"
-                                               : check.frequency_explained ? "yes"
+                                               check.kinship == Kinship::other_cutter ? "left out"
+                                               : !check.explained                     ? "NO"
+                                               : check.frequency_explained            ? "yes"
                                                                            : "not its frequency"});
   }
   return table;
@@ -155,7 +191,8 @@ Plot lesson_plot(const Lesson& lesson, const LobeChart& before, std::span<const 
                             .notes = {"next"}}});
   }
   if (shown.size() < trials.size()) {
-    plot.caption += " Cuts at other radial depths are in the table only.";
+    plot.caption +=
+        " Cuts in other materials or directions, or at other radial depths, are in the table only.";
   }
   return plot;
 }
@@ -165,15 +202,47 @@ std::string store(const Configuration& configuration, const CurrentState& state,
                   const Lesson& lesson, std::size_t trials) {
   StoredFit fit{
       .tests = state.tests, .model = lesson.model, .updated = true, .cut = to_toml(lesson.cut)};
-  if (state.updated && state.updated->cut == fit.cut) {
+  const auto frequencies = [](const Model& model) {
+    std::vector<double> all;
+    std::ranges::transform(model.modes, std::back_inserter(all), &Mode::frequency_hz);
+    return all;
+  };
+  if (state.updated && state.updated->cut == fit.cut &&
+      frequencies(state.updated->model) == frequencies(fit.model)) {
     return state.updated->id;
   }
   fit.model.findings.push_back(Finding::caution(
       "learnt_model",
-      fmt::format("This model was learnt from {} trial cut{} together with {}.", trials,
-                  trials == 1 ? "" : "s", coefficients_text(lesson.cut, Display())),
+      fmt::format("This model was learnt from {} trial cut{} together with {}{}.", trials,
+                  trials == 1 ? "" : "s", coefficients_text(lesson.cut, Display()),
+                  material_of(lesson.cut).empty() ? "" : " in " + material_of(lesson.cut)),
       "In that material, use it with those coefficients."));
   return configuration.add_fit(fit);
+}
+
+/// A trial that names no material was in that of the first lesson that was learnt from it, and no
+/// later lesson takes it for another.
+std::vector<TrialCut> trials_as_first_learnt(const Configuration& configuration, const Cut& cut) {
+  Findings ignored;  // Loading the model gave the same ones.
+  const std::vector<StoredFit> fits = configuration.fits(ignored);
+  std::vector<TrialCut> trials;
+  for (const StoredTrials& batch : configuration.trial_batches(ignored)) {
+    const auto first = std::ranges::find_if(fits, [&](const StoredFit& fit) {
+      return fit.updated && std::pair(fit.id.size(), fit.id) > std::pair(batch.id.size(), batch.id);
+    });
+    const TrialSetUp learnt =
+        first == fits.end() ? TrialSetUp{} : set_up_of(parse_cut(first->cut, "The learnt cut"));
+    const TrialCut labelled{.set_up = {learnt.material, learnt.coefficient_pa}};
+    for (TrialCut trial : batch.cuts) {
+      if (trial.set_up.material.empty() && !trial.set_up.coefficient_pa &&
+          !learnt.material.empty() && kinship(labelled, cut) == Kinship::other_material) {
+        trial.set_up.material = learnt.material;
+        trial.set_up.coefficient_pa = learnt.coefficient_pa;
+      }
+      trials.push_back(std::move(trial));
+    }
+  }
+  return trials;
 }
 
 }  // namespace
@@ -182,10 +251,11 @@ Outcome learn_job(const LearnRequest& request, const Progress& progress) {
   const Display& display = request.display;
   const Configuration configuration(request.database, request.configuration);
   const CurrentState state = current_state(configuration, {}, progress);
-  const PreparedStructure prepared =
+  PreparedStructure prepared =
       prepare_structure(load_sources({database_source(request.configuration)},
                                      {.database = request.database}, progress),
                         {}, progress);
+  prepared.structure.trials = trials_as_first_learnt(configuration, request.cut);
   const Model& tapped = prepared.structure.model;
   const std::vector<TrialCut>& trials = prepared.structure.trials;
   const Lesson lesson =
@@ -198,34 +268,32 @@ Outcome learn_job(const LearnRequest& request, const Progress& progress) {
   std::ranges::transform(lesson.chart.points, std::back_inserter(speeds), &LobePoint::rev_per_s);
   before.points = lobe_points({tapped}, request.cut, speeds, {.band = false}, progress);
 
-  const Json id =
-      trials.empty() ? Json() : Json(store(configuration, state, lesson, trials.size()));
+  const std::size_t used =
+      trials.size() - static_cast<std::size_t>(std::ranges::count(
+                          lesson.checks, Kinship::other_cutter, &TrialCheck::kinship));
+  const Json id = used == 0 ? Json() : Json(store(configuration, state, lesson, used));
   outcome.json = Json::object({{"configuration", configuration.name()}, {"id", id}})
                      .merge(lesson_json(lesson, tapped, trials));
   Document& document = outcome.document;
   document.title = "What the trial cuts teach about " + configuration.name();
   document.answer = {next_cut_text(lesson, display)};
-  if (trials.empty()) {
-    document.answer.emplace_back(
-        Paragraph{"No trial cuts are stored yet. The band shows what a tap cannot know: the "
-                  "true cutting force, and how the modes shift when the spindle turns."});
+  if (used == 0) {
+    document.answer.emplace_back(Paragraph{
+        "No trial cuts with this cutter are stored yet. The band shows what a tap cannot know: the "
+        "true cutting force, and how the modes shift when the spindle turns."});
   } else {
-    append(document.answer,
-           {lesson_text(lesson, tapped, display), checks_table(lesson, trials, display),
-            Paragraph{fmt::format("The updated model is db:{}@updated. The tap's own is unchanged. "
-                                  "The updated band also counts "
-                                  "doubts that the tap's leaves out (the true force, and shifts "
-                                  "under rotation), so it starts wider and narrows with each cut.",
-                                  configuration.name())}});
+    append(
+        document.answer,
+        {lesson_text(lesson, tapped, request.cut, display), checks_table(lesson, trials, display),
+         Paragraph{fmt::format("The updated model is db:{}@updated. The tap's own is unchanged.",
+                               configuration.name())}});
   }
   if (lesson.chart.reliable() && !lesson.best.empty()) {
     append(document.answer, {Heading{"Best cuts, as far as is known"},
                              recommended_table(lesson.best, lesson.cut, display)});
   }
   document.answer.insert(document.answer.begin() + 1, lesson_plot(lesson, before, trials, display));
-  outcome.files[".toml"] = [cut = trials.empty() ? request.cut : lesson.cut] {
-    return to_toml(cut);
-  };
+  outcome.files[".toml"] = [cut = used == 0 ? request.cut : lesson.cut] { return to_toml(cut); };
   outcome.files[".csv"] = [chart = lesson.chart, cut = lesson.cut] { return to_csv(chart, cut); };
   return outcome;
 }

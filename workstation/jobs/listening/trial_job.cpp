@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "storage/database/journal.h"
 #include "storage/formats/trial_log.h"
+#include "storage/settings/materials.h"
 #include "workstation/report/views/trial_marks.h"
 #include "workstation/report/views/trial_view.h"
 
@@ -23,10 +24,39 @@ bool same_cut(const TrialCut& stored, const TrialCut& given) {
   const auto same = [](std::optional<double> a, std::optional<double> b) {
     return std::abs(a.value_or(0) - b.value_or(0)) <= 1e-9 * a.value_or(0);
   };
-  return stored.chatter == given.chatter && same(stored.rev_per_s, given.rev_per_s) &&
-         same(stored.depth_m, given.depth_m) && same(stored.radial_depth_m, given.radial_depth_m) &&
+  // What only one of them records does not tell them apart.
+  const TrialSetUp& a = stored.set_up;
+  const TrialSetUp& b = given.set_up;
+  const auto agree = [](std::optional<double> x, std::optional<double> y) {
+    return !x || !y || std::abs(*x - *y) <= 1e-9;
+  };
+  return (a.material.empty() || b.material.empty() || a.material == b.material) &&
+         (!a.direction || !b.direction || a.direction == b.direction) && agree(a.teeth, b.teeth) &&
+         agree(a.diameter_m, b.diameter_m) && agree(a.feed_angle_rad, b.feed_angle_rad) &&
+         agree(a.feed_m, b.feed_m) && stored.chatter == given.chatter &&
+         same(stored.rev_per_s, given.rev_per_s) && same(stored.depth_m, given.depth_m) &&
+         agree(stored.radial_depth_m, given.radial_depth_m) &&
          same(stored.chatter_hz, given.chatter_hz) &&
          (given.date.empty() || given.date == stored.date);
+}
+
+/// Gives each material the table's own name, and its force where none was recorded.
+Findings look_up_materials(std::vector<TrialCut>& trials) {
+  Findings findings;
+  for (TrialCut& trial : trials) {
+    TrialSetUp& made = trial.set_up;
+    if (const Material* material = listed_material(made.material)) {
+      made.material = material->name;
+      made.coefficient_pa = made.coefficient_pa.value_or(material->law.slope_pa(kUsualChipM));
+    } else if (!made.material.empty() && !made.coefficient_pa && findings.empty()) {
+      findings.push_back(Finding::caution(
+          "material_unknown",
+          in_quotes(made.material) + " is not in the material table, so its trial cuts teach only "
+                                     "a cut that names the same material, or none.",
+          "Use the table's name, such as 7075-T6 or 1045."));
+    }
+  }
+  return findings;
 }
 
 }  // namespace
@@ -34,7 +64,7 @@ bool same_cut(const TrialCut& stored, const TrialCut& given) {
 Outcome add_trials_job(const Configuration& configuration, std::vector<TrialCut> trials,
                        const Display& display) {
   configuration.require();
-  Outcome outcome;
+  Outcome outcome{.findings = look_up_materials(trials)};
   std::vector<TrialCut> all = configuration.trials(outcome.findings);
   if (all.size() + trials.size() > kMaxTrials) {
     throw InputError(fmt::format(
@@ -65,7 +95,7 @@ Outcome add_trials_job(const Configuration& configuration, std::vector<TrialCut>
 
 Outcome import_trials_job(const Configuration& configuration, std::vector<TrialCut> trials,
                           const Display& display) {
-  Findings findings;
+  Findings findings = look_up_materials(trials);
   const std::size_t given = trials.size();
   configuration.require();
   for (const TrialCut& stored : configuration.trials(findings)) {

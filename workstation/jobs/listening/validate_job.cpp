@@ -306,6 +306,7 @@ ValidatedCut validate_job(const Recording& recording, const ValidateRequest& req
   }
   if (request.depth_m && heard.conclusive() && heard.verdict != Verdict::idle) {
     result.trial = made;
+    result.trial->set_up = request.cut ? set_up_of(*request.cut) : TrialSetUp{};
     if (const auto* milling = request.cut ? std::get_if<MillingCut>(&*request.cut) : nullptr) {
       result.trial->radial_depth_m = milling->radial_depth_m;
     }

@@ -10,6 +10,10 @@
 
 namespace taplobe {
 
+/// {material, teeth, diameter_mm, direction, feed_angle_deg, feed_mm, coefficient_mpa}; null for
+/// what was not recorded.
+Json to_json(const TrialSetUp& set_up);
+
 /// [{rpm, depth_mm, radial_depth_mm, result, chatter_hz, date, note, contradicts}], where the last
 /// is another cut's number, from 1.
 Json trials_json(std::span<const TrialCut> trials);

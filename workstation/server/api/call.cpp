@@ -37,7 +37,12 @@ void require_serial_port(const Link& link) {
 
 Arguments Call::arguments(std::vector<Option> options) const {
   options.push_back(units_option());
-  return Arguments::of_request(values_, options);
+  Arguments arguments = Arguments::of_request(values_, options);
+  arguments.supply("--db", bench_.database.string());
+  if (const Json tool = values_["configuration"]; tool.is_text()) {
+    arguments.supply(kRequestedTool, tool.text());
+  }
+  return arguments;
 }
 
 std::optional<std::string> Call::text(const std::string& key) const {

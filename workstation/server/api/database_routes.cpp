@@ -5,6 +5,7 @@
 #include "storage/database/current.h"
 #include "storage/settings/cut_file.h"
 #include "storage/settings/machine_file.h"
+#include "storage/settings/materials.h"
 #include "workstation/options/database_options.h"
 #include "workstation/options/source_options.h"
 #include "workstation/options/test_options.h"
@@ -84,9 +85,19 @@ Json learnt_json(const StoredFit& updated) {
   if (const auto* milling = std::get_if<MillingCut>(&cut)) {
     json.set("kt_mpa", milling->kt_pa / kMegapascal).set("kr_mpa", milling->kr_pa / kMegapascal);
   } else {
-    json.set("ks_mpa", std::get<TurningCut>(cut).ks_pa / kMegapascal);
+    json.set("ks_mpa", std::get<TurningCut>(cut).ks_pa / kMegapascal)
+        .set("force_angle_deg", std::get<TurningCut>(cut).force_angle_rad / kDegree);
   }
-  return json;
+  const TrialCut learnt{.set_up = set_up_of(cut)};
+  std::vector<std::string> suited;
+  for (const Material& material : materials()) {
+    Cut typical = with_law(cut, material.law);
+    std::visit([&](auto& kind) { kind.material = material.name; }, typical);
+    if (kinship(learnt, typical) == Kinship::same_material) {
+      suited.push_back(material.name);
+    }
+  }
+  return json.set("materials", suited).set("force", force_toml(cut));
 }
 
 /// Where a configuration stands, without fitting it.

@@ -28,6 +28,7 @@ std::vector<Route> database_routes();
 std::vector<Route> fit_routes();
 std::vector<Route> cut_routes();
 std::vector<Route> trial_routes();
+std::vector<Route> coefficients_routes();
 std::vector<Route> study_routes();
 std::vector<Route> live_routes();
 

@@ -50,6 +50,9 @@ export interface Trial {
   chatter_hz: number | null;
   date: string;
   note: string;
+  /** Null where it was not recorded. */
+  material: string | null;
+  feed_angle_deg: number | null;
 }
 
 export interface StoredTest {
@@ -71,7 +74,14 @@ export interface Summary {
   interrupted: { axes: string; hits: number }[];
   trials: (Trial & { batch: string })[];
   /** The coefficients that were learnt from trial cuts, if there is an updated model. */
-  learnt: { kt_mpa?: number; kr_mpa?: number; ks_mpa?: number; coefficient_spread: number } | null;
+  learnt: {
+    kt_mpa?: number;
+    ks_mpa?: number;
+    /** The table's materials in which they hold. */
+    materials: string[];
+    /** The lines of a cut file that give them. */
+    force: string;
+  } | null;
   findings: Finding[];
 }
 

@@ -87,14 +87,26 @@ export const radialDepthMm = computed(() => {
   return isMilling.value && diameterMm !== null ? diameterMm * immersion : null;
 });
 
-/** Null unless it suits the operation. */
+/** Null unless it suits the operation and the material. */
 export const learnt = computed(() => {
   const found = summary.value?.learnt;
-  return (isMilling.value ? found?.kt_mpa : found?.ks_mpa) ? found : null;
+  const coefficient = isMilling.value ? found?.kt_mpa : found?.ks_mpa;
+  return coefficient && found?.materials.includes(cutForm.value.material) ? found : null;
 });
+
+/** The logged trial cuts that may be in the form's material. */
+export const trialsInMaterial = computed(() => {
+  const own = cutForm.value.material;
+  return (summary.value?.trials ?? []).filter(({ material }) => (material ?? own) === own);
+});
+
+const MATERIAL_LINE = /^material\s*=.*$/m;
+const FORCE_LINES =
+  /^\s*(k[tras]e?|kc11|mc|at_chip|force_angle|coefficient_spread|shear_strength|friction_angle|rake_angle|machining_constant)\s*=.*$/gm;
 
 /** The form as a cut file, with the `known` coefficients in the place of its own. */
 function textOf(cut: CutForm, known?: Summary["learnt"]): string {
+  const coefficient = known ? null : quantity(cut.coefficientMpa, "MPa");
   const own = isMilling.value
     ? {
         teeth: cut.teeth,
@@ -107,19 +119,17 @@ function textOf(cut: CutForm, known?: Summary["learnt"]): string {
         helix: quantity(cut.helixDeg, "deg"),
         feed_angle: quantity(cut.angleDeg, "deg"),
         feed_per_tooth: quantity(cut.feedMm, "mm"),
-        kt: quantity(known?.kt_mpa ?? cut.coefficientMpa, "MPa"),
-        kr: quantity(known?.kr_mpa ?? null, "MPa"),
+        kt: coefficient,
       }
     : {
         normal_angle: quantity(cut.angleDeg, "deg"),
         nose_radius: takesShape.value && quantity(cut.radiusMm, "mm"),
         feed_per_rev: quantity(cut.feedMm, "mm"),
-        ks: quantity(known?.ks_mpa ?? cut.coefficientMpa, "MPa"),
+        ks: coefficient,
       };
   const shared = {
     operation: cut.operation,
     material: cut.material,
-    coefficient_spread: known?.coefficient_spread,
     diameter: quantity(cut.diameterMm, "mm"),
     max_rpm: cut.maxRpm,
     max_power: quantity(cut.maxPowerKw, "kW"),
@@ -129,7 +139,10 @@ function textOf(cut: CutForm, known?: Summary["learnt"]): string {
     tolerance: quantity(cut.toleranceUm, "um"),
     overhang: quantity(cut.overhangMm, "mm"),
   };
-  return tomlLines({ ...shared, ...own }) + cut.moreLines;
+  const more = known
+    ? known.force.replace(MATERIAL_LINE, "") + cut.moreLines.replace(FORCE_LINES, "")
+    : cut.moreLines;
+  return tomlLines({ ...shared, ...own }) + more;
 }
 
 /** The cut as it was believed to be before any trial. */

@@ -19,6 +19,7 @@ import { NO_HINTS, ReadingFields } from "../../ui/ReadingFields";
 import { Findings } from "../../ui/Findings";
 import { Card, Disclosure, Failure, ViewHead } from "../../ui/surfaces";
 import { MicrophoneMeter, useMicrophone } from "./BrowserMicrophone";
+import { Coefficients } from "./Coefficients";
 import { logTrial, Trials } from "./Trials";
 import { Verdicts } from "./Verdicts";
 import "./listen.css";
@@ -201,6 +202,7 @@ export function ListenView() {
         </Card>
       )}
       <Trials />
+      {isMilling.value && <Coefficients />}
     </>
   );
 }

@@ -1,16 +1,28 @@
+import { signal } from "@preact/signals";
 import { useState } from "preact/hooks";
 import { call } from "../../api/client";
 import { useAction } from "../../api/hooks";
 import type { Report, Trial } from "../../api/types";
-import { believedCut, changeCut, cutRequest, plan, radialDepthMm } from "../../state/cut";
+import { believedCut, changeCut, cutForm, cutRequest, isMilling, plan } from "../../state/cut";
 import { databaseChanged, hasTest, subject, summary } from "../../state/session";
 import { fixed, units } from "../../state/units";
-import { Button } from "../../ui/Button";
+import { Button, Segments } from "../../ui/Button";
 import { DocumentView } from "../../ui/DocumentView";
 import { Badge, Card, Failure } from "../../ui/surfaces";
 
+const FEEDS = { unknown: "Not sure", "0": "x", "90": "y" };
+
+/** Which way the trial cuts feed, where the cut itself feeds every way. */
+const fedAlong = signal<keyof typeof FEEDS>("unknown");
+
 export async function logTrial(trial: Partial<Trial>) {
-  await call("trial/add", { ...subject.value, ...trial });
+  const asked = isMilling.value && cutForm.value.angleDeg === null && fedAlong.value !== "unknown";
+  await call("trial/add", {
+    ...subject.value,
+    ...trial,
+    cut: believedCut.value,
+    feed_angle_deg: asked ? Number(fedAlong.value) : trial.feed_angle_deg,
+  });
   databaseChanged();
 }
 
@@ -27,6 +39,8 @@ function TrialTable({ onRemove }: { onRemove: (batch: string) => unknown }) {
             <th class="number">Speed, rpm</th>
             <th class="number">Depth, {length.symbol}</th>
             <th class="number">Radial, {length.symbol}</th>
+            <th>Material</th>
+            <th class="number">Feed, deg</th>
             <th>Outcome</th>
             <th>Note</th>
             <th />
@@ -39,6 +53,8 @@ function TrialTable({ onRemove }: { onRemove: (batch: string) => unknown }) {
               <td class="number">{fixed(cut.rpm, 0)}</td>
               <td class="number">{length.number(cut.depth_mm)}</td>
               <td class="number">{cut.radial_depth_mm && length.number(cut.radial_depth_mm)}</td>
+              <td>{cut.material}</td>
+              <td class="number">{cut.feed_angle_deg !== null && fixed(cut.feed_angle_deg, 0)}</td>
               <td>
                 <Badge tone={cut.chatter ? "bad" : "good"}>
                   {cut.chatter ? "Chatter" : "Stable"}
@@ -76,7 +92,6 @@ export function Trials() {
       logTrial({
         rpm: rpm ?? undefined,
         depth_mm: depthMm ?? undefined,
-        radial_depth_mm: radialDepthMm.value,
         chatter,
         note: "By ear",
       }),
@@ -91,6 +106,17 @@ export function Trials() {
   const unplanned = rpm === null || depthMm === null || action.busy;
   const buttons = (
     <div class="row">
+      {isMilling.value && cutForm.value.angleDeg === null && (
+        <>
+          <span class="quiet small">Fed along:</span>
+          <Segments
+            label="Fed along"
+            options={FEEDS}
+            value={fedAlong.value}
+            onChange={(way) => (fedAlong.value = way)}
+          />
+        </>
+      )}
       <span class="quiet small">Judged by ear:</span>
       <Button disabled={unplanned} onClick={byEar(false)}>
         It ran quietly

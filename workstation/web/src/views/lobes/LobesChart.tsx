@@ -11,8 +11,8 @@ import {
   isMilling,
   plan,
   radialDepthMm,
+  trialsInMaterial,
 } from "../../state/cut";
-import { summary } from "../../state/session";
 import { fixed, units } from "../../state/units";
 
 /** A lathe's hundreds of lobes need a finer pen. */
@@ -179,7 +179,7 @@ export function LobesChart(props: LobesProps) {
   const { chart, best } = props;
   const { length } = units.value;
   const [pointer, setPointer] = useState<Point | null>(null);
-  const trials = summary.value?.trials ?? [];
+  const trials = trialsInMaterial.value;
   const speeds = chart.points.map(({ rpm }) => rpm);
   const [low, high] = [speeds[0] ?? 0, speeds.at(-1) ?? 1];
   const atTop = high >= 0.999 * (chart.allowed_rpm[1] ?? Infinity);
