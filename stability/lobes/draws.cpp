@@ -29,8 +29,14 @@ Eigen::MatrixXd covariance_of(const Model& model) {
 }
 
 /// The sum of the squared entries.
-double squared_size(const ComplianceMatrix& g) {
-  return std::norm(g.xx) + std::norm(g.xy) + std::norm(g.yx) + std::norm(g.yy);
+double squared_size(const Compliance& compliance, double frequency_hz) {
+  const ComplianceMatrix g = compliance.at(frequency_hz);
+  const AxialCompliance z = compliance.axial ? compliance.axial(frequency_hz) : AxialCompliance();
+  double sum = 0;
+  for (const Complex& entry : {g.xx, g.xy, g.yx, g.yy, z.xz, z.yz, z.zx, z.zy, z.zz}) {
+    sum += std::norm(entry);
+  }
+  return sum;
 }
 
 AxialCompliance times(double factor, const AxialCompliance& g) {
@@ -139,13 +145,13 @@ double compliance_spread(const Model& model, Compliance plain) {
   for (const ModeChanges& changes : draw_changes(model, kDraws)) {
     const Compliance moved = changed_to_first_order(model, plain, changes);
     for (std::size_t i = 0; i < mean_squares.size(); ++i) {
-      mean_squares[i] += squared_size(moved.at(plain.grid_hz[i])) / kDraws;
+      mean_squares[i] += squared_size(moved, plain.grid_hz[i]) / kDraws;
     }
   }
   double peak = 0;
   double variance = 0;
   for (std::size_t i = 0; i < mean_squares.size(); ++i) {
-    const double square = squared_size(plain.at(plain.grid_hz[i]));
+    const double square = squared_size(plain, plain.grid_hz[i]);
     peak = std::max(peak, square);
     variance = std::max(variance, mean_squares[i] - square);
   }

@@ -7,6 +7,8 @@
 
 #include "base/parallel.h"
 #include "stability/cut/cut_properties.h"
+#include "stability/cut/edge_chord.h"
+#include "stability/cut/force_law.h"
 #include "stability/frequency_domain/border.h"
 
 namespace taplobe {
@@ -37,7 +39,8 @@ std::vector<double> telling_frequencies(const Compliance& compliance, const Cut&
        start += kStretch) {
     const std::span<const double> stretch =
         grid_hz.subspan(start, std::min(kStretch + 1, grid_hz.size() - start));
-    if (depth_of(any_speed_limit({compliance.at, {stretch.begin(), stretch.end()}}, cut)) <
+    if (depth_of(any_speed_limit(
+            {compliance.at, {stretch.begin(), stretch.end()}, compliance.axial}, cut)) <
         1.1 * reach * least_m) {
       first = std::min(first, start);
       end = start + stretch.size();
@@ -134,8 +137,16 @@ std::vector<DepthBand> onset_bands(const DrawnMachines& machines,
   return bands;
 }
 
+std::optional<Cut> harder_cut(const Cut& cut) {
+  if (coefficient_spread(cut) == 0 || !has_shaped_edge(cut)) {
+    return std::nullopt;
+  }
+  return with_force_scaled(cut, std::exp(kNinetyPercent * coefficient_spread(cut)));
+}
+
 std::optional<DepthBand> whole_band(const std::optional<Limit>& limit,
-                                    const std::optional<DepthBand>& of_modes, double spread) {
+                                    const std::optional<DepthBand>& of_modes, double spread,
+                                    const std::optional<Limit>& harder) {
   if (!of_modes && spread == 0) {
     return std::nullopt;
   }
@@ -144,9 +155,10 @@ std::optional<DepthBand> whole_band(const std::optional<Limit>& limit,
   const double high_m = std::max(depth_m, of_modes ? of_modes->high_m : depth_m);
   const double width = kNinetyPercent * spread;
   if (!limit) {
-    return DepthBand{low_m * std::exp(-width), kNoChatter};
+    return DepthBand{std::min(low_m * std::exp(-width), depth_of(harder)), kNoChatter};
   }
-  return DepthBand{depth_m * std::exp(-std::hypot(std::log(low_m / depth_m), width)),
+  const double low_width = harder ? std::max(width, std::log(depth_m / harder->depth_m)) : width;
+  return DepthBand{depth_m * std::exp(-std::hypot(std::log(low_m / depth_m), low_width)),
                    depth_m * std::exp(std::hypot(std::log(high_m / depth_m), width))};
 }
 

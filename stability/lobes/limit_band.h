@@ -33,8 +33,13 @@ std::vector<DepthBand> onset_bands(const DrawnMachines& machines,
                                    std::span<const std::vector<Onset>> onsets);
 
 /// The band about `limit` from that of the modes, if any, and the coefficients' relative standard
-/// deviation. Empty where there is neither.
+/// deviation. Empty where there is neither. `harder` is the limit of harder_cut(), if any.
 std::optional<DepthBand> whole_band(const std::optional<Limit>& limit,
-                                    const std::optional<DepthBand>& of_modes, double spread);
+                                    const std::optional<DepthBand>& of_modes, double spread,
+                                    const std::optional<Limit>& harder = {});
+
+/// The cut at the 95th percentile of its coefficients. Empty where every limit just goes as their
+/// inverse.
+std::optional<Cut> harder_cut(const Cut& cut);
 
 }  // namespace taplobe

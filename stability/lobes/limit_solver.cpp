@@ -323,8 +323,12 @@ SolvedPoints LimitSolver::solve(const Cut& cut, const std::vector<double>& rev_p
       overrule(solved.points[i], measured[i].limit);
     }
   }
-  for (LobePoint& point : solved.points) {
-    point.band = whole_band(point.limit, point.band, spread);
+  const std::optional<Cut> harder = wanted.band ? harder_cut(cut) : std::nullopt;
+  const std::vector<LobePoint> harder_points =
+      harder ? solve(*harder, rev_per_s, {.worst_feed = wanted.worst_feed}, progress).points
+             : std::vector<LobePoint>(rev_per_s.size());
+  for (auto next_harder = harder_points.begin(); LobePoint & point : solved.points) {
+    point.band = whole_band(point.limit, point.band, spread, next_harder++->limit);
     for (std::optional<Limit>* limit : {&point.limit, &point.measured}) {
       if (*limit && (*limit)->depth_m > max_m) {
         limit->reset();
@@ -351,7 +355,9 @@ LimitEstimate LimitSolver::asymptote(const Cut& cut, Wanted wanted) const {
     if (machines_.differ()) {
       estimate.band = any_speed_band(machines_, unfitted_, fed);
     }
-    estimate.band = whole_band(estimate.limit, estimate.band, coefficient_spread(cut));
+    const std::optional<Cut> harder = harder_cut(fed);
+    estimate.band = whole_band(estimate.limit, estimate.band, coefficient_spread(cut),
+                               harder ? any_speed_limit(whole_, *harder) : std::nullopt);
   }
   return estimate;
 }

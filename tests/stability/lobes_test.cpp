@@ -7,9 +7,11 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "stability/cut/force_law.h"
 #include "stability/lobes/loci.h"
 #include "stability/lobes/mode_shares.h"
 #include "stability/lobes/radial_chart.h"
+#include "tests/stability/shapes/shaped_cuts.h"
 #include "tests/stability/textbook_cuts.h"
 #include "tests/support/band_coverage.h"
 #include "tests/support/findings.h"
@@ -252,6 +254,18 @@ TEST(RadialChart, GivesTheWidthAtWhichTheAxialLimitIsTheGivenDepth) {
     }
     EXPECT_FALSE(radial_chart({kRoundTool}, kSlot, 1e-4, {170}, method).points[0].limit);
   }
+}
+
+TEST(Band, OfAShapedEdgeReachesTheLimitOfHarderMaterial) {
+  // A nose's edge grows as the root of the depth, so its limit falls faster than the force rises.
+  TurningCut cut = shaped::nose_radius();
+  cut.coefficient_spread = 0.2;
+  const Structure bar{{{{400, 0.02, 2e7, kAxisX}}}};
+  const LobePoint point = lobe_points(bar, cut, {20}).front();
+  const double factor = std::exp(1.6448536 * cut.coefficient_spread);
+  const double harder_m = lobe_points(bar, with_force_scaled(cut, factor), {20}).front().depth_m();
+  EXPECT_LT(harder_m, 0.9 * point.depth_m() / factor);
+  EXPECT_NEAR(point.band.value().low_m, harder_m, 1e-3 * harder_m);
 }
 
 }  // namespace
