@@ -13,6 +13,8 @@ namespace {
 
 /// Past this, one speed takes a good part of a second by harmonics.
 constexpr double kMostHarmonicWork = 1e6;
+/// Below this, collocation is done before the harmonics are known.
+constexpr double kLeastHarmonicWork = 2500;
 /// With more waves between teeth, collocation's onsets are not quick.
 constexpr double kWavesForQuickOnsets = 20;
 
@@ -77,8 +79,8 @@ double SpeedSolver::work_allowed(double rev_per_s) const {
   const double unknowns = static_cast<double>(milling.plane.dimension) * (5 * waves + 5 * pieces);
   const double sweeps = (milling.proportional() ? 1 : 7) *
                         (problem_.options.every_direction ? 6 : 1) * (wants_onsets() ? 2.5 : 1);
-  return std::min(kMostHarmonicWork,
-                  2.5 * sweeps * unknowns * static_cast<double>(milling.plane.poles.size() + 8));
+  const double work = 2.5 * sweeps * unknowns * static_cast<double>(milling.plane.poles.size() + 8);
+  return work < kLeastHarmonicWork ? 0 : std::min(work, kMostHarmonicWork);
 }
 
 std::optional<ExactLimit> SpeedSolver::by_harmonics(double rev_per_s) {

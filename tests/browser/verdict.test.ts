@@ -49,6 +49,7 @@ test("a cut whose simulation chatters gets no tick, and its findings are shown",
     const model = sourceFile("config/machines/three-mode-tool.toml");
     await openWith(workstation, "db", "add", "Mill/tool", model);
     const cut = {
+      angleDeg: 0,
       feedMm: 0.1,
       coefficientMpa: 800,
       moreLines: 'kr = "240 MPa"\npitch = ["75 deg", "105 deg"]\n',

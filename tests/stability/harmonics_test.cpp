@@ -17,7 +17,7 @@ class Harmonics : public testing::TestWithParam<test::Hardship> {};
 
 TEST_P(Harmonics, GiveTheLimitThatCollocationGives) {
   for (const test::CutterFamily family : test::kCutterFamilies) {
-    for (unsigned seed = 0; seed < 3 && test::is_quick_to_collocate(family, GetParam()); ++seed) {
+    for (unsigned seed = 0; seed < 3 && test::is_quick_to_check(family, GetParam()); ++seed) {
       SCOPED_TRACE(to_string(family) + " " + std::to_string(seed));
       const test::MillingSetup setup = test::random_milling_setup(family, seed, GetParam());
       if (const auto error = test::harmonics_error(setup)) {

@@ -46,14 +46,6 @@ Agreement examine(const MillingSetup& setup) {
   return grows ? Agreement::other_line : Agreement::thin_island;
 }
 
-/// Under an alternating helix each slice of the simulation has a delay of its own. With many steps
-/// or many slices as well, one set-up takes minutes.
-bool can_be_simulated(CutterFamily family, Hardship hardship) {
-  return family != CutterFamily::alternating_helix || hardship == Hardship::none ||
-         hardship == Hardship::fast || hardship == Hardship::twins ||
-         hardship == Hardship::one_line;
-}
-
 bool run(unsigned seeds) {
   std::string exceptions;
   bool sound = true;
@@ -65,7 +57,7 @@ bool run(unsigned seeds) {
   for (const Hardship hardship : kHardships) {
     std::array<int, kAgreementNames.size()> counts{};
     for (const CutterFamily family : kCutterFamilies) {
-      for (unsigned seed = 0; seed < seeds && can_be_simulated(family, hardship); ++seed) {
+      for (unsigned seed = 0; seed < seeds && is_quick_to_check(family, hardship); ++seed) {
         const Agreement agreement = examine(random_milling_setup(family, seed, hardship));
         ++counts.at(static_cast<std::size_t>(agreement));
         sound = sound && agreement != Agreement::too_deep && agreement != Agreement::disagrees;

@@ -14,7 +14,7 @@ namespace taplobe::test {
 namespace {
 
 /// The scan costs as much as this many limits, so it is made on one set-up in kScanEvery.
-constexpr int kScannedDirections = 72;
+constexpr int kScannedDirections = 48;
 constexpr unsigned kScanEvery = 10;
 
 struct Errors {
@@ -24,6 +24,7 @@ struct Errors {
     shares.push_back(share);
     if (std::abs(share) > notable) {
       fmt::print("{}: {:+.2f}%\n", name, 100 * share);
+      std::fflush(stdout);
     }
   }
   double part_within(double share) const {
@@ -58,7 +59,7 @@ int run(unsigned seeds, unsigned first_seed) {
     examine(random_shaped_setup(seed), seed, "shaped");
     for (const Hardship hardship : kHardships) {
       for (const CutterFamily family : kCutterFamilies) {
-        if (is_quick_to_collocate(family, hardship)) {
+        if (is_quick_to_check(family, hardship)) {
           examine(random_milling_setup(family, seed, hardship), seed,
                   to_string(hardship) + ", " + to_string(family));
         }

@@ -1,6 +1,6 @@
 #include "tests/support/coefficient_trials.h"
 
-#include "stability/coefficients/steady_force.h"
+#include "stability/trials/coefficients/steady_force.h"
 
 namespace taplobe::test {
 

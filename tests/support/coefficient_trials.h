@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "stability/coefficients/identification.h"
+#include "stability/trials/coefficients/identification.h"
 #include "tests/support/dynamometer.h"
 
 namespace taplobe::test {

@@ -27,9 +27,12 @@ bool is_line_of(const ExactVerdict& verdict, double frequency_hz);
 /// the unit circle.
 std::optional<double> chatter_below(const MillingSetup& setup, double limit_m, int count);
 
-/// An alternating helix that crosses dozens of waves takes collocation a minute.
-inline bool is_quick_to_collocate(CutterFamily family, Hardship hardship) {
-  return family != CutterFamily::alternating_helix || hardship != Hardship::slow;
+/// Under an alternating helix each slice has a delay of its own. With many steps or many slices as
+/// well, one set-up takes minutes to simulate or to collocate.
+inline bool is_quick_to_check(CutterFamily family, Hardship hardship) {
+  return family != CutterFamily::alternating_helix || hardship == Hardship::none ||
+         hardship == Hardship::fast || hardship == Hardship::twins ||
+         hardship == Hardship::one_line;
 }
 
 /// By what share the limit by harmonics is deeper than that by collocation; empty where collocation

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/progress.h"
-#include "stability/coefficients/identification.h"
+#include "stability/trials/coefficients/identification.h"
 #include "storage/database/database.h"
 #include "storage/formats/read_file.h"
 #include "workstation/jobs/outcome.h"

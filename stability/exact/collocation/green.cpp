@@ -3,6 +3,9 @@
 #include <array>
 #include <cmath>
 
+#include "base/vector_width.h"
+#include "stability/exact/eigenvalues/split.h"
+
 namespace taplobe::exact {
 namespace {
 
@@ -74,43 +77,36 @@ PanelResponse panel_response(const Plane& plane, const Panel& panel) {
   return response;
 }
 
-/// Adds the product of `Rows` rows of a matrix with a vector to `sums`.
-template <std::size_t Rows>
-[[gnu::always_inline]] inline void add_rows(const double* matrix, std::size_t columns,
-                                            const Lanes* vector, std::array<Lanes, Rows>& sums) {
+/// Adds the product of `Rows` rows of a matrix with some lanes of a vector to `sums`.
+template <typename Doubles, std::size_t Rows>
+void add_rows(const double* matrix, std::size_t columns, const Lanes* vector,
+              std::size_t first_lane, std::array<Split<Doubles>, Rows>& sums) {
   for (std::size_t j = 0; j < columns; ++j) {
+    const Split<Doubles> value = part_of<Doubles>(vector[j], first_lane);
+#pragma GCC unroll 4
     for (std::size_t r = 0; r < Rows; ++r) {
-      sums[r] = sums[r] + matrix[r * columns + j] * vector[j];
+      sums[r].re += matrix[r * columns + j] * value.re;
+      sums[r].im += matrix[r * columns + j] * value.im;
     }
   }
 }
 
-/// Several rows at a time, which keeps the multipliers busy while each sum waits for its last term.
-template <std::size_t Rows>
-[[gnu::always_inline]] inline void panel_motion(const PanelResponse& response, std::size_t& row,
-                                                const Lanes* force, const Lanes* state,
-                                                Lanes* motion) {
-  const std::size_t unknowns = response.unknowns;
-  const std::size_t states = 2 * response.decay.size();
-  for (; row + Rows <= unknowns; row += Rows) {
-    std::array<Lanes, Rows> sums{};
-    add_rows(&response.motion_by_force[row * unknowns], unknowns, force, sums);
-    add_rows(&response.motion_by_state[row * states], states, state, sums);
-    for (std::size_t r = 0; r < Rows; ++r) {
-      motion[row + r] = {sums[r].re, sums[r].im};
+/// Sets the rows of `result` from `row` on to what `add(row, first_lane, sums)` sums up. It takes
+/// several at a time, which keeps the multipliers busy while each sum waits for its last term.
+template <typename Doubles, std::size_t Rows = 4, typename Add>
+void fill_rows(std::size_t row, std::size_t end, const Add& add, Lanes* result) {
+  for (; row + Rows <= end; row += Rows) {
+    for (std::size_t lane = 0; lane < kLanes; lane += sizeof(Doubles) / sizeof(double)) {
+      std::array<Split<Doubles>, Rows> sums{};
+      add(row, lane, sums);
+#pragma GCC unroll 4
+      for (std::size_t r = 0; r < Rows; ++r) {
+        set_part(sums[r], lane, result[row + r]);
+      }
     }
   }
-}
-
-template <std::size_t Rows>
-[[gnu::always_inline]] inline void panel_input(const PanelResponse& response, std::size_t& row,
-                                               const Lanes* force, Lanes* input) {
-  for (; row + Rows <= 2 * response.decay.size(); row += Rows) {
-    std::array<Lanes, Rows> sums{};
-    add_rows(&response.state_by_force[row * response.unknowns], response.unknowns, force, sums);
-    for (std::size_t r = 0; r < Rows; ++r) {
-      input[row + r] = {sums[r].re, sums[r].im};
-    }
+  if constexpr (Rows > 1) {
+    fill_rows<Doubles, Rows / 2>(row, end, add, result);
   }
 }
 
@@ -128,9 +124,9 @@ template <std::size_t Rows>
   }
 }
 
-TAPLOBE_VECTORISED void respond(const Green& green, const std::vector<Complex>& period_decay,
-                                const Lanes& multiplier, const Lanes* force, Lanes* scratch,
-                                Lanes* motion) {
+template <typename Doubles>
+void respond(const Green& green, const std::vector<Complex>& period_decay, const Lanes& multiplier,
+             const Lanes* force, Lanes* scratch, Lanes* motion) {
   const std::size_t states = green.states();
   Lanes* state = scratch;
   for (std::size_t i = 0; i < states; ++i) {
@@ -139,9 +135,11 @@ TAPLOBE_VECTORISED void respond(const Green& green, const std::vector<Complex>& 
   Lanes* input = scratch + states;
   for (const Green::Step& step : green.steps()) {
     const PanelResponse& response = green.response(step);
-    std::size_t row = 0;
-    panel_input<4>(response, row, force + step.first_unknown, input);
-    panel_input<2>(response, row, force + step.first_unknown, input);
+    const auto add = [&](std::size_t row, std::size_t lane, auto& sums) {
+      add_rows(&response.state_by_force[row * response.unknowns], response.unknowns,
+               force + step.first_unknown, lane, sums);
+    };
+    fill_rows<Doubles>(0, states, add, input);
     advance(response, step, input, state);
     input += states;
   }
@@ -162,10 +160,12 @@ TAPLOBE_VECTORISED void respond(const Green& green, const std::vector<Complex>& 
   for (const Green::Step& step : green.steps()) {
     const PanelResponse& response = green.response(step);
     const std::size_t first = step.first_unknown;
-    std::size_t row = 0;
-    panel_motion<4>(response, row, force + first, state, motion + first);
-    panel_motion<2>(response, row, force + first, state, motion + first);
-    panel_motion<1>(response, row, force + first, state, motion + first);
+    const auto add = [&](std::size_t row, std::size_t lane, auto& sums) {
+      add_rows(&response.motion_by_force[row * response.unknowns], response.unknowns, force + first,
+               lane, sums);
+      add_rows(&response.motion_by_state[row * states], states, state, lane, sums);
+    };
+    fill_rows<Doubles>(0, response.unknowns, add, motion + first);
     advance(response, step, input, state);
     input += states;
   }
@@ -197,7 +197,10 @@ Green::Green(const Plane& plane, const Mesh& mesh) : period_decay_(decays(plane,
 }
 
 void Green::apply(const Lanes& multiplier, const Lanes* force, Lanes* motion) {
-  respond(*this, period_decay_, multiplier, force, scratch_.data(), motion);
+  with_widest_vectors([&](auto vectors) {
+    respond<typename decltype(vectors)::Doubles>(*this, period_decay_, multiplier, force,
+                                                 scratch_.data(), motion);
+  });
 }
 
 }  // namespace taplobe::exact

@@ -4,6 +4,9 @@
 #include <cmath>
 #include <cstdint>
 
+#include "base/vector_width.h"
+#include "stability/exact/eigenvalues/split.h"
+
 namespace taplobe::exact {
 namespace {
 
@@ -18,34 +21,42 @@ TAPLOBE_VECTORISED void fill_start(const std::vector<double>& values, Lanes* sta
 
 /// Modified Gram-Schmidt on the vector that follows `count` others in the basis. Each pass takes
 /// one of them out and measures the next.
-TAPLOBE_VECTORISED void orthonormalise(Lanes* basis, std::size_t size, std::size_t count,
-                                       Lanes* column) {
+template <typename Doubles>
+void orthonormalise(Lanes* basis, std::size_t size, std::size_t count, std::size_t first_lane,
+                    Lanes* column) {
+  const auto at = [first_lane](const Lanes& lanes) { return part_of<Doubles>(lanes, first_lane); };
   Lanes* fresh = basis + count * size;
-  Lanes share;
+  Split<Doubles> share{};
   for (std::size_t i = 0; i < size; ++i) {
-    share = share + conj(basis[i]) * fresh[i];
+    share = share + conj(at(basis[i])) * at(fresh[i]);
   }
   for (std::size_t k = 0; k < count; ++k) {
-    column[k] = share;
-    const Lanes minus = -1.0 * share;
+    set_part(share, first_lane, column[k]);
     const Lanes* old = basis + k * size;
     const Lanes* next = old + size;  // in the last pass, the fresh vector itself
-    Lanes by_re;
-    Lanes by_im;
+    Split<Doubles> by_re{};
+    Split<Doubles> by_im{};
     for (std::size_t i = 0; i < size; ++i) {
-      const Lanes rest = add_product(fresh[i], minus, old[i]);
-      fresh[i].re = rest.re;
-      fresh[i].im = rest.im;
-      by_re = by_re + next[i].re * rest;
-      by_im = by_im + next[i].im * rest;
+      const Split<Doubles> before = at(fresh[i]);
+      const Split<Doubles> out = at(old[i]);
+      const Split<Doubles> rest{before.re - share.re * out.re + share.im * out.im,
+                                before.im - share.re * out.im - share.im * out.re};
+      set_part(rest, first_lane, fresh[i]);
+      const Split<Doubles> along = at(next[i]);
+      by_re = {by_re.re + along.re * rest.re, by_re.im + along.re * rest.im};
+      by_im = {by_im.re + along.im * rest.re, by_im.im + along.im * rest.im};
     }
     share = {by_re.re + by_im.im, by_re.im - by_im.re};
   }
-  const RealLanes length = root(share.re + kTiny);
-  column[count] = {length, RealLanes{}};
-  const RealLanes to_unit = 1 / length;
+  Doubles length = share.re + kTiny;
+  for (std::size_t lane = 0; lane < sizeof(Doubles) / sizeof(double); ++lane) {
+    length[lane] = std::sqrt(length[lane]);
+  }
+  set_part(Split<Doubles>{length, Doubles{}}, first_lane, column[count]);
+  const Doubles to_unit = 1 / length;
   for (std::size_t i = 0; i < size; ++i) {
-    fresh[i] = to_unit * fresh[i];
+    const Split<Doubles> value = at(fresh[i]);
+    set_part(Split<Doubles>{to_unit * value.re, to_unit * value.im}, first_lane, fresh[i]);
   }
 }
 
@@ -91,7 +102,13 @@ bool Arnoldi::solve(std::size_t size, const Map& map, const Lanes& probe) {
     }
     grow(basis_, (steps + 1) * size);
     map(&basis_[(steps - 1) * size], &basis_[steps * size]);
-    orthonormalise(basis_.data(), size, steps, projection_.add_column());
+    Lanes* column = projection_.add_column();
+    with_widest_vectors([&](auto vectors) {
+      for (std::size_t lane = 0; lane < kLanes; lane += vectors.kDoubles) {
+        orthonormalise<typename decltype(vectors)::Doubles>(basis_.data(), size, steps, lane,
+                                                            column);
+      }
+    });
     work_ += static_cast<double>((steps + 20) * size + 5 * steps * steps);
   }
   return projection_.find_eigenvalues();

@@ -28,6 +28,11 @@ template <typename Real, typename Other>
   return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
+template <typename Real>
+[[gnu::always_inline]] inline Split<Real> conj(const Split<Real>& a) {
+  return {a.re, -a.im};
+}
+
 /// As many of the lanes as `Doubles` holds, from `first` on.
 template <typename Doubles>
 [[gnu::always_inline]] inline Split<Doubles> part_of(const Lanes& lanes, std::size_t first) {

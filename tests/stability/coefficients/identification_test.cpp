@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/error.h"
-#include "stability/coefficients/steady_force.h"
 #include "stability/cut/force_law.h"
+#include "stability/trials/coefficients/steady_force.h"
 #include "tests/support/coefficient_trials.h"
 #include "tests/support/findings.h"
 

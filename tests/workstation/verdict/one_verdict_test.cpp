@@ -137,7 +137,13 @@ TEST_F(OneVerdict, OnAStoppedCaseUntilTheDirectionIsDeclaredRigid) {
   ASSERT_EQ(post("db/rigid", Json::object({{"axes", "x"}})).status, 200);
   const Verdict declared = agreed(measured_cut_, 0.1);
   EXPECT_TRUE(declared.reliable && declared.certain);
-  EXPECT_EQ(declared.depths_mm, stopped.depths_mm);
+  // The safe depths are the same. Only the best cuts are now simulated, which may make them
+  // shallower.
+  const auto safe_mm = [](const Verdict& one) {
+    return std::vector(one.depths_mm.begin(), one.depths_mm.begin() + 3);
+  };
+  EXPECT_EQ(safe_mm(declared), safe_mm(stopped));
+  EXPECT_THAT(declared.depths_mm, testing::Pointwise(testing::Le(), stopped.depths_mm));
 
   store(kAlongX);
   const Verdict tapped = agreed(measured_cut_, 0.1);

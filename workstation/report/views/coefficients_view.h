@@ -3,8 +3,8 @@
 #include <span>
 #include <string>
 
-#include "stability/coefficients/identification.h"
-#include "stability/coefficients/steady_force.h"
+#include "stability/trials/coefficients/identification.h"
+#include "stability/trials/coefficients/steady_force.h"
 #include "workstation/report/display.h"
 #include "workstation/report/document.h"
 

@@ -1,4 +1,4 @@
-#include "stability/coefficients/steady_force.h"
+#include "stability/trials/coefficients/steady_force.h"
 
 #include <algorithm>
 #include <cmath>

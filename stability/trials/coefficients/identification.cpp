@@ -1,4 +1,4 @@
-#include "stability/coefficients/identification.h"
+#include "stability/trials/coefficients/identification.h"
 
 #include <algorithm>
 #include <cmath>
