@@ -37,10 +37,7 @@ void orthonormalise(Lanes* basis, std::size_t size, std::size_t count, std::size
     Split<Doubles> by_re{};
     Split<Doubles> by_im{};
     for (std::size_t i = 0; i < size; ++i) {
-      const Split<Doubles> before = at(fresh[i]);
-      const Split<Doubles> out = at(old[i]);
-      const Split<Doubles> rest{before.re - share.re * out.re + share.im * out.im,
-                                before.im - share.re * out.im - share.im * out.re};
+      const Split<Doubles> rest = add_product(at(fresh[i]), -share, at(old[i]));
       set_part(rest, first_lane, fresh[i]);
       const Split<Doubles> along = at(next[i]);
       by_re = {by_re.re + along.re * rest.re, by_re.im + along.re * rest.im};
@@ -48,15 +45,11 @@ void orthonormalise(Lanes* basis, std::size_t size, std::size_t count, std::size
     }
     share = {by_re.re + by_im.im, by_re.im - by_im.re};
   }
-  Doubles length = share.re + kTiny;
-  for (std::size_t lane = 0; lane < sizeof(Doubles) / sizeof(double); ++lane) {
-    length[lane] = std::sqrt(length[lane]);
-  }
+  const Doubles length = square_root(share.re + kTiny);
   set_part(Split<Doubles>{length, Doubles{}}, first_lane, column[count]);
   const Doubles to_unit = 1 / length;
   for (std::size_t i = 0; i < size; ++i) {
-    const Split<Doubles> value = at(fresh[i]);
-    set_part(Split<Doubles>{to_unit * value.re, to_unit * value.im}, first_lane, fresh[i]);
+    set_part(to_unit * at(fresh[i]), first_lane, fresh[i]);
   }
 }
 

@@ -4,6 +4,9 @@
 #include <cmath>
 #include <limits>
 
+#include "base/vector_width.h"
+#include "stability/exact/eigenvalues/split.h"
+
 namespace taplobe::exact {
 namespace {
 
@@ -12,10 +15,11 @@ constexpr int kMaxQrSweeps = 60;     // for one eigenvalue
 
 constexpr std::size_t column_start(std::size_t column) { return column * (column + 3) / 2; }
 
-[[gnu::always_inline]] inline bool all_below(const RealLanes& x, const RealLanes& bound) {
-  const RealLanes excess = x - bound;
+template <typename Doubles>
+bool all_below(const Doubles& x, double bound) {
+  const Doubles excess = x - bound;
   bool below = true;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+  for (std::size_t lane = 0; lane < sizeof(Doubles) / sizeof(double); ++lane) {
     below &= excess[lane] <= 0;
   }
   return below;
@@ -33,65 +37,67 @@ TAPLOBE_VECTORISED void extend_polynomials(Lanes* polynomials, std::size_t count
 }
 
 /// The eigenvalue of [a b; c d] that is closer to d (Wilkinson's shift).
-[[gnu::always_inline]] inline Lanes closer_eigenvalue(const Lanes& a, const Lanes& b,
-                                                      const Lanes& c, const Lanes& d) {
-  const Lanes half = 0.5 * (a - d);
-  const Lanes product = b * c;
-  const Lanes square = add_product(product, half, half);
+template <typename Doubles>
+Split<Doubles> closer_eigenvalue(const Split<Doubles>& a, const Split<Doubles>& b,
+                                 const Split<Doubles>& c, const Split<Doubles>& d) {
+  const Split<Doubles> half = (Doubles{} + 0.5) * (a - d);
+  const Split<Doubles> product = b * c;
+  const Split<Doubles> square = add_product(product, half, half);
   // With s = sqrt(square) on the side of `half`, s conj(half) is the principal root of `turned`.
-  const Lanes pivot = {half.re + 1e-30, half.im};
-  const Lanes turned = square * conj(pivot * pivot);
-  const RealLanes size = root(norm(turned));
+  const Split<Doubles> pivot = {half.re + 1e-30, half.im};
+  const Split<Doubles> turned = square * conj(pivot * pivot);
+  const Doubles size = square_root(norm(turned));
   // The nudge picks one of the two roots of a negative number, as a real matrix has them.
-  const Lanes bisector = {turned.re + size, turned.im + 1e-7 * size};
-  const RealLanes scale = root(size / (norm(bisector) + kTiny * kTiny)) / norm(pivot);
-  const Lanes sum = half + (scale * bisector) * pivot;
+  const Split<Doubles> bisector = {turned.re + size, turned.im + 1e-7 * size};
+  const Doubles scale = square_root(size / (norm(bisector) + kTiny * kTiny)) / norm(pivot);
+  const Split<Doubles> sum = half + (scale * bisector) * pivot;
   return d - (1 / (norm(sum) + kTiny)) * (product * conj(sum));
 }
 
 /// One shifted QR step on the leading `n` rows and columns of a Hessenberg matrix stored by rows.
-[[gnu::always_inline]] inline void qr_step(Lanes* h, std::size_t stride, std::size_t n,
-                                           const Lanes& shift, Lanes* rotations) {
+template <typename Doubles>
+void qr_step(Split<Doubles>* h, std::size_t stride, std::size_t n, const Split<Doubles>& shift,
+             Split<Doubles>* rotations) {
   for (std::size_t i = 0; i < n; ++i) {
     h[i * stride + i] = h[i * stride + i] - shift;
   }
   for (std::size_t i = 0; i + 1 < n; ++i) {
-    Lanes* upper = h + i * stride;
-    Lanes* lower = upper + stride;
+    Split<Doubles>* upper = h + i * stride;
+    Split<Doubles>* lower = upper + stride;
     // The subdiagonal is real, so the rotation's sine is.
-    const Lanes top = {upper[i].re + 1e-100, upper[i].im};
-    const RealLanes square = norm(top) + lower[i].re * lower[i].re;
-    const RealLanes inverse = 1 / root(square);
-    const Lanes cosine = inverse * top;
-    const RealLanes sine = inverse * lower[i].re;
+    const Split<Doubles> top = {upper[i].re + 1e-100, upper[i].im};
+    const Doubles square = norm(top) + lower[i].re * lower[i].re;
+    const Doubles inverse = 1 / square_root(square);
+    const Split<Doubles> cosine = inverse * top;
+    const Doubles sine = inverse * lower[i].re;
     rotations[2 * i] = cosine;
     rotations[2 * i + 1].re = sine;
-    upper[i] = {square * inverse, RealLanes{}};
-    lower[i] = {};
+    upper[i] = {square * inverse, Doubles{}};
+    lower[i] = {Doubles{}, Doubles{}};
     for (std::size_t j = i + 1; j < n; ++j) {
-      const Lanes x = upper[j];
-      const Lanes y = lower[j];
+      const Split<Doubles> x = upper[j];
+      const Split<Doubles> y = lower[j];
       upper[j] = add_product(sine * y, conj(cosine), x);
       lower[j] = add_product(-sine * x, cosine, y);
     }
   }
   for (std::size_t j = 0; j + 1 < n; ++j) {
-    const Lanes cosine = rotations[2 * j];
-    const RealLanes sine = rotations[2 * j + 1].re;
+    const Split<Doubles> cosine = rotations[2 * j];
+    const Doubles sine = rotations[2 * j + 1].re;
     for (std::size_t i = 0; i <= j + 1; ++i) {
-      Lanes* pair = h + i * stride + j;
-      const Lanes x = pair[0];
-      const Lanes y = pair[1];
+      Split<Doubles>* pair = h + i * stride + j;
+      const Split<Doubles> x = pair[0];
+      const Split<Doubles> y = pair[1];
       pair[0] = add_product(sine * y, cosine, x);
       pair[1] = add_product(-sine * x, conj(cosine), y);
     }
   }
   // Only the last subdiagonal entry has turned complex: scale its phase into the last column.
-  Lanes& last = h[(n - 1) * stride + n - 2];
+  Split<Doubles>& last = h[(n - 1) * stride + n - 2];
   last.re += 1e-100;
-  const RealLanes size = root(norm(last));
-  const Lanes phase = (1 / size) * last;
-  last = {size, RealLanes{}};
+  const Doubles size = square_root(norm(last));
+  const Split<Doubles> phase = (1 / size) * last;
+  last = {size, Doubles{}};
   for (std::size_t i = 0; i + 1 < n; ++i) {
     h[i * stride + n - 1] = h[i * stride + n - 1] * phase;
   }
@@ -100,34 +106,35 @@ TAPLOBE_VECTORISED void extend_polynomials(Lanes* polynomials, std::size_t count
   }
 }
 
-/// Eigenvalues of a packed Hessenberg matrix by the QR algorithm, with all lanes deflating at once.
-/// `scratch` holds n (n + 2) entries.
-TAPLOBE_VECTORISED bool hessenberg_eigenvalues(const Lanes* packed, std::size_t size,
-                                               const Lanes& probe, Lanes* scratch, Lanes* values) {
-  const RealLanes unit = root(norm(probe));
-  const RealLanes to_unit = 1 / unit;
-  Lanes* h = scratch;
+/// Eigenvalues of a packed Hessenberg matrix by the QR algorithm, in one vector of lanes that all
+/// deflate at once. `scratch` holds n (n + 2) entries.
+template <typename Doubles>
+bool hessenberg_eigenvalues(const Lanes* packed, std::size_t size, const Lanes& probe,
+                            std::size_t first_lane, Lanes* scratch, Lanes* values) {
+  const Doubles unit = square_root(norm(part_of<Doubles>(probe, first_lane)));
+  const Doubles to_unit = 1 / unit;
+  auto* h = reinterpret_cast<Split<Doubles>*>(scratch);
   for (std::size_t j = 0; j < size; ++j) {
     for (std::size_t i = 0; i < std::min(j + 2, size); ++i) {
-      h[i * size + j] = to_unit * packed[column_start(j) + i];
+      h[i * size + j] = to_unit * part_of<Doubles>(packed[column_start(j) + i], first_lane);
     }
   }
   for (std::size_t n = size; n > 1; --n) {
-    const Lanes* above = h + (n - 2) * size + n - 2;
-    const Lanes* below = above + size;
+    const Split<Doubles>* above = h + (n - 2) * size + n - 2;
+    const Split<Doubles>* below = above + size;
     for (int sweep = 1; !all_below(below[0].re, kDeflation); ++sweep) {
       if (sweep > kMaxQrSweeps) {
         return false;
       }
-      Lanes shift = closer_eigenvalue(above[0], above[1], below[0], below[1]);
+      Split<Doubles> shift = closer_eigenvalue(above[0], above[1], below[0], below[1]);
       if (sweep % 12 == 0) {  // breaks a cycle
         shift.re += below[0].re;
       }
-      qr_step(h, size, n, shift, scratch + size * size);
+      qr_step(h, size, n, shift, h + size * size);
     }
-    values[n - 1] = unit * below[1];
+    set_part(unit * below[1], first_lane, values[n - 1]);
   }
-  values[0] = unit * h[0];
+  set_part(unit * h[0], first_lane, values[0]);
   // A NaN in the first row may never reach the subdiagonal.
   return all_below(norm(h[0]), std::numeric_limits<double>::max());
 }
@@ -217,8 +224,14 @@ bool Hessenberg::inside_unit_circle() const {
 bool Hessenberg::find_eigenvalues() {
   grow(scratch_, steps_ * (steps_ + 2));
   eigenvalues_.resize(steps_);
-  return hessenberg_eigenvalues(columns_.data(), steps_, probe_, scratch_.data(),
-                                eigenvalues_.data());
+  bool found = true;
+  with_widest_vectors([&](auto vectors) {
+    for (std::size_t lane = 0; lane < kLanes && found; lane += vectors.kDoubles) {
+      found = hessenberg_eigenvalues<typename decltype(vectors)::Doubles>(
+          columns_.data(), steps_, probe_, lane, scratch_.data(), eigenvalues_.data());
+    }
+  });
+  return found;
 }
 
 std::complex<double> Hessenberg::nearest(std::size_t lane, std::complex<double> value) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstring>
 
 #include "stability/exact/eigenvalues/lanes.h"
@@ -31,6 +32,38 @@ template <typename Real, typename Other>
 template <typename Real>
 [[gnu::always_inline]] inline Split<Real> conj(const Split<Real>& a) {
   return {a.re, -a.im};
+}
+
+template <typename Real>
+[[gnu::always_inline]] inline Split<Real> operator-(const Split<Real>& a, const Split<Real>& b) {
+  return {a.re - b.re, a.im - b.im};
+}
+
+template <typename Real>
+[[gnu::always_inline]] inline Split<Real> operator*(const Real& a, const Split<Real>& b) {
+  return {a * b.re, a * b.im};
+}
+
+/// sum + a b, in four fused operations.
+template <typename Real>
+[[gnu::always_inline]] inline Split<Real> add_product(const Split<Real>& sum, const Split<Real>& a,
+                                                      const Split<Real>& b) {
+  return {sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+}
+
+/// The squared magnitude.
+template <typename Real>
+[[gnu::always_inline]] inline Real norm(const Split<Real>& a) {
+  return a.re * a.re + a.im * a.im;
+}
+
+template <typename Doubles>
+[[gnu::always_inline]] inline Doubles square_root(const Doubles& x) {
+  Doubles result{};
+  for (std::size_t lane = 0; lane < sizeof(Doubles) / sizeof(double); ++lane) {
+    result[lane] = std::sqrt(x[lane]);
+  }
+  return result;
 }
 
 /// As many of the lanes as `Doubles` holds, from `first` on.
