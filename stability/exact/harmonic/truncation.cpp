@@ -109,6 +109,8 @@ std::optional<Truncation::Extent> Truncation::extent(const RationalCompliance& s
   Extent extent{lines_of(milling_, rev_per_s, static_cast<std::size_t>(std::ceil(lines / kLanes)),
                          depth_m_, tolerance),
                 harmonics_for(gains[0], tolerance)};
+  // No two lines lie further apart.
+  extent.harmonics = std::min(extent.harmonics, static_cast<int>(extent.lines.count()));
   return extent.lines.terms.empty() ? std::nullopt : std::optional(std::move(extent));
 }
 
