@@ -125,14 +125,16 @@ TAPLOBE_VECTORISED Pool pooled(const FrfSet& set, const PerLine<Complex>& residu
 /// Solves mean(power / (noise + misfit shape)) = what noise may reach by chance. Newton's method on
 /// the mean's reciprocal, which is concave, rises to the root from zero.
 TAPLOBE_VECTORISED double misfit_level(const Pool& pool) {
-  const auto& [power, noise, shape, independent_lines] = pool;
-  const double target = count_of(power) * (1 + std::min(0.5, 3 / std::sqrt(independent_lines)));
+  const std::vector<double>& power = pool.power;
+  const std::vector<double>& shape = pool.shape;
+  const double target =
+      count_of(power) * (1 + std::min(0.5, 3 / std::sqrt(pool.independent_lines)));
   double misfit = 0;
   for (int step = 0; step < 40; ++step) {
     double sum = 0;
     double slope = 0;
     for (std::size_t k = 0; k < power.size(); ++k) {
-      const double inverse = 1 / (noise[k] + misfit * shape[k]);
+      const double inverse = 1 / (pool.noise[k] + misfit * shape[k]);
       sum += power[k] * inverse;
       slope += power[k] * inverse * inverse * shape[k];
     }

@@ -3,6 +3,8 @@
 #include <span>
 #include <utility>
 
+#include "base/vector_width.h"
+
 namespace taplobe::exact {
 namespace {
 
@@ -57,25 +59,6 @@ void substitute(const Factors& factors, bool transposed, Number* x) {
   }
 }
 
-[[gnu::flatten]] TAPLOBE_VECTORISED void factor_band(std::size_t dimension,
-                                                     const BandMatrix<double, double>& matrix,
-                                                     Factors& factors) {
-  if (dimension == 2) {
-    factor_band<2>(matrix, factors);
-  } else {
-    factor_band<3>(matrix, factors);
-  }
-}
-
-[[gnu::flatten]] TAPLOBE_VECTORISED void substitute(std::size_t dimension, const Factors& factors,
-                                                    bool transposed, Number* x) {
-  if (dimension == 2) {
-    transposed ? substitute<2>(factors, true, x) : substitute<2>(factors, false, x);
-  } else {
-    substitute<3>(factors, transposed, x);
-  }
-}
-
 }  // namespace
 
 void BandSolver::factor(std::size_t dimension, Skyline skyline, const EdgeHarmonics& harmonics,
@@ -103,10 +86,11 @@ void BandSolver::factor(std::size_t dimension, Skyline skyline, const EdgeHarmon
       std::max(factors_.lower.size(), kept.lines.size() * (kept.width + 1) * dimension * dimension);
   factors_.lower.resize(size);
   factors_.upper.resize(size);
-  factor_band(
-      dimension,
-      {kept, terms, most, harmonics_.data(), responses_.data(), {1 - shift.real(), -shift.imag()}},
-      factors_);
+  const BandMatrix<double, double> matrix{
+      kept, terms, most, harmonics_.data(), responses_.data(), {1 - shift.real(), -shift.imag()}};
+  with_widest_vectors([&](auto /*for the fused multiplications*/) {
+    dimension == 2 ? factor_band<2>(matrix, factors_) : factor_band<3>(matrix, factors_);
+  });
 }
 
 void BandSolver::solve(LineVector& vector) const { solve(vector, false); }
@@ -123,7 +107,14 @@ void BandSolver::solve(LineVector& vector, bool transposed) const {
       *next++ = {pack.re[line % kLanes], pack.im[line % kLanes]};
     }
   }
-  substitute(dimension_, factors_, transposed, gathered_.data());
+  with_widest_vectors([&](auto /*for the fused multiplications*/) {
+    if (dimension_ == 3) {
+      substitute<3>(factors_, transposed, gathered_.data());
+    } else {
+      transposed ? substitute<2>(factors_, true, gathered_.data())
+                 : substitute<2>(factors_, false, gathered_.data());
+    }
+  });
   next = gathered_.begin();
   for (const std::size_t line : factors_.skyline.lines) {
     for (std::size_t c = 0; c < dimension_; ++c, ++next) {

@@ -59,7 +59,7 @@ double total(const RealLanes& values) {
   return sum;
 }
 
-[[gnu::flatten]] TAPLOBE_VECTORISED Complex sum_products(const LineVector& a, const LineVector& b) {
+TAPLOBE_VECTORISED Complex sum_products(const LineVector& a, const LineVector& b) {
   Lanes sum;
   for (std::size_t i = 0; i < a.size(); ++i) {
     sum = add_product(sum, a[i], b[i]);
@@ -67,8 +67,7 @@ double total(const RealLanes& values) {
   return {total(sum.re), total(sum.im)};
 }
 
-[[gnu::flatten]] TAPLOBE_VECTORISED double sum_sizes(const LineVector& a, const LineVector& b,
-                                                     std::size_t packs) {
+TAPLOBE_VECTORISED double sum_sizes(const LineVector& a, const LineVector& b, std::size_t packs) {
   RealLanes sum{};
   for (std::size_t pack = 0; pack < packs; ++pack) {
     RealLanes of_a{};

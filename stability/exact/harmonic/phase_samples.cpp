@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "base/vector_width.h"
 #include "stability/exact/eigenvalues/split.h"
 
 namespace taplobe::exact {
@@ -51,10 +52,8 @@ template <typename Value>
   return bend * Split<float>{(later ? width : -width) / (4 * (width + other)), 0};
 }
 
-[[gnu::flatten]] TAPLOBE_VECTORISED Doubts judge_in_step(const Around& around,
-                                                         const std::vector<float>& steps,
-                                                         std::size_t turns, float margin,
-                                                         std::vector<std::uint32_t>& near) {
+Doubts judge_in_step(const Around& around, const std::vector<float>& steps, std::size_t turns,
+                     float margin, std::vector<std::uint32_t>& near) {
   const auto& [before, from, to, after] = around;
   Doubts doubts;
   near.assign(steps.size() / kCellsAtOnce, 0);
@@ -111,7 +110,10 @@ TAPLOBE_VECTORISED void add_times(const std::vector<float>& weights, float value
 
 Doubts judge_cells(const Around& around, const std::vector<float>& steps, std::size_t turns,
                    float margin, std::vector<std::uint32_t>& near) {
-  return judge_in_step(around, steps, turns, margin, near);
+  Doubts doubts;
+  with_widest_vectors(
+      [&](auto /*vectors*/) { doubts = judge_in_step(around, steps, turns, margin, near); });
+  return doubts;
 }
 
 std::complex<double> sag_of(const Around& around, std::size_t index) {
