@@ -214,6 +214,34 @@ char proven_decimal_mark(std::string_view cell) {
   return first == last && is_grouped(cell, cell[last]) ? '\0' : cell[last];
 }
 
+std::optional<NumberWithUnit> number_with_unit(std::string_view cell) {
+  const std::size_t first = cell.find_first_of(kDigits);
+  if (first > std::string_view("−.").size() || cell.size() > kLongestNumber) {
+    return std::nullopt;
+  }
+  std::size_t end = first;
+  while ((end = std::min(cell.find_first_not_of(kDigits, end), cell.size())) < cell.size()) {
+    const std::size_t next = cell.find_first_of(kDigits, end);
+    constexpr std::string_view kJoints[] = {".", ",",  "'",  "’", " ",  "\u00A0", "\u202F",
+                                            "e", "e+", "e-", "E", "E+", "E-"};
+    if (next == std::string::npos ||
+        std::ranges::count(kJoints, cell.substr(end, next - end)) == 0) {
+      break;
+    }
+    end = next;
+  }
+  NumberWithUnit parts{std::string(cell.substr(0, end)), trimmed(cell.substr(end))};
+  for (const std::string_view space : {"\u00A0", "\u202F"}) {
+    parts.unit.remove_prefix(parts.unit.starts_with(space) ? space.size() : 0);
+  }
+  std::ranges::replace(parts.number, ' ', '\'');
+  return cell_number(parts.number, '.') ? std::optional(parts) : std::nullopt;
+}
+
+bool reads_two_ways(std::string_view number) {
+  return number.find_first_of(".,") != std::string::npos && proven_decimal_mark(number) == 0;
+}
+
 std::optional<double> clock_seconds(std::string_view cell) {
   const std::size_t colon = cell.find(':');
   if (colon == std::string::npos || colon == 0 || cell.size() < colon + 6 ||

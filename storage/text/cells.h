@@ -54,6 +54,18 @@ std::optional<double> cell_number(std::string_view cell, char decimal_mark);
 /// The decimal mark that a cell's number proves; zero where it proves none.
 char proven_decimal_mark(std::string_view cell);
 
+/// A cell such as `98%`, `12.800 Hz` or `12 000 rpm`, taken apart.
+struct NumberWithUnit {
+  std::string number;     ///< For cell_number(); without the spaces that grouped its digits.
+  std::string_view unit;  ///< Whatever follows the number.
+};
+
+/// Empty unless the cell opens with a number.
+std::optional<NumberWithUnit> number_with_unit(std::string_view cell);
+
+/// Whether the number's only mark could part thousands as well as decimals, as in `12.000`.
+bool reads_two_ways(std::string_view number);
+
 /// Seconds since midnight in `13:05:07.25`, which a date may precede and a zone follow.
 std::optional<double> clock_seconds(std::string_view cell);
 

@@ -1,16 +1,14 @@
 #include "storage/text/decode.h"
 
-#include <iconv.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <cstdint>
-#include <memory>
 #include <optional>
 
 #include "base/error.h"
 #include "base/text.h"
+#include "storage/text/code_page.h"
 
 namespace taplobe {
 namespace {
@@ -46,37 +44,11 @@ const char* wide_encoding(std::string_view bytes) {
   return zeros[1] > zeros[0] ? "UTF-16LE" : "UTF-16BE";
 }
 
-/// Empty where the bytes are not valid in that encoding. A character cut off by the end is dropped.
-std::optional<std::string> converted(std::string_view bytes, const char* encoding) {
-  iconv_t opened = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(opened) == -1) {
-    return std::nullopt;
-  }
-  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
-  std::string text;
-  std::array<char, 1 << 14> block;
-  char* in = const_cast<char*>(bytes.data());  // iconv does not write to its input.
-  std::size_t in_left = bytes.size();
-  while (in_left > 0) {
-    char* out = block.data();
-    std::size_t out_left = block.size();
-    const bool stopped = iconv(opened, &in, &in_left, &out, &out_left) == SIZE_MAX;
-    const int cause = stopped ? errno : 0;
-    text.append(block.data(), out);
-    if (cause == EINVAL) {
-      break;
-    }
-    if (cause == EILSEQ) {
-      return std::nullopt;
-    }
-  }
-  return text;
-}
-
 /// How the bytes outside ASCII fall.
 struct Census {
   std::size_t utf8_characters = 0;
-  std::size_t stray_bytes = 0;  ///< Those that are no part of a UTF-8 character.
+  std::size_t stray_bytes = 0;     ///< Those that are no part of a UTF-8 character.
+  std::size_t strays_in_runs = 0;  ///< Pairs of an Asian code page often pass for UTF-8 in part.
 };
 
 Census census_of(std::string_view bytes) {
@@ -85,36 +57,16 @@ Census census_of(std::string_view bytes) {
        at = std::find_if(at, bytes.end(), is_high)) {
     const std::size_t length = utf8_length({at, bytes.end()});
     ++(length > 0 ? census.utf8_characters : census.stray_bytes);
+    census.strays_in_runs += length == 0 && at != bytes.begin() && is_high(at[-1]) ? 1 : 0;
     at += std::max<std::size_t>(length, 1);
   }
   return census;
 }
 
-/// The code page of text that is not UTF-8. Western text has its accents and signs one by one;
-/// Chinese and Japanese come in pairs of bytes, Cyrillic in runs from the top quarter. Digits and
-/// ASCII units are the same in all, so a wrong choice can only garble a name.
-const char* legacy_encoding(std::string_view bytes) {
-  std::size_t high = 0;
-  std::size_t in_runs = 0;
-  std::size_t top_quarter = 0;
-  std::size_t japanese_leads = 0;
-  for (std::size_t i = 0; i < bytes.size(); ++i) {
-    if (is_high(bytes[i])) {
-      const auto byte = static_cast<unsigned char>(bytes[i]);
-      const bool follows = i > 0 && is_high(bytes[i - 1]);
-      ++high;
-      in_runs += follows || (i + 1 < bytes.size() && is_high(bytes[i + 1])) ? 1 : 0;
-      top_quarter += byte >= 0xC0 ? 1 : 0;
-      japanese_leads += byte >= 0x81 && byte <= 0x83 ? 1 : 0;
-    }
-  }
-  if (5 * japanese_leads > high) {
-    return "CP932";
-  }
-  if (4 * in_runs < 3 * high) {
-    return "CP1252";
-  }
-  return 10 * top_quarter >= 9 * high && high >= 6 ? "CP1251" : "GB18030";
+/// Whether text is UTF-8 throughout, or but for a few bytes pasted in from elsewhere.
+bool is_mostly_utf8(std::string_view bytes, const Census& census) {
+  return bytes.starts_with(kUtf8Mark) ||
+         census.utf8_characters >= census.stray_bytes + 4 * census.strays_in_runs;
 }
 
 /// Every stray byte as its Windows-1252 character; with `keep_utf8`, valid UTF-8 stays as it is.
@@ -122,7 +74,8 @@ std::string from_western(std::string_view bytes, bool keep_utf8) {
   static const auto kUpperHalf = [] {
     std::array<std::string, 128> characters;
     for (std::size_t i = 0; i < characters.size(); ++i) {
-      characters[i] = converted(std::string(1, static_cast<char>(128 + i)), "CP1252").value_or("�");
+      characters[i] =
+          converted_text(std::string(1, static_cast<char>(128 + i)), "CP1252").value_or("�");
     }
     return characters;
   }();
@@ -142,7 +95,7 @@ std::string from_western(std::string_view bytes, bool keep_utf8) {
 
 std::string to_utf8(std::string_view bytes, const std::string& name) {
   if (const char* encoding = wide_encoding(bytes)) {
-    if (std::optional<std::string> text = converted(bytes, encoding)) {
+    if (std::optional<std::string> text = converted_text(bytes, encoding)) {
       return std::move(*text);
     }
     throw InputError(name + ": it opens as " + encoding +
@@ -152,11 +105,11 @@ std::string to_utf8(std::string_view bytes, const std::string& name) {
   if (census.stray_bytes == 0) {
     return std::string(bytes);
   }
-  if (bytes.starts_with(kUtf8Mark) || census.utf8_characters >= census.stray_bytes) {
+  if (is_mostly_utf8(bytes, census)) {
     return from_western(bytes, true);
   }
-  if (const char* encoding = legacy_encoding(bytes); encoding != "CP1252"sv) {
-    if (std::optional<std::string> text = converted(bytes, encoding)) {
+  if (const char* encoding = guess_code_page(bytes).encoding; encoding != "CP1252"sv) {
+    if (std::optional<std::string> text = converted_text(bytes, encoding)) {
       return std::move(*text);
     }
   }
@@ -193,6 +146,24 @@ std::string decode_text(std::string_view bytes, const std::string& name) {
   return text;
 }
 
+Findings encoding_findings(std::string_view bytes, const std::string& name) {
+  if (wide_encoding(bytes) != nullptr || is_mostly_utf8(bytes, census_of(bytes))) {
+    return {};
+  }
+  const CodePageGuess guess = guess_code_page(bytes);
+  if (guess.rival.empty()) {
+    return {};
+  }
+  return {
+      Finding::note("text_encoding",
+                    fmt::format("it does not state its encoding. Its words are read as {} "
+                                "({}), but {} would also fit. The numbers are the same in both.",
+                                guess.language, guess.encoding,
+                                guess.rival == guess.language ? "another code page" : guess.rival),
+                    "If names or notes look garbled, save the file as UTF-8.")
+          .about(name)};
+}
+
 bool is_decoded(std::string_view bytes) {
   return wide_encoding(bytes) == nullptr && !bytes.starts_with(kUtf8Mark) &&
          !bytes.ends_with(kDosEnd) && !bytes.ends_with('\0') &&
@@ -202,7 +173,7 @@ bool is_decoded(std::string_view bytes) {
 bool looks_like_text(std::string_view bytes) {
   std::string sample(bytes.substr(0, kSniffedBytes));
   if (const char* encoding = wide_encoding(bytes)) {
-    sample = converted(sample, encoding).value_or(std::string(kSniffedBytes, '\1'));
+    sample = converted_text(sample, encoding).value_or(std::string(kSniffedBytes, '\1'));
   }
   sample.erase(sample.find_last_not_of('\0') + 1);
   const auto controls = std::ranges::count_if(sample, [](char byte) {

@@ -3,11 +3,16 @@
 #include <string>
 #include <string_view>
 
+#include "base/finding.h"
+
 namespace taplobe {
 
 /// A text file's bytes as UTF-8 with LF line ends, whatever byte-order mark, UTF-16 form or legacy
 /// code page it was saved in. `name` is used in messages.
 std::string decode_text(std::string_view bytes, const std::string& name);
+
+/// A note where the bytes fit two legacy code pages about equally well.
+Findings encoding_findings(std::string_view bytes, const std::string& name);
 
 /// Whether decode_text() would change nothing, which spares a large file its copy.
 bool is_decoded(std::string_view bytes);

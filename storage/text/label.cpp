@@ -11,6 +11,12 @@ namespace {
 using namespace dimension;
 
 constexpr std::size_t kLongestLabel = 200;
+constexpr Dimension kRecorded[] = {kTime,         kFrequency,         kForce,
+                                   kAcceleration, kVelocity,          kLength,
+                                   kVoltage,      kPressure,          kAngle,
+                                   kSpindleSpeed, kVelocity / kForce, kAcceleration / kForce,
+                                   kCompliance,   kVoltage / kForce,  kStiffness,
+                                   kMass};
 
 std::string replaced(std::string text, std::string_view from, std::string_view to) {
   for (std::size_t at = text.find(from); at != std::string::npos;
@@ -54,17 +60,24 @@ std::string bare_name(std::string_view text) {
 }  // namespace
 
 bool is_unit(std::string_view text) {
-  constexpr Dimension kRecorded[] = {kTime,         kFrequency,         kForce,
-                                     kAcceleration, kVelocity,          kLength,
-                                     kVoltage,      kPressure,          kAngle,
-                                     kSpindleSpeed, kVelocity / kForce, kAcceleration / kForce,
-                                     kCompliance,   kVoltage / kForce,  kStiffness,
-                                     kMass};
   const std::string lower = lower_case(text);
   return lower == "v/v" || lower == "%" || lower == "db" || lower.starts_with("db ") ||
          std::ranges::any_of(kRecorded, [&](const Dimension& dimension) {
            return unit_scale(text, dimension).has_value();
          });
+}
+
+std::optional<double> unit_ratio(std::string_view from, std::string_view to) {
+  if (from == to) {
+    return 1;
+  }
+  for (const Dimension& dimension : kRecorded) {
+    const std::optional<double> top = unit_scale(from, dimension);
+    if (const std::optional<double> bottom = top ? unit_scale(to, dimension) : std::nullopt) {
+      return *top / *bottom;
+    }
+  }
+  return std::nullopt;
 }
 
 std::string_view unbracketed(std::string_view text) {

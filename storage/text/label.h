@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,6 +20,9 @@ Label split_label(std::string_view heading);
 
 /// Whether the text is a unit of something that machine tests record.
 bool is_unit(std::string_view text);
+
+/// How many of the unit `to` make one `from`; empty unless both measure the same thing.
+std::optional<double> unit_ratio(std::string_view from, std::string_view to);
 
 /// The text without the brackets around it, if any.
 std::string_view unbracketed(std::string_view text);

@@ -29,14 +29,14 @@ bool has_name(std::string_view heading, const std::vector<std::string>& names) {
 }
 
 struct HeadingRow {
-  std::string_view text;  ///< The whole sheet.
   char separator = ',';
   std::size_t line = 0;
   std::ptrdiff_t known = 0;
 };
 
-void find_headings(std::string_view text, const std::string& name,
-                   const std::vector<std::string>& known_names, HeadingRow& best) {
+HeadingRow find_headings(std::string_view text, const std::string& name,
+                         const std::vector<std::string>& known_names) {
+  HeadingRow best;
   for (const char separator : {'\t', ';', ',', '|', kBlankSeparator}) {
     Lines lines(text, name);
     while (lines.number() < kHeadingSearchLines && !lines.rest().empty()) {
@@ -47,10 +47,11 @@ void find_headings(std::string_view text, const std::string& name,
       });
       // Any sentence falls into words, so blanks are the last resort.
       if (known > best.known && (separator != kBlankSeparator || best.known < 2)) {
-        best = {text, separator, lines.number(), known};
+        best = {separator, lines.number(), known};
       }
     }
   }
+  return best;
 }
 
 std::string as_typed(std::string_view cell) {
@@ -67,37 +68,75 @@ bool holds_only_units(const std::vector<std::string>& cells) {
   });
 }
 
+std::vector<Worksheet> sheets_in(std::string_view bytes, const std::string& name) {
+  return is_zip(bytes) ? read_workbook(bytes, name)
+                       : std::vector<Worksheet>{{"", decode_text(bytes, name)}};
+}
+
+[[noreturn]] void refuse_without_headings(const std::string& name,
+                                          const std::vector<std::string>& known_names) {
+  throw InputError(
+      fmt::format("{}: no row holds headings such as {}. Add a row of headings, and "
+                  "save the table as CSV or xlsx.",
+                  name, word_list(known_names, "or")));
+}
+
 }  // namespace
 
 NamedTable::NamedTable(std::string_view bytes, std::string name,
-                       const std::vector<std::string>& known_names)
-    : name_(std::move(name)) {
-  const std::vector<Worksheet> sheets =
-      is_zip(bytes) ? read_workbook(bytes, name_)
-                    : std::vector<Worksheet>{{"", decode_text(bytes, name_)}};
-  HeadingRow found;
+                       const std::vector<std::string>& known_names) {
+  const std::vector<Worksheet> sheets = sheets_in(bytes, name);
+  HeadingRow best;
+  const Worksheet* chosen = nullptr;
   for (const Worksheet& sheet : sheets) {
-    find_headings(sheet.text, name_, known_names, found);
+    if (const HeadingRow found = find_headings(sheet.text, name, known_names);
+        found.known > best.known) {
+      best = found;
+      chosen = &sheet;
+    }
   }
-  if (found.known == 0) {
-    throw InputError(
-        fmt::format("{}: no row holds headings such as {}. Add a row of headings, and "
-                    "save the table as CSV or xlsx.",
-                    name_, word_list(known_names, "or")));
+  if (chosen == nullptr) {
+    refuse_without_headings(name, known_names);
   }
-  Lines lines(found.text, name_);
+  *this = NamedTable(*chosen, std::move(name), best.separator, best.line);
+}
+
+NamedSheets NamedTable::of_every_sheet(std::string_view bytes, const std::string& name,
+                                       const std::vector<std::string>& known_names) {
+  NamedSheets all{.findings = is_zip(bytes) ? Findings() : encoding_findings(bytes, name)};
+  const std::vector<Worksheet> sheets = sheets_in(bytes, name);
+  for (const Worksheet& sheet : sheets) {
+    const std::string place =
+        sheets.size() > 1 ? fmt::format("{}, sheet {}", name, in_quotes(sheet.name)) : name;
+    const HeadingRow found = find_headings(sheet.text, place, known_names);
+    if (found.known > 0 && !sheet.hidden) {
+      all.tables.push_back(NamedTable(sheet, place, found.separator, found.line));
+    } else if (!trimmed(sheet.text).empty()) {
+      all.passed_over.push_back(sheet.name);
+    }
+  }
+  if (all.tables.empty()) {
+    refuse_without_headings(name, known_names);
+  }
+  return all;
+}
+
+NamedTable::NamedTable(const Worksheet& sheet, std::string name, char separator,
+                       std::size_t heading_line)
+    : name_(std::move(name)), separator_(separator) {
+  Lines lines(sheet.text, name_);
   int commas = 0;
-  while (const std::optional<std::string_view> line = lines.next_row(found.separator)) {
+  while (const std::optional<std::string_view> line = lines.next_row(separator)) {
     Row row{lines.number()};
-    for (const std::string_view cell : split_cells(*line, found.separator)) {
+    for (const std::string_view cell : split_cells(*line, separator)) {
       row.cells.push_back(as_typed(cell));
     }
     while (!row.cells.empty() && row.cells.back().empty()) {
       row.cells.pop_back();
     }
-    if (row.line == found.line) {
+    if (row.line == heading_line) {
       headings_ = std::move(row.cells);
-    } else if (row.line < found.line || row.cells.empty() || is_comment(*line) ||
+    } else if (row.line < heading_line || row.cells.empty() || is_comment(*line) ||
                row.cells == headings_) {
       continue;
     } else if (rows_.empty() && holds_only_units(row.cells)) {
@@ -111,7 +150,10 @@ NamedTable::NamedTable(std::string_view bytes, std::string name,
     } else {
       row.cells.resize(std::min(row.cells.size(), headings_.size()));
       for (const std::string& cell : row.cells) {
-        const char mark = cell_number(cell, '.') ? proven_decimal_mark(cell) : '\0';
+        const std::optional<NumberWithUnit> parts = number_with_unit(cell);
+        const char mark = parts && (parts->unit.empty() || is_unit(parts->unit))
+                              ? proven_decimal_mark(parts->number)
+                              : '\0';
         commas += mark == ',' ? 1 : mark == '.' ? -1 : 0;
       }
       rows_.push_back(std::move(row));
@@ -120,11 +162,19 @@ NamedTable::NamedTable(std::string_view bytes, std::string name,
   decimal_mark_ = commas > 0 ? ',' : commas < 0 ? '.' : '\0';
 }
 
+std::vector<std::size_t> NamedTable::columns(const std::vector<std::string>& names) const {
+  std::vector<std::size_t> found;
+  for (std::size_t i = 0; i < headings_.size(); ++i) {
+    if (has_name(headings_[i], names)) {
+      found.push_back(i);
+    }
+  }
+  return found;
+}
+
 std::optional<std::size_t> NamedTable::column(const std::vector<std::string>& names) const {
-  const auto found = std::ranges::find_if(
-      headings_, [&](const std::string& heading) { return has_name(heading, names); });
-  return found == headings_.end() ? std::nullopt
-                                  : std::optional<std::size_t>(found - headings_.begin());
+  const std::vector<std::size_t> found = columns(names);
+  return found.empty() ? std::nullopt : std::optional(found.front());
 }
 
 std::string_view NamedTable::text(std::size_t row, std::size_t column) const {
@@ -133,21 +183,44 @@ std::string_view NamedTable::text(std::size_t row, std::size_t column) const {
 }
 
 std::optional<double> NamedTable::quantity(std::size_t row, std::size_t column,
-                                           const Dimension& dimension) const {
+                                           const Dimension& dimension,
+                                           const Plausible& plausible) const {
   const std::string_view cell = text(row, column);
   if (cell.empty()) {
     return std::nullopt;
   }
   const std::string unit = split_label(headings_.at(column)).unit;
-  const std::optional<double> number = cell_number(cell, decimal_mark_);
-  const bool doubtful =
-      decimal_mark_ == 0 && proven_decimal_mark(cell) == 0 && cell.find(',') != std::string::npos;
-  std::string typed = number && !doubtful ? fmt::format("{}", *number) : std::string(cell);
-  if (typed.back() >= '0' && typed.back() <= '9' && !unit.empty()) {
-    typed += " " + unit;
-  }
-  try {
+  const std::optional<NumberWithUnit> parts = number_with_unit(cell);
+  const auto read_with = [&](char mark) {
+    const std::optional<double> number = cell_number(parts ? parts->number : cell, mark);
+    const std::string_view rest = parts ? cell.substr(parts->number.size()) : "";
+    std::string typed = number ? fmt::format("{}{}", *number, rest) : std::string(cell);
+    if (const bool bare = parts ? parts->unit.find_first_not_of("0123456789/") == std::string::npos
+                                : typed.back() >= '0' && typed.back() <= '9';
+        bare && !unit.empty()) {
+      typed += " " + unit;
+    }
     return parse_quantity(typed, dimension);
+  };
+  try {
+    if (decimal_mark_ != 0 || !parts || !reads_two_ways(parts->number)) {
+      return read_with(decimal_mark_);
+    }
+    const double by_point = read_with('.');
+    const double by_comma = read_with(',');
+    const auto fits = [&](double x) { return plausible.least <= x && x <= plausible.most; };
+    if (fits(by_point) != fits(by_comma)) {
+      return fits(by_point) ? by_point : by_comma;
+    }
+    // Semicolons part the cells where the comma is the decimal mark, so a point is in doubt too.
+    const std::size_t mark = parts->number.find_first_of(".,");
+    if (parts->number[mark] == '.' && separator_ != ';') {
+      return by_point;
+    }
+    throw InputError(
+        fmt::format("the {0} in {1} could mean {2}.{3}0 or {2}{3}. Write one of those.",
+                    parts->number[mark] == '.' ? "point" : "comma", in_quotes(cell),
+                    parts->number.substr(0, mark), parts->number.substr(mark + 1)));
   } catch (const InputError& error) {
     throw InputError(place(row, column) + ": " + error.what());
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <set>
 #include <utility>
 
 #include "base/text.h"
@@ -63,6 +64,36 @@ class TableReader {
     return layout_.shape[column] == 'c'
                ? clock_seconds(cells_[column])
                : cell_number(cells_[column], layout_.decimal_marks[column]);
+  }
+
+  /// The cell's parts, if it is a number with a unit after it.
+  std::optional<NumberWithUnit> with_own_unit(std::size_t column) const {
+    std::optional<NumberWithUnit> parts =
+        is_empty(column) ? std::nullopt : number_with_unit(cells_[column]);
+    return parts && (unit_ratios_.contains({column, parts->unit}) || is_unit(parts->unit))
+               ? parts
+               : std::nullopt;
+  }
+
+  /// Such a cell's value in the column's unit, which the first cell gives if the heading does not.
+  std::optional<double> converted_value(NumberColumn& column, std::size_t index) {
+    const std::optional<NumberWithUnit> parts = with_own_unit(index);
+    if (!parts) {
+      return std::nullopt;
+    }
+    const auto [ratio, first] = unit_ratios_.try_emplace({index, parts->unit});
+    if (first) {
+      const bool unstated = !is_unit(column.label.unit);
+      if (unstated && parts->unit != "%" &&
+          std::ranges::none_of(column.values, [](double x) { return std::abs(x) > 0; })) {
+        column.label.unit = parts->unit;
+        units_from_cells_.insert(index);
+      }
+      ratio->second =
+          unstated && parts->unit == "%" ? 0.01 : unit_ratio(parts->unit, column.label.unit);
+    }
+    const std::optional<double> number = cell_number(parts->number, layout_.decimal_marks[index]);
+    return number && ratio->second ? std::optional(*number * *ratio->second) : std::nullopt;
   }
 
   bool is_empty(std::size_t column) const {
@@ -158,11 +189,13 @@ class TableReader {
     }
     tables_.push_back(std::move(table));
     rows_ = 0;
+    unit_ratios_.clear();
+    units_from_cells_.clear();
   }
 
   bool add_row() {
     const std::optional<double> key = value(key_column_);
-    if (!holds_numbers(key.has_value())) {
+    if (!holds_numbers(key || with_own_unit(key_column_))) {
       return false;
     }
     if (tables_.empty() || !words_.empty()) {
@@ -204,15 +237,18 @@ class TableReader {
   /// A logger that was stopped leaves a last row with cells missing, or with half a number.
   bool is_cut_short() const {
     const std::size_t last = layout_.shape.size() - 1;
-    return !value(last) && !tables_.back().columns[last].values.empty() &&
+    return !value(last) && !with_own_unit(last) && !tables_.back().columns[last].values.empty() &&
            std::isfinite(tables_.back().columns[last].values.back());
   }
 
   void add_cell(NumberColumn& column, std::size_t index, std::optional<double> number) {
-    if (!number && !is_empty(index) && column.fault.empty()) {
-      column.fault =
-          fmt::format("{}, line {}, column {}: {} is not a number. Mend or remove that row.", name_,
-                      lines_.number(), index + 1, in_quotes(cells_[index]));
+    const bool lacks_unit = number && *number != 0 && units_from_cells_.contains(index);
+    number = number ? number : converted_value(column, index);
+    if ((lacks_unit || (!number && !is_empty(index))) && column.fault.empty()) {
+      column.fault = fmt::format(
+          "{}, line {}, column {}: {} is not {}. Mend or remove that row.", name_, lines_.number(),
+          index + 1, in_quotes(cells_[index]),
+          lacks_unit || with_own_unit(index) ? "in the unit of its column" : "a number");
     }
     if (number && layout_.shape[index] == 'c' && rows_ > 0 && std::isfinite(column.values.back())) {
       *number += kDay * std::round((column.values.back() - *number) / kDay);  // Past midnight.
@@ -233,6 +269,8 @@ class TableReader {
   std::size_t words_line_ = 0;
   std::size_t rows_ = 0;
   std::size_t last_line_ = 0;
+  std::map<std::pair<std::size_t, std::string_view>, std::optional<double>> unit_ratios_;
+  std::set<std::size_t> units_from_cells_;  ///< The columns whose heading has no unit.
 };
 
 }  // namespace

@@ -42,6 +42,22 @@ double weight_of(const SampleRow& row) {
   return weight;
 }
 
+/// The cell's kind, as in Layout::shape. A number loses the unit that follows it.
+char kind_of(std::string_view& cell) {
+  if (cell.empty() || cell_number(cell, '.')) {
+    return cell.empty() ? '-' : 'n';
+  }
+  if (clock_seconds(cell)) {
+    return 'c';
+  }
+  const std::optional<NumberWithUnit> parts = number_with_unit(cell);
+  if (!parts || parts->unit.find_first_of(",;\t") != std::string::npos || !is_unit(parts->unit)) {
+    return 't';
+  }
+  cell = cell.substr(0, parts->number.size());
+  return 'n';
+}
+
 std::vector<SampleRow> sample_rows(std::string_view text, const std::string& name, char separator) {
   std::vector<SampleRow> rows;
   Lines lines(text, name);
@@ -53,11 +69,8 @@ std::vector<SampleRow> sample_rows(std::string_view text, const std::string& nam
       break;
     }
     row.cells = split_cells(is_comment(*line) ? "" : *line, separator);
-    for (const std::string_view cell : row.cells) {
-      row.shape += cell.empty()             ? '-'
-                   : cell_number(cell, '.') ? 'n'
-                   : clock_seconds(cell)    ? 'c'
-                                            : 't';
+    for (std::string_view& cell : row.cells) {
+      row.shape += kind_of(cell);
     }
     row.weight = weight_of(row);
     if (row.shape.find_first_not_of('-') != std::string::npos) {

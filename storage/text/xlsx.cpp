@@ -10,6 +10,8 @@
 #include <pugixml.hpp>
 
 #include "base/error.h"
+#include "base/units.h"
+#include "storage/text/cell_format.h"
 #include "storage/text/limits.h"
 
 namespace taplobe {
@@ -70,6 +72,8 @@ class Workbook {
         strings_.push_back(string_cell(item));
       }
     }
+    read_formats();
+    from_1904_ = child(book.document_element(), "workbookPr").attribute("date1904").as_bool();
     std::map<std::string, std::string> paths;
     for (const pugi::xml_node relation : relations.document_element()) {
       const std::string target = relation.attribute("Target").value();
@@ -81,7 +85,8 @@ class Workbook {
       const pugi::xml_attribute id =
           sheet.find_attribute([](pugi::xml_attribute a) { return local_name(a.name()) == "id"; });
       if (pugi::xml_document cells; load(paths[id.value()], cells)) {
-        sheets.push_back({sheet.attribute("name").value(), text_of(cells.document_element())});
+        sheets.push_back({sheet.attribute("name").value(), text_of(cells.document_element()),
+                          sheet.attribute("state").as_string("visible") != std::string("visible")});
       }
       if (sheets.size() > kMaxColumns) {
         fail(fmt::format("it has more than the limit of {} sheets. Split it.", kMaxColumns));
@@ -124,6 +129,22 @@ class Workbook {
     return true;
   }
 
+  void read_formats() {
+    pugi::xml_document styles;
+    if (!load("xl/styles.xml", styles)) {
+      return;
+    }
+    std::map<unsigned, CellFormat> custom;
+    for (const pugi::xml_node format : child(styles.document_element(), "numFmts")) {
+      custom[format.attribute("numFmtId").as_uint()] =
+          CellFormat(format.attribute("formatCode").value());
+    }
+    for (const pugi::xml_node style : children(child(styles.document_element(), "cellXfs"), "xf")) {
+      const unsigned id = style.attribute("numFmtId").as_uint();
+      formats_.push_back(custom.contains(id) ? custom[id] : CellFormat::built_in(id));
+    }
+  }
+
   std::string cell_text(pugi::xml_node cell) const {
     const std::string_view type = cell.attribute("t").value();
     const pugi::xml_text value = child(cell, "v").text();
@@ -132,9 +153,13 @@ class Workbook {
       text = value.as_ullong() < strings_.size() ? strings_[value.as_ullong()] : "";
     } else if (type == "b") {
       text = value.as_bool() ? "true" : "false";
-    } else if ((type.empty() || type == "n") && text.size() > 4 && text[text.size() - 4] == '.') {
-      text += '0';  // 1.234 could be read as thousands beside text with decimal commas.
-      text.resize(text.find_first_of("eE") == std::string::npos ? text.size() : text.size() - 1);
+    } else if (type.empty() || type == "n") {
+      const std::size_t style = cell.attribute("s").as_ullong();
+      const std::optional<double> stored = style < formats_.size() && !formats_[style].is_plain()
+                                               ? parse_number(text)
+                                               : std::nullopt;
+      text =
+          stored ? formats_[style].shown(*stored, from_1904_) : ungrouped_digits(std::move(text));
     }
     std::ranges::replace_if(
         text, [](char c) { return c == '\t' || c == '\n' || c == '\r'; }, ' ');
@@ -180,6 +205,8 @@ class Workbook {
   std::size_t bytes_left_;
   std::unique_ptr<zip_t, void (*)(zip_t*)> archive_{nullptr, zip_discard};
   std::vector<std::string> strings_;
+  std::vector<CellFormat> formats_;  ///< By the number of a cell's style.
+  bool from_1904_ = false;
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "storage/text/cell_format.h"
 #include "storage/text/cells.h"
 #include "storage/text/csv_writer.h"
 #include "storage/text/decode.h"
@@ -37,6 +38,107 @@ TEST(Decode, GivesUtf8WithPlainLineEnds) {
     EXPECT_FALSE(is_decoded(bytes));
   }
   EXPECT_EQ(decode_text(test::sample_bytes("decode/utf16.txt"), "file"), "Kraft µ\n1\n");
+}
+
+TEST(Decode, TellsLegacyCodePagesApart) {
+  const std::pair<std::string, std::string> cases[] = {
+      {"\xBC\xD2\xC0\xBD"
+       " \xBD\xC9\xC7\xD4",
+       "소음 심함"},
+      {"\xC3\xA4\xC5\xCD"
+       " \xB9\xDF\xBB\xFD"
+       ",\xC8\xFB",
+       "채터 발생,힘"},
+      {"\xC6\xB5\xC2\xCA"
+       " (Hz),\xC6\xB5\xC2\xCA"
+       " (Hz),\xC6\xB5\xC2\xCA"
+       " (Hz),\xC6\xB5\xC2\xCA"
+       " (Hz)",
+       "频率 (Hz),频率 (Hz),频率 (Hz),频率 (Hz)"},
+      {"Phase (\xA1\xE3"
+       ")",
+       "Phase (°)"},
+      {"\x8E\x9E\x8A\xD4"
+       ",\x89\xC1\x91\xAC\x93"
+       "x",
+       "時間,加速度"},
+      {"\x82\xD1\x82\xD1\x82\xE8", "びびり"},
+      {"\xAE\xC9\xB6\xA1"
+       ",\xC0"
+       "W\xB2"
+       "v,\xAE\xB6\xB0\xCA",
+       "時間,頻率,振動"},
+      {"Si\xB3"
+       "a, pr\xEA"
+       "dko\x9C\xE6",
+       "Siła, prędkość"},
+      {"\xF8"
+       "ezn\xE1"
+       " s\xED"
+       "la, m\xEC\xF8"
+       "en\xED",
+       "řezná síla, měření"},
+      {"Gr\x94\xE1"
+       "e \xE6"
+       "m/N m/s\xFD",
+       "Größe µm/N m/s²"},
+      {"Fr\x8E"
+       "quence, acc\x8E"
+       "l\x8E"
+       "ration",
+       "Fréquence, accélération"},
+      {"tr\xE8"
+       "s \xE9"
+       "lev\xE9",
+       "très élevé"},
+      {"S\xFD"
+       "cakl\xFD"
+       "k, i\xFE"
+       "lem",
+       "Sıcaklık, işlem"},
+  };
+  for (const auto& [bytes, text] : cases) {
+    EXPECT_EQ(decode_text(bytes, "file"), text);
+  }
+  EXPECT_THAT(encoding_findings("\xC1\xA6 (N)", "file"), ElementsAre(Says("Korean")));
+  EXPECT_TRUE(encoding_findings("Gr\xF6\xDF"
+                                "e (\xB5m), m/s\xB2",
+                                "file")
+                  .empty());
+}
+
+TEST(CellFormat, ANumberIsReadAsItIsShown) {
+  const std::tuple<const char*, double, const char*> cases[] = {
+      {"yyyy\\-mm\\-dd;@", 45720, "2025-03-04"},
+      {"[$-F800]dddd, mmmm dd", 45720.4, "2025-03-04"},
+      {"d/m/yy h:mm", 45720.75, "2025-03-04 18:00:00"},
+      {"hh:mm:ss.000", 0.5 + 0.0001 / 86400, "12:00:00.0001"},
+      {"ss.000", 0.25 / 86400, "0.25 s"},
+      {"[h]:mm", 1.5, "129600 s"},
+      {"0.0%", 0.98, "98 %"},
+      {"0\"%\"", 98, "98 %"},
+      {"0.00\\ \"mm\"", 1.234, "1.2340 mm"},
+      {"#,##0.0,", 1500, "1.5"},
+      {"0.0,\"k\"", 1500, "1500"},
+      {"[Red]0.00E+00", 2.5, "2.5"},
+      {"General", 2.5, "2.5"}};
+  for (const auto& [code, stored, shown] : cases) {
+    EXPECT_EQ(CellFormat(code).shown(stored, false), shown) << code;
+  }
+  EXPECT_EQ(CellFormat::built_in(14).shown(44258, true), "2025-03-04");
+}
+
+TEST(NamedTable, GroupedDigitsAreSettledOrRefused) {
+  const auto speed = [](const char* text, Plausible plausible = {}) {
+    const NamedSheets sheets = NamedTable::of_every_sheet(text, "cuts", {"rpm"});
+    return 60 * sheets.tables.at(0).quantity(0, 0, dimension::kSpindleSpeed, plausible).value();
+  };
+  EXPECT_DOUBLE_EQ(speed("rpm;ap\n12.000;3\n", {.least = 1}), 12000);
+  EXPECT_DOUBLE_EQ(speed("rpm;ap\n12.000 rpm;3,5 mm\n"), 12000);
+  EXPECT_DOUBLE_EQ(speed("rpm,ap\n12 000,3\n"), 12000);
+  EXPECT_DOUBLE_EQ(speed("rpm,ap\n\"12,000\",3.5\n"), 12000);
+  EXPECT_DOUBLE_EQ(speed("rpm,ap\n120.500,3\n"), 120.5);
+  EXPECT_THROW(speed("rpm;ap\n12.000;3\n"), InputError);
 }
 
 TEST(Cells, NumbersAreReadAsPeopleWriteThem) {
@@ -147,6 +249,7 @@ TEST(TextTable, EveryDialectGivesTheSameRecording) {
       ",t (s),F (N),a (m/s2)\n0,0,0.5,-1.25\n1,0.001,1500.5,2\n2,0.002,0,3.5\n3,0.003,-2,0",
       "Sample rate: 1 kHz\nF (N),a (m/s2)\n0.5,-1.25\n1500.5,2\n0,3.5\n-2,0\n",
       clocked,
+      "t,F,a\n0 ms,0.5 N,-1.25 m/s2\n1 ms,1500.5 N,2 m/s2\n2 ms,0,3.5 m/s2\n3ms,-0.002 kN,0\n",
       tap + "0.004,1"};
   for (const std::string& text : dialects) {
     SCOPED_TRACE(text);
@@ -205,7 +308,7 @@ TEST(TextTable, RefusalsNameThePlaceAndTheMend) {
 TEST(TextTable, AFirstRowThatIsLeftOutIsNamed) {
   EXPECT_THAT(read_contents(kTapHeading + "about 0,1,2\n" + kTapRows, "tap").findings,
               ElementsAre(Says("line 2")));
-  EXPECT_THAT(refusal_of(kTapHeading + "0 s,1,2\n1 s,3,1\n2 s,1,5\n"),
+  EXPECT_THAT(refusal_of(kTapHeading + "0 ticks,1,2\n1 ticks,3,1\n2 ticks,1,5\n"),
               HasSubstr("not a plain number"));
 }
 
