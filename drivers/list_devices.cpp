@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <fstream>
 
-#include "drivers/audio/sound_stream.h"
+#include "drivers/audio/alsa.h"
+#include "drivers/audio/find_sound.h"
 #include "drivers/dataq/messages.h"
 #include "drivers/digiducer.h"
 #include "drivers/open_device.h"
@@ -61,7 +62,7 @@ AttachedDevice described(const fs::path& usb) {
 
 std::string note_on(const SoundDevice& device) {
   std::string note =
-      device.system == SoundSystem::alsa ? "system = \"alsa\"" : "system = \"pulse\"";
+      device.system() == SoundSystem::alsa ? "system = \"alsa\"" : "system = \"pulse\"";
   try {
     if (const auto calibration = digiducer_from_name(device.name)) {
       note += fmt::format("; calibrated{}, full scale {:.4g} and {:.4g} {}",
@@ -72,7 +73,32 @@ std::string note_on(const SoundDevice& device) {
   } catch (const InputError& error) {
     note += fmt::format(". {}", error.what());
   }
-  return note;
+  if (device.route == SoundRoute::alsa_default) {
+    note += "; it may resample and mix, so do not measure with it";
+  }
+  return device.obstacle.empty() ? note : note + ". " + device.obstacle;
+}
+
+/// An input and an output of one name make one entry.
+std::vector<AttachedDevice> list_sound_devices(SoundSystem system, const std::stop_token& stop) {
+  std::vector<AttachedDevice> entries;
+  for (const SoundFlow flow : {SoundFlow::input, SoundFlow::output}) {
+    std::vector<SoundDevice> devices = sound_devices(system, flow, stop);
+    if (const auto device =
+            system == SoundSystem::alsa ? alsa::default_device(flow) : std::nullopt) {
+      devices.push_back(*device);
+    }
+    for (const SoundDevice& device : devices) {
+      auto entry = std::ranges::find(entries, device.name, &AttachedDevice::name);
+      if (entry == entries.end()) {
+        entry = entries.insert(entry,
+                               {.driver = "audio", .name = device.name, .note = note_on(device)});
+      }
+      (flow == SoundFlow::input ? entry->inputs : entry->outputs) =
+          static_cast<int>(device.channels);
+    }
+  }
+  return entries;
 }
 
 }  // namespace
@@ -100,17 +126,20 @@ std::vector<AttachedDevice> list_usb_devices(const fs::path& root) {
   return devices;
 }
 
-DeviceList list_devices() {
+DeviceList list_devices(const std::stop_token& stop) {
   DeviceList list{list_usb_devices("/")};
-  for (const SoundSystem system : {SoundSystem::alsa, SoundSystem::pulse}) {
-    for (const SoundDevice& device : sound_devices(system)) {
-      list.devices.push_back({.driver = "audio",
-                              .name = device.name,
-                              .inputs = static_cast<int>(device.inputs),
-                              .outputs = static_cast<int>(device.outputs),
-                              .note = note_on(device)});
-    }
+  std::vector<AttachedDevice> sound;
+  try {
+    // The server first: ALSA's default may lead to it, and waits far longer for one that hangs.
+    const std::vector<AttachedDevice> served = list_sound_devices(SoundSystem::pulse, stop);
+    sound = list_sound_devices(SoundSystem::alsa, stop);
+    sound.insert(sound.end(), served.begin(), served.end());
+  } catch (const IoError&) {
+    list.findings.push_back(Finding::note(
+        "sound_server_hangs", "The sound server does not answer, so no sound device is listed.",
+        "Restart it."));
   }
+  list.devices.insert(list.devices.end(), sound.begin(), sound.end());
   return list;
 }
 

@@ -31,7 +31,7 @@ std::unique_ptr<Device> open_device(const DeviceSettings& settings, std::stop_to
     return open_frames(*frames);
   }
   if (const auto* audio = std::get_if<AudioSettings>(&settings)) {
-    return open_audio(*audio);
+    return open_audio(*audio, stop);
   }
   return open_simulated(std::get<SimulatedMachine>(settings));
 }

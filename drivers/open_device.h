@@ -17,7 +17,7 @@ namespace taplobe {
 std::unique_ptr<Device> open_device(const DeviceSettings& settings, std::stop_token stop = {});
 
 /// A sound output as a shaker's drive; the signal goes to its first two channels.
-std::unique_ptr<Drive> open_sound_output(const SoundPort& port);
+std::unique_ptr<Drive> open_sound_output(const SoundPort& port, const std::stop_token& stop = {});
 
 /// `device`, with `drive` as its shaker output.
 std::unique_ptr<Device> with_drive(std::unique_ptr<Device> device, std::unique_ptr<Drive> drive);
@@ -40,7 +40,7 @@ struct DeviceList {
 std::vector<AttachedDevice> list_usb_devices(const std::filesystem::path& root);
 
 /// Those and the sound devices. Nothing is sent to a port or to the network.
-DeviceList list_devices();
+DeviceList list_devices(const std::stop_token& stop = {});
 
 /// Asks one address, which may be a broadcast address, for Ethernet DATAQ units.
 DeviceList discover_dataq(const UdpLink& address);

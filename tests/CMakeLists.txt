@@ -12,6 +12,12 @@ target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}
                                         PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(test_support PUBLIC taplobe::stability Eigen3::Eigen fmt::fmt Threads::Threads)
 
+# Libraries that stand in for hardware, or for another library's habits.
+pkg_check_modules(alsa REQUIRED IMPORTED_TARGET alsa)
+add_library(early_thread MODULE support/preloaded/early_thread.cpp)
+add_library(mock_cards SHARED support/preloaded/mock_cards.cpp)
+target_link_libraries(mock_cards PRIVATE PkgConfig::alsa)
+
 # These need seconds of a real-time stream with no gap, which a busy machine cannot promise.
 set(unbroken_streams "Routes/Hardware.AShaker*")
 
@@ -21,6 +27,9 @@ foreach(folder base drivers acquisition fitting stability storage workstation)
   add_executable(${folder}_tests ${sources})
   taplobe_unite(${folder}_tests)
   target_compile_options(${folder}_tests PRIVATE -O0)
+  if(folder STREQUAL drivers)
+    target_link_libraries(drivers_tests PRIVATE mock_cards)  # Ahead of ALSA, to take its place.
+  endif()
   target_link_libraries(${folder}_tests PRIVATE
     test_support taplobe::${folder} GTest::gmock GTest::gtest_main rapidcheck Boost::headers)
   gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
@@ -34,7 +43,7 @@ foreach(folder base drivers acquisition fitting stability storage workstation)
     target_compile_options(stability_tests PRIVATE -Wno-psabi)  # As for the vectors of lanes.h.
   elseif(folder STREQUAL workstation)
     target_link_libraries(workstation_tests PRIVATE taplobe_shared)
-    add_dependencies(workstation_tests taplobe)
+    add_dependencies(workstation_tests taplobe early_thread)
   endif()
 endforeach()
 

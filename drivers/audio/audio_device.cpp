@@ -3,11 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <condition_variable>
 #include <mutex>
+#include <thread>
 #include <utility>
 
-#include "drivers/audio/sound_stream.h"
+#include "drivers/audio/alsa.h"
+#include "drivers/audio/find_sound.h"
+#include "drivers/audio/pulse.h"
+#include "drivers/clock.h"
 #include "drivers/digiducer.h"
 #include "drivers/open_device.h"
 #include "drivers/stream/streaming_device.h"
@@ -19,9 +22,9 @@ namespace {
 std::vector<InputInfo> inputs_of(const SoundDevice& device, const AudioSettings& settings) {
   const std::optional<DigiducerCalibration> calibration =
       settings.full_scale_volts ? std::nullopt : digiducer_from_name(device.name);
-  if (settings.channels > device.inputs || (calibration && settings.channels > 2)) {
+  if (settings.channels > device.channels || (calibration && settings.channels > 2)) {
     throw InputError(fmt::format("The rig has {} channels, but {} has {}.", settings.channels,
-                                 device.name, device.inputs));
+                                 device.name, device.channels));
   }
   if (settings.needs_volts && calibration && calibration->acceleration) {
     throw InputError(fmt::format(
@@ -49,30 +52,42 @@ std::vector<InputInfo> inputs_of(const SoundDevice& device, const AudioSettings&
   return inputs;
 }
 
+/// What may have been done to the samples between the converter and this program.
+Findings doubts_about(const SoundDevice& device, const SoundInput& input,
+                      const AudioSettings& settings) {
+  Findings findings;
+  if (const std::optional<double> own_hz = input.resampled_from_hz()) {
+    findings.push_back(Finding::caution(
+        "resampled",
+        fmt::format("The sound server resamples {} from {:g} Hz.", device.name, *own_hz),
+        "Set the rig to that rate, or choose ALSA as its sound system."));
+  }
+  if (device.route == SoundRoute::server && settings.needs_volts) {
+    findings.push_back(Finding::caution(
+        "sound_server_gain",
+        fmt::format(
+            "{} is read through the sound server, whose volume and balance scale the signals.",
+            device.name),
+        "Keep every input at 100 %, or choose ALSA as the rig's sound system."));
+  }
+  if (device.route == SoundRoute::alsa_default) {
+    findings.push_back({settings.needs_volts ? Severity::stop : Severity::note, "sound_converted",
+                        "ALSA's default input may resample, scale and mix the signals, and does "
+                        "not say whether it does.",
+                        "Give the name of the sound card itself in the rig."});
+  }
+  return findings;
+}
+
 class AudioConnection : public Connection {
  public:
-  AudioConnection(const SoundDevice& device, const AudioSettings& settings)
-      : info_{.name = device.name, .inputs = inputs_of(device, settings)},
-        // Asked for fewer channels than the device has, a sound server would mix them.
-        channels_(device.system == SoundSystem::pulse ? device.inputs
-                                                      : static_cast<unsigned>(settings.channels)),
-        stream_(device, SoundFlow::input, channels_, settings.port.rate_hz,
-                [this](std::span<float> samples, SoundState state) { take(samples, state); }) {
-    info_.rate_hz = stream_.rate_hz();
-    if (device.system == SoundSystem::pulse && device.own_rate_hz != info_.rate_hz) {
-      info_.findings.push_back(Finding::caution(
-          "resampled",
-          fmt::format("The sound server resamples {} from {} Hz.", device.name, device.own_rate_hz),
-          "Set the rig to that rate, or choose ALSA as its sound system."));
-    }
-    if (device.system == SoundSystem::pulse && settings.needs_volts) {
-      info_.findings.push_back(Finding::caution(
-          "sound_server_gain",
-          fmt::format(
-              "{} is read through the sound server, whose volume and balance scale the signals.",
-              device.name),
-          "Keep both inputs at 100 %, or choose ALSA as the rig's sound system."));
-    }
+  AudioConnection(const SoundDevice& device, const AudioSettings& settings,
+                  const std::stop_token& stop)
+      : info_{device.name, settings.port.rate_hz, inputs_of(device, settings)},
+        input_(device.route == SoundRoute::server
+                   ? pulse::open_input(device, settings.channels, info_.rate_hz, stop)
+                   : alsa::open_input(device, settings.channels, info_.rate_hz)) {
+    info_.findings = doubts_about(device, *input_, settings);
   }
 
   const DeviceInfo& info() const override { return info_; }
@@ -82,66 +97,36 @@ class AudioConnection : public Connection {
   }
 
   void pump(SampleQueue& queue) override {
-    std::unique_lock lock(mutex_);
-    arrived_.wait_for(lock, std::chrono::duration<double>(kPollS),
-                      [this] { return !buffers_.empty(); });
-    const std::vector<Buffer> buffers = std::exchange(buffers_, {});
-    lock.unlock();
-    idle_polls_ = buffers.empty() ? idle_polls_ + 1 : 0;
+    const double start_s = steady_seconds();
+    SoundChunk chunk = input_->read();
+    if (!chunk.gap_before.empty()) {
+      queue.mark_gap(chunk.gap_before);
+    }
+    const bool waited_in_vain = chunk.samples.empty() && steady_seconds() - start_s >= kPollS / 2;
+    idle_polls_ = waited_in_vain ? idle_polls_ + 1 : 0;
     if (idle_polls_ * kPollS >= kSilenceS) {
       queue.mark_gap("the device fell silent");
     }
-    for (const Buffer& buffer : buffers) {
-      if (buffer.state == SoundState::failed) {
-        throw IoError(info_.name + " was unplugged, or its sound server stopped.");
-      }
-      if (buffer.state == SoundState::overrun) {
-        queue.mark_gap("the sound input overran");
-      } else {
-        queue.add(buffer.volts);
-      }
+    for (std::size_t i = 0; i < chunk.samples.size(); ++i) {
+      chunk.samples[i] *= info_.inputs[i % info_.inputs.size()].full_scale_volts;
     }
+    queue.add(chunk.samples);
   }
 
  private:
-  struct Buffer {
-    std::vector<double> volts;
-    SoundState state;
-  };
-
-  void take(std::span<const float> samples, SoundState state) {
-    if (std::exchange(first_, false)) {
-      return;  // RtAudio calls once before it has read anything.
-    }
-    Buffer buffer{.state = state};
-    for (std::size_t scan = 0; scan < samples.size(); scan += channels_) {
-      for (std::size_t i = 0; i < info_.inputs.size(); ++i) {
-        buffer.volts.push_back(samples[scan + i] * info_.inputs[i].full_scale_volts);
-      }
-    }
-    const std::scoped_lock lock(mutex_);
-    buffers_.push_back(std::move(buffer));
-    arrived_.notify_one();
-  }
-
   DeviceInfo info_;
-  unsigned channels_;
-  bool first_ = true;
+  std::unique_ptr<SoundInput> input_;
   long idle_polls_ = 0;
-  std::mutex mutex_;
-  std::condition_variable arrived_;
-  std::vector<Buffer> buffers_;
-  SoundStream stream_;  // Last, so that it ends first.
 };
 
 class SoundDrive : public Drive {
  public:
-  SoundDrive(const SoundDevice& device, double rate_hz)
-      : channels_(std::min(device.outputs, 2U)),
-        stream_(device, SoundFlow::output, channels_, rate_hz,
-                [this](std::span<float> samples, SoundState) { fill(samples); }) {}
+  SoundDrive(std::unique_ptr<SoundOutput> output, double rate_hz)
+      : rate_hz_(rate_hz),
+        output_(std::move(output)),
+        writer_([this](const std::stop_token& stop) { run(stop); }) {}
 
-  double rate_hz() const override { return stream_.rate_hz(); }
+  double rate_hz() const override { return rate_hz_; }
 
   void play(std::function<void(std::span<double>)> source) override {
     const std::scoped_lock lock(mutex_);
@@ -155,37 +140,53 @@ class SoundDrive : public Drive {
   }
 
  private:
-  void fill(std::span<float> samples) {
-    const std::scoped_lock lock(mutex_);
-    signal_.assign(samples.size() / channels_, 0);
-    if (playing_) {
-      source_(signal_);
-    }
-    for (std::size_t i = 0; i < samples.size() && playing_; ++i) {
-      samples[i] = static_cast<float>(std::clamp(signal_[i / channels_], -1.0, 1.0));
+  void run(const std::stop_token& stop) {
+    try {
+      while (!stop.stop_requested()) {
+        output_->write([this](std::span<double> signal) { fill(signal); });
+      }
+    } catch (const IoError&) {
+      // It stays silent, and the test notices that its signal is not being played.
     }
   }
 
-  unsigned channels_;
+  void fill(std::span<double> signal) {
+    const std::scoped_lock lock(mutex_);
+    if (playing_) {
+      source_(signal);
+    }
+    for (double& sample : signal) {
+      sample = playing_ ? std::clamp(sample, -1.0, 1.0) : 0;
+    }
+  }
+
+  double rate_hz_;
   std::recursive_mutex mutex_;  // The source itself may silence the drive.
   std::function<void(std::span<double>)> source_;
-  std::vector<double> signal_;
   bool playing_ = false;
-  SoundStream stream_;  // Last, so that it ends first.
+  std::unique_ptr<SoundOutput> output_;
+  std::jthread writer_;  // Last, so that it ends first.
 };
 
 }  // namespace
 
-std::unique_ptr<Device> open_audio(const AudioSettings& settings) {
-  const auto connect = [settings](const std::stop_token&) {
-    return std::make_unique<AudioConnection>(find_sound_device(settings.port, SoundFlow::input),
-                                             settings);
+std::unique_ptr<Device> open_audio(const AudioSettings& settings, const std::stop_token& stop) {
+  // After an unplugging it is this device that is awaited, not whichever is then the default.
+  const SoundPort port =
+      port_of(find_sound_device(settings.port, SoundFlow::input, stop), settings.port.rate_hz);
+  const auto connect = [settings, port](const std::stop_token& cancel) {
+    return std::make_unique<AudioConnection>(find_sound_device(port, SoundFlow::input, cancel),
+                                             settings, cancel);
   };
-  return open_streaming(connect, settings.timeout_s, {});
+  return open_streaming(connect, settings.timeout_s, stop);
 }
 
-std::unique_ptr<Drive> open_sound_output(const SoundPort& port) {
-  return std::make_unique<SoundDrive>(find_sound_device(port, SoundFlow::output), port.rate_hz);
+std::unique_ptr<Drive> open_sound_output(const SoundPort& port, const std::stop_token& stop) {
+  const SoundDevice device = find_sound_device(port, SoundFlow::output, stop);
+  return std::make_unique<SoundDrive>(device.route == SoundRoute::server
+                                          ? pulse::open_output(device, port.rate_hz, stop)
+                                          : alsa::open_output(device, port.rate_hz),
+                                      port.rate_hz);
 }
 
 }  // namespace taplobe

@@ -310,7 +310,7 @@ std::unique_ptr<Device> open_rig(const Rig& rig, const RigUse& use) {
   }
   std::unique_ptr<Device> device = open_device(*rig.device, use.stop);
   if (use.exciter == SimulatedExciter::drive && rig.drive) {
-    return with_drive(std::move(device), open_sound_output(*rig.drive));
+    return with_drive(std::move(device), open_sound_output(*rig.drive, use.stop));
   }
   return device;
 }

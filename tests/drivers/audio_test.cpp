@@ -1,11 +1,18 @@
 // The audio driver against a real sound server, whose null sink gives back what is played into it.
 
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <algorithm>
+#include <atomic>
 #include <csignal>
+#include <fstream>
 #include <random>
+#include <thread>
 
+#include "drivers/audio/find_sound.h"
+#include "drivers/audio/pulse.h"
+#include "drivers/clock.h"
 #include "drivers/open_device.h"
 #include "tests/support/findings.h"
 #include "tests/support/sound_server.h"
@@ -53,21 +60,121 @@ TEST(Audio, GivesVoltsByTheCalibrationInTheName) {
   }
 }
 
-TEST(Audio, ReadsThroughAlsaToo) {
+/// An input of the server's, called Interface, that records in real time. Its first channel counts
+/// the scans in steps of 2^-24, and channel c holds c / 16.
+class CountingSource {
+ public:
+  CountingSource(const test::SoundServer& server, int rate_hz, const std::string& map)
+      : rate_hz_(rate_hz), channels_(std::ranges::count(map, ',') + 1) {
+    server.load(
+        fmt::format("module-pipe-source source_name=counting file={} format=float32ne rate={} "
+                    "channels={} channel_map={} source_properties=device.description=Interface",
+                    scratch_.path("pipe"), rate_hz, channels_, map));
+    writer_ = std::jthread([this](const std::stop_token& stop) { write(stop); });
+  }
+
+  /// As when the card overruns inside the server.
+  void lose(double duration_s) { lost_until_s_ = steady_seconds() + duration_s; }
+
+ private:
+  void write(const std::stop_token& stop) const {
+    std::ofstream pipe(scratch_.path("pipe"), std::ios::binary);
+    const long scans = rate_hz_ / 100;
+    std::vector<float> samples(scans * channels_);
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+      samples[i] = static_cast<float>(i % channels_) / 16;
+    }
+    const double start_s = steady_seconds();
+    for (long block = 0; sleep_until(start_s + block / 100.0, stop); ++block) {
+      for (long scan = 0; scan < scans; ++scan) {
+        samples[scan * channels_] =
+            static_cast<float>((block * scans + scan) % (1 << 24)) * 0x1p-24F;
+      }
+      if (start_s + block / 100.0 > lost_until_s_) {
+        pipe.write(reinterpret_cast<const char*>(samples.data()), std::ssize(samples) * 4).flush();
+      }
+    }
+  }
+
+  int rate_hz_;
+  long channels_;
+  std::atomic<double> lost_until_s_ = 0;
+  test::Scratch scratch_;
+  std::jthread writer_;
+};
+
+bool counts_without_a_jump(const std::vector<double>& samples) {
+  return std::ranges::adjacent_find(samples, [](double a, double b) {
+           return std::fmod(a + 0x1p-24, 1) != b;
+         }) == samples.end();
+}
+
+TEST(Audio, NoInputOfAnInterfaceLeaksIntoAnother) {
   SKIP_WITHOUT_SOUND_SERVER();
   const test::SoundServer server("Loop");
-  const test::Scratch scratch;
-  const std::string config =
-      scratch.write("alsa.conf", "pcm.default { type pulse }\nctl.default { type pulse }\n");
-  setenv("ALSA_CONFIG_PATH", config.c_str(), 1);
-  const auto device = open_device(AudioSettings{
-      .port = {"default", SoundSystem::alsa}, .full_scale_volts = 2, .timeout_s = 30});
-  unsetenv("ALSA_CONFIG_PATH");
-  const auto player = server.play({std::vector(960000, 0.25), std::vector(960000, -0.5)});
-  ASSERT_TRUE(reaches(*device, true));
-  const test::Samples volts = test::capture(*device, 0.1).stretches.back();
-  EXPECT_EQ(volts[0].back(), 0.5);
-  EXPECT_EQ(volts[1].back(), -1);
+  for (const char* map : {"front-left,front-right,rear-left,rear-right", "aux0,aux1,aux2,aux3",
+                          "front-right,lfe,front-left,mono"}) {
+    {
+      const CountingSource source(server, 48000, map);
+      for (const std::size_t channels : {1, 2, 4}) {
+        const test::Samples heard =
+            test::capture(*open_device(input("Interface", channels)), 0.05).stretches.back();
+        EXPECT_TRUE(counts_without_a_jump(heard[0])) << map;
+        for (std::size_t channel = 1; channel < channels; ++channel) {
+          EXPECT_THAT(heard[channel], testing::Each(channel / 16.0)) << map;
+        }
+      }
+    }
+    server.unload("module-pipe-source");
+  }
+}
+
+TEST(Audio, AnOverflowOfTheServersQueueLeavesAGap) {
+  SKIP_WITHOUT_SOUND_SERVER();
+  const test::SoundServer server("Loop");
+  // At this rate the server's 4 MB are full in 1.4 s.
+  const CountingSource source(server, 96000, "aux0,aux1,aux2,aux3,aux4,aux5,aux6,aux7");
+  const auto stream = pulse::open_input(
+      find_sound_device({"Interface", SoundSystem::pulse}, SoundFlow::input, {}), 1, 96000, {});
+  std::vector<std::vector<double>> stretches(1);
+  const auto read_until = [&](std::size_t count) {
+    for (const double end_s = steady_seconds() + 60;
+         stretches.size() < count || stretches.back().size() < 48000;) {
+      ASSERT_LT(steady_seconds(), end_s);
+      const SoundChunk chunk = stream->read();
+      stretches.resize(stretches.size() + (chunk.gap_before.empty() ? 0 : 1));
+      stretches.back().insert(stretches.back().end(), chunk.samples.begin(), chunk.samples.end());
+    }
+  };
+  read_until(1);
+  sleep_until(steady_seconds() + 3, {});
+  read_until(stretches.size() + 1);
+  EXPECT_TRUE(std::ranges::all_of(stretches, counts_without_a_jump));
+}
+
+TEST(Audio, SamplesThatTheServerNeverGotLeaveAGap) {
+  SKIP_WITHOUT_SOUND_SERVER();
+  const test::SoundServer server("Loop");
+  CountingSource source(server, 48000, "front-left,front-right");
+  const auto device = open_device(input("Interface", 1));
+  test::capture(*device, 0.5);
+  source.lose(0.6);
+  for (const test::Samples& stretch : test::capture(*device, 0.5, 1).stretches) {
+    EXPECT_TRUE(counts_without_a_jump(stretch[0]));
+  }
+}
+
+TEST(Audio, AnUnpluggedInputIsNotReplacedByAnother) {
+  SKIP_WITHOUT_SOUND_SERVER();
+  const test::SoundServer server("Loop");
+  server.load("module-null-source description=Microphone");
+  AudioSettings settings = input("", 1);
+  settings.timeout_s = 3;
+  const auto device = open_device(settings);
+  ASSERT_EQ(device->info().name, "Microphone");
+  server.unload("module-null-source");
+  EXPECT_THAT([&] { test::capture(*device, 20); },
+              ThrowsMessage<IoError>(HasSubstr("no sound input called \"Microphone")));
 }
 
 TEST(Audio, AnAccelerometerKnowsItsOwnSensitivity) {
@@ -116,6 +223,23 @@ TEST(Audio, AnOutputPlaysUntilItIsSilencedOrDestroyed) {
   EXPECT_TRUE(test::eventually(stays_silent));
 }
 
+TEST(Audio, AnOutputPlaysOnItsFirstTwoChannelsOnly) {
+  SKIP_WITHOUT_SOUND_SERVER();
+  const test::SoundServer server("Loop");
+  server.load(
+      "module-null-sink sink_name=four format=float32le rate=48000 channels=4 norewinds=1 "
+      "channel_map=front-left,front-right,rear-left,rear-right "
+      "sink_properties=device.description=Four");
+  const auto monitor = open_device(input("Four", 4));
+  const auto drive = open_sound_output({"Four", SoundSystem::pulse});
+  drive->play([](std::span<double> signal) { std::ranges::fill(signal, 0.25); });
+  ASSERT_TRUE(reaches(*monitor, true));
+  const test::Samples played = test::capture(*monitor, 0.5).stretches.back();
+  EXPECT_THAT(played[1], testing::Contains(0.25));
+  EXPECT_EQ(played[0], played[1]);
+  EXPECT_THAT(std::vector({played[2], played[3]}), testing::Each(testing::Each(0)));
+}
+
 TEST(Audio, ReconnectsToAServerThatComesBack) {
   SKIP_WITHOUT_SOUND_SERVER();
   test::SoundServer server("Loop");
@@ -135,6 +259,9 @@ TEST(Audio, AHungServerHangsNothingElse) {
   server.signal(SIGSTOP);
   EXPECT_THAT([&] { test::capture(*device, 20); },
               ThrowsMessage<IoError>(HasSubstr("has stopped")));
+  std::stop_source stop;
+  stop.request_stop();
+  EXPECT_THROW(list_devices(stop.get_token()), Cancelled);
 }
 
 }  // namespace

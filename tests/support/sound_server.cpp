@@ -37,6 +37,18 @@ void SoundServer::start() {
   }
 }
 
+void SoundServer::load(const std::string& module) const {
+  const std::size_t space = module.find(' ');
+  if (Background({"pactl", "load-module", module.substr(0, space), module.substr(space + 1)})
+          .wait() != 0) {
+    throw std::runtime_error("PulseAudio did not load " + module + ": " + server_->output());
+  }
+}
+
+void SoundServer::unload(const std::string& module) const {
+  Background({"pactl", "unload-module", module}).wait();
+}
+
 std::unique_ptr<Background> SoundServer::play(
     const std::vector<std::vector<double>>& channels) const {
   std::string bytes;

@@ -21,6 +21,10 @@ class SoundServer {
   void stop() { server_.reset(); }
   void signal(int number) const { server_->signal(number); }
 
+  /// Takes a module's name and its arguments.
+  void load(const std::string& module) const;
+  void unload(const std::string& module) const;
+
   /// Plays two channels, from -1 to 1, into the sink for as long as the result lives.
   std::unique_ptr<Background> play(const std::vector<std::vector<double>>& channels) const;
 
