@@ -40,7 +40,7 @@ class EthernetUnit : public Unit {
   ~EthernetUnit() override {
     try {
       if (claimed_) {
-        send({.verb = Verb::sync_stop, .arguments = {1, 2, 3}, .text = "stop"});
+        end_scan();
         send({.verb = Verb::disconnect});
       }
     } catch (const IoError&) {
@@ -53,6 +53,8 @@ class EthernetUnit : public Unit {
     command.group = group_;
     port_->send(encode(command), unit_);
   }
+
+  void end_scan() { send({.verb = Verb::sync_stop, .arguments = {1, 2, 3}, .text = "stop"}); }
 
   /// The next datagram of the unit's; empty after kPollS.
   std::string_view receive() {
@@ -95,6 +97,13 @@ class EthernetUnit : public Unit {
         "the firewall lets UDP port {} in, and that no other program has used it in the last ten "
         "seconds.",
         link(), port_->link().port));
+  }
+
+  /// The maker's programs use one way or the other, and none depends on an echo. One that does come
+  /// shows that the unit is ready sooner.
+  void halt() override {
+    end_scan();
+    try_command("stop", kSlowEchoS);
   }
 
   void send_line(const std::string& line) override { send({.verb = Verb::text, .text = line}); }
@@ -168,7 +177,8 @@ AttachedDevice attached(const Announcement& unit) {
     note = "In use by another program.";
   }
   return {.driver = "dataq",
-          .name = fmt::format("DATAQ DI-{}-E {}", unit.model, unit.serial),
+          .name = fmt::format("DATAQ DI-{}-E {}", model != nullptr ? model->number : unit.model,
+                              unit.serial),
           .link = to_string(UdpLink{unit.host}),
           .inputs = model != nullptr ? static_cast<int>(model->inputs) : 0,
           .note = note};

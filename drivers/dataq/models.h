@@ -14,9 +14,10 @@ namespace taplobe::dataq {
 
 inline constexpr double kClockHz = 60e6;
 inline constexpr int kMostSrate = 65535;
+inline constexpr int kMostDec = 512;
 
 struct Model {
-  std::string number;  ///< As `info 1` answers.
+  std::string number;  ///< What follows "DI-".
   std::size_t inputs = 0;
   std::vector<double> range_volts;   ///< By range code, falling.
   std::array<int, 4> least_srate{};  ///< For 1, 2, 3 and 4 inputs; twice the last for more.
@@ -28,7 +29,10 @@ struct Model {
 
 const std::vector<Model>& models();
 std::vector<std::string> model_numbers();
-const Model* find_model(std::string_view number);  ///< Null for an unknown one.
+
+/// By its number, with or without the letter that ends it, which `info 1` may leave out. Null for
+/// an unknown one.
+const Model* find_model(std::string_view number);
 
 /// Below this a unit still echoes the command, but runs at some lower rate.
 int least_srate(const Model& model, std::size_t inputs);
@@ -36,7 +40,8 @@ int least_srate(const Model& model, std::size_t inputs);
 /// How a unit is set up, and what it then sends.
 struct ScanPlan {
   std::vector<std::string> commands;
-  double rate_hz = 0;  ///< clock / (srate dec deca), for each input.
+  double rate_hz = 0;        ///< clock / (srate dec deca), for each input.
+  int filtered_samples = 1;  ///< `dec`: the conversions that the filter makes each sample from.
   std::vector<double> range_volts;
   bool digital_bits = false;
   Findings findings;

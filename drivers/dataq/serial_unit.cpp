@@ -23,6 +23,9 @@ class SerialUnit : public Unit {
   }
 
  private:
+  /// Only the echo tells where the old samples end.
+  void halt() override { command("stop", kSlowEchoS); }
+
   void send_line(const std::string& line) override { port_->write(line + '\r'); }
 
   std::optional<std::string> receive_line() override {

@@ -13,9 +13,12 @@ namespace taplobe::dataq {
 namespace {
 
 constexpr double kEchoS = 0.5;
-constexpr double kSlowEchoS = 2;  // `stop` and `encode` can take a second.
 constexpr int kSilentPolls = static_cast<int>(kSilenceS / kPollS);
 constexpr int kFirstSoundFirmware = 136;
+
+/// The filter rounds off a peak that the converter has clipped. At a tenth of the rate, a CIC of up
+/// to the fourth order takes 7% from a tone.
+constexpr double kFilteredClipShare = 0.9;
 
 long number_in(const std::string& text, int base) {
   long value = 0;
@@ -57,7 +60,7 @@ void Unit::begin() {
 }
 
 void Unit::set_up() {
-  command("stop", kSlowEchoS);
+  halt();
   const std::string number = ask(1);
   const Model* model = find_model(number);
   if (model == nullptr) {
@@ -69,11 +72,12 @@ void Unit::set_up() {
   const double clock_hz = static_cast<double>(number_in(ask(9), 10));
   plan_ = plan_scan(*model, settings_, clock_hz >= 1e6 && clock_hz <= 1e9 ? clock_hz : kClockHz);
 
-  info_ = {.name = fmt::format("DATAQ DI-{} {}", number, serial),
+  info_ = {.name = fmt::format("DATAQ DI-{} {}", model->number, serial),
            .rate_hz = plan_.rate_hz,
            .findings = plan_.findings};
   for (const double range : plan_.range_volts) {
-    info_.inputs.push_back({range, kClipShare * range});
+    info_.inputs.push_back(
+        {range, (plan_.filtered_samples > 1 ? kFilteredClipShare : kClipShare) * range});
   }
   if (firmware < kFirstSoundFirmware) {
     info_.findings.push_back(

@@ -24,9 +24,16 @@ class Unit : public Connection {
   std::string trouble() const override;
 
  protected:
+  using Words = std::vector<std::string>;
+  static constexpr double kSlowEchoS = 2;  ///< `stop` and `encode` can take a second.
+
   Unit(DataqSettings settings, std::stop_token stop);
 
   virtual void claim() {}
+
+  /// Ends any scan that the unit was left in.
+  virtual void halt() = 0;
+
   virtual void send_line(const std::string& line) = 0;
 
   /// Waits kPollS at most for a line of text.
@@ -48,12 +55,13 @@ class Unit : public Connection {
   const ScanPlan& plan() const { return plan_; }
   const std::string& link() const { return link_; }
 
- private:
-  using Words = std::vector<std::string>;
-
   /// The words that follow the echo; empty if none comes. Throws if the unit refuses the command.
   std::optional<Words> try_command(const std::string& command, double wait_s);
+
+  /// The same, but it is repeated until it is echoed, and throws if it never is.
   Words command(const std::string& command, double wait_s);
+
+ private:
   std::string ask(int question);
 
   void set_up();

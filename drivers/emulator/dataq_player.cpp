@@ -21,6 +21,9 @@ using Words = std::vector<std::string>;
 constexpr std::string_view kSerialNumber = "5EED0001";
 constexpr std::uint32_t kRivalGroup = 0x06681444;
 
+/// What `filter` makes of the `dec` conversions behind each sample, in the order of its modes.
+enum class Reduction { last, mean, largest, smallest };
+
 /// What the commands have set. It starts as an earlier program might have left it.
 struct Setup {
   std::vector<int> list{0, 1, 2, 3};
@@ -28,6 +31,7 @@ struct Setup {
   int dec = 1;
   int deca = 1;
   int block_code = 0;
+  std::array<Reduction, 8> filters{};  ///< By input.
 
   friend bool operator==(const Setup&, const Setup&) = default;
 };
@@ -49,7 +53,7 @@ const dataq::Model& model_of(const EmulatorSettings& settings) {
   }
   if (std::holds_alternative<UdpLink>(settings.link) && !model->ethernet) {
     throw InputError(
-        fmt::format("A DI-{} has no Ethernet port. Use a 4108 or a 4208.", model->number));
+        fmt::format("A DI-{} has no Ethernet port. Use a 4108, a 4208 or a 4718B.", model->number));
   }
   return *model;
 }
@@ -104,8 +108,8 @@ class DataqPlayer : public Player {
   void announce(const Datagram& query) {
     const int port = argument(dataq::words_of(query.bytes), 1);
     wire_.send(fmt::format("{} 02:00:00:00:00:01 140 {} {:d} 0 13 emulated unit {} {} 0 2",
-                           std::get<UdpLink>(wire_.link()).host, model_.number, scanning_,
-                           kSerialNumber, group_),
+                           std::get<UdpLink>(wire_.link()).host, digits(), scanning_, kSerialNumber,
+                           group_),
                {query.sender.host, port > 0 ? static_cast<std::uint16_t>(port) : dataq::kHostPort});
   }
 
@@ -155,7 +159,8 @@ class DataqPlayer : public Player {
     }
     scanning_ = false;
     const std::string answer = answer_to(words);
-    const bool echoes = words[0] != "encode" || !faults_.no_encode_echo;
+    const bool echoes = !(words[0] == "encode" && faults_.no_encode_echo) &&
+                        !(words[0] == "stop" && faults_.no_stop_echo && !wire_.is_serial());
     if (faults_.pause && (words[0] == "stop" || words[0] == "encode")) {
       deaf_until_s_ = steady_seconds() + 1;
       late_reply_ = echoes ? std::optional(answer) : std::nullopt;
@@ -182,11 +187,14 @@ class DataqPlayer : public Player {
     if ((verb == "dec" || verb == "filter") && !model_.decimates) {
       return "Command not available";
     }
+    if (verb == "filter") {
+      return set_filter(words) ? echo : "Invalid Parameter";
+    }
     if (verb == "srate") {
       return set(setup_.srate, model_.least_srate.front(), dataq::kMostSrate);
     }
     if (verb == "dec" || verb == "deca") {
-      return verb == "dec" ? set(setup_.dec, 1, 512) : set(setup_.deca, 1, 40000);
+      return verb == "dec" ? set(setup_.dec, 1, dataq::kMostDec) : set(setup_.deca, 1, 40000);
     }
     if (verb == "ps") {
       return set(setup_.block_code, 0, 7);
@@ -194,16 +202,35 @@ class DataqPlayer : public Player {
     if (verb == "encode") {
       return value == 0 ? echo : "Command not available";  // Text output is not emulated.
     }
-    return verb == "stop" || verb == "filter" || verb == "led" ? echo : "Command not found";
+    return verb == "stop" || verb == "led" ? echo : "Command not found";
   }
 
   std::string information(int question) const {
     const std::map<int, std::string> answers{{0, "DATAQ"},
-                                             {1, model_.number},
+                                             {1, digits()},
                                              {2, faults_.old_firmware ? "65" : "8C"},
                                              {6, std::string(kSerialNumber)},
                                              {9, fmt::format("{:.0f}", dataq::kClockHz)}};
     return answers.contains(question) ? answers.at(question) : "";
+  }
+
+  /// Units tell their model in digits alone.
+  std::string digits() const { return model_.number.substr(0, 4); }
+
+  bool set_filter(const Words& words) {
+    const int input = argument(words, 1);
+    const int mode = argument(words, 2);
+    if (mode < 0 || mode > static_cast<int>(Reduction::smallest)) {
+      return false;
+    }
+    if (words[1] == "*") {
+      setup_.filters.fill(static_cast<Reduction>(mode));
+    } else if (input >= 0 && input < static_cast<int>(model_.inputs)) {
+      setup_.filters.at(input) = static_cast<Reduction>(mode);
+    } else {
+      return false;
+    }
+    return true;
   }
 
   bool set_list(int position, int word) {
@@ -234,7 +261,7 @@ class DataqPlayer : public Player {
         setup_.srate < dataq::least_srate(model_, faults_.shared_rate ? 1 : inputs)) {
       rate_hz /= 2;
     }
-    if (scanning_ || !tune_signal(rate_hz)) {
+    if (scanning_ || !tune_signal(rate_hz * setup_.dec)) {
       return;
     }
     const double words_per_s = rate_hz * inputs;
@@ -247,10 +274,9 @@ class DataqPlayer : public Player {
   }
 
   /// The machine carries on where it was, if the unit is set up as before. False if it cannot be
-  /// simulated at this rate; the unit then stays silent.
+  /// simulated at this rate of conversion; the unit then stays silent.
   bool tune_signal(double rate_hz) {
     if (signal_ && signal_setup_ == setup_) {
-      signal_->finish_scan();
       return true;
     }
     SimulatedMachine machine = machine_;
@@ -272,11 +298,36 @@ class DataqPlayer : public Player {
     return true;
   }
 
-  double next_word(double volts) {
+  /// The volts of the next scan. The order of a real unit's CIC filter is not published; the mean
+  /// is the first order, and so the weakest that it can be.
+  void convert_scan() {
+    const std::size_t inputs = setup_.list.size();
+    const std::vector<double> conversions = signal_->take(inputs * setup_.dec);
+    scan_.assign(conversions.end() - std::ssize(setup_.list), conversions.end());
+    for (std::size_t position = 0; position < inputs; ++position) {
+      const Reduction filter = setup_.filters.at(setup_.list[position] % 256);
+      double& volts = scan_[position];
+      for (std::size_t i = position; i + inputs < conversions.size(); i += inputs) {
+        if (filter == Reduction::mean) {
+          volts += conversions[i];
+        } else if (filter != Reduction::last) {
+          volts = filter == Reduction::largest ? std::max(volts, conversions[i])
+                                               : std::min(volts, conversions[i]);
+        }
+      }
+      volts /= filter == Reduction::mean ? setup_.dec : 1;
+    }
+  }
+
+  double next_word() {
     constexpr std::array kRamp{0.0, 0.11, 0.96, 0.99};
     const std::size_t position = words_sent_ % setup_.list.size();
     const std::uint64_t scan = words_sent_++ / setup_.list.size();
-    volts *= faults_.ramp && scan < kRamp.size() ? kRamp.at(scan) : 1;
+    if (position == 0) {
+      convert_scan();
+    }
+    const double volts =
+        scan_[position] * (faults_.ramp && scan < kRamp.size() ? kRamp.at(scan) : 1);
     const double step = std::ldexp(1, 16 - std::min(model_.bits, faults_.bits.value_or(16)));
     const double rail = faults_.soft_clip ? 32256 : 32768;
     const double word = 32768 * volts / model_.range_volts.at(setup_.list[position] / 256);
@@ -286,10 +337,10 @@ class DataqPlayer : public Player {
 
   void send_block() {
     dataq::Data data{group_, static_cast<std::uint32_t>(first_count_ + words_sent_),
-                     signal_->take(8 << setup_.block_code)};
+                     std::vector<double>(8 << setup_.block_code)};
     std::string bytes;
     for (double& value : data.words) {
-      value = next_word(value);
+      value = next_word();
       append_number(bytes, value, dataq::kWord);
     }
     const double time_s = signal_->time_s();
@@ -322,6 +373,7 @@ class DataqPlayer : public Player {
   Setup setup_;
   Setup signal_setup_;
   std::optional<Signal> signal_;
+  std::vector<double> scan_;
   bool scanning_ = false;
   double block_s_ = 0;
   double due_s_ = 0;

@@ -42,8 +42,9 @@ struct Faults {
   bool no_nul = false;  ///< No NUL follows a reply's CR.
   bool pause = false;   ///< `stop` and `encode` take a second, in which commands are lost.
   bool no_encode_echo = false;
-  bool wants_space = false;  ///< A command with arguments is ignored unless a space ends it.
-  bool old_start = false;    ///< Only `start 0` starts a scan.
+  bool no_stop_echo = false;  ///< Over Ethernet.
+  bool wants_space = false;   ///< A command with arguments is ignored unless a space ends it.
+  bool old_start = false;     ///< Only `start 0` starts a scan.
   bool old_firmware = false;
   bool shared_rate = false;  ///< The rate that is set is divided among the inputs.
   bool half_speed = false;   ///< As for a setting over the limit, whatever the setting.

@@ -33,9 +33,6 @@ class Signal {
   /// The next `count` samples, which need not be whole scans.
   std::vector<double> take(std::size_t count);
 
-  /// Drops what is left of a scan that has been begun.
-  void finish_scan() { take((inputs_ - taken_ % inputs_) % inputs_); }
-
   /// Of the machine, at the last sample taken.
   double time_s() const { return static_cast<double>(taken_) / inputs_ / device_->info().rate_hz; }
 

@@ -20,6 +20,7 @@
 #include <cstring>
 
 #include "base/error.h"
+#include "drivers/transport/baud_rate.h"
 
 namespace taplobe {
 namespace {
@@ -168,12 +169,14 @@ class HostSerialPort : public AsioSerialPort {
       explain_serial(link.path, errno);
     }
     make_raw(descriptor);
-    error_code error;
-    port_.set_option(asio::serial_port::baud_rate(static_cast<unsigned>(link.baud)), error);
-    if (error) {
+    // The ten bits of a character may drift by half a bit, and each end gets half of that.
+    constexpr double kMostBaudError = 0.025;
+    if (const int baud = set_baud_rate(descriptor, link.baud);
+        std::abs(baud - link.baud) > kMostBaudError * link.baud) {
       throw InputError(fmt::format(
-          "{} cannot run at {} baud. Use a standard rate, such as 115200, 921600 or 2000000.",
-          link.path, link.baud));
+          "{} cannot run at {} baud{}. Set the device and the rig to another rate, or use another "
+          "adapter.",
+          link.path, link.baud, baud > 0 ? fmt::format(", and offers {} instead", baud) : ""));
     }
     ioctl(descriptor, TIOCEXCL);  // Also keeps out programs that do not ask for the lock.
     tcflush(descriptor, TCIFLUSH);

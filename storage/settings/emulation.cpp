@@ -57,7 +57,7 @@ void set_claim(std::string_view value, Faults& faults) {
   faults.claim_s = value_within(value, dimension::kTime, 0.1, 3600);
 }
 
-const std::array<FaultSwitch, 31> kSwitches{{
+const std::array<FaultSwitch, 32> kSwitches{{
     {"lose", kUdp | kFrames, Mishap::lose},
     {"repeat", kUdp, Mishap::repeat},
     {"reorder", kUdp, Mishap::reorder},
@@ -78,6 +78,7 @@ const std::array<FaultSwitch, 31> kSwitches{{
     {"no-nul", kDataqSerial, &Faults::no_nul},
     {"pause", kDataq, &Faults::pause},
     {"no-encode-echo", kDataq, &Faults::no_encode_echo},
+    {"no-stop-echo", kDataqUdp, &Faults::no_stop_echo},
     {"wants-space", kDataq, &Faults::wants_space},
     {"old-start", kDataqSerial, &Faults::old_start},
     {"old-firmware", kDataq, &Faults::old_firmware},

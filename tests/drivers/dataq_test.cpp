@@ -83,9 +83,39 @@ TEST(DataqPlan, NeverAsksForMoreThanTheUnitCanDo) {
   EXPECT_EQ(plan("4108", 2e5, {10, 10, 10}).rate_hz, 40000);
   EXPECT_EQ(plan("4108", 2e5, {10, 10, 10, 10, 10}).rate_hz, 20000);
   EXPECT_EQ(plan("1100", 2e5, {10, 10}).rate_hz, 30000);
-  EXPECT_THAT(plan("4108", 2e5, {10, 10}).findings, ElementsAre(Says("80000 Hz")));
+  EXPECT_THAT(plan("4108", 2e5, {10, 10}).findings,
+              ElementsAre(Says("top rate, 80000 Hz"), Says("at most 40000 Hz")));
+  EXPECT_THROW(plan("4718B", 1e4, {10}), InputError);
   EXPECT_THROW(plan("4108", 1e4, {20}), InputError);
   EXPECT_THROW(plan("1120", 1e4, {10, 10, 10, 10, 10}), InputError);
+}
+
+TEST(DataqPlan, FiltersWhereverTheClockAllows) {
+  EXPECT_THAT(plan("4108", 20000, {10, 10}).commands,
+              testing::IsSupersetOf({"filter * 1", "dec 4", "deca 1", "srate 750"}));
+  EXPECT_THAT(plan("1100", 500, {10}).findings, ElementsAre(Says("filters nothing")));
+  for (const char* model : {"1120", "2108", "4108", "4208", "4718"}) {
+    for (const std::size_t inputs : {1, 2, 3, 4}) {
+      const double top_hz = 160000.0 / (inputs == 3 ? 4 : inputs);
+      for (double rate_hz = 100; rate_hz < top_hz; rate_hz *= 1.07) {
+        const dataq::ScanPlan scan =
+            plan(model, rate_hz, std::vector<std::optional<double>>(inputs));
+        const double conversions_hz = scan.rate_hz * scan.filtered_samples;
+        EXPECT_NEAR(scan.rate_hz / rate_hz, 1, 0.5 / 375);
+        EXPECT_LE(conversions_hz, top_hz * (1 + 1e-12));
+        EXPECT_LE(scan.filtered_samples, 512);
+        EXPECT_GE(2 * scan.filtered_samples, std::min(512.0, std::floor(top_hz / rate_hz)));
+        EXPECT_EQ(scan.filtered_samples > 1, 2 * rate_hz <= top_hz);
+        EXPECT_EQ(has_code(scan.findings, "no_alias_filter"), 2 * rate_hz > top_hz);
+      }
+    }
+  }
+}
+
+TEST(DataqModels, AreKnownWithOrWithoutTheirLetter) {
+  EXPECT_EQ(dataq::find_model("4718")->number, "4718B");
+  EXPECT_EQ(dataq::find_model("4718B")->number, "4718B");
+  EXPECT_EQ(dataq::find_model("2108P"), nullptr);  // Another instrument than the 2108.
 }
 
 TEST(DataqPlan, TurnsWordsIntoVolts) {

@@ -1,15 +1,19 @@
 // The drivers against the emulators, through real pseudo-terminals and loopback sockets. Every
 // sample that a driver delivers is compared with the simulation behind the emulator.
 
+#include <fcntl.h>
 #include <gmock/gmock.h>
 #include <sys/fsuid.h>
+#include <unistd.h>
 
 #include <thread>
 
+#include "base/statistics.h"
 #include "drivers/clock.h"
 #include "drivers/dataq/models.h"
 #include "drivers/emulator/emulator.h"
 #include "drivers/open_device.h"
+#include "drivers/transport/baud_rate.h"
 #include "drivers/transport/ports.h"
 #include "tests/support/background.h"
 #include "tests/support/findings.h"
@@ -78,13 +82,25 @@ struct Bench {
     return *device;
   }
 
+  /// What the device should send: a DATAQ unit converts faster than it sends, and filters.
+  test::Samples simulated(double duration_s) const {
+    const auto* unit = std::get_if<EmulatedDataq>(&emulated.protocol);
+    const int length =
+        unit != nullptr ? plan_scan(*dataq::find_model(unit->model), dataq).filtered_samples : 1;
+    SimulatedMachine machine = emulated.machine;
+    machine.rate_hz *= length;
+    test::Samples samples = test::capture(*open_simulated(machine), duration_s).stretches.front();
+    for (std::vector<double>& input : samples) {
+      input = test::means_of(input, length);
+    }
+    return samples;
+  }
+
   /// Checks that each stretch is a true piece of the simulation, and later than the one before.
   test::Capture faithful_capture(double duration_s, std::size_t gaps, double count_volts) {
     const double start_s = steady_seconds();
     const test::Capture capture = test::capture(open(), duration_s, gaps);
-    const test::Samples truth =
-        test::capture(*open_simulated(emulated.machine), steady_seconds() - start_s + 0.1)
-            .stretches.front();
+    const test::Samples truth = simulated(steady_seconds() - start_s + 0.1);
     std::size_t end = 0;
     for (const test::Samples& stretch : capture.stretches) {
       const auto place = test::place_of(stretch, truth, 0.501 * count_volts);
@@ -151,6 +167,7 @@ INSTANTIATE_TEST_SUITE_P(
         {"DataqUdpStranger", dataq_udp, often(Mishap::stranger), ""},
         {"DataqUdpOverflow", dataq_udp, at_times(Mishap::overflow), "fell silent"},
         {"DataqUdpUnplugged", dataq_udp, at_times(Mishap::unplug, 2), "fell silent"},
+        {"DataqUdpNoStopEcho", dataq_udp, {.no_stop_echo = true}, ""},
         {"DataqUdpTimesOut", dataq_udp, {.ignores_keep_alive = true, .claim_s = 2}, "fell silent"},
         {"FramesSerialWrapRagged", frames_serial, {.wrap = true, .ragged = true}, ""},
         {"FramesSerialDroppedByte", frames_serial, at_times(Mishap::drop_byte), "lost"},
@@ -242,7 +259,60 @@ TEST(Dataq, EveryModelGivesTrueVoltsOnItsOwnRanges) {
     EXPECT_THAT(bench.faithful_capture(0.25, 0, std::ldexp(20, -model.bits)).gaps, IsEmpty());
     const DeviceInfo& info = bench.device->info();
     EXPECT_EQ(info.name, "DATAQ DI-" + model.number + " 5EED0001");
-    EXPECT_EQ(info.inputs[0].full_scale_volts, model.range_volts.size() > 1 ? 2 : 10);
+    EXPECT_EQ(info.inputs[0].full_scale_volts,
+              model.range_volts.size() > 1 ? 2 : model.range_volts[0]);
+  }
+}
+
+TEST(Dataq, ADi4718BIsFoundAndReadOverEthernetOnItsOneRange) {
+  Bench bench(dataq_udp);
+  bench.emulated.protocol = EmulatedDataq{"4718B"};
+  bench.dataq.range_volts.assign(3, std::nullopt);
+  EXPECT_THAT(bench.faithful_capture(0.25, 0, kCountVolts / 2).gaps, IsEmpty());
+  EXPECT_EQ(bench.device->info().inputs[0].full_scale_volts, 5);
+  const DeviceList found = discover_dataq(std::get<UdpLink>(bench.emulator->link()));
+  EXPECT_EQ(found.devices.at(0).name, "DATAQ DI-4718B-E 5EED0001");
+  EXPECT_EQ(found.devices.at(0).inputs, 8);
+}
+
+// Sampled at 10 kHz, a ring at 9.5 kHz shows at 500 Hz. The mean of 16 conversions passes
+// sin(0.95 pi) / (16 sin(0.95 pi / 16)) = 5.27% of it.
+TEST(Dataq, TheUnitsFilterHoldsBackAnAlias) {
+  Bench bench(dataq_udp);
+  bench.emulated.machine = {
+      .modes = {{9500, 0.001, 2e7}},
+      .inputs = {{SimulatedSignal::displacement, 1e6}},
+      .rate_hz = 160000,
+      .hammer = {.contact_s = 5e-5, .peak_force_n = 50, .first_hit_s = 0.1, .interval_s = 0.23}};
+  bench.dataq.range_volts = {10};
+  const std::vector<double> heard = test::capture(bench.open(), 1).stretches.back()[0];
+  const std::vector<double> ring =
+      test::capture(*open_simulated(bench.emulated.machine), 3).stretches[0][0];
+  // Not the peak, which belongs to a blow's broadband onset. Blows differ in force by up to a
+  // fifth.
+  EXPECT_NEAR(statistics::quantile(heard, 0.98) / statistics::quantile(ring, 0.98), 0.0527, 0.015);
+  EXPECT_FALSE(has_code(bench.device->info().findings, "no_alias_filter"));
+}
+
+TEST(Dataq, AnEthernetUnitThatWasLeftScanningIsStoppedWithNoEcho) {
+  Faults faults = at_times(Mishap::unplug, 1.5);
+  faults.no_stop_echo = true;
+  faults.pause = true;
+  Bench bench(dataq_udp, faults);
+  EXPECT_THAT(bench.faithful_capture(0.3, 1, kCountVolts).findings,
+              Contains(Says("started again")));
+}
+
+TEST(Ports, ASerialPortRunsAtAnyBaudRate) {
+  for (const int baud : {9600, 74880, 115200, 250000, 1500000, 12000000}) {
+    Bench bench(frames_serial);
+    const auto emulator = start_emulator(bench.emulated);
+    const SerialLink link{std::get<SerialLink>(emulator->link()).path, baud};
+    const int observer = ::open(link.path.c_str(), O_RDONLY | O_NOCTTY);
+    const auto device = open_device(bench.settings_for(link));
+    EXPECT_TRUE(device->read({}));
+    EXPECT_EQ(baud_rate_of(observer), baud);
+    close(observer);
   }
 }
 

@@ -6,6 +6,7 @@
 #include "acquisition/live/impact_session.h"
 #include "acquisition/live/shaker_run.h"
 #include "drivers/clock.h"
+#include "drivers/dataq/models.h"
 #include "drivers/open_device.h"
 #include "fitting/fit.h"
 #include "storage/settings/emulation.h"
@@ -63,6 +64,13 @@ struct HardwareBench {
     EmulatorSettings settings = emulation_of(tool_rig(), rig, use);
     settings.machine.hammer.first_hit_s = 1.25;
     played = settings.machine;
+    if (dataq) {
+      const dataq::ScanPlan plan =
+          plan_scan(*dataq::find_model("4108"), std::get<DataqSettings>(*rig.device));
+      filtered_samples = plan.filtered_samples;
+      played.rate_hz = plan.rate_hz * filtered_samples;
+      played.flaws.bits.reset();  // The unit rounds after it has filtered.
+    }
     settings.faults.outage_s = 0.3;
     for (const std::string& fault : faults) {
       add_fault(fault, settings);
@@ -101,8 +109,16 @@ struct HardwareBench {
 
   /// The stretch of the simulation itself that `received` is a copy of.
   Recording original_of(const Recording& received) const {
-    const Recording whole =
+    Recording whole =
         record(*open_simulated(played), rig.sensors, steady_seconds() - start_s + kShakeS + 1);
+    whole.rate_hz /= filtered_samples;
+    for (std::size_t i = 0; i < whole.channels.size() && filtered_samples > 1; ++i) {
+      const double count = 10.0 / 32768 / rig.sensors[i].volts_per_si.value();
+      whole.channels[i].samples = test::means_of(whole.channels[i].samples, filtered_samples);
+      for (double& sample : whole.channels[i].samples) {
+        sample = count * std::nearbyint(sample / count);
+      }
+    }
     const double count_n = 10.0 / 32768 / rig.sensors[0].volts_per_si.value();
     const std::optional<std::size_t> place =
         test::place_of({received.channels[0].samples}, {whole.channels[0].samples}, count_n);
@@ -112,6 +128,7 @@ struct HardwareBench {
   Rig rig = tool_rig();
   RigUse use;
   SimulatedMachine played = simulation_of(rig, use);
+  int filtered_samples = 1;
   double start_s = steady_seconds();
   test::Scratch scratch;
   std::optional<test::SoundServer> server;

@@ -53,6 +53,14 @@ std::optional<std::size_t> place_of(const Samples& part, const Samples& whole, d
   return std::nullopt;
 }
 
+std::vector<double> means_of(const std::vector<double>& samples, std::size_t length) {
+  std::vector<double> means(samples.size() / length);
+  for (std::size_t n = 0; n < means.size() * length; ++n) {
+    means[n / length] += samples[n] / static_cast<double>(length);
+  }
+  return means;
+}
+
 std::complex<double> spectral_line(const std::vector<double>& signal, double cycles_per_sample) {
   std::complex<double> sum;
   for (std::size_t n = 0; n < signal.size(); ++n) {

@@ -26,6 +26,9 @@ Capture capture(Device& device, double duration_s, std::size_t gaps = 0);
 /// Where in `whole` the samples of `part` stand, every one of them within `tolerance`.
 std::optional<std::size_t> place_of(const Samples& part, const Samples& whole, double tolerance);
 
+/// The mean of each run of `length` samples, as an emulated DATAQ unit's filter gives it.
+std::vector<double> means_of(const std::vector<double>& samples, std::size_t length);
+
 /// The Fourier transform of `signal` at one frequency, in cycles per sample.
 std::complex<double> spectral_line(const std::vector<double>& signal, double cycles_per_sample);
 

@@ -33,8 +33,8 @@ UdpLink discovery_address(const Arguments& arguments) {
   });
 }
 
-Outcome devices(const Arguments& arguments, const Progress& /*progress*/) {
-  DeviceList list = list_devices();
+Outcome devices(const Arguments& arguments, const Progress& progress) {
+  DeviceList list = list_devices(progress.stop);
   if (arguments.has("--discover") || arguments.has("--address")) {
     const DeviceList found = discover_dataq(discovery_address(arguments));
     list.devices.insert(list.devices.end(), found.devices.begin(), found.devices.end());
@@ -110,11 +110,14 @@ EmulatorSettings emulation_from(const Arguments& arguments, const Rig& machine) 
         machine, parse_rig(emulated_rig_text(machine, dataq, stand_in), machine.name), use);
     settings.link = link;
   }
-  if (const auto model = arguments.choice("--model", dataq::model_numbers())) {
+  if (const std::optional<std::string> model = arguments.text("--model")) {
+    if (dataq::find_model(*model) == nullptr) {
+      throw InputError("--model: choose " + word_list(dataq::model_numbers(), "or") + ".");
+    }
     if (!std::holds_alternative<EmulatedDataq>(settings.protocol)) {
       throw InputError("--model is for the dataq driver. Leave it out.");
     }
-    settings.protocol = EmulatedDataq{dataq::model_numbers()[*model]};
+    settings.protocol = EmulatedDataq{*model};
   }
   SimulatedHammer& hammer = settings.machine.hammer;
   hammer.interval_s =
