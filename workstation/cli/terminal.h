@@ -9,11 +9,10 @@
 namespace taplobe {
 
 /// Turns Ctrl-C, SIGTERM and SIGHUP into a stop request; a second signal ends the program at once.
-/// Make it before any other thread starts, so that they all inherit the blocked signals.
+/// It does not matter which threads exist already. Make only one.
 class Interrupts {
  public:
   Interrupts();
-  ~Interrupts();
 
   std::stop_token token() const { return source_.get_token(); }
 
