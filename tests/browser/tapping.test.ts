@@ -91,3 +91,26 @@ test("the shaker's stop button is in view everywhere, and stops it", () =>
     await workstation.visit("Tap x");
     await page.getByText("The shaker was stopped before the end").waitFor();
   }));
+
+test("the shaker stops with no request to spare, and when its tab is closed", () =>
+  Workstation.run(async (workstation) => {
+    const { page } = workstation;
+    await workstation.open();
+    await workstation.press("Try the simulated machine");
+    await workstation.press("Shaker");
+    await workstation.type("Duration", "600");
+    await workstation.press("Start the shaker");
+    // As when the browser's six connections all wait for computations.
+    await page.route("**/api/live/stop", () => undefined);
+    await workstation.press("Stop the shaker");
+    await page.getByText("The shaker was stopped before the end").waitFor();
+
+    await workstation.press("Start the shaker");
+    await page.getByRole("button", { name: "Stop the shaker" }).waitFor();
+    const other = await workstation.openAnother();
+    await other.getByRole("button", { name: "Stop the shaker" }).waitFor();
+    await page.close();
+    await other.getByRole("button", { name: "Stop the shaker" }).waitFor({ state: "detached" });
+    const state = (await (await fetch(`${workstation.url}api/live`)).json()) as { error: string };
+    assert.match(state.error, /page that started it was closed/);
+  }));

@@ -46,6 +46,17 @@ class Client {
     return text;
   }
 
+  /// That many bytes, or fewer if the connection ends.
+  std::string read(std::size_t count) const {
+    std::string text(count, '\0');
+    text.resize(count > 0 ? std::max<ssize_t>(0, recv(socket_, text.data(), count, MSG_WAITALL))
+                          : 0);
+    return text;
+  }
+
+  /// Also ends a read on another thread.
+  void hang_up() const { shutdown(socket_, SHUT_RDWR); }
+
  private:
   int socket_;
 };

@@ -33,6 +33,7 @@ using Transferred = std::function<void(error_code, std::size_t)>;
 using SharedText = std::shared_ptr<const std::string>;
 
 constexpr std::size_t kMaxConnections = 128;
+constexpr std::size_t kMaxSurplusConnections = 64;
 constexpr std::size_t kMaxHeaderBytes = 32 << 10;
 constexpr std::size_t kMaxSocketMessageBytes = 4 << 10;
 constexpr std::size_t kMaxBacklogBytes = 32 << 20;
@@ -40,7 +41,10 @@ constexpr std::size_t kReadChunkBytes = 64 << 10;
 constexpr auto kHeaderTime = 60s;
 constexpr auto kTransferTime = 300s;
 constexpr auto kLingerTime = 5s;
+constexpr auto kPingInterval = 500ms;
+constexpr const char* kBusy = "The workstation is busy with other requests. Try again shortly.";
 
+class Connection;
 class EventSocket;
 
 struct Job {
@@ -54,12 +58,18 @@ struct Hub {
   std::shared_ptr<int> seats = std::make_shared<int>();  ///< Each connection holds a copy.
   std::list<std::weak_ptr<EventSocket>> sockets;
   std::list<Job> jobs;
+
+  /// Those that found no seat, the oldest first. They are heard out in case they are urgent.
+  std::list<std::weak_ptr<Connection>> surplus;
 };
 
 class EventSocket : public std::enable_shared_from_this<EventSocket> {
  public:
-  EventSocket(TcpSocket socket, std::shared_ptr<int> seat)
-      : stream_(std::move(socket)), seat_(std::move(seat)) {}
+  EventSocket(TcpSocket socket, std::shared_ptr<int> seat, OpenSocket listener)
+      : stream_(std::move(socket)),
+        timer_(stream_.get_executor()),
+        seat_(std::move(seat)),
+        listener_(std::move(listener)) {}
 
   void open(const http::request<http::string_body>& request) {
     stream_.set_option(websocket::stream_base::timeout{10s, 30s, /*keep_alive_pings=*/true});
@@ -69,6 +79,7 @@ class EventSocket : public std::enable_shared_from_this<EventSocket> {
       if (!error) {
         self->read();
         self->write();
+        self->watch();
       }
     });
   }
@@ -87,14 +98,36 @@ class EventSocket : public std::enable_shared_from_this<EventSocket> {
   }
 
  private:
-  // Clients have nothing to say, but pings and the closing handshake need a reader.
+  void watch() {
+    if (listener_.on_pong) {
+      stream_.control_callback([this](websocket::frame_type type, boost::beast::string_view) {
+        if (type == websocket::frame_type::pong) {
+          listener_.on_pong();
+        }
+      });
+      ping();
+    }
+  }
+
+  void ping() {
+    stream_.async_ping({}, [self = shared_from_this()](error_code error) {
+      if (!error) {
+        self->timer_.expires_after(kPingInterval);
+        self->timer_.async_wait([self](error_code) { self->ping(); });
+      }
+    });
+  }
+
   void read() {
     inbox_.clear();
-    stream_.async_read(inbox_, Transferred([self = shared_from_this()](error_code error, auto) {
-                         if (!error) {
-                           self->read();
-                         }
-                       }));
+    stream_.async_read(
+        inbox_, Transferred([self = shared_from_this()](error_code error, auto) {
+          if (!error) {
+            self->listener_.on_message(
+                {static_cast<const char*>(self->inbox_.data().data()), self->inbox_.size()});
+            self->read();
+          }
+        }));
   }
 
   void write() {
@@ -113,7 +146,9 @@ class EventSocket : public std::enable_shared_from_this<EventSocket> {
   }
 
   websocket::stream<TcpSocket, /*deflateSupported=*/false> stream_;
+  asio::steady_timer timer_;
   std::shared_ptr<int> seat_;
+  OpenSocket listener_;
   boost::beast::flat_buffer inbox_;
   std::deque<SharedText> backlog_;
   std::size_t backlog_bytes_ = 0;
@@ -123,7 +158,21 @@ class EventSocket : public std::enable_shared_from_this<EventSocket> {
 class Connection : public std::enable_shared_from_this<Connection> {
  public:
   Connection(TcpSocket socket, Hub& hub)
-      : socket_(std::move(socket)), timer_(socket_.get_executor()), hub_(hub), seat_(hub.seats) {}
+      : socket_(std::move(socket)), timer_(socket_.get_executor()), hub_(hub) {}
+
+  void close() {
+    error_code ignored;
+    socket_.close(ignored);
+  }
+
+  /// False if there is none free.
+  bool take_seat() {
+    if (!seat_ && static_cast<std::size_t>(hub_.seats.use_count()) <= kMaxConnections) {
+      seat_ = hub_.seats;
+      hub_.surplus.remove_if([this](const auto& other) { return other.lock().get() == this; });
+    }
+    return seat_ != nullptr;
+  }
 
   void read_header() {
     parser_.emplace();
@@ -142,7 +191,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
     timer_.expires_after(time);
     timer_.async_wait([weak = weak_from_this()](error_code error) {
       if (const auto self = weak.lock(); self && !error) {
-        self->socket_.close(error);
+        self->close();
       }
     });
   }
@@ -158,13 +207,18 @@ class Connection : public std::enable_shared_from_this<Connection> {
       value += (value.empty() ? "" : ",") + std::string(field.value());
     }
     Admission admission = hub_.handlers.admit(request_);
+    const auto* body = std::get_if<ReadBody>(&admission);
+    at_once_ = body != nullptr ? body->at_once : nullptr;
     if (auto* refusal = std::get_if<Response>(&admission)) {
       write(std::move(*refusal), /*keep_alive=*/false);
-    } else if (const auto* body = std::get_if<ReadBody>(&admission)) {
+    } else if (!take_seat() && !at_once_) {
+      write(hub_.handlers.refuse(503, kBusy), /*keep_alive=*/false);
+    } else if (body != nullptr) {
       read_body(body->max_bytes);
     } else {
       timer_.cancel();
-      const auto events = std::make_shared<EventSocket>(std::move(socket_), seat_);
+      const auto events = std::make_shared<EventSocket>(std::move(socket_), seat_,
+                                                        std::get<OpenSocket>(std::move(admission)));
       hub_.sockets.remove_if([](const auto& socket) { return socket.expired(); });
       hub_.sockets.push_back(events);
       events->open(header);
@@ -205,21 +259,31 @@ class Connection : public std::enable_shared_from_this<Connection> {
     }
     timer_.cancel();
     request_.body = std::move(parser_->get().body());
+    if (at_once_) {
+      at_once_(request_);
+    }
     hub_.jobs.remove_if(
         [](const Job& job) { return job.done.wait_for(0s) == std::future_status::ready; });
-    Job& job = hub_.jobs.emplace_back();
-    stop_on_hang_up(job.stop);
-    // A thread each, not a pool: a shaker's stop must never queue behind a long computation.
-    job.done = std::async(
-        std::launch::async, [self = shared_from_this(), stop = job.stop.get_token()]() mutable {
-          Response response = self->hub_.handlers.respond(self->request_, stop);
-          const auto executor = self->socket_.get_executor();
-          asio::post(executor, [self = std::move(self), response = std::move(response)]() mutable {
-            error_code ignored;
-            self->socket_.cancel(ignored);
-            self->write(std::move(response), self->parser_->keep_alive());
-          });
-        });
+    try {
+      const std::stop_source stop;
+      hub_.jobs.push_back({stop, respond_on_own_thread(stop.get_token())});
+      stop_on_hang_up(stop);
+    } catch (const std::system_error&) {  // The system has no more threads to give.
+      write(hub_.handlers.refuse(503, kBusy), /*keep_alive=*/false);
+    }
+  }
+
+  // A thread each, not a pool: nothing must queue behind a long computation.
+  std::future<void> respond_on_own_thread(const std::stop_token& stop) {
+    return std::async(std::launch::async, [self = shared_from_this(), stop]() mutable {
+      Response response = self->hub_.handlers.respond(self->request_, stop);
+      const auto executor = self->socket_.get_executor();
+      asio::post(executor, [self = std::move(self), response = std::move(response)]() mutable {
+        error_code ignored;
+        self->socket_.cancel(ignored);
+        self->write(std::move(response), self->parser_->keep_alive() && self->seat_);
+      });
+    });
   }
 
   void stop_on_hang_up(std::stop_source stop) {
@@ -276,6 +340,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   boost::beast::flat_buffer buffer_;
   std::optional<http::request_parser<http::string_body>> parser_;
   std::size_t max_body_bytes_ = 0;
+  std::function<void(const Request&)> at_once_;
   Request request_;
   http::response<http::string_body> response_;
   char peeked_ = 0;
@@ -297,12 +362,26 @@ struct HttpServer::State {
         pause.async_wait([this](error_code) { accept(); });
         return;
       }
-      if (static_cast<std::size_t>(hub.seats.use_count()) <= kMaxConnections) {
-        socket.set_option(tcp::no_delay(true), error);
-        std::make_shared<Connection>(std::move(socket), hub)->read_header();
+      socket.set_option(tcp::no_delay(true), error);
+      const auto connection = std::make_shared<Connection>(std::move(socket), hub);
+      if (!connection->take_seat()) {
+        add_surplus(connection);
       }
+      connection->read_header();
       accept();
     });
+  }
+
+  /// The newest is never the one that is turned away, since it may be the one that brings a stop.
+  void add_surplus(const std::shared_ptr<Connection>& connection) {
+    hub.surplus.remove_if([](const auto& other) { return other.expired(); });
+    if (hub.surplus.size() == kMaxSurplusConnections) {
+      if (const auto oldest = hub.surplus.front().lock()) {
+        oldest->close();
+      }
+      hub.surplus.pop_front();
+    }
+    hub.surplus.push_back(connection);
   }
 
   void finish_jobs() {

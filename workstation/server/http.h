@@ -7,6 +7,7 @@
 #include <memory>
 #include <stop_token>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -30,10 +31,20 @@ struct Response {
 /// Read a body of at most this size, then respond.
 struct ReadBody {
   std::size_t max_bytes = 0;
+
+  /// Makes the request urgent: it is read even when the server is full, and this is called on the
+  /// I/O thread, before a thread is sought for the response. It must neither wait nor throw.
+  std::function<void(const Request&)> at_once;
 };
 
 /// Turn the connection into a WebSocket that receives every broadcast.
-struct OpenSocket {};
+struct OpenSocket {
+  /// Takes each message of the client's, on the I/O thread; it must neither wait nor throw.
+  std::function<void(std::string_view)> on_message;
+
+  /// If set, the client is pinged twice a second, and this is called likewise for each answer.
+  std::function<void()> on_pong;
+};
 
 /// What to do with a request whose header has arrived; a Response refuses it, body unread.
 using Admission = std::variant<Response, ReadBody, OpenSocket>;
@@ -46,7 +57,7 @@ struct HttpHandlers {
   /// Runs on a thread of its own. A stop is requested when the client hangs up.
   std::function<Response(const Request&, std::stop_token)> respond;
 
-  /// The answer to a request that is malformed or too large.
+  /// The answer to a request that is malformed, too large or one too many.
   std::function<Response(unsigned status, const std::string& message)> refuse;
 };
 

@@ -71,7 +71,9 @@ class Server::State {
         http_(options.address, options.port),
         access_(make_access(http_.on_loopback(), http_.port(), options.token)),
         bench_{
-            options.database, named_rig(options.rig),
+            options.database,
+            named_rig(options.rig),
+            {},
             Station([this](std::string_view event, const Json& data) { publish(event, data); })} {}
 
   const Access& access() const { return access_; }
@@ -99,13 +101,37 @@ class Server::State {
     http_.broadcast(fmt::format(R"({{"event":"{}","data":{}}})", event, data.dump()));
   }
 
-  Admission admit(const Request& request) const {
+  /// A page that gives its name is watched for signs of life.
+  OpenSocket open_events(const Url& url) {
+    Station& station = bench_.station;
+    OpenSocket socket{.on_message = [&station](std::string_view text) {
+      if (text == "stop") {
+        station.request_stop();
+      }
+    }};
+    if (const auto page = url.query.find("page"); page != url.query.end()) {
+      socket.on_pong = [this, name = page->second] { bench_.pages.note_alive(name); };
+    }
+    return socket;
+  }
+
+  void act_at_once(const Route& route, const Request& request) {
+    try {
+      route.at_once(
+          Call(bench_, values_of(request, parse_url(request.target), route.carries), {}, {}));
+    } catch (const Error&) {
+      // The response meets the same fault in the request, and tells of it.
+    }
+  }
+
+  Admission admit(const Request& request) {
     if (std::optional<Response> refusal = guard(access_, request)) {
       return *std::move(refusal);
     }
-    const std::string path = parse_url(request.target).path;
+    const Url url = parse_url(request.target);
+    const std::string& path = url.path;
     if (path == "/api/events") {
-      return OpenSocket();
+      return open_events(url);
     }
     const auto route = routes_.find(path);
     if (route == routes_.end()) {
@@ -118,7 +144,11 @@ class Server::State {
       refusal.headers.emplace_back("Allow", method);
       return refusal;
     }
-    return ReadBody{carries == Carries::file ? kMaxFileBytes : kMaxJsonBytes};
+    ReadBody body{carries == Carries::file ? kMaxFileBytes : kMaxJsonBytes};
+    if (route->second.at_once) {
+      body.at_once = std::bind_front(&State::act_at_once, this, std::cref(route->second));
+    }
+    return body;
   }
 
   /// Tells the page that named the request how it goes, a few times a second.

@@ -81,6 +81,15 @@ export class Workstation {
     await this.page.goto(this.url);
   }
 
+  /** The same workstation in a second window. */
+  async openAnother(): Promise<Page> {
+    const page = await this.browser.newPage();
+    page.setDefaultTimeout(PATIENCE_MS);
+    await page.goto(this.url);
+    await page.getByRole("navigation").waitFor();
+    return page;
+  }
+
   async killServer() {
     await this.server?.end("SIGKILL");
   }

@@ -12,8 +12,8 @@ namespace {
 
 Response state(const Call& call) { return json_response(call.bench().station.board().state()); }
 
-Response list_equipment(const Call& /*call*/) {
-  const DeviceList found = list_devices();
+Response list_equipment(const Call& call) {
+  const DeviceList found = list_devices(call.progress().stop);
   Json devices = Json::array();
   for (const AttachedDevice& device : found.devices) {
     devices.push(Json::object({{"driver", device.driver},
@@ -68,7 +68,13 @@ Response start_shaker(const Call& call) {
                         Generator::own_if_any};
   request.options.signal = static_cast<ShakerSignal>(
       call.choice("signal", {"burst-random", "swept-sine", "stepped-sine"}).value_or(0));
-  return start(call, shaker_test(request), "shaker", request.test.rig.simulated(),
+  std::function<bool()> attended = [] { return true; };
+  if (const std::optional<std::string> page = call.text("page")) {
+    OpenPages& pages = call.bench().pages;
+    pages.note_alive(*page);
+    attended = [&pages, name = *page] { return pages.is_open(name); };
+  }
+  return start(call, shaker_test(request, attended), "shaker", request.test.rig.simulated(),
                description_of(request.test, request.options.frf));
 }
 
@@ -81,13 +87,10 @@ Response start_listening(const Call& call) {
                              {"depth_mm", request.depth_m.value() / kMillimetre}}));
 }
 
+void request_stop(const Call& call) { call.bench().station.request_stop(call.positive("run")); }
+
 Response stop(const Call& call) {
-  Station& station = call.bench().station;
-  if (const std::optional<double> run = call.positive("run")) {
-    station.stop_run(*run);
-  } else {
-    station.stop();
-  }
+  call.bench().station.stop(call.positive("run"));
   return state(call);
 }
 
@@ -116,7 +119,7 @@ std::vector<Route> live_routes() {
           {"live/shaker", Carries::json, start_shaker},
           {"live/listen", Carries::json, start_listening},
           {"live/report", Carries::json, heard_report},
-          {"live/stop", Carries::json, stop},
+          {"live/stop", Carries::json, stop, request_stop},
           order_route("undo", Order::undo),
           order_route("more", Order::more),
           order_route("finish", Order::finish)};

@@ -22,6 +22,9 @@ struct Route {
   std::string path;  ///< After /api/.
   Carries carries = Carries::json;
   std::function<Response(const Call&)> respond;
+
+  /// What must be done however busy the server is, ahead of `respond`. It must not wait.
+  std::function<void(const Call&)> at_once;
 };
 
 std::vector<Route> database_routes();

@@ -19,8 +19,8 @@ std::unique_ptr<Activity> level_check(Rig rig);
 /// device open for an undo or for more hits.
 std::unique_ptr<Activity> tap_test(TapRequest request);
 
-/// Shows a shaker_job().
-std::unique_ptr<Activity> shaker_test(ShakerRequest request);
+/// Shows a shaker_job(). Our own drive is silenced, and the test ended, once `attended` is false.
+std::unique_ptr<Activity> shaker_test(ShakerRequest request, std::function<bool()> attended);
 
 /// Gives a running verdict on the last few seconds and, once stopped, that on the whole cut. A
 /// simulated rig makes the request's cut on its own machine.

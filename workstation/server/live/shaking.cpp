@@ -10,7 +10,8 @@ namespace {
 
 class ShakerTest : public Activity {
  public:
-  explicit ShakerTest(ShakerRequest request) : request_(std::move(request)) {}
+  ShakerTest(ShakerRequest request, std::function<bool()> attended)
+      : request_(std::move(request)), attended_(std::move(attended)) {}
 
   void run(Board& board, std::stop_token stop) override {
     const ShakerResult result = shake(board, stop);
@@ -27,12 +28,20 @@ class ShakerTest : public Activity {
   ShakerResult shake(Board& board, const std::stop_token& stop) const {
     ShakerRequest request = request_;
     request.test.use = watched({.stop = stop});
-    request.on_open = [&](const DeviceInfo& device, bool driven) {
+    bool driven = false;
+    request.on_open = [&](const DeviceInfo& device, bool has_drive) {
+      driven = has_drive;
       show_device(device, board);
       board.set(Json::object({{"phase", "recording"}, {"driven", driven}}));
     };
     Meters meters(board);
     request.options.on_levels = [&](const std::vector<InputLevel>& levels, double drive_level) {
+      // The drive plays only while blocks come, and each of them passes here.
+      if (driven && !attended_()) {
+        throw IoError(
+            "The shaker was stopped: the page that started it was closed or lost its connection. "
+            "Keep it open, and start again.");
+      }
       meters.show(levels, drive_level);
     };
     std::atomic<int> shown_percent = -1;
@@ -46,12 +55,13 @@ class ShakerTest : public Activity {
   }
 
   ShakerRequest request_;
+  std::function<bool()> attended_;
 };
 
 }  // namespace
 
-std::unique_ptr<Activity> shaker_test(ShakerRequest request) {
-  return std::make_unique<ShakerTest>(std::move(request));
+std::unique_ptr<Activity> shaker_test(ShakerRequest request, std::function<bool()> attended) {
+  return std::make_unique<ShakerTest>(std::move(request), std::move(attended));
 }
 
 }  // namespace taplobe

@@ -66,15 +66,10 @@ void Station::start(std::unique_ptr<Activity> activity, const Json& description)
   stop_ = thread_.get_stop_source();
 }
 
-void Station::stop() {
-  request_stop();
+void Station::stop(std::optional<double> run) {
+  request_stop(run);
   const std::scoped_lock turn(turn_);
-  finish();
-}
-
-void Station::stop_run(double run) {
-  const std::scoped_lock turn(turn_);
-  if (board_.state()["run"].number() == run) {
+  if (is_at(run)) {
     finish();
   }
 }
@@ -87,9 +82,15 @@ void Station::obey(Order order) {
   activity_->obey(order, board_);
 }
 
-void Station::request_stop() {
+void Station::request_stop(std::optional<double> run) {
   const std::scoped_lock lock(stop_mutex_);
-  stop_.request_stop();
+  if (is_at(run)) {
+    stop_.request_stop();
+  }
+}
+
+bool Station::is_at(std::optional<double> run) const {
+  return !run || board_.state()["run"].number() == *run;
 }
 
 void Station::finish() {

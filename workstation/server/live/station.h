@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <stop_token>
 #include <string_view>
 #include <thread>
@@ -70,19 +71,18 @@ class Station {
   void start(std::unique_ptr<Activity> activity, const Json& description);
 
   /// Never waits for an order or a start that is under way, since it is what silences a shaker.
-  void request_stop();
+  /// With a `run`, the activity is stopped only if it is still that one of the board.
+  void request_stop(std::optional<double> run = {});
 
   /// The same, and returns once the device is closed.
-  void stop();
-
-  /// Stops the activity only if it is still that `run` of the board.
-  void stop_run(double run);
+  void stop(std::optional<double> run = {});
 
   void obey(Order order);
 
   const Board& board() const { return board_; }
 
  private:
+  bool is_at(std::optional<double> run) const;
   void finish();
 
   Board board_;

@@ -1,5 +1,5 @@
 import { useEffect } from "preact/hooks";
-import { offline } from "../api/events";
+import { offline, stopAtOnce } from "../api/events";
 import { useAction } from "../api/hooks";
 import type { Live } from "../api/types";
 import { command, live } from "../state/live";
@@ -25,7 +25,12 @@ function describe({ activity, axes = "x" }: Live): [view: string, words: string]
 export function StatusBar() {
   const state = live.value;
   const action = useAction();
-  const stop = () => action.run(() => command("stop"));
+  const stop = () => {
+    stopAtOnce();
+    // The request may be held up for long, and must not then end some later run.
+    const { run } = live.value;
+    action.run(() => command("stop", { run }));
+  };
   const shaking = state.running && state.activity === "shaker";
   useEffect(() => {
     const stopOnEscape = ({ key }: KeyboardEvent) => key === "Escape" && shaking && stop();
@@ -48,6 +53,7 @@ export function StatusBar() {
           <p>
             <strong>The connection is lost.</strong> Trying again; hits are kept by the workstation,
             not by this page.
+            {shaking && " A shaker that this page drives stops by itself within seconds."}
           </p>
         </div>
       )}

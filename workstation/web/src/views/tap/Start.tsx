@@ -1,4 +1,5 @@
 import type { ComponentChildren } from "preact";
+import { pageName } from "../../api/events";
 import { useAction } from "../../api/hooks";
 import type { Live } from "../../api/types";
 import { command } from "../../state/live";
@@ -159,6 +160,7 @@ export function ShakerStart({ axes, last }: StartProps) {
       band_hz: fromHz === null || toHz === null ? undefined : [fromHz, toHz],
       duration_s: durationS,
       force_limit_n: forceLimitN,
+      page: pageName,
     });
   };
   const { frequency, force } = units.value;
