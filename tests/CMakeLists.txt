@@ -28,7 +28,10 @@ foreach(folder base drivers acquisition fitting stability storage workstation)
   taplobe_unite(${folder}_tests)
   target_compile_options(${folder}_tests PRIVATE -O0)
   if(folder STREQUAL drivers)
-    target_link_libraries(drivers_tests PRIVATE mock_cards)  # Ahead of ALSA, to take its place.
+    # Ahead of ALSA, to take its place. Nothing has called it yet at that point, so a linker that
+    # keeps only needed libraries, as Debian's does, would drop it.
+    target_link_libraries(drivers_tests PRIVATE
+      -Wl,--push-state,--no-as-needed mock_cards -Wl,--pop-state)
   endif()
   target_link_libraries(${folder}_tests PRIVATE
     test_support taplobe::${folder} GTest::gmock GTest::gtest_main rapidcheck Boost::headers)

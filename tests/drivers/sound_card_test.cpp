@@ -115,7 +115,9 @@ TEST_F(SoundCards, TwoOfOneNameAreToldApartAndNeverGuessedBetween) {
   for (const char* name : {"CODEC", "hw:USB Audio CODEC,0"}) {
     EXPECT_THAT([&] { open({name}); }, ThrowsMessage<InputError>(HasSubstr("CARD=CODEC_1")));
   }
-  const std::string second = list_devices().devices.back().name;
+  const auto listed = list_devices().devices;
+  ASSERT_FALSE(listed.empty());
+  const std::string second = listed.back().name;
   EXPECT_THAT(heard(*open({second})), Each(0.25));
   unplug(0);
   EXPECT_THAT(heard(*open({second})), Each(0.25));
@@ -150,7 +152,8 @@ TEST_F(SoundCards, AlsasDefaultCanBeNamedButIsNotTrusted) {
   const auto player = server.play({std::vector(960000, 0.25), std::vector(960000, -0.5)});
   EXPECT_TRUE(test::eventually([&] {
     const SampleBlock block = device->read({}).value();
-    return block.volts[0].back() == 0.25 && block.volts[1].back() == -0.5;
+    return block.length() > 0 && block.volts.at(0).back() == 0.25 &&
+           block.volts.at(1).back() == -0.5;
   }));
 }
 
@@ -160,7 +163,7 @@ TEST_F(SoundCards, ADigiducerGivesItsAccelerationInPacked24Bits) {
   const auto device = open_device(AudioSettings{.port = {"333D01"}});
   const std::vector<double> volts = heard(*device);
   const auto in_g = [&](std::size_t i) {
-    return volts[i] / device->info().inputs[i].volts_per_m_per_s2.value() / 9.80665;
+    return volts.at(i) / device->info().inputs.at(i).volts_per_m_per_s2.value() / 9.80665;
   };
   EXPECT_NEAR(in_g(0), -0.73333, 5e-6);
   EXPECT_NEAR(in_g(1), -0.73484, 5e-6);
