@@ -84,6 +84,7 @@ class AudioConnection : public Connection {
   AudioConnection(const SoundDevice& device, const AudioSettings& settings,
                   const std::stop_token& stop)
       : info_{device.name, settings.port.rate_hz, inputs_of(device, settings)},
+        route_(device.route),
         input_(device.route == SoundRoute::server
                    ? pulse::open_input(device, settings.channels, info_.rate_hz, stop)
                    : alsa::open_input(device, settings.channels, info_.rate_hz)) {
@@ -93,7 +94,13 @@ class AudioConnection : public Connection {
   const DeviceInfo& info() const override { return info_; }
 
   std::string trouble() const override {
-    return info_.name + " has stopped. Check its cable, and that it is not suspended.";
+    if (route_ == SoundRoute::card) {
+      return info_.name + " has stopped. Check its cable, and that it is not suspended.";
+    }
+    // LossWatch passes nothing on from a stream that never runs steadily.
+    return info_.name +
+           " has stopped, or this computer is too busy to take its samples in time. Check its "
+           "cable, and close other programs.";
   }
 
   void pump(SampleQueue& queue) override {
@@ -115,6 +122,7 @@ class AudioConnection : public Connection {
 
  private:
   DeviceInfo info_;
+  SoundRoute route_;
   std::unique_ptr<SoundInput> input_;
   long idle_polls_ = 0;
 };

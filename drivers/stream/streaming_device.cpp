@@ -35,11 +35,17 @@ class StreamingDevice : public Device {
   void run(const std::stop_token& stop) {
     try {
       double heard_s = steady_seconds();
+      double now_s = heard_s;
       while (!stop.stop_requested()) {
         const std::uint64_t before = queue_.scans_added();
         const bool connected = connection_ != nullptr;
         step(stop);
-        const double now_s = steady_seconds();
+        const double look_s = steady_seconds() - now_s;
+        now_s += look_s;
+        if (connected) {
+          // A look takes kPollS. A far longer one is this program's pause, not the device's.
+          heard_s += std::max(look_s - kSilenceS / 2, 0.0);
+        }
         if (queue_.scans_added() != before) {
           heard_s = now_s;
           looks_ = 0;

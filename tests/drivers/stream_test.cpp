@@ -4,9 +4,11 @@
 
 #include <gmock/gmock.h>
 
+#include "drivers/clock.h"
 #include "drivers/stream/rate_check.h"
 #include "drivers/stream/sample_queue.h"
 #include "drivers/stream/sequencer.h"
+#include "drivers/stream/streaming_device.h"
 #include "tests/support/findings.h"
 
 namespace taplobe {
@@ -75,6 +77,36 @@ TEST(RateCheck, IsNotFooledByABusyHost) {
       EXPECT_NEAR(wrong.mismatch_hz().value_or(0) / wrong_hz, 1, 0.002) << seed;
     }
   }
+}
+
+/// Its first look lasts 2 s, as across Ctrl-Z, and the next 30 find nothing, as while a sound
+/// server's late samples are held back. Then it gives one block, and nothing ever again.
+class SuspendedConnection : public Connection {
+ public:
+  const DeviceInfo& info() const override { return info_; }
+  std::string trouble() const override { return "It is silent."; }
+
+  void pump(SampleQueue& queue) override {
+    if (++looks_ == 1) {
+      sleep_until(steady_seconds() + 2, {});
+    } else if (looks_ == 32) {
+      queue.add(std::vector(20, 0.5));
+    } else if (looks_ > 32) {
+      sleep_until(steady_seconds() + kPollS, {});
+    }
+  }
+
+ private:
+  DeviceInfo info_{"device", 1000, {{1, 1}}};
+  int looks_ = 0;
+};
+
+TEST(StreamingDevice, APauseOfThisProgramIsNotTheDevicesSilence) {
+  const auto device = open_streaming(
+      [](const std::stop_token&) { return std::make_unique<SuspendedConnection>(); }, 1.5, {});
+  EXPECT_EQ(device->read({}).value().length(), 20);
+  EXPECT_THAT([&] { device->read({}); },
+              testing::ThrowsMessage<IoError>(testing::HasSubstr("for 1.5 s. It is silent.")));
 }
 
 TEST(SampleQueue, OverflowIsAGapAndMemoryStaysBounded) {
