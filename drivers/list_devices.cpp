@@ -80,12 +80,12 @@ std::string note_on(const SoundDevice& device) {
 }
 
 /// An input and an output of one name make one entry.
-std::vector<AttachedDevice> list_sound_devices(SoundSystem system, const std::stop_token& stop) {
+std::vector<AttachedDevice> list_sound_devices(SoundSystem system, bool with_default,
+                                               const std::stop_token& stop) {
   std::vector<AttachedDevice> entries;
   for (const SoundFlow flow : {SoundFlow::input, SoundFlow::output}) {
     std::vector<SoundDevice> devices = sound_devices(system, flow, stop);
-    if (const auto device =
-            system == SoundSystem::alsa ? alsa::default_device(flow) : std::nullopt) {
+    if (const auto device = with_default ? alsa::default_device(flow) : std::nullopt) {
       devices.push_back(*device);
     }
     for (const SoundDevice& device : devices) {
@@ -128,18 +128,20 @@ std::vector<AttachedDevice> list_usb_devices(const fs::path& root) {
 
 DeviceList list_devices(const std::stop_token& stop) {
   DeviceList list{list_usb_devices("/")};
-  std::vector<AttachedDevice> sound;
+  std::vector<AttachedDevice> served;
+  bool server_hangs = false;
   try {
-    // The server first: ALSA's default may lead to it, and waits far longer for one that hangs.
-    const std::vector<AttachedDevice> served = list_sound_devices(SoundSystem::pulse, stop);
-    sound = list_sound_devices(SoundSystem::alsa, stop);
-    sound.insert(sound.end(), served.begin(), served.end());
+    served = list_sound_devices(SoundSystem::pulse, false, stop);
   } catch (const IoError&) {
+    server_hangs = true;
     list.findings.push_back(Finding::note(
-        "sound_server_hangs", "The sound server does not answer, so no sound device is listed.",
+        "sound_server_hangs", "The sound server does not answer, so its devices are not listed.",
         "Restart it."));
   }
-  list.devices.insert(list.devices.end(), sound.begin(), sound.end());
+  // ALSA's default may lead to the server, and waits far longer for one that hangs.
+  std::ranges::move(list_sound_devices(SoundSystem::alsa, !server_hangs, stop),
+                    std::back_inserter(list.devices));
+  std::ranges::move(served, std::back_inserter(list.devices));
   return list;
 }
 

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
+#include <csignal>
 #include <cstdlib>
 #include <filesystem>
 
@@ -167,6 +168,27 @@ TEST_F(SoundCards, ADigiducerGivesItsAccelerationInPacked24Bits) {
   };
   EXPECT_NEAR(in_g(0), -0.73333, 5e-6);
   EXPECT_NEAR(in_g(1), -0.73484, 5e-6);
+}
+
+// ALSA cuts this name to 31 characters, which takes only the date. Its scan is 1 V on both inputs.
+TEST_F(SoundCards, AConditionerGivesVoltsThoughItsNameIsCutShort) {
+  plug(0, {"B39", "485B39 200159807943590799265210723", "F7 1E 0C 21 32 0C", "S24_3LE"});
+  const auto device =
+      open_device(AudioSettings{.port = {"485B39"}, .channels = 2, .needs_volts = true});
+  EXPECT_THAT(heard(*device), Each(testing::DoubleNear(1, 1e-12)));
+  EXPECT_THAT(device->info().findings, IsEmpty());
+}
+
+TEST_F(SoundCards, AreListedAndOpenedWhileTheSoundServerHangs) {
+  SKIP_WITHOUT_SOUND_SERVER();
+  plug(0, codec_);
+  const test::SoundServer server("Loop");
+  server.signal(SIGSTOP);
+  EXPECT_THAT(heard(*open({"CODEC"})), ElementsAre(0.5, -0.5));
+  const DeviceList list = list_devices();
+  EXPECT_THAT(list.devices,
+              testing::Contains(testing::Field(&AttachedDevice::name, "hw:USB Audio CODEC,0")));
+  EXPECT_TRUE(has_code(list.findings, "sound_server_hangs"));
 }
 
 TEST_F(SoundCards, EveryFormatIsReadAndPlayedOnItsOwnChannels) {

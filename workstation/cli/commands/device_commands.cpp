@@ -44,7 +44,8 @@ Outcome devices(const Arguments& arguments, const Progress& progress) {
   Table table{.columns = {"Driver", "Name", "Link", "Inputs", "Outputs", "Note"}};
   for (const AttachedDevice& device : list.devices) {
     const auto known = [&](int count) {
-      return count > 0 || device.driver == "audio" ? std::optional(count) : std::nullopt;
+      const bool asked = device.driver == "audio" && device.inputs + device.outputs > 0;
+      return count > 0 || asked ? std::optional(count) : std::nullopt;
     };
     const auto text = [&](int count) { return known(count) ? std::to_string(count) : ""; };
     entries.push(Json::object({{"driver", device.driver},
