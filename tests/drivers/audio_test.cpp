@@ -70,35 +70,46 @@ class CountingSource {
         fmt::format("module-pipe-source source_name=counting file={} format=float32ne rate={} "
                     "channels={} channel_map={} source_properties=device.description=Interface",
                     scratch_.path("pipe"), rate_hz, channels_, map));
+    start_s_ = steady_seconds();
     writer_ = std::jthread([this](const std::stop_token& stop) { write(stop); });
   }
 
-  /// As when the card overruns inside the server.
-  void lose(double duration_s) { lost_until_s_ = steady_seconds() + duration_s; }
+  bool is_losing() const { return blocks_to_lose_ > 0; }
+
+  /// What the first channel reads a tenth of a second from now.
+  double count_soon() const { return (steady_seconds() + 0.1 - start_s_) * rate_hz_ * 0x1p-24; }
+
+  /// As when the card overruns inside the server. The loss waits until the source has kept time for
+  /// a while: unlike a card it queues without limit, and would make up for a loss from its backlog.
+  void lose(double duration_s) { blocks_to_lose_ = std::lround(100 * duration_s); }
 
  private:
-  void write(const std::stop_token& stop) const {
+  void write(const std::stop_token& stop) {
     std::ofstream pipe(scratch_.path("pipe"), std::ios::binary);
     const long scans = rate_hz_ / 100;
     std::vector<float> samples(scans * channels_);
     for (std::size_t i = 0; i < samples.size(); ++i) {
       samples[i] = static_cast<float>(i % channels_) / 16;
     }
-    const double start_s = steady_seconds();
-    for (long block = 0; sleep_until(start_s + block / 100.0, stop); ++block) {
+    long timely_blocks = 0;
+    for (long block = 0; sleep_until(start_s_ + block / 100.0, stop); ++block) {
       for (long scan = 0; scan < scans; ++scan) {
         samples[scan * channels_] =
             static_cast<float>((block * scans + scan) % (1 << 24)) * 0x1p-24F;
       }
-      if (start_s + block / 100.0 > lost_until_s_) {
-        pipe.write(reinterpret_cast<const char*>(samples.data()), std::ssize(samples) * 4).flush();
+      if (blocks_to_lose_ > 0 && timely_blocks >= 30) {
+        --blocks_to_lose_;
+        continue;
       }
+      pipe.write(reinterpret_cast<const char*>(samples.data()), std::ssize(samples) * 4).flush();
+      timely_blocks = steady_seconds() - start_s_ < block / 100.0 + 0.1 ? timely_blocks + 1 : 0;
     }
   }
 
   int rate_hz_;
   long channels_;
-  std::atomic<double> lost_until_s_ = 0;
+  double start_s_ = 0;
+  std::atomic<long> blocks_to_lose_ = 0;
   test::Scratch scratch_;
   std::jthread writer_;
 };
@@ -157,10 +168,17 @@ TEST(Audio, SamplesThatTheServerNeverGotLeaveAGap) {
   const test::SoundServer server("Loop");
   CountingSource source(server, 48000, "front-left,front-right");
   const auto device = open_device(input("Interface", 1));
-  test::capture(*device, 0.5);
+  double last = test::capture(*device, 0.5).stretches.back().at(0).back();
   source.lose(0.6);
-  for (const test::Samples& stretch : test::capture(*device, 0.5, 1).stretches) {
-    EXPECT_TRUE(counts_without_a_jump(stretch[0]));
+  ASSERT_TRUE(test::eventually([&] { return !source.is_losing(); }));
+  for (const double after_loss = source.count_soon(); last < after_loss;) {
+    const SampleBlock block = device->read({}).value();
+    std::vector<double> counts = block.volts.at(0);
+    if (block.gap_before.empty()) {
+      counts.insert(counts.begin(), last);
+    }
+    EXPECT_TRUE(counts_without_a_jump(counts));
+    last = counts.back();
   }
 }
 

@@ -13,7 +13,8 @@ namespace {
 std::vector<std::string> with_early_thread(std::vector<std::string> arguments) {
   const std::string library = program_path().parent_path() / "tests/libearly_thread.so";
   EXPECT_TRUE(std::filesystem::exists(library));
-  arguments.insert(arguments.begin(), {"env", "LD_PRELOAD=" + library,
+  // The tests themselves may run under nohup, which the program would inherit and respect.
+  arguments.insert(arguments.begin(), {"env", "--default-signal=HUP", "LD_PRELOAD=" + library,
                                        "ASAN_OPTIONS=verify_asan_link_order=0", program_path()});
   return arguments;
 }
