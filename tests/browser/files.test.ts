@@ -55,7 +55,7 @@ async function editModes(workstation: Workstation) {
 async function moveSliders(workstation: Workstation) {
   const { page } = workstation;
   await workstation.visit("Answer");
-  await workstation.sees("State of the chart", "Exact");
+  await workstation.sees("State of the chart", /^Exact/);
 
   // Holds the exact answers back, as a slow computer would.
   await page.route("**/api/lobes", () => undefined);
@@ -69,7 +69,7 @@ async function moveSliders(workstation: Workstation) {
   await page.route("**/api/lobes", (route) => route.continue());
   await page.getByLabel("Radial depth").fill("100");
   await cancelled;
-  await workstation.sees("State of the chart", "Exact");
+  await workstation.sees("State of the chart", /^Exact/);
 
   await page.getByLabel("Stability chart").press("ArrowUp");
   await workstation.sees(
@@ -79,8 +79,10 @@ async function moveSliders(workstation: Workstation) {
   const depth = async () =>
     parseFloat(await page.getByLabel("Best cut").getByRole("definition").nth(1).innerText());
   const millimetres = await depth();
+  const answered = page.waitForResponse("**/api/lobes");
   await page.getByRole("button", { name: "in", exact: true }).click();
-  await workstation.sees("Best cut", "in³/min");
+  await answered;
+  await workstation.sees("Best cut", /\d\s*in³\/min/);
   assert(Math.abs((25.4 * (await depth())) / millimetres - 1) < 0.011);
 }
 
