@@ -148,6 +148,7 @@ NamedTable::NamedTable(const Worksheet& sheet, std::string name, char separator,
     } else if (rows_.size() == kMaxNamedRows) {
       lines.fail(fmt::format("the table is past the limit of {} rows. Split it.", kMaxNamedRows));
     } else {
+      row.overruns = row.cells.size() > headings_.size();
       row.cells.resize(std::min(row.cells.size(), headings_.size()));
       for (const std::string& cell : row.cells) {
         const std::optional<NumberWithUnit> parts = number_with_unit(cell);

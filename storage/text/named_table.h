@@ -46,6 +46,9 @@ class NamedTable {
 
   std::size_t rows() const { return rows_.size(); }
 
+  /// Whether the row has cells beyond the last heading, which are not kept.
+  bool overruns(std::size_t row) const { return rows_.at(row).overruns; }
+
   /// Trimmed, and empty where the row is short.
   std::string_view text(std::size_t row, std::size_t column) const;
 
@@ -62,6 +65,7 @@ class NamedTable {
   struct Row {
     std::size_t line = 0;
     std::vector<std::string> cells;
+    bool overruns = false;
   };
 
   NamedTable(const Worksheet& sheet, std::string name, char separator, std::size_t heading_line);

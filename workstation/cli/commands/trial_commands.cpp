@@ -1,6 +1,6 @@
 #include "base/text.h"
 #include "storage/disk.h"
-#include "storage/formats/trial_log.h"
+#include "storage/formats/trials/trial_log.h"
 #include "workstation/cli/commands.h"
 #include "workstation/jobs/listening/trial_job.h"
 #include "workstation/options/cut_options.h"
@@ -26,11 +26,10 @@ Outcome run_trial_add(const Arguments& arguments, const Progress& /*progress*/) 
 
 Outcome run_import(const Arguments& arguments, const Progress& /*progress*/) {
   const std::string path = arguments.required_text("FILE");
-  const TrialLog log = parse_trial_log(read_bytes(path, kMaxSettingsBytes), path);
-  Outcome outcome = import_trials_job(configuration_from(arguments),
-                                      with_set_up_from(arguments, log.trials), arguments.display());
-  add_findings(outcome.findings, log.findings);
-  return outcome;
+  TrialLog log =
+      parse_trial_log(read_bytes(path, kMaxSettingsBytes), path, arguments.text("--sheet"));
+  log.trials = with_set_up_from(arguments, std::move(log.trials));
+  return import_trials_job(configuration_from(arguments), std::move(log), arguments.display());
 }
 
 Outcome run_trial_list(const Arguments& arguments, const Progress& /*progress*/) {
@@ -62,12 +61,14 @@ std::vector<Command> trial_commands() {
       {.name = "trial import",
        .summary = "Store the trial cuts of a spreadsheet",
        .example = "taplobe trial import mill/12mm cuts.xlsx",
-       .options = joined({{name_argument(),
-                           {.name = "FILE",
-                            .help = "CSV or xlsx with the columns rpm, depth_mm and result",
-                            .required = true}},
-                          trial_set_up_options(),
-                          {database_option()}}),
+       .options =
+           joined({{name_argument(),
+                    {.name = "FILE",
+                     .help = "CSV or xlsx with the columns rpm, depth_mm and result",
+                     .required = true},
+                    {"--sheet", "NAME", "Read this sheet of a workbook alone (default: all)"}},
+                   trial_set_up_options(),
+                   {database_option()}}),
        .run = run_import},
       {.name = "trial list",
        .summary = "Show a configuration's trial cuts",

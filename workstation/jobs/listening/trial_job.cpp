@@ -7,7 +7,7 @@
 
 #include "base/text.h"
 #include "storage/database/journal.h"
-#include "storage/formats/trial_log.h"
+#include "storage/formats/trials/log_dates.h"
 #include "storage/settings/materials.h"
 #include "workstation/report/views/trial_marks.h"
 #include "workstation/report/views/trial_view.h"
@@ -37,7 +37,7 @@ bool same_cut(const TrialCut& stored, const TrialCut& given) {
          same(stored.rev_per_s, given.rev_per_s) && same(stored.depth_m, given.depth_m) &&
          agree(stored.radial_depth_m, given.radial_depth_m) &&
          same(stored.chatter_hz, given.chatter_hz) &&
-         (given.date.empty() || given.date == stored.date);
+         (given.date.empty() || may_be_one_day(given.date, stored.date));
 }
 
 /// Gives each material the table's own name, and its force where none was recorded.
@@ -57,6 +57,26 @@ Findings look_up_materials(std::vector<TrialCut>& trials) {
     }
   }
   return findings;
+}
+
+void describe_reading(const std::vector<LogSheet>& sheets, Outcome& outcome) {
+  Json list = Json::array();
+  for (const LogSheet& sheet : sheets) {
+    Json columns = Json::array();
+    std::vector<std::string> readings;
+    for (const auto& [role, heading] : sheet.used) {
+      columns.push(Json::object({{"heading", heading}, {"role", role}}));
+      readings.push_back(fmt::format("{} as {}", in_quotes(heading), spoken(role)));
+    }
+    list.push(Json::object({{"name", sheet.name},
+                            {"cuts", sheet.cuts},
+                            {"columns", columns},
+                            {"passed_over", sheet.passed_over}}));
+    outcome.document.answer.emplace_back(
+        Paragraph{fmt::format("Read {} from {}, with {}.", cuts_text(sheet.cuts), sheet.name,
+                              word_list(readings, "and"))});
+  }
+  outcome.json.set("sheets", std::move(list));
 }
 
 }  // namespace
@@ -93,8 +113,9 @@ Outcome add_trials_job(const Configuration& configuration, std::vector<TrialCut>
   return outcome;
 }
 
-Outcome import_trials_job(const Configuration& configuration, std::vector<TrialCut> trials,
+Outcome import_trials_job(const Configuration& configuration, TrialLog log,
                           const Display& display) {
+  std::vector<TrialCut>& trials = log.trials;
   Findings findings = look_up_materials(trials);
   const std::size_t given = trials.size();
   configuration.require();
@@ -107,6 +128,8 @@ Outcome import_trials_job(const Configuration& configuration, std::vector<TrialC
   }
   const std::size_t known = given - trials.size();
   Outcome outcome = add_trials_job(configuration, std::move(trials), display);
+  describe_reading(log.sheets, outcome);
+  add_findings(outcome.findings, log.findings);
   if (known > 0) {
     outcome.findings.push_back(Finding::note(
         "trials_stored_already", fmt::format("Left out as stored already: {}.", cuts_text(known))));

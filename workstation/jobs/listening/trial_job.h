@@ -9,6 +9,7 @@
 #include "stability/cut/trial_cut.h"
 #include "stability/lobes/speeds.h"
 #include "storage/database/database.h"
+#include "storage/formats/trials/trial_log.h"
 #include "workstation/jobs/outcome.h"
 #include "workstation/report/display.h"
 
@@ -20,7 +21,8 @@ Outcome add_trials_job(const Configuration& configuration, std::vector<TrialCut>
                        const Display& display = Display());
 
 /// The same, less the cuts that are stored already, so that a growing log can be imported again.
-Outcome import_trials_job(const Configuration& configuration, std::vector<TrialCut> trials,
+/// It says how the log was read. JSON: also sheets[{name, cuts, columns[], passed_over[]}].
+Outcome import_trials_job(const Configuration& configuration, TrialLog log,
                           const Display& display = Display());
 
 /// The stored cuts, and those that contradict each other. JSON: {configuration, trials[]}.
