@@ -5,14 +5,19 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
 #include <mutex>
+#include <span>
+#include <utility>
 
 #include "base/text.h"
+#include "storage/disk.h"
 #include "storage/formats/mat/mat_sizes.h"
+#include "storage/isolated_reader.h"
 #include "storage/text/limits.h"
 
 namespace taplobe {
@@ -263,6 +268,67 @@ class MatReader {
   bool rates_agree_ = true;
 };
 
+using MatFile = std::unique_ptr<mat_t, int (*)(mat_t*)>;
+
+[[noreturn]] void refuse_damaged_mat(const std::string& name) {
+  throw InputError(name + ": this MATLAB file is damaged. Save it again with -v7.");
+}
+
+/// What matio cannot write, such as an object, becomes an empty matrix of the same name.
+void blank_all_but_numbers(matvar_t*& variable, int depth) {
+  const matio_classes type = variable->class_type;
+  if (variable->data != nullptr && (type == MAT_C_STRUCT || type == MAT_C_CELL) &&
+      depth <= kMaxMatDepth) {
+    for (matvar_t*& part :
+         std::span(static_cast<matvar_t**>(variable->data), variable->nbytes / sizeof(matvar_t*))) {
+      if (part != nullptr) {
+        blank_all_but_numbers(part, depth + 1);
+      }
+    }
+  } else if (variable->data == nullptr || (reader_for(type) == nullptr && type != MAT_C_CHAR)) {
+    std::array<std::size_t, 2> size{};
+    matvar_t* blank =
+        Mat_VarCreate(variable->name, MAT_C_DOUBLE, MAT_T_DOUBLE, 2, size.data(), nullptr, 0);
+    Mat_VarFree(std::exchange(variable, blank));
+  }
+}
+
+void copy_to_level5(const TemporaryCopy& original, const TemporaryCopy& copy,
+                    const std::string& name) {
+  Mat_LogInitFunc("taplobe", [](int, char*) {});
+  const MatFile from(Mat_Open(original.path(), MAT_ACC_RDONLY), Mat_Close);
+  const MatFile to(Mat_CreateVer(copy.path(), nullptr, MAT_FT_MAT5), Mat_Close);
+  if (!from || !to) {
+    refuse_damaged_mat(name);
+  }
+  while (matvar_t* variable = Mat_VarReadNextInfo(from.get())) {
+    const matio_classes type = variable->class_type;
+    if (Mat_VarReadDataAll(from.get(), variable) != 0 &&
+        (reader_for(type) != nullptr || type == MAT_C_STRUCT || type == MAT_C_CELL)) {
+      refuse_damaged_mat(name);
+    }
+    blank_all_but_numbers(variable, 0);
+    Mat_VarWrite(to.get(), variable, MAT_COMPRESSION_NONE);
+    Mat_VarFree(variable);
+  }
+}
+
+/// Version 7.3 is HDF5 without checksums, and the library can crash on a damaged one. So a child
+/// process copies its variables to a file of level 5, whose sizes are then checked like any
+/// other's.
+std::string as_level5(std::string_view bytes, const std::string& name) {
+  const TemporaryCopy original(bytes, name);  // Made here, since a crash would leave them behind.
+  const TemporaryCopy copy(" ", name);
+  IsolatedReader isolated([&](std::string_view /*bytes*/) {
+    copy_to_level5(original, copy, name);
+    return std::string();
+  });
+  if (const std::scoped_lock lock(hdf5_mutex()); !isolated(bytes)) {
+    refuse_damaged_mat(name);
+  }
+  return read_bytes(copy.path(), kMaxFileBytes);
+}
+
 }  // namespace
 
 bool is_mat(std::string_view bytes) {
@@ -272,15 +338,18 @@ bool is_mat(std::string_view bytes) {
 }
 
 RawFile read_mat(std::string_view bytes, const std::string& name) {
+  const bool is_version73 =
+      bytes.size() > 128 && bytes.substr(124, 4) == std::string_view("\0\2IM", 4);
+  const std::string converted = is_version73 ? as_level5(bytes, name) : "";
+  bytes = is_version73 ? converted : bytes;
   check_mat_sizes(bytes, name);
   const TemporaryCopy copy(bytes, name);
   static std::mutex one_at_a_time;
   const std::scoped_lock lock(one_at_a_time);
   Mat_LogInitFunc("taplobe", [](int, char*) {});
-  const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(Mat_Open(copy.path(), MAT_ACC_RDONLY),
-                                                    Mat_Close);
+  const MatFile mat(Mat_Open(copy.path(), MAT_ACC_RDONLY), Mat_Close);
   if (!mat) {
-    throw InputError(name + ": this MATLAB file is damaged. Save it again with -v7.");
+    refuse_damaged_mat(name);
   }
   return MatReader(bytes.size(), name).read(mat.get());
 }

@@ -189,11 +189,8 @@ void check_mat_sizes(std::string_view bytes, const std::string& name) {
     }
     return;
   }
-  if (level5) {
-    SizeCheck(bytes, name).check_elements(bytes.substr(kHeaderBytes), 0);
-  } else {
-    require_whole(version == "\0\2IM"sv, name);  // 7.3, which is HDF5.
-  }
+  require_whole(level5, name);
+  SizeCheck(bytes, name).check_elements(bytes.substr(kHeaderBytes), 0);
 }
 
 }  // namespace taplobe
