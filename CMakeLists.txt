@@ -45,7 +45,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED)
-foreach(package fftw3 hdf5 libavformat libzip matio sndfile)
+foreach(package fftw3 hdf5 libavformat libutf8proc libzip matio sndfile)
   pkg_check_modules(${package} REQUIRED IMPORTED_TARGET ${package})
 endforeach()
 

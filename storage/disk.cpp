@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <array>
@@ -10,8 +11,6 @@
 #include <cstdio>
 #include <random>
 #include <system_error>
-
-#include "base/error.h"
 
 namespace taplobe {
 namespace {
@@ -39,18 +38,33 @@ class Descriptor {
 
 std::string cause(int error) { return std::generic_category().message(error); }
 
+fs::path folder_with(const fs::path& path) {
+  return path.has_parent_path() ? path.parent_path() : ".";
+}
+
+/// The disk is sound, but the place is not open to this user.
+class WritingBarred : public IoError {
+ public:
+  using IoError::IoError;
+};
+
 [[noreturn]] void fail_to_write(const fs::path& path, int error) {
   const std::string start = fmt::format("Cannot write {}: ", path.string());
-  if (error == ENOENT || error == ENOTDIR) {
+  std::error_code absent;
+  if ((error == ENOENT || error == ENOTDIR) && !fs::is_directory(folder_with(path), absent)) {
     throw InputError(start + "its folder does not exist. Make the folder or choose another path.");
   }
-  if (error == EISDIR || error == ENAMETOOLONG) {
+  if (error == EISDIR || error == ENAMETOOLONG || error == ELOOP) {
     throw InputError(start + cause(error) + ". Choose another name.");
+  }
+  if (error == EACCES || error == EPERM || error == EROFS || error == ENOENT) {
+    throw WritingBarred(start + (error == ENOENT ? "its folder takes no new files" : cause(error)) +
+                        ". Check its permissions and its folder's, or choose another path.");
   }
   const bool full = error == ENOSPC || error == EDQUOT || error == EFBIG;
   throw IoError(start + cause(error) +
                 (full ? ". Free some space and try again; nothing stored earlier is lost."
-                      : ". Check the folder's permissions, or choose another path."));
+                      : ". Check the disk, or choose another path."));
 }
 
 void write_all(const Descriptor& file, std::string_view bytes, const fs::path& path) {
@@ -74,22 +88,93 @@ void sync_folder(const fs::path& folder) {
   }
 }
 
-/// Zero, or the error: EEXIST where `to` exists.
-int rename_unless_taken(const fs::path& from, const fs::path& to) {
-  if (renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_NOREPLACE) == 0) {
-    return 0;
+/// Some network shares cannot sync a file, and say so.
+void sync_file(const Descriptor& file, const fs::path& path) {
+  if (fsync(file.number()) != 0 && errno != EINVAL && errno != ENOTSUP && errno != ENOSYS) {
+    fail_to_write(path, errno);
   }
-  if (errno != EINVAL && errno != ENOSYS) {
-    return errno;
-  }
-  // NFS lacks that call, but a hard link is as atomic.
-  return link(from.c_str(), to.c_str()) == 0 ? 0 : errno;
 }
 
 struct Temporary {
   fs::path path;
   ~Temporary() { unlink(path.c_str()); }
 };
+
+/// Where writing to `path` ends up: past every symbolic link, even one to a file not yet made.
+fs::path target_of(const fs::path& path) {
+  constexpr int kMostLinks = 40;
+  fs::path target = path;
+  std::error_code absent;
+  for (int links = 0; fs::is_symlink(target, absent); ++links) {
+    if (links == kMostLinks) {
+      fail_to_write(path, ELOOP);
+    }
+    target = target.parent_path() / fs::read_symlink(target, absent);
+  }
+  return target;
+}
+
+/// As far as the file system and the user's rights allow: a share may have no owners or modes.
+void take_permissions(const Descriptor& file, const fs::path& from) {
+  struct stat old {};
+  if (stat(from.c_str(), &old) != 0) {
+    return;
+  }
+  [[maybe_unused]] const bool owned =
+      fchown(file.number(), old.st_uid, old.st_gid) == 0 ||
+      fchown(file.number(), static_cast<uid_t>(-1), old.st_gid) == 0;
+  fchmod(file.number(), old.st_mode & ALLPERMS);
+  constexpr const char* kAccessList = "system.posix_acl_access";
+  std::array<char, 4096> list{};
+  if (const ssize_t size = getxattr(from.c_str(), kAccessList, list.data(), list.size());
+      size > 0) {
+    fsetxattr(file.number(), kAccessList, list.data(), static_cast<std::size_t>(size), 0);
+  }
+}
+
+void replace_file(const fs::path& from, const fs::path& to, std::string_view bytes) {
+  if (std::rename(from.c_str(), to.c_str()) == 0) {
+    sync_folder(to.parent_path());
+    return;
+  }
+  // A mounted file, or another user's in a shared folder, can be written but not replaced.
+  if (errno != EBUSY && errno != EPERM) {
+    fail_to_write(to, errno);
+  }
+  unlink(from.c_str());
+  const Descriptor file(to, O_WRONLY | O_TRUNC);
+  write_all(file, bytes, to);
+  sync_file(file, to);
+}
+
+struct Reserved {
+  fs::path path;
+  struct stat status;
+};
+
+std::vector<Reserved>& reserved_outputs() {
+  static std::vector<Reserved> outputs;
+  return outputs;
+}
+
+void refuse_if_reserved(const fs::path& input, const struct stat& status) {
+  for (const Reserved& output : reserved_outputs()) {
+    if (output.status.st_dev == status.st_dev && output.status.st_ino == status.st_ino) {
+      throw OverwritesInput(
+          fmt::format("Writing {} would overwrite an input{}. Choose another name for the output.",
+                      output.path.string(), output.path == input ? "" : ", " + input.string()));
+    }
+  }
+}
+
+bool same_target(const fs::path& a, const fs::path& b) {
+  const fs::path first = target_of(a);
+  const fs::path second = target_of(b);
+  std::error_code absent;
+  return fs::equivalent(first, second, absent) ||
+         (first.filename() == second.filename() &&
+          fs::equivalent(folder_with(first), folder_with(second), absent));
+}
 
 }  // namespace
 
@@ -105,6 +190,7 @@ std::string read_bytes(const fs::path& path, std::size_t max_bytes) {
   if (S_ISDIR(status.st_mode)) {
     throw InputError(name + ": this is a folder. Name the files in it.");
   }
+  refuse_if_reserved(path, status);
   const auto refuse_over = [&](std::size_t size) {
     if (size > max_bytes) {
       throw InputError(
@@ -130,43 +216,98 @@ std::string read_bytes(const fs::path& path, std::size_t max_bytes) {
 }
 
 bool write_bytes(const fs::path& path, std::string_view bytes, IfExists if_exists) {
-  std::error_code absent;
-  fs::path target = path;
-  if (if_exists == IfExists::replace) {
-    if (fs::is_other(fs::status(path, absent))) {  // A pipe or a device must not be renamed over.
-      write_all(Descriptor(path, O_WRONLY), bytes, path);
-      return true;
-    }
-    if (fs::is_symlink(path, absent) && fs::exists(path, absent)) {
-      target = fs::canonical(path);
-    }
+  const bool replaces = if_exists == IfExists::replace;
+  if (std::error_code absent; replaces && fs::is_other(fs::status(path, absent))) {
+    write_all(Descriptor(path, O_WRONLY), bytes, path);  // A pipe or a device stays one.
+    return true;
   }
-
-  std::random_device random;
-  const Temporary temporary{target.parent_path() /
-                            fmt::format(".taplobe-{:08x}{:08x}.part", random(), random())};
+  const fs::path target = replaces ? target_of(path) : path;
+  const Temporary temporary{temporary_name(target.parent_path())};
   {
     const Descriptor file(temporary.path, O_WRONLY | O_CREAT | O_EXCL);
-    write_all(file, bytes, path);
-    if (fsync(file.number()) != 0) {
-      fail_to_write(path, errno);
+    if (replaces && file.is_open()) {
+      take_permissions(file, target);
     }
+    write_all(file, bytes, target);
+    sync_file(file, target);
   }
-  int error = 0;
-  if (if_exists == IfExists::refuse) {
-    error = rename_unless_taken(temporary.path, target);
-  } else if (std::rename(temporary.path.c_str(), target.c_str()) != 0) {
-    error = errno;
+  if (!replaces) {
+    return rename_unless_taken(temporary.path, target);
   }
-  if (error == EEXIST && if_exists == IfExists::refuse) {
-    return false;
-  }
-  if (error != 0) {
-    fail_to_write(path, error);
-  }
-  sync_folder(target.parent_path());
+  replace_file(temporary.path, target, bytes);
   return true;
 }
+
+void require_writable(const fs::path& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) == 0) {
+    if (S_ISDIR(status.st_mode)) {
+      fail_to_write(path, EISDIR);
+    }
+    if (faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) != 0) {
+      fail_to_write(path, errno);
+    }
+    if (!S_ISREG(status.st_mode)) {
+      return;
+    }
+  } else if (errno != ENOENT) {
+    fail_to_write(path, errno);
+  }
+  // Only a write shows a read-only mount, a full disk or a share's own rules.
+  const fs::path target = target_of(path);
+  const Temporary trial{temporary_name(target.parent_path())};
+  write_all(Descriptor(trial.path, O_WRONLY | O_CREAT | O_EXCL), "\n", target);
+}
+
+bool rename_unless_taken(const fs::path& from, const fs::path& to) {
+  int result = renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_NOREPLACE);
+  // Many shares have neither that call nor hard links. Looking first then leaves a moment for a
+  // race, which the random tags in the database's file names make harmless.
+  if (result != 0 && errno != EEXIST) {
+    if (std::error_code absent; fs::exists(fs::symlink_status(to, absent))) {
+      return false;
+    }
+    result = std::rename(from.c_str(), to.c_str());
+  }
+  if (result != 0) {
+    if (errno == EEXIST || errno == ENOTEMPTY) {
+      return false;
+    }
+    fail_to_write(to, errno);
+  }
+  sync_folder(to.parent_path());
+  return true;
+}
+
+fs::path temporary_name(const fs::path& folder) {
+  std::random_device random;
+  return folder / fmt::format(".taplobe-{:08x}{:08x}.part", random(), random());
+}
+
+ReservedOutputs::ReservedOutputs(const std::vector<fs::path>& paths) {
+  std::vector<Reserved> outputs;
+  for (auto path = paths.begin(); path != paths.end(); ++path) {
+    try {
+      require_writable(*path);
+    } catch (const WritingBarred& error) {
+      throw InputError(error.what());
+    }
+    for (auto earlier = paths.begin(); earlier != path; ++earlier) {
+      if (same_target(*earlier, *path)) {
+        throw InputError(fmt::format(
+            "The outputs {} and {} are one file, so one would be lost. Give each its own name.",
+            earlier->string(), path->string()));
+      }
+    }
+    if (Reserved output{*path, {}};
+        stat(path->c_str(), &output.status) == 0 && S_ISREG(output.status.st_mode)) {
+      outputs.push_back(std::move(output));
+    }
+  }
+  reserved_outputs() = std::move(outputs);
+}
+
+ReservedOutputs::~ReservedOutputs() { reserved_outputs().clear(); }
 
 void make_folders(const fs::path& folder) {
   std::error_code absent;

@@ -9,6 +9,7 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "base/units.h"
+#include "storage/database/names.h"
 
 namespace taplobe {
 namespace {
@@ -107,15 +108,18 @@ Filter::Filter(std::string_view text) {
 
 bool Filter::accepts(const std::string& name, const Attributes& attributes) const {
   if (key_.empty()) {
-    return mentions(name, wanted_.text) || std::ranges::any_of(attributes, [&](const auto& entry) {
+    return mentions(name_identity(name), name_identity(wanted_.text)) ||
+           std::ranges::any_of(attributes, [&](const auto& entry) {
              return mentions(entry.second.text, wanted_.text);
            });
   }
   if (names_the_configuration(key_)) {
     const std::size_t slash = name.find('/');
-    return accepts({key_ == "name"      ? name
-                    : key_ == "machine" ? name.substr(0, slash)
-                                        : name.substr(slash + 1)});
+    Filter folded = *this;
+    folded.wanted_.text = name_identity(wanted_.text);
+    return folded.accepts({name_identity(key_ == "name"      ? name
+                                         : key_ == "machine" ? name.substr(0, slash)
+                                                             : name.substr(slash + 1))});
   }
   const auto found = attributes.find(key_);
   return found != attributes.end() ? accepts(found->second) : relation_ == "!=";

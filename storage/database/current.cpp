@@ -5,57 +5,18 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "storage/database/journal.h"
+#include "storage/database/history.h"
+#include "storage/database/supply.h"
 
 namespace taplobe {
 namespace {
 
-/// A compliance that a test supplies.
-struct Supply {
-  Axes axes;
-  Body body;
-};
-
-bool same(const Supply& a, const Supply& b) {
-  return a.body == b.body && parallel(a.axes.response, b.axes.response) &&
-         parallel(a.axes.force, b.axes.force);
-}
-
-bool supplied(const std::vector<Supply>& supplies, const Supply& wanted) {
-  return std::ranges::any_of(supplies, [&](const Supply& other) { return same(other, wanted); });
-}
-
-/// A model stands for every compliance among the machine axes along which it moves.
-std::vector<Supply> supplies_of(const Model& model) {
-  std::vector<Supply> supplies;
-  for (const Direction& direction : model.rigid_directions) {
-    supplies.push_back({{direction, direction}, Body::tool});
+/// `records` holds a shaker test's samples, and is otherwise empty.
+Measurement from_raw_hits(Measurement stored, std::vector<Recording> records, FrfOptions options,
+                          const TestInfo& info, const Progress& progress) {
+  if (!records.empty()) {
+    options.excitation = Excitation::shaker;
   }
-  for (const Mode& mode : model.modes) {
-    for (const Direction& response : {kAxisX, kAxisY, kAxisZ}) {
-      for (const Direction& force : {kAxisX, kAxisY, kAxisZ}) {
-        if (std::abs(direction_factor(mode, {response, force})) > 1e-6) {
-          supplies.push_back({{response, force}, mode.body});
-        }
-      }
-    }
-  }
-  return supplies;
-}
-
-std::vector<Supply> supplies_of(const StoredTest& test) {
-  std::vector<Supply> supplies = supplies_of(test.model.value_or(Model{}));
-  for (const Measurement& measurement : test.measurements) {
-    for (const Frf& frf : measurement.frfs) {
-      supplies.push_back({frf.axes, frf.body});
-    }
-  }
-  return supplies;
-}
-
-Measurement from_raw_hits(Measurement stored, FrfOptions options, const TestInfo& info,
-                          const Progress& progress) {
-  std::vector<Recording> records;
   for (Hit& hit : stored.hits) {
     if (hit.record.length() > 0) {
       records.push_back(std::move(hit.record));
@@ -152,12 +113,14 @@ std::vector<StoredTest> chosen_tests(const Configuration& configuration,
   std::vector<StoredTest> tests;
   if (typed.empty()) {
     tests = configuration.tests(Configuration::Samples::leave, findings);
+    for (const Doubt& doubt : history_doubts(configuration, tests)) {
+      add_findings(findings, {doubt.finding});
+    }
   }
   for (const std::string& id : typed) {
     tests.push_back(configuration.test(id, findings));
   }
-  // By the date of the test, so that an old file brought in today does not displace a newer tap.
-  std::ranges::stable_sort(tests, {}, [](const StoredTest& test) { return test.info.date; });
+  std::ranges::stable_sort(tests, {}, moment_of);
   std::ranges::reverse(tests);
   std::ranges::stable_partition(tests, &StoredTest::finished);
   return tests;
@@ -175,9 +138,10 @@ CurrentState current_state(const Configuration& configuration, const CurrentOpti
     if (test.finished) {
       if (options.remeasure && gatherer.wants_any(test)) {
         test = configuration.test(test.id, state.findings);
-        for (Measurement& measurement : test.measurements) {
-          measurement =
-              from_raw_hits(std::move(measurement), *options.remeasure, test.info, progress);
+        for (std::size_t i = 0; i < test.measurements.size(); ++i) {
+          test.measurements[i] =
+              from_raw_hits(std::move(test.measurements[i]), std::move(test.shaken[i]),
+                            *options.remeasure, test.info, progress);
         }
       }
       gatherer.take(std::move(test));
@@ -188,8 +152,8 @@ CurrentState current_state(const Configuration& configuration, const CurrentOpti
         gatherer.has(test.info.settings.axes.value_or(Axes{}))) {
       continue;
     }
-    hits = from_raw_hits(std::move(hits), options.remeasure.value_or(test.info.settings), test.info,
-                         progress);
+    hits = from_raw_hits(std::move(hits), {}, options.remeasure.value_or(test.info.settings),
+                         test.info, progress);
     hits.findings.push_back(
         Finding::caution("test_interrupted",
                          fmt::format("Test {} of {} was interrupted, and its hits so far are used.",
@@ -198,6 +162,10 @@ CurrentState current_state(const Configuration& configuration, const CurrentOpti
     stored_fits_hold = !gatherer.take(std::move(test)) && stored_fits_hold;
   }
   std::ranges::sort(state.tests);
+  if (const std::vector<std::string> twins = configuration.twins(); !twins.empty()) {
+    state.findings.push_back(twin_finding(configuration.name(), twins.front()));
+  }
+  configuration.coefficients(state.findings);  // A damaged set must not yield to an older unseen.
 
   for (StoredFit& fit : configuration.fits(state.findings)) {
     if (stored_fits_hold && std::ranges::is_permutation(fit.tests, state.tests)) {

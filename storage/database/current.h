@@ -28,6 +28,7 @@ struct CurrentOptions {
 };
 
 /// The hits of an interrupted test count, with a finding, where no finished test has its axes.
+/// Unless tests are chosen, the findings hold the history_doubts().
 CurrentState current_state(const Configuration& configuration, const CurrentOptions& options = {},
                            const Progress& progress = {});
 

@@ -5,9 +5,11 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "storage/database/history.h"
 #include "storage/database/journal.h"
 #include "storage/database/layout.h"
-#include "storage/database/names.h"
+#include "storage/database/losses.h"
+#include "storage/disk.h"
 
 namespace taplobe {
 namespace {
@@ -38,11 +40,13 @@ std::string require_id(const std::vector<Entry>& entries, const std::string& typ
   return *id;
 }
 
-Tree header_tree(TestInfo info) {
+Tree header_tree(TestInfo info, bool live) {
   if (info.date.empty()) {
     info.date = now_in_utc();
   }
-  return to_tree(info);
+  Tree header = to_tree(info);
+  header.set("live", live ? 1.0 : 0.0);
+  return header;
 }
 
 void append_hit(Tree& file, const Hit& hit) {
@@ -76,6 +80,21 @@ std::vector<std::string> store_records(Journal& journal, const std::string& test
   return {journal.add("records", test, std::move(records))};
 }
 
+/// The same for a shaker's samples.
+std::vector<std::string> store_records(Journal& journal, const std::string& test,
+                                       const ShakerRecords& shaken) {
+  std::vector<std::string> files;
+  for (const auto& [measurement, recordings] : shaken) {
+    Tree records;
+    records.set("measurement", static_cast<double>(measurement));
+    for (const Recording& recording : recordings) {
+      records.append("recordings", to_tree(recording));
+    }
+    files.push_back(journal.add("records", test, std::move(records)));
+  }
+  return files;
+}
+
 std::vector<Hit> hits_in(const Journal& journal, const Entry& entry, Findings& findings) {
   std::vector<Hit> hits;
   const bool whole = journal.read(entry, findings, [&](const Tree& tree) {
@@ -89,11 +108,41 @@ std::vector<Hit> hits_in(const Journal& journal, const Entry& entry, Findings& f
   return whole ? hits : std::vector<Hit>{};
 }
 
-void attach_records(const Journal& journal, const std::vector<Entry>& files, StoredTest& test,
+/// Empty, with a finding, where the file of a test's samples is missing.
+std::optional<Entry> samples_entry(const Journal& journal, const std::string& id,
+                                   const StoredTest& test, Findings& findings) {
+  const auto found = std::ranges::find(journal.all(), id, &Entry::id);
+  if (found == journal.all().end()) {
+    add_findings(findings, {missing_samples_finding(test.id, id)});
+    return std::nullopt;
+  }
+  return *found;
+}
+
+void attach_shaken(const Journal& journal, const std::vector<std::string>& files, StoredTest& test,
+                   Findings& findings) {
+  const auto attach = [&](const Tree& tree) {
+    const double index = tree.number("measurement");
+    if (!(index >= 0 && index < static_cast<double>(test.measurements.size()))) {
+      throw InputError("its samples belong to no measurement");
+    }
+    for (const Tree* recording : tree.items("recordings")) {
+      test.shaken[static_cast<std::size_t>(index)].push_back(recording_from(*recording));
+    }
+  };
+  for (const std::string& id : files) {
+    if (const std::optional<Entry> file = samples_entry(journal, id, test, findings)) {
+      journal.read(*file, findings, attach);
+    }
+  }
+}
+
+void attach_records(const Journal& journal, const std::vector<std::string>& files, StoredTest& test,
                     Findings& findings) {
   std::vector<Hit> raw;
-  for (const Entry& file : files) {
-    std::vector<Hit> hits = hits_in(journal, file, findings);
+  for (const std::string& id : files) {
+    const std::optional<Entry> file = samples_entry(journal, id, test, findings);
+    std::vector<Hit> hits = file ? hits_in(journal, *file, findings) : std::vector<Hit>{};
     hits.resize(std::max<std::size_t>(hits.size(), 1));  // A damaged hit keeps its place.
     std::ranges::move(hits, std::back_inserter(raw));
   }
@@ -107,23 +156,39 @@ void attach_records(const Journal& journal, const std::vector<Entry>& files, Sto
   }
 }
 
+StoredTest load_header(const Journal& journal, const Entry& header, Findings& findings) {
+  StoredTest test{.id = header.id};
+  journal.read(header, findings, [&](const Tree& tree) {
+    test.info = test_info_from(tree);
+    test.stored = tree.text("stored");
+    test.live = is_live(journal, header, tree);
+  });
+  if (const std::vector<Entry> dates = journal.visible("date", header.id); !dates.empty()) {
+    journal.read(dates.back(), findings, [&](const Tree& tree) {
+      test.info.date = tree.text("date");
+      test.dated_by = dates.back().id;
+    });
+  }
+  return test;
+}
+
 StoredTest load_test(const Journal& journal, const Entry& header, Configuration::Samples samples,
                      Findings& findings) {
-  StoredTest test{.id = header.id};
-  journal.read(header, findings, [&](const Tree& tree) { test.info = test_info_from(tree); });
+  StoredTest test = load_header(journal, header, findings);
   const std::vector<Entry> live_hits = journal.visible("hit", header.id);
   const std::vector<Entry> results = journal.visible("result", header.id);
-  std::vector<Entry> record_files;
+  std::vector<std::string> record_files;
+  std::vector<std::string> shaker_files;
   if (!results.empty()) {
     journal.read(results.back(), findings, [&](const Tree& tree) {
-      // A hit added or undone since the result was written reopens the test.
-      if (lines_of(tree, "live_hits") != ids_of(live_hits)) {
+      // A hit added or undone since the result was written reopens the test; a lost one does not.
+      std::vector<std::string> averaged = lines_of(tree, "live_hits");
+      std::erase_if(averaged, [&](const std::string& id) { return !journal.has_file_of(id); });
+      if (averaged != ids_of(live_hits)) {
         return;
       }
-      const std::vector<std::string> files = lines_of(tree, "record_files");
-      std::ranges::copy_if(
-          journal.visible(), std::back_inserter(record_files),
-          [&](const Entry& entry) { return std::ranges::count(files, entry.id) > 0; });
+      record_files = lines_of(tree, "record_files");
+      shaker_files = tree.has("shaker_files") ? lines_of(tree, "shaker_files") : shaker_files;
       for (const Tree* measurement : tree.items("measurements")) {
         test.measurements.push_back(measurement_from(*measurement));
         note_stated_mass(test.measurements.back(), test.info.sensors);
@@ -140,14 +205,15 @@ StoredTest load_test(const Journal& journal, const Entry& header, Configuration:
     }
   } else if (samples == Configuration::Samples::load) {
     attach_records(journal, record_files, test, findings);
+    attach_shaken(journal, shaker_files, test, findings);
   }
   return test;
 }
 
 /// Opens the files of kinds that this version does not know, so that their version is refused.
 void refuse_newer_kinds(const Journal& journal, Findings& findings) {
-  constexpr std::string_view kKinds[] = {"attributes", "test", "hit",    "records",
-                                         "result",     "fit",  "trials", "coefficients"};
+  constexpr std::string_view kKinds[] = {
+      "attributes", "test", "hit", "records", "result", "fit", "trials", "coefficients", "date"};
   for (const Entry& entry : journal.visible()) {
     if (std::ranges::count(kKinds, entry.kind) == 0) {
       journal.read(entry, findings, [](const Tree& /*tree*/) {});
@@ -155,10 +221,47 @@ void refuse_newer_kinds(const Journal& journal, Findings& findings) {
   }
 }
 
+/// The stored folders whose names are one with `name`.
+std::vector<NamedFolder> namesakes(const std::filesystem::path& database, const std::string& name) {
+  const std::size_t slash = name.find('/');
+  std::vector<NamedFolder> found;
+  for (const NamedFolder& machine : folders_named(database, name.substr(0, slash))) {
+    for (const NamedFolder& one : folders_named(machine.folder, name.substr(slash + 1))) {
+      if (!names_in(one.folder).empty()) {
+        found.push_back({machine.name + "/" + one.name, one.folder});
+      }
+    }
+  }
+  return found;
+}
+
+NamedFolder place_of(const std::filesystem::path& database, const std::string& name) {
+  if (NamedFolder spelt{name, folder_of(database, name)}; !names_in(spelt.folder).empty()) {
+    return spelt;
+  }
+  std::vector<NamedFolder> found = namesakes(database, name);
+  if (found.empty()) {
+    return new_place(database, name);
+  }
+  NamedFolder first = found.front();
+  std::erase_if(found, [](const NamedFolder& place) { return !Configuration(place).exists(); });
+  if (found.size() > 1) {
+    throw InputError(
+        fmt::format("{} could mean {} or {}, which are stored apart. Spell it as one of them.",
+                    in_quotes(name), in_quotes(found[0].name), in_quotes(found[1].name)));
+  }
+  return found.empty() ? first : found.front();
+}
+
 }  // namespace
 
-Configuration::Configuration(const std::filesystem::path& database, std::string name)
-    : database_(database), name_(std::move(name)), folder_(folder_of(database, name_)) {}
+Configuration::Configuration(const std::filesystem::path& database, const std::string& name)
+    : Configuration(place_of(database, name)) {}
+
+Configuration::Configuration(NamedFolder place)
+    : database_(place.folder.parent_path().parent_path()),
+      name_(std::move(place.name)),
+      folder_(std::move(place.folder)) {}
 
 bool Configuration::exists() const { return Journal(folder_).holds_a_configuration(); }
 
@@ -171,7 +274,8 @@ void Configuration::require() const {
     throw InputError(in_quotes(name_) + " was removed. Bring it back with taplobe db restore.");
   }
   std::vector<std::string> names;
-  std::ranges::transform(configuration_folders(database_), std::back_inserter(names),
+  const auto pass_over = [](const std::filesystem::path&, const std::string&) {};
+  std::ranges::transform(configuration_folders(database_, pass_over), std::back_inserter(names),
                          &NamedFolder::name);
   std::erase(names, name_);
   const std::optional<std::string> nearest = nearest_word(name_, names);
@@ -179,6 +283,36 @@ void Configuration::require() const {
                                in_quotes(name_),
                                nearest ? "Did you mean " + in_quotes(*nearest) + "?"
                                        : "See what it holds with taplobe db list, or check --db."));
+}
+
+void Configuration::require_writable() const {
+  std::filesystem::path first_new = temporary_name(folder_);
+  for (std::error_code absent;
+       first_new.has_parent_path() && !std::filesystem::exists(first_new.parent_path(), absent);) {
+    first_new = first_new.parent_path();
+  }
+  try {
+    taplobe::require_writable(first_new);
+  } catch (const IoError& error) {
+    const std::string cause = error.what();
+    throw IoError("Nothing can be stored in " + folder_.string() + cause.substr(cause.rfind(':')));
+  }
+}
+
+std::vector<std::string> Configuration::twins() const {
+  std::vector<std::string> names;
+  try {
+    for (const NamedFolder& place : namesakes(database_, name_)) {
+      std::error_code absent;
+      if (!std::filesystem::equivalent(place.folder, folder_, absent) &&
+          Configuration(place).exists()) {
+        names.push_back(place.name);
+      }
+    }
+  } catch (const IoError&) {  // Another's folder that cannot be read does not block this one.
+    return names;
+  }
+  return names;
 }
 
 void Configuration::set_attributes(const Attributes& changes) const {
@@ -194,20 +328,24 @@ Attributes Configuration::attributes(Findings& findings) const {
 
 std::string Configuration::add_test(const StoredTest& test) const {
   Journal journal(folder_);
-  const std::string id = journal.new_id();
+  const Entry entry{journal.new_id(), "test", ""};
+  const std::string& id = entry.id;
+  Tree header = header_tree(test.info, /*live=*/false);
+  set_supplies(header, supplies_of(test));
+  journal.write_pending(entry, std::move(header));
   Tree result = result_tree(test.measurements, store_records(journal, id, test.measurements));
+  set_lines(result, "shaker_files", store_records(journal, id, test.shaken));
   set_lines(result, "live_hits", {});
   if (test.model) {
     result.groups["model"] = to_tree(*test.model);
   }
   journal.add("result", id, std::move(result));
-  // Written last: until the test's own file exists, its parts belong to nothing and are not read.
-  journal.write({id, "test", ""}, header_tree(test.info));
+  journal.commit(entry);
   return id;
 }
 
 std::string Configuration::begin_test(const TestInfo& info) const {
-  return Journal(folder_).add("test", "", header_tree(info));
+  return Journal(folder_).add("test", "", header_tree(info, /*live=*/true));
 }
 
 std::string Configuration::add_hit(const std::string& test, const Hit& hit) const {
@@ -227,6 +365,21 @@ void Configuration::finish_test(const std::string& test, const Measurement& resu
                                             : store_records(journal, id, measurements));
   set_lines(tree, "live_hits", live_hits);
   journal.add("result", id, std::move(tree));
+}
+
+std::string Configuration::set_date(const std::string& test, const std::string& date) const {
+  require();
+  if (const std::string now = now_in_utc(); lies_ahead(date, now)) {
+    throw InputError(fmt::format(
+        "{} has not come yet: this computer's clock says {}. Correct the date, or the clock.", date,
+        now.substr(0, date.size())));
+  }
+  Journal journal(folder_);
+  const std::string id = require_id(journal.visible("test"), test, name_);
+  Tree tree;
+  tree.set("date", date);
+  journal.add("date", id, std::move(tree));
+  return id;
 }
 
 std::vector<std::string> Configuration::hit_ids(const std::string& test) const {
@@ -257,7 +410,7 @@ std::optional<StoredTest> Configuration::interrupted_test(const Axes& axes,
       latest = std::move(candidate);
     }
   }
-  return latest && !latest->finished ? latest : std::nullopt;
+  return latest && latest->live && !latest->finished ? latest : std::nullopt;
 }
 
 std::string Configuration::add_fit(const StoredFit& fit) const {
@@ -266,7 +419,9 @@ std::string Configuration::add_fit(const StoredFit& fit) const {
   tree.set("relative_error", fit.relative_error);
   tree.set("updated", fit.updated ? 1.0 : 0.0);
   tree.set("cut", fit.cut);
-  tree.groups["model"] = to_tree(fit.model);
+  Model model = fit.model;
+  std::erase_if(model.findings, is_of_history);  // They end when the history is mended.
+  tree.groups["model"] = to_tree(model);
   return Journal(folder_).add("fit", "", std::move(tree));
 }
 
@@ -340,6 +495,9 @@ void Configuration::remove(const std::optional<std::string>& id) const {
   std::erase_if(removable, [](const Entry& entry) {
     return entry.kind == "result" || entry.kind == "records" || entry.kind == "attributes";
   });
+  for (const Loss& loss : find_losses(journal)) {
+    removable.push_back({loss.id, "", ""});
+  }
   journal.add("removal", id ? require_id(removable, *id, name_) : Journal::kEverything, {});
 }
 

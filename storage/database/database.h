@@ -8,6 +8,7 @@
 #include "base/finding.h"
 #include "base/progress.h"
 #include "storage/database/attribute.h"
+#include "storage/database/names.h"
 #include "storage/database/records.h"
 
 namespace taplobe {
@@ -17,14 +18,25 @@ namespace taplobe {
 /// it in `findings`; a file of a newer format version is refused.
 class Configuration {
  public:
-  /// `name` is MACHINE/CONFIGURATION, split at its first slash. Touches nothing yet.
-  Configuration(const std::filesystem::path& database, std::string name);
+  /// `name` is MACHINE/CONFIGURATION, split at its first slash. It finds what is stored under any
+  /// spelling of the same name_identity(), and name() is then the stored one. Of several such it
+  /// takes the one spelt alike, or throws InputError. Writes nothing yet.
+  Configuration(const std::filesystem::path& database, const std::string& name);
+
+  /// One of configuration_folders().
+  explicit Configuration(NamedFolder place);
 
   const std::string& name() const { return name_; }
   const std::filesystem::path& folder() const { return folder_; }
 
   bool exists() const;
   void require() const;  ///< Throws InputError, with the nearest name, unless it exists.
+
+  /// Throws what storing would, so that nobody taps first. Leaves nothing behind.
+  void require_writable() const;
+
+  /// The names of other configurations that differ from this one's only in spelling.
+  std::vector<std::string> twins() const;
 
   /// Changes the given attributes and keeps the others. Creates the configuration if need be.
   void set_attributes(const Attributes& changes) const;
@@ -39,6 +51,9 @@ class Configuration {
   std::string begin_test(const TestInfo& info) const;
   std::string add_hit(const std::string& test, const Hit& hit) const;
   void finish_test(const std::string& test, const Measurement& result) const;
+
+  /// Corrects or confirms a test's date, as YYYY-MM-DD. Returns the test's id.
+  std::string set_date(const std::string& test, const std::string& date) const;
 
   /// The ids of a live test's hits, oldest first.
   std::vector<std::string> hit_ids(const std::string& test) const;
@@ -66,7 +81,7 @@ class Configuration {
 
   /// Hides one test, hit, fit, set of coefficients or batch of trial cuts, or with no id the whole
   /// configuration. No file is deleted. Here and above, an id's leading number will do where it is
-  /// unique.
+  /// unique. The id of a Loss gives up what is missing.
   void remove(const std::optional<std::string>& id = {}) const;
 
   /// Undoes the removal of `id`, or with no id the latest removal. Returns what came back: an id,
@@ -98,10 +113,12 @@ struct Damage {
 struct Verification {
   std::size_t files = 0;
   std::vector<Damage> damaged;
-  std::vector<std::filesystem::path> leftovers;  ///< Of writes that never finished; not read.
+  std::vector<std::filesystem::path> leftovers;  ///< Temporary files, which nothing refers to.
+  Findings findings;  ///< One for each of `damaged`, and the lesser doubts.
 };
 
-/// Reads every file to its last byte, checksums included.
+/// Reads every file to its last byte, checksums included, and looks for missing files and wrong
+/// dates.
 Verification verify_database(const std::filesystem::path& database, const Progress& progress = {});
 
 }  // namespace taplobe

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "base/error.h"
@@ -24,6 +25,15 @@ struct Entry {
   std::string file_name() const;
 };
 
+/// Empty for any other name, such as a sync tool's "conflicted copy".
+std::optional<Entry> parse_entry(std::string_view file_name);
+
+/// The number that opens an id; zero if there is none.
+long number_of(std::string_view id);
+
+/// An entry's file, or a pending one's: all that a copy of a configuration needs.
+bool is_journal_file(std::string_view file_name);
+
 /// The files of one configuration as they were when this was made.
 class Journal {
  public:
@@ -37,13 +47,23 @@ class Journal {
   const std::vector<Entry>& removals_in_force() const { return removals_; }
   bool holds_a_configuration() const;
 
+  const std::filesystem::path& folder() const { return folder_; }
+  const std::vector<Entry>& all() const { return all_; }  ///< The hidden ones too.
+  const std::vector<Entry>& pending() const { return pending_; }
+  bool has_file_of(const std::string& id) const;
+  bool is_removed(const std::string& id) const;
+
   /// The full id of the one entry among `ids` that `typed` names, by id or by number.
   static std::optional<std::string> find_id(const std::vector<std::string>& ids,
                                             const std::string& typed);
 
   std::string new_id();
-  void write(const Entry& entry, Tree tree) const;
   std::string add(const std::string& kind, const std::string& parent, Tree tree);  ///< Its id.
+
+  /// For an entry of several files: its own waits under another name while its parts are added,
+  /// and then takes its place. So parts with neither have lost it, and are no unfinished write.
+  void write_pending(const Entry& entry, Tree tree) const;
+  void commit(const Entry& entry) const;
 
   /// Hands the file's contents to `use`. False, with a finding, if reading or using them fails.
   bool read(const Entry& entry, Findings& findings,
@@ -52,7 +72,11 @@ class Journal {
   Attributes attributes(Findings& findings) const;
 
  private:
+  void write(const std::string& file_name, const std::string& kind, Tree tree) const;
+
   std::filesystem::path folder_;
+  std::vector<Entry> all_;
+  std::vector<Entry> pending_;
   std::vector<Entry> visible_;
   std::vector<Entry> removals_;
   long last_number_ = 0;

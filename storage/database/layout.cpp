@@ -147,8 +147,11 @@ Frf frf_from(const Tree& tree) {
               (frf.shared_lines.empty() || frf.shared_lines.size() == lines) &&
               (frf.variance.empty() || frf.variance.size() == lines),
           "an FRF's arrays differ in length");
-  require(frf.frequency_hz.front() > 0 && std::ranges::is_sorted(frf.frequency_hz),
+  require(frf.frequency_hz.front() > 0 && std::isfinite(frf.frequency_hz.back()) &&
+              std::ranges::is_sorted(frf.frequency_hz),
           "an FRF's frequencies do not rise from above zero");
+  require(std::ranges::all_of(frf.compliance, [](Complex g) { return std::isfinite(std::abs(g)); }),
+          "an FRF is infinite");
   return frf;
 }
 
@@ -182,7 +185,8 @@ Recording recording_from(const Tree& tree) {
     channel.clip_level = entry->optional_number("clip_level");
     channel.samples = entry->reals("samples");
     recording.channels.push_back(std::move(channel));
-    require(recording.channels.back().samples.size() == recording.length() && recording.rate_hz > 0,
+    require(recording.channels.back().samples.size() == recording.length() &&
+                recording.rate_hz > 0 && std::isfinite(recording.rate_hz),
             "a recording's channels differ in length, or it has no rate");
   }
   for (const double sample : tree.reals("gaps")) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -27,6 +28,9 @@ struct TestInfo {
   Findings findings;
 };
 
+/// The samples of those measurements that were made with a shaker, by the measurement's index.
+using ShakerRecords = std::map<std::size_t, std::vector<Recording>>;
+
 /// One visit to the machine: what was tapped, or a model that was brought from elsewhere.
 struct StoredTest {
   std::string id;
@@ -36,6 +40,12 @@ struct StoredTest {
   /// An unfinished test has one measurement, of hits alone.
   std::vector<Measurement> measurements;
   std::optional<Model> model;
+  ShakerRecords shaken;  ///< Loaded only with the hits' records.
+
+  // What the database knows of it; not looked at when it is stored.
+  std::string stored;    ///< When its own file was written, in UTC.
+  std::string dated_by;  ///< The id of the file that corrected or confirmed its date, if any.
+  bool live = false;     ///< Stored hit by hit, so it may lack a result without being damaged.
 };
 
 /// Modes found from stored tests.

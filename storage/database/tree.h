@@ -44,11 +44,20 @@ struct Tree {
   std::vector<const Tree*> items(const std::string& list) const;
 };
 
-/// A whole HDF5 file, with checksums on its structure and on every array.
+/// A whole HDF5 file, with checksums on its structure and on every array. After its end, where HDF5
+/// does not look, comes a seal: the CRC-32 of all that is before it.
 std::string encode_tree(const Tree& tree);
 
-/// Both throw InputError with the cause, but not the file's name, for a damaged file.
+/// Both throw InputError with the cause, but not the file's name, for a damaged file. The HDF5
+/// library can crash on one, so a file with no seal is read in a child process.
 Tree decode_tree(std::string_view bytes);
 Tree read_tree(const std::filesystem::path& file);
+
+/// The tree as it passes between processes, without its units. Unpacking bad bytes throws
+/// InputError.
+std::string pack_tree(const Tree& tree);
+Tree unpack_tree(std::string_view bytes);
+
+inline constexpr int kDeepestGroup = 12;
 
 }  // namespace taplobe

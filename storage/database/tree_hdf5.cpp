@@ -1,5 +1,7 @@
 // The only source that calls the HDF5 library.
+#include <fmt/core.h>
 #include <hdf5.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <mutex>
@@ -7,11 +9,13 @@
 
 #include "base/error.h"
 #include "storage/database/tree.h"
+#include "storage/disk.h"
+#include "storage/isolated_reader.h"
+#include "storage/text/limits.h"
 
 namespace taplobe {
 namespace {
 
-constexpr int kDeepestGroup = 12;
 constexpr std::size_t kMostObjects = 1'000'000;
 constexpr hsize_t kChunkLength = 1 << 16;
 
@@ -21,8 +25,7 @@ constexpr std::size_t kLargestExpansion = 16;
 
 /// The library is not thread-safe in every build, and prints its errors unless told not to.
 std::unique_lock<std::mutex> enter_library() {
-  static std::mutex mutex;
-  std::unique_lock lock(mutex);
+  std::unique_lock lock(hdf5_mutex());
   H5dont_atexit();  // A damaged file can leave objects that its exit handler complains about.
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   return lock;
@@ -231,16 +234,25 @@ class Reader {
   std::size_t objects_ = 0;
 };
 
-Tree read_root(const char* name, hid_t access) {
-  const Handle file(H5Fopen(name, H5F_ACC_RDONLY, access));
-  hsize_t size = 0;
-  checked(H5Fget_filesize(file, &size));
-  return Reader(size).read_group(Handle(H5Gopen2(file, "/", H5P_DEFAULT)), 0);
-}
-
 // The in-memory driver wants a name that is no existing file's.
 constexpr const char* kImageName = "/dev/null/image";
 constexpr std::size_t kImageStep = 1 << 16;
+
+Tree read_image(std::string_view bytes) {
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  checked(H5Pset_fapl_core(access, kImageStep, false));
+  checked(H5Pset_file_image(access, const_cast<char*>(bytes.data()), bytes.size()));  // It copies.
+  const Handle file(H5Fopen(kImageName, H5F_ACC_RDONLY, access));
+  return Reader(bytes.size()).read_group(Handle(H5Gopen2(file, "/", H5P_DEFAULT)), 0);
+}
+
+constexpr std::string_view kSealMark = "taplobe crc32 ";
+constexpr std::size_t kSealBytes = kSealMark.size() + 8;
+
+std::string seal_of(std::string_view image) {
+  return fmt::format("{}{:08x}", kSealMark,
+                     crc32_z(0, reinterpret_cast<const Bytef*>(image.data()), image.size()));
+}
 
 }  // namespace
 
@@ -260,22 +272,43 @@ std::string encode_tree(const Tree& tree) {
     size = static_cast<std::size_t>(checked(H5Fget_file_image(file, nullptr, 0)));
   }
   image.resize(size);
+  image += seal_of(image);
   return image;
 }
 
 Tree decode_tree(std::string_view bytes) {
+  if (bytes.size() <= kSealBytes) {
+    throw InputError("it is empty or cut short");
+  }
+  const std::string_view image = bytes.substr(0, bytes.size() - kSealBytes);
+  const std::string_view seal = bytes.substr(image.size());
+  if (seal.starts_with(kSealMark) && seal != seal_of(image)) {
+    throw InputError("its checksum does not match");
+  }
   const auto lock = enter_library();
-  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  checked(H5Pset_fapl_core(access, kImageStep, false));
-  checked(H5Pset_file_image(access, const_cast<char*>(bytes.data()), bytes.size()));  // It copies.
-  return read_root(kImageName, access);
+  if (seal.starts_with(kSealMark)) {
+    return read_image(image);
+  }
+  static IsolatedReader isolated([](std::string_view file) { return pack_tree(read_image(file)); });
+  const std::optional<std::string> packed = isolated(bytes);
+  if (!packed) {
+    throw InputError("its structure is broken");
+  }
+  return unpack_tree(*packed);
 }
 
 Tree read_tree(const std::filesystem::path& file) {
-  const auto lock = enter_library();
-  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  checked(H5Pset_file_locking(access, false, true));  // The files never change.
-  return read_root(file.c_str(), access);
+  try {
+    return decode_tree(read_bytes(file, kMaxFileBytes));
+  } catch (const OverwritesInput&) {
+    throw;
+  } catch (const InputError& error) {
+    std::string_view cause = error.what();
+    if (const std::string name = file.string() + ": "; cause.starts_with(name)) {
+      cause.remove_prefix(name.size());
+    }
+    throw InputError(std::string(cause.substr(0, cause.find('.'))));
+  }
 }
 
 }  // namespace taplobe

@@ -21,6 +21,9 @@ struct Command {
   /// Ctrl-C requests a stop through the Progress; the command may then return what it has or let
   /// Cancelled pass.
   std::function<Outcome(const Arguments&, const Progress&)> run;
+
+  /// The options, other than `-o`, whose values are files that the command writes.
+  std::vector<std::string> written{};
 };
 
 }  // namespace taplobe

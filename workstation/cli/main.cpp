@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "base/text.h"
+#include "storage/database/journal.h"
 #include "storage/disk.h"
 #include "workstation/cli/commands.h"
 #include "workstation/cli/mends.h"
@@ -20,25 +21,27 @@ constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
 constexpr int kInterrupted = 130;
 
-/// Refuses, before any work is done, an output that could not or must not be written.
-void check_output(const std::string& path, const Command& command, const Arguments& arguments) {
-  if (std::ranges::find(command.outputs, extension_of(path)) == command.outputs.end()) {
-    throw InputError("-o " + path + ": " + command.name + " writes " +
-                     word_list(command.outputs, "or") + ". End the name in one of these.");
+/// Every file that the command will write, but for those of the database.
+std::vector<std::filesystem::path> outputs_of(const Command& command, const Arguments& arguments) {
+  std::vector<std::filesystem::path> paths;
+  for (const std::string& path : arguments.texts("-o")) {
+    if (std::ranges::find(command.outputs, extension_of(path)) == command.outputs.end()) {
+      throw InputError("-o " + path + ": " + command.name + " writes " +
+                       word_list(command.outputs, "or") + ". End the name in one of these.");
+    }
+    paths.emplace_back(path);
   }
-  std::error_code absent;
-  const std::filesystem::path folder = std::filesystem::path(path).parent_path();
-  if (!folder.empty() && !std::filesystem::is_directory(folder, absent)) {
-    throw InputError("-o " + path + ": its folder does not exist. Make it or choose another path.");
+  for (const std::string& option : command.written) {
+    std::ranges::copy(arguments.texts(option), std::back_inserter(paths));
   }
-  for (const Option& option : command.options) {
-    for (const std::string& value : arguments.texts(option.name)) {
-      if (std::filesystem::equivalent(value, path, absent) ||
-          std::filesystem::equivalent(value.substr(value.find('=') + 1), path, absent)) {
-        throw InputError("-o " + path + ": this would overwrite an input. Choose another name.");
-      }
+  for (const std::filesystem::path& path : paths) {
+    std::error_code absent;
+    if (parse_entry(std::filesystem::canonical(path, absent).filename().string())) {
+      throw InputError("Writing " + path.string() +
+                       " would overwrite a file of the database. Choose another name.");
     }
   }
+  return paths;
 }
 
 int fail(int status, const std::string& message, bool as_json) {
@@ -52,23 +55,27 @@ int fail(int status, const std::string& message, bool as_json) {
 int run(const Command& command, const Arguments& arguments, const std::stop_token& stop) {
   arguments.display();  // A mistyped --units is refused before the work, not after it.
   const std::vector<std::string> outputs = arguments.texts("-o");
-  for (const std::string& path : outputs) {
-    check_output(path, command, arguments);
-  }
+  const ReservedOutputs reserved(outputs_of(command, arguments));
   Outcome outcome = [&] {
     ProgressBar bar;
     const auto show = [&bar](std::string_view step, double done) { bar.show(step, done); };
     return command.run(arguments, Progress{show, stop});
   }();
   outcome.findings = worded_for_commands(outcome.findings);
+  std::vector<std::string> written;
   for (const std::string& path : outputs) {
-    write_bytes(path, file_contents(outcome, extension_of(path)));
+    try {
+      write_bytes(path, file_contents(outcome, extension_of(path)));
+      written.push_back(path);
+    } catch (const IoError& error) {  // A disk that fills must not cost the result and the others.
+      outcome.failure += (outcome.failure.empty() ? "" : " ") + std::string(error.what());
+    }
   }
   if (!outcome.failure.empty()) {
     outcome.json.set("error", outcome.failure);
   }
   print_outcome(outcome, arguments.has("--json"));
-  for (const std::string& path : outputs) {
+  for (const std::string& path : written) {
     tell("Wrote " + path);
   }
   return outcome.failure.empty() ? 0 : fail(kFailed, outcome.failure, false);

@@ -7,6 +7,7 @@
 
 #include "base/finding.h"
 #include "stability/lobes/lobes.h"
+#include "storage/database/archive.h"
 #include "storage/database/database.h"
 #include "workstation/jobs/outcome.h"
 #include "workstation/jobs/sources.h"
@@ -32,10 +33,29 @@ Outcome list_job(const std::filesystem::path& database, const std::vector<std::s
 Outcome show_job(const Configuration& configuration, const Display& display,
                  const Progress& progress = {});
 
-/// `db export --hits`: its files hold the raw hits of the tests in use, rejected ones too.
+/// `db export --hits`: its files hold the raw hits of the tests in use, rejected ones too, and a
+/// shaker's samples.
 Outcome hits_job(const Configuration& configuration, const Progress& progress = {});
 
 Outcome verify_job(const std::filesystem::path& database, const Progress& progress = {});
+
+/// `db redate`: {name, id, date}
+Outcome redate_job(const Configuration& configuration, const std::string& test,
+                   const std::string& date);
+
+/// `db rename` and `db copy`: {name, from}
+Outcome rename_job(const std::filesystem::path& database, const std::string& from,
+                   const std::string& to);
+Outcome copy_job(const std::filesystem::path& database, const std::string& from,
+                 const std::string& to);
+
+/// `db export -o FILE.zip`: its file holds a configuration, a machine, or with no name everything.
+Outcome archive_job(const std::filesystem::path& database, const std::optional<std::string>& name);
+
+/// `db import`: {configurations[{name, files, created}]}. `as` is the name for one configuration,
+/// or the machine for all.
+Outcome import_job(const std::filesystem::path& database, std::vector<Parcel> parcels,
+                   const std::optional<std::string>& as, const Progress& progress = {});
 
 struct CompareRequest {
   std::filesystem::path database;

@@ -115,6 +115,7 @@ Paragraph truth_paragraph(const Model& truth, const Cut& cut, const Display& dis
 Outcome demo_job(const std::filesystem::path& folder, const Display& display,
                  const Progress& progress) {
   make_folders(folder);
+  require_writable(folder / "report.html");
   const Rig rig = built_in_rig("end-mill");
   std::vector<std::string> taps;
   for (const Direction& axis : {kAxisX, kAxisY}) {

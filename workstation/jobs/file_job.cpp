@@ -177,10 +177,6 @@ Outcome info_job(const std::filesystem::path& path, const ReadOptions& options,
 
 Outcome convert_job(const std::filesystem::path& from, const std::filesystem::path& to,
                     const ReadOptions& options) {
-  if (std::error_code absent; std::filesystem::equivalent(from, to, absent)) {
-    throw InputError(to.string() +
-                     ": this is the file being read, and it would be lost. Choose another name.");
-  }
   const FileContents contents = read_file(from, options);
   const std::string held = inventory(contents);
   if (held.empty()) {

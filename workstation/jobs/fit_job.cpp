@@ -3,6 +3,7 @@
 #include "fitting/fit_taps.h"
 #include "fitting/hidden_advice.h"
 #include "fitting/plausibility.h"
+#include "storage/database/history.h"
 #include "storage/formats/write_file.h"
 #include "workstation/report/views/fit_view.h"
 
@@ -149,6 +150,8 @@ FittedSources fit_sources(const Sources& sources, const FitOptions& options,
     fitted.model = combined(fitted.model, given);
     add_findings(fitted.findings, given.findings);
   }
+  // A model file must not lose the doubt that these are the newest tests.
+  std::ranges::copy_if(sources.findings, std::back_inserter(fitted.model.findings), is_of_history);
   return fitted;
 }
 

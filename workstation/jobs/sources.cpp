@@ -75,11 +75,14 @@ class FileGatherer {
   }
 
   void measure(const Progress& progress) {
-    for (const Test& test : tests_) {
+    for (Test& test : tests_) {
       FrfOptions options = options_.frf;
       options.heights = test.heights;
       sources_.measurements.push_back(measure_compliance(test.recordings, options, progress));
       add_findings(sources_.measurements.back().findings, test.of_files);
+      if (sources_.measurements.back().excitation == Excitation::shaker) {
+        sources_.shaken[sources_.measurements.size() - 1] = std::move(test.recordings);
+      }
     }
     for (auto& [heights, frfs] : imported_) {
       sources_.measurements.push_back(review_frfs_of_any_window(std::move(frfs), progress));

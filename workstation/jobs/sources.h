@@ -35,6 +35,7 @@ struct Sources {
   std::vector<TrialCut> trials;           ///< Those stored with the `db:` sources.
   Findings findings;                      ///< Includes the measurements' own.
   std::optional<double> overhang_m;       ///< The attribute of the first `db:` source that has one.
+  ShakerRecords shaken;                   ///< Behind those `measurements` that a shaker made.
 
   std::vector<Frf> frfs() const;  ///< Those of all the measurements.
 };

@@ -10,16 +10,16 @@ namespace taplobe {
 namespace {
 
 /// Dates order a configuration's tests, so only the one form that sorts is taken.
-std::string date_from(const Arguments& arguments) {
-  const std::string text = arguments.text("--date").value_or("");
+std::string date_from(const Arguments& arguments, const std::string& name) {
+  const std::string text = arguments.text(name).value_or("");
   int year = 0;
   unsigned month = 0;
   unsigned day = 0;
   int length = 0;
   std::sscanf(text.c_str(), "%4d-%2u-%2u%n", &year, &month, &day, &length);
-  if (arguments.has("--date") &&
+  if (arguments.has(name) &&
       (length != 10 || text.size() != 10 || !(std::chrono::year(year) / month / day).ok())) {
-    arguments.refuse("--date",
+    arguments.refuse(name,
                      in_quotes(text) + " is not a date as year-month-day. Write, say, 2024-03-17.");
   }
   return text;
@@ -68,9 +68,29 @@ Option test_date_option() {
 }
 
 TestInfo test_info_from(const Arguments& arguments) {
-  return {.date = date_from(arguments),
+  return {.date = date_from(arguments, "--date"),
           .operator_name = arguments.text("--operator").value_or(""),
           .notes = arguments.text("--notes").value_or("")};
+}
+
+std::vector<Option> redate_options() {
+  return {Option{"ID", "", "A test's id from db show, or its leading number", true}.with_key("id"),
+          Option{"DATE", "", "When it was tested, as YYYY-MM-DD", true}.with_key("date")};
+}
+
+Outcome redate_from(const Arguments& arguments, const Configuration& configuration) {
+  arguments.required_text("DATE");
+  return redate_job(configuration, arguments.required_text("ID"), date_from(arguments, "DATE"));
+}
+
+std::vector<Option> relocation_options() {
+  return {Option{"NAME", "", "MACHINE/CONFIGURATION", true}.with_key("configuration"),
+          Option{"NEW", "", "The new MACHINE/CONFIGURATION", true}.with_key("to")};
+}
+
+Option import_name_option() {
+  return Option{"--as", "NAME", "Another MACHINE/CONFIGURATION for one, or another MACHINE for all"}
+      .with_key("as");
 }
 
 std::vector<Option> list_options() {

@@ -20,6 +20,16 @@ Option test_date_option();
 /// The date, the operator and the notes, as far as they were given.
 TestInfo test_info_from(const Arguments& arguments);
 
+/// `ID` and `DATE`.
+std::vector<Option> redate_options();
+Outcome redate_from(const Arguments& arguments, const Configuration& configuration);
+
+/// `NAME` and `NEW`, for a renaming or a copy.
+std::vector<Option> relocation_options();
+
+/// `--as`.
+Option import_name_option();
+
 /// `FILTER...` and `--removed`.
 std::vector<Option> list_options();
 Outcome listing_from(const Arguments& arguments, const std::filesystem::path& database);

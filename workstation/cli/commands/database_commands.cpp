@@ -1,3 +1,9 @@
+#include <algorithm>
+
+#include "base/text.h"
+#include "storage/database/relocation.h"
+#include "storage/disk.h"
+#include "storage/text/limits.h"
 #include "workstation/cli/commands.h"
 #include "workstation/jobs/database_job.h"
 #include "workstation/options/database_options.h"
@@ -10,6 +16,7 @@ const Option kName{"NAME", "", "MACHINE/CONFIGURATION", true};
 
 Outcome run_add(const Arguments& arguments, const Progress& progress) {
   const Configuration configuration = configuration_from(arguments);
+  configuration.require_writable();
   const Attributes attributes = attributes_from(arguments);
   const SourceOptions options = source_options_from(arguments);
   TestInfo info = test_info_from(arguments);
@@ -33,15 +40,68 @@ Outcome run_compare(const Arguments& arguments, const Progress& progress) {
   return compare_job(compare_request_from(arguments, database_from(arguments)), progress);
 }
 
-Outcome run_export(const Arguments& arguments, const Progress& progress) {
-  if (!arguments.has("-o")) {
-    throw InputError("Say where to export to, as in -o tool.uff, -o model.toml or -o report.html.");
-  }
+std::optional<std::string> stored_name(const Arguments& arguments, const std::string& option) {
+  const std::optional<std::string> typed = arguments.text(option);
+  return typed ? std::optional(without_database_prefix(*typed)) : std::nullopt;
+}
+
+Outcome export_part(const Arguments& arguments, const Progress& progress) {
   if (!arguments.has("NAME")) {
     return list_job(database_from(arguments), {});
   }
   return arguments.has("--hits") ? hits_job(configuration_from(arguments), progress)
                                  : run_show(arguments, progress);
+}
+
+Outcome run_export(const Arguments& arguments, const Progress& progress) {
+  const std::vector<std::string> outputs = arguments.texts("-o");
+  if (outputs.empty()) {
+    throw InputError(
+        "Say where to export to, as in -o tool.uff, -o model.toml or, for another database, -o "
+        "tool.zip.");
+  }
+  const auto archives = std::ranges::count(outputs, std::string(".zip"), extension_of);
+  if (archives == 0) {
+    return export_part(arguments, progress);
+  }
+  Outcome whole = archive_job(database_from(arguments), stored_name(arguments, "NAME"));
+  if (archives == std::ssize(outputs)) {
+    return whole;
+  }
+  Outcome outcome = export_part(arguments, progress);
+  outcome.files.merge(whole.files);
+  outcome.json.merge(whole.json);
+  add_findings(outcome.findings, whole.findings);
+  return outcome;
+}
+
+Outcome run_database_import(const Arguments& arguments, const Progress& progress) {
+  const std::string path = arguments.required_text("FILE");
+  std::string bytes;
+  std::vector<Parcel> parcels;
+  if (std::error_code absent; std::filesystem::is_directory(path, absent)) {
+    std::ranges::transform(folders_under(path, std::nullopt), std::back_inserter(parcels),
+                           parcel_of);
+  } else {
+    bytes = read_bytes(path, kMaxFileBytes);
+    parcels = archive_parcels(bytes, path);
+  }
+  return import_job(database_from(arguments), std::move(parcels), stored_name(arguments, "--as"),
+                    progress);
+}
+
+Outcome run_rename(const Arguments& arguments, const Progress& /*progress*/) {
+  return rename_job(database_from(arguments), stored_name(arguments, "NAME").value(),
+                    stored_name(arguments, "NEW").value());
+}
+
+Outcome run_copy(const Arguments& arguments, const Progress& /*progress*/) {
+  return copy_job(database_from(arguments), stored_name(arguments, "NAME").value(),
+                  stored_name(arguments, "NEW").value());
+}
+
+Outcome run_redate(const Arguments& arguments, const Progress& /*progress*/) {
+  return redate_from(arguments, configuration_from(arguments));
 }
 
 Outcome run_verify(const Arguments& arguments, const Progress& progress) {
@@ -106,13 +166,42 @@ std::vector<Command> database_commands() {
        {".html", ".svg", ".csv"},
        run_compare},
       {"db export",
-       "Write a configuration's compliances, model or hits; with no name, the catalogue",
+       "Write a configuration's compliances, model or hits, or the catalogue; .zip holds "
+       "everything",
        "taplobe db export vf2/em12 -o em12.uff -o em12.toml",
-       {kName.not_required(), {"--hits", "", "The raw hits instead, as .h5 or .uff"}, database},
-       {".toml", ".csv", ".uff", ".unv", ".frf", ".h5", ".html"},
+       {kName.not_required(),
+        {"--hits", "", "The raw hits or a shaker's samples instead, as .h5 or .uff"},
+        database},
+       {".toml", ".csv", ".uff", ".unv", ".frf", ".h5", ".html", ".zip"},
        run_export},
+      {"db import",
+       "Take in another database's export, or its folder, whole",
+       "taplobe db import laptop.zip",
+       {{"FILE", "", "A .zip file of db export, or a database's folder", true},
+        import_name_option(),
+        database},
+       {},
+       run_database_import},
+      {"db rename",
+       "Rename a configuration or, with two names that have no slash, a machine",
+       "taplobe db rename vf2/em12 vf2/T7-em12",
+       joined({relocation_options(), {database}}),
+       {},
+       run_rename},
+      {"db copy",
+       "Copy a configuration with its whole history",
+       "taplobe db copy vf2/em12 vf2/em12-spare",
+       joined({relocation_options(), {database}}),
+       {},
+       run_copy},
+      {"db redate",
+       "Correct or confirm a test's date",
+       "taplobe db redate vf2/em12 2 2024-03-17",
+       joined({{kName}, redate_options(), {database}}),
+       {},
+       run_redate},
       {"db verify",
-       "Read every file to its end and name any that is damaged",
+       "Read every file to its end and name what is damaged, missing or misdated",
        "taplobe db verify",
        {database},
        {},

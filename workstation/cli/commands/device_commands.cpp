@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <cstdio>
+#include <fstream>
 #include <limits>
 
 #include "base/text.h"
@@ -148,8 +149,9 @@ Outcome emulate(const Arguments& arguments, const Progress& progress) {
   }
   const std::optional<double> duration_s = arguments.positive("--duration", dimension::kTime);
   std::optional<std::string> rig_path = arguments.text("--save-rig");
-  if (rig_path && std::filesystem::exists(*rig_path) &&
-      !read_bytes(*rig_path, kMaxSettingsBytes).starts_with(kEmulatedRigMark)) {
+  if (std::string head(std::string_view(kEmulatedRigMark).size(), ' ');
+      rig_path && std::filesystem::exists(*rig_path) &&
+      (!std::ifstream(*rig_path).read(head.data(), std::ssize(head)) || head != kEmulatedRigMark)) {
     throw InputError("--save-rig " + *rig_path +
                      ": this would overwrite a file that no emulator wrote. Choose another name.");
   }
@@ -216,7 +218,8 @@ std::vector<Command> device_commands() {
                     .repeatable = true},
                    {"--outage", "TIME", "How long silence and unplug last (default 2 s)"},
                    {"--duration", "TIME", "End after this long (default: at Ctrl-C)"}},
-       .run = emulate}};
+       .run = emulate,
+       .written = {"--save-rig"}}};
 }
 
 }  // namespace taplobe

@@ -24,10 +24,12 @@ std::vector<Command> file_commands() {
            {{{"IN", "", "A recording, an FRF or a model, in any known format", true},
              {"OUT", "", "The file to write: .csv .uff .unv .bunv .frf .wav .toml or .h5", true}},
             reading_options()}),
-       .run = [](const Arguments& arguments, const Progress& /*progress*/) {
-         return convert_job(arguments.required_text("IN"), arguments.required_text("OUT"),
-                            read_options_from(arguments));
-       }}};
+       .run =
+           [](const Arguments& arguments, const Progress& /*progress*/) {
+             return convert_job(arguments.required_text("IN"), arguments.required_text("OUT"),
+                                read_options_from(arguments));
+           },
+       .written = {"OUT"}}};
 }
 
 }  // namespace taplobe

@@ -61,6 +61,7 @@ Outcome refit(const Arguments& arguments, const FitOptions& options, const Sourc
         "db:MACHINE/CONFIGURATION. Store files with taplobe db add, or write the model with -o.");
   }
   const Configuration configuration(reading.database, *name);
+  configuration.require_writable();
   const std::vector<std::string> tests = current_state(configuration).tests;
   const FittedSources fitted =
       fit_sources(load_sources(names, reading, progress), options, progress);

@@ -94,7 +94,6 @@ std::optional<TestDestination> destination_from(const Arguments& arguments, cons
       std::filesystem::is_regular_file(path, absent)) {
     destination.info.rig = decode_text(read_bytes(path, kMaxSettingsBytes), path);
   }
-  make_folders(database_from(arguments));  // Fails before the operator has begun, if it must.
   return destination;
 }
 
@@ -239,7 +238,8 @@ std::vector<Command> measure_commands() {
        .example = "taplobe measure end-mill --axes x --hits 5 -o tap-x.csv",
        .options = measure_options(),
        .outputs = frf_outputs(),
-       .run = run_measure},
+       .run = run_measure,
+       .written = {"--raw"}},
       {.name = "frf",
        .summary = "Turn recordings or FRFs into one compliance",
        .example = "taplobe frf hit1.csv hit2.csv hit3.csv -o compliance.csv -o compliance.html",

@@ -125,6 +125,7 @@ Outcome run_validate(const Arguments& arguments, const Progress& progress) {
   if (const auto name = arguments.text("--save")) {
     configuration.emplace(database_from(arguments), *name);
     configuration->require();
+    configuration->require_writable();
   }
   Findings findings;
   const ValidateRequest request = request_from(arguments, findings, progress);

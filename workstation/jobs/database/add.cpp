@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "storage/database/history.h"
 #include "workstation/jobs/database_job.h"
 #include "workstation/jobs/fit_job.h"
 
@@ -16,13 +17,22 @@ StoredTest test_of(const Sources& sources, TestInfo info) {
         "{} holds no force, so it gives no compliance to store. Record the hammer's force too.",
         word_list(sources.names, "and")));
   }
+  // Stored anew, an older test would become the newest, and the doubt would be gone.
+  for (const Finding& finding : sources.findings) {
+    if (is_of_history(finding) && finding.severity == Severity::stop) {
+      throw InputError("Nothing was stored. " + finding.sentence());
+    }
+  }
   if (info.origin.empty()) {
     info.origin = word_list(sources.names, "and");
   }
   if (has_code(sources.findings, kSimulated)) {
     info.findings.push_back(simulated_finding());
   }
-  return {.info = std::move(info), .measurements = sources.measurements, .model = sources.model};
+  return {.info = std::move(info),
+          .measurements = sources.measurements,
+          .model = sources.model,
+          .shaken = sources.shaken};
 }
 
 }  // namespace
@@ -32,14 +42,16 @@ Findings store_current_fit(const Configuration& configuration, const Progress& p
   if (state.fit || state.measurements.empty()) {
     return state.findings;
   }
+  Findings findings = state.findings;
   StoredFit stored{.tests = state.tests};
   FittedSources fitted;
   try {
     fitted = fit_sources(sources_of(std::move(state), configuration.name()), {}, progress);
   } catch (const InputError& error) {
-    return {Finding::stop(
+    findings.push_back(Finding::stop(
         "poor_fit",
-        std::string("The test is stored, but no modes could be fitted to it: ") + error.what())};
+        std::string("The test is stored, but no modes could be fitted to it: ") + error.what()));
+    return findings;
   }
   stored.model = fitted.model;
   stored.relative_error = fitted.fit->relative_error;

@@ -37,12 +37,15 @@ std::vector<Entrant> history(const std::string& typed, const CompareRequest& req
                              Findings& findings, const Progress& progress) {
   const Configuration configuration(request.database,
                                     configuration_name(typed, request.database).value_or(typed));
-  std::vector<Visit> all = visits(configuration, findings);
+  Findings of_history;
+  std::vector<Visit> all = visits(configuration, of_history);
   if (all.size() < 2) {
-    throw InputError(
-        in_quotes(configuration.name()) +
-        " has no direction that was tested twice, so it has no "
-        "history yet. Name a second configuration to compare it with, or tap it again.");
+    throw InputError(in_quotes(configuration.name()) +
+                     " has no direction that was tested twice, so it has no "
+                     "history yet. " +
+                     (has_stop(of_history)
+                          ? merged(of_history).front().sentence()
+                          : "Name a second configuration to compare it with, or tap it again."));
   }
   if (all.size() > kMostCompared) {
     findings.push_back(Finding::note(
@@ -59,6 +62,7 @@ std::vector<Entrant> history(const std::string& typed, const CompareRequest& req
                         prepare_structure(sources_of(std::move(state), configuration.name()), {},
                                           progress.silent())});
   }
+  add_findings(entrants.back().prepared.structure.findings, of_history);
   return entrants;
 }
 

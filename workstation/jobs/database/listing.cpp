@@ -67,14 +67,10 @@ Outcome verify_job(const std::filesystem::path& database, const Progress& progre
                      ". Check --db, or that its disk is mounted.");
   }
   const Verification verification = verify_database(database, progress);
-  Outcome outcome{.document = {"Database check"}};
+  Outcome outcome{.document = {"Database check"}, .findings = verification.findings};
   Json damaged = Json::array();
   for (const Damage& damage : verification.damaged) {
     damaged.push(Json::object({{"file", damage.file.string()}, {"problem", damage.problem}}));
-    outcome.findings.push_back(Finding::stop(
-        "file_damaged",
-        fmt::format("{} cannot be used: {}.", damage.file.string(),
-                    damage.problem.substr(0, damage.problem.find_last_not_of('.') + 1))));
   }
   Json leftovers = Json::array();
   std::string leftover_lines;
@@ -89,12 +85,15 @@ Outcome verify_job(const std::filesystem::path& database, const Progress& progre
   std::vector<Block>& answer = outcome.document.answer;
   if (verification.damaged.empty()) {
     answer.emplace_back(Paragraph{
-        fmt::format("All {} files in {} are sound.", verification.files, database.string()), true});
+        fmt::format("All {} files in {} are sound{}.", verification.files, database.string(),
+                    has_stop(outcome.findings) ? ", but a configuration has a stop" : ""),
+        true});
   } else {
     answer.emplace_back(Paragraph{
         fmt::format(
-            "Damaged: {} of {} files. The others are unaffected. Copy these back from a backup:",
-            verification.damaged.size(), verification.files),
+            "Checked {} files. These are damaged, or show that something is missing or misdated. "
+            "Delete none of them:",
+            verification.files),
         true});
     std::string lines;
     for (const Damage& damage : verification.damaged) {
@@ -104,8 +103,8 @@ Outcome verify_job(const std::filesystem::path& database, const Progress& progre
   }
   if (!leftover_lines.empty()) {
     answer.emplace_back(
-        Paragraph{"These are left from writes that never finished. They are not read, and can be "
-                  "deleted while nobody is writing:"});
+        Paragraph{"These temporary files are left from writes that never finished. They are not "
+                  "read, and can be deleted while nobody is writing:"});
     answer.emplace_back(Verbatim{leftover_lines});
   }
   return outcome;

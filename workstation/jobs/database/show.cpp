@@ -60,7 +60,7 @@ void show_tests(const std::vector<StoredTest>& tests, const std::vector<std::str
     }
     table.rows.push_back({test.id, test.info.date.substr(0, 10), word_list(axes, "and"),
                           hits > 0 ? fmt::format("{} of {}", used, hits) : "",
-                          !test.finished ? "interrupted"
+                          !test.finished ? (test.live ? "interrupted" : "no result")
                           : current      ? "in use"
                                          : "replaced",
                           test.info.operator_name, test.info.notes});
@@ -193,19 +193,25 @@ Outcome show_job(const Configuration& configuration, const Display& display,
 Outcome hits_job(const Configuration& configuration, const Progress& progress) {
   Outcome outcome;
   FileContents contents;
-  for (const std::string& id : current_state(configuration, {}, progress).tests) {
+  const CurrentState state = current_state(configuration, {}, progress);
+  outcome.findings = state.findings;
+  for (const std::string& id : state.tests) {
     StoredTest test = configuration.test(id, outcome.findings);
-    add_findings(outcome.findings, test.info.findings);
-    for (Measurement& measurement : test.measurements) {
+    for (std::size_t i = 0; i < test.measurements.size(); ++i) {
+      Measurement& measurement = test.measurements[i];
       const Axes axes = test.info.settings.axes.value_or(
           measurement.frfs.empty() ? Axes{} : measurement.frfs.front().axes);
+      std::vector<Recording>& records = test.shaken[i];
       for (Hit& hit : measurement.hits) {
-        for (Channel& channel : hit.record.channels) {
+        records.push_back(std::move(hit.record));
+      }
+      for (Recording& record : records) {
+        for (Channel& channel : record.channels) {
           channel.direction = channel.direction.value_or(
               channel.quantity == Quantity::force ? axes.force : axes.response);
         }
-        if (hit.record.length() > 0) {
-          contents.recordings.push_back(std::move(hit.record));
+        if (record.length() > 0) {
+          contents.recordings.push_back(std::move(record));
         }
       }
     }
@@ -216,8 +222,8 @@ Outcome hits_job(const Configuration& configuration, const Progress& progress) {
   }
   outcome.json =
       Json::object({{"name", configuration.name()}, {"hits", contents.recordings.size()}});
-  outcome.document.answer.emplace_back(Paragraph{
-      fmt::format("{} raw hits of {}.", contents.recordings.size(), configuration.name())});
+  outcome.document.answer.emplace_back(Paragraph{fmt::format(
+      "Raw recordings of {1}: {0}.", contents.recordings.size(), configuration.name())});
   offer(contents, recording_extensions(), outcome);
   return outcome;
 }

@@ -4,6 +4,9 @@ namespace taplobe {
 
 ShakerResult shaker_job(const ShakerRequest& request, const Progress& progress) {
   const LiveTest& test = request.test;
+  if (test.destination) {
+    test.destination->configuration.require_writable();
+  }
   const bool outside = request.generator == Generator::outside;
   RigUse use = test.use;
   use.axes = request.options.frf.axes.value_or(Axes{});
@@ -27,7 +30,8 @@ ShakerResult shaker_job(const ShakerRequest& request, const Progress& progress) 
       result.stored_id = test.destination->configuration.add_test(
           {.info = stored_info(test, info, request.options.frf),
            .finished = true,
-           .measurements = {result.run.measurement}});
+           .measurements = {result.run.measurement},
+           .shaken = {{0, {result.run.recording}}}});
       test.destination->store_attributes();
     }
   } catch (const Error& error) {

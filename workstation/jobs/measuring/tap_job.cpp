@@ -25,6 +25,9 @@ TapJob::TapJob(TapRequest request)
 
 TapJob::Stored TapJob::interrupted(const TapRequest& request) {
   Stored stored;
+  if (request.test.destination) {
+    request.test.destination->configuration.require_writable();
+  }
   if (request.resume == Resume::never || !request.test.destination) {
     return stored;
   }

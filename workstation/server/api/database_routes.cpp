@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "stability/cut/cut_properties.h"
 #include "storage/database/current.h"
+#include "storage/database/history.h"
 #include "storage/settings/cut_file.h"
 #include "storage/settings/machine_file.h"
 #include "storage/settings/materials.h"
@@ -118,8 +119,16 @@ Response summary(const Call& call) {
       trials.push(trial_json(cut).set("batch", batch.id));
     }
   }
+  std::vector<std::string> missing;
+  for (const Doubt& doubt : history_doubts(configuration, tests)) {
+    if (doubt.finding.code == "file_missing" &&
+        std::ranges::count(tests, doubt.id, &StoredTest::id) == 0) {
+      missing.push_back(doubt.id);
+    }
+  }
   return json_response(
       Json::object({{"name", configuration.name()},
+                    {"missing", missing},
                     {"attributes", std::move(attributes)},
                     {"attributes_si", std::move(values)},
                     {"tests", tests_json(tests, state.tests)},
@@ -207,15 +216,55 @@ Response restore(const Call& call) {
   return json_response(Json::object());
 }
 
+Response redate(const Call& call) {
+  return call.answer(redate_from(call.arguments(redate_options()), call.configuration()), "date");
+}
+
+template <auto Job>
+Response relocate(const Call& call) {
+  const Arguments arguments = call.arguments(relocation_options());
+  return call.answer(
+      Job(call.bench().database, arguments.required_text("NAME"), arguments.required_text("NEW")),
+      "name");
+}
+
+Response export_whole(const Call& call) {
+  const std::optional<std::string> name = call.text("configuration");
+  std::string file = name.value_or("taplobe database") + ".zip";
+  std::ranges::replace(file, '/', ' ');
+  return download_response(file_contents(archive_job(call.bench().database, name), ".zip"), file);
+}
+
+Response import_whole(const Call& call) {
+  const std::vector<FileBytes> files = call.files();
+  if (files.size() > 1) {
+    throw InputError("Import one archive at a time.");
+  }
+  return call.answer(
+      import_job(call.bench().database, archive_parcels(files.front().bytes, files.front().name),
+                 call.arguments({import_name_option()}).text("--as"), call.progress()),
+      "import");
+}
+
 }  // namespace
 
 std::vector<Route> database_routes() {
-  return {{"about", Carries::nothing, about},           {"db/list", Carries::json, list},
-          {"db/summary", Carries::json, summary},       {"db/set", Carries::json, set_attributes},
-          {"db/add", Carries::file, add_files},         {"db/show", Carries::json, show},
-          {"db/compare", Carries::json, compare},       {"db/remove", Carries::json, remove},
-          {"db/restore", Carries::json, restore},       {"db/rigid", Carries::json, declare_rigid},
-          {"db/pickup-mass", Carries::json, state_mass}};
+  return {{"about", Carries::nothing, about},
+          {"db/list", Carries::json, list},
+          {"db/summary", Carries::json, summary},
+          {"db/set", Carries::json, set_attributes},
+          {"db/add", Carries::file, add_files},
+          {"db/show", Carries::json, show},
+          {"db/compare", Carries::json, compare},
+          {"db/remove", Carries::json, remove},
+          {"db/restore", Carries::json, restore},
+          {"db/rigid", Carries::json, declare_rigid},
+          {"db/pickup-mass", Carries::json, state_mass},
+          {"db/redate", Carries::json, redate},
+          {"db/rename", Carries::json, relocate<rename_job>},
+          {"db/copy", Carries::json, relocate<copy_job>},
+          {"db/export", Carries::json, export_whole},
+          {"db/import", Carries::file, import_whole}};
 }
 
 }  // namespace taplobe

@@ -70,6 +70,8 @@ export interface Summary {
   attributes: Partial<Record<string, string>>;
   attributes_si: Partial<Record<string, number | null>>;
   tests: StoredTest[];
+  /** The ids of lost files that are not among the tests; removing one gives it up. */
+  missing: string[];
   measured: (Curve & { hits_used: number })[];
   interrupted: { axes: string; hits: number }[];
   trials: (Trial & { batch: string })[];

@@ -11,6 +11,7 @@ const TAP_Z: Link = ["tap/z", "Tap z"];
 const MODES: Link = ["modes", "See the fit"];
 const DEVICE: Link = ["device", "Check the sensors"];
 const TRIALS: Link = ["listen", "Go to the trial cuts"];
+const TESTS: Link = ["database", "See the tests"];
 
 /** Where on this page a finding's mend is done, by its code. */
 const PLACES: Partial<Record<string, Link[]>> = {
@@ -30,6 +31,10 @@ const PLACES: Partial<Record<string, Link[]>> = {
   skew_modes: [["tap/45deg", "Tap at 45°"]],
   trial_chattered: [TRIALS],
   z_unchecked: [TAP_Z],
+  file_missing: [TESTS],
+  date_doubtful: [TESTS],
+  newer_test_unfinished: [TESTS],
+  name_twin: [TESTS],
 };
 
 function placesOf({ code, text }: Finding): Link[] {

@@ -10,16 +10,19 @@ import { Answer } from "../ui/Answer";
 import { Button, Segments } from "../ui/Button";
 import { Downloads, type Download } from "../ui/Downloads";
 import { Form, TextField } from "../ui/fields";
+import { Findings } from "../ui/Findings";
 import { Badge, Card, Disclosure, Empty, Failure, Notice, ViewHead } from "../ui/surfaces";
 import { ConfigurationList } from "./setup/ConfigurationList";
 import { ComplianceChart } from "./tap/CurveCharts";
 
 function TestRow({ test, onRemove }: { test: StoredTest; onRemove: () => unknown }) {
-  const date = new Date(test.date);
+  // A day alone would be taken for midnight UTC, and shown as the day before in the west.
+  const timed = test.date.includes("T");
   const style = { dateStyle: "medium", timeStyle: "short" } as const;
   return (
     <tr>
-      <td>{isNaN(date.getTime()) ? test.date : date.toLocaleString(undefined, style)}</td>
+      <td class="number">{parseInt(test.id)}</td>
+      <td>{timed ? new Date(test.date).toLocaleString(undefined, style) : test.date}</td>
       <td>{test.axes.join(", ") || (test.finished ? "model" : "")}</td>
       <td class="number">{test.hits_used || ""}</td>
       <td>{test.origin}</td>
@@ -72,8 +75,79 @@ function Facts({ summary }: { summary: Summary }) {
   );
 }
 
+function Redating({ summary }: { summary: Summary }) {
+  const [id, setId] = useState("");
+  const [date, setDate] = useState("");
+  const action = useAction();
+  const redate = async () => {
+    await call("db/redate", { configuration: summary.name, id, date });
+    databaseChanged();
+  };
+  return (
+    <Disclosure title="Correct or confirm a date">
+      <Form onSubmit={() => action.run(redate)}>
+        <div class="fields">
+          <TextField label="The test's number" required value={id} onChange={setId} />
+          <TextField
+            label="Its date"
+            placeholder="YYYY-MM-DD"
+            required
+            value={date}
+            onChange={setDate}
+          />
+        </div>
+        <Button>Store the date</Button>
+        <Failure error={action.error} />
+      </Form>
+    </Disclosure>
+  );
+}
+
+function Renaming({ name, onDone }: { name: string; onDone: (name: string) => void }) {
+  const [to, setTo] = useState(name);
+  const [verb, setVerb] = useState<"rename" | "copy">("rename");
+  const action = useAction();
+  const relocate = async () => {
+    const done = await call<{ name: string }>(`db/${verb}`, { configuration: name, to });
+    if (verb === "rename" && configuration.value === name) {
+      configuration.value = done.name;
+    }
+    onDone(done.name);
+    databaseChanged();
+  };
+  return (
+    <Disclosure title="Rename or copy">
+      <Form onSubmit={() => action.run(relocate)}>
+        <Segments
+          label="What to do"
+          value={verb}
+          options={{ rename: "Rename", copy: "Copy" }}
+          onChange={setVerb}
+        />
+        <TextField
+          label="New name"
+          placeholder="Machine/Tool"
+          required
+          value={to}
+          onChange={setTo}
+        />
+        <Button>{verb === "rename" ? "Store the name" : "Store the copy"}</Button>
+        <Failure error={action.error} />
+      </Form>
+    </Disclosure>
+  );
+}
+
+const OF_HISTORY = [
+  "file_missing",
+  "file_damaged",
+  "date_doubtful",
+  "newer_test_unfinished",
+  "name_twin",
+];
+
 /** One configuration's facts and tests. Removing hides a test; no file is deleted. */
-function Record({ name }: { name: string }) {
+function Record({ name, onMoved }: { name: string; onMoved: (name: string) => void }) {
   const own = { configuration: name };
   const { data, error } = useQuery<Summary>("db/summary", own, { revision: revision.value });
   const [removed, setRemoved] = useState<string | null>(null);
@@ -98,6 +172,12 @@ function Record({ name }: { name: string }) {
       }
     >
       <Failure error={error ?? action.error} />
+      <Findings list={data?.findings.filter(({ code }) => OF_HISTORY.includes(code))} />
+      {data?.missing.map((id) => (
+        <Button key={id} icon="cross" onClick={() => change("remove", id)}>
+          Remove the missing {id}
+        </Button>
+      ))}
       {data && <Facts summary={data} />}
       {removed && (
         <Notice kind="done">
@@ -115,6 +195,7 @@ function Record({ name }: { name: string }) {
           <table aria-label="Tests">
             <thead>
               <tr>
+                <th class="number">No.</th>
                 <th>Tested</th>
                 <th>Along</th>
                 <th class="number">Hits</th>
@@ -130,6 +211,8 @@ function Record({ name }: { name: string }) {
           </table>
         </div>
       )}
+      {data && data.tests.length > 0 && <Redating summary={data} />}
+      <Renaming name={name} onDone={onMoved} />
       <div class="fields" style={{ "--least": "280px", "--chart-height": "190px" }}>
         {data?.measured.map((curve, index) => (
           <ComplianceChart key={index} curve={curve} title={`Compliance along ${curve.axes}`} />
@@ -155,6 +238,7 @@ function exportsOf(name: string): Download[] {
     { title: "Model", format: "toml", path: "fit", body },
     { title: "Compliance", format: "uff", path: "frf", body },
     { title: "Compliance", format: "csv", path: "frf", body },
+    { title: "Everything", format: "zip", path: "db/export", body },
   ];
 }
 
@@ -204,7 +288,7 @@ export function DatabaseView() {
         )}
         {ready &&
           (purpose === "tests" ? (
-            <Record key={name} name={name} />
+            <Record key={name} name={name} onMoved={(moved) => setPicked([moved])} />
           ) : (
             <Comparison body={body} history={!several} />
           ))}

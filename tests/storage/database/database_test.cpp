@@ -259,8 +259,18 @@ TEST_F(Database, ADamagedFileIsNamedAndHidesNothingElse) {
   EXPECT_EQ(verification.damaged[0].file, victim);
 }
 
-TEST_F(Database, AChangedByteIsNoticedOrChangesNothing) {
+TEST_F(Database, TheSealShowsAnyChangedByte) {
   const std::string whole = hdf5_bytes({.frfs = {sample_frf(kAxisX)}});
+  for (std::size_t at = 0; at < whole.rfind("taplobe crc32"); ++at) {
+    std::string bytes = whole;
+    bytes[at] = static_cast<char>(bytes[at] ^ 0x10);
+    EXPECT_THROW(decode_tree(bytes), InputError) << at;
+  }
+}
+
+TEST_F(Database, WithNoSealAChangedByteIsNoticedOrChangesNothing) {
+  std::string whole = hdf5_bytes({.frfs = {sample_frf(kAxisX)}});
+  whole.erase(whole.rfind("taplobe crc32"));
   const Tree original = decode_tree(whole).groups.at("frfs").groups.at("000000");
   int noticed = 0;
   for (std::size_t at = 0; at < whole.size(); at += 7) {

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "storage/database/names.h"
+
+namespace taplobe {
+
+/// A configuration on its way into a database.
+struct Parcel {
+  std::string name;
+  std::map<std::string, std::function<std::string()>> files;  ///< Their readers, by file name.
+};
+
+Parcel parcel_of(const NamedFolder& place);
+
+/// A zip archive of these folders, which unpacks to a database. Throws InputError past
+/// kMaxFileBytes.
+std::string archive_bytes(const std::vector<NamedFolder>& places);
+
+/// What such an archive holds, or one that a user made of a database's folder. The readers need
+/// `bytes` to last; they too throw InputError where it is damaged.
+std::vector<Parcel> archive_parcels(std::string_view bytes, const std::string& name);
+
+}  // namespace taplobe

@@ -1,0 +1,103 @@
+// The jobs that correct a date, and that rename, copy, export and import whole configurations.
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "base/text.h"
+#include "storage/database/history.h"
+#include "storage/database/relocation.h"
+#include "workstation/jobs/database_job.h"
+
+namespace taplobe {
+namespace {
+
+Outcome relocated(const std::string& from, const std::string& name, const std::string& sentence) {
+  return {.json = Json::object({{"name", name}, {"from", from}}),
+          .document = {.answer = {Paragraph{sentence}}}};
+}
+
+void rename_parcels(std::vector<Parcel>& parcels, const std::string& as) {
+  const bool is_machine = as.find('/') == std::string::npos;
+  std::set<std::string> names;
+  for (Parcel& parcel : parcels) {
+    parcel.name = is_machine ? as + parcel.name.substr(parcel.name.find('/')) : as;
+    if (!names.insert(parcel.name).second) {
+      throw InputError(fmt::format("Several configurations would become {}. {}",
+                                   in_quotes(parcel.name),
+                                   is_machine ? "Export one machine at a time."
+                                              : "Give a machine's name alone, with no slash."));
+    }
+  }
+}
+
+}  // namespace
+
+Outcome redate_job(const Configuration& configuration, const std::string& test,
+                   const std::string& date) {
+  const std::string id = configuration.set_date(test, date);
+  return {.json = Json::object({{"name", configuration.name()}, {"id", id}, {"date", date}}),
+          .document = {.answer = {Paragraph{fmt::format("Test {} of {} is dated {}.", id,
+                                                        configuration.name(), date)}}},
+          .findings = store_current_fit(configuration)};
+}
+
+Outcome rename_job(const std::filesystem::path& database, const std::string& from,
+                   const std::string& to) {
+  const std::string name = rename_stored(database, from, to);
+  return relocated(from, name, fmt::format("Renamed {} to {}.", from, name));
+}
+
+Outcome copy_job(const std::filesystem::path& database, const std::string& from,
+                 const std::string& to) {
+  const std::string name = copy_stored(database, from, to);
+  Outcome outcome = relocated(
+      from, name,
+      fmt::format("Copied {} to {}, with its tests and trial cuts. If the tool, its stick-out or "
+                  "the machine differs, tap it again.",
+                  from, name));
+  outcome.findings = history_findings({database, name});
+  return outcome;
+}
+
+Outcome archive_job(const std::filesystem::path& database, const std::optional<std::string>& name) {
+  Outcome outcome;
+  std::vector<NamedFolder> places = folders_under(database, name);
+  std::vector<std::string> names;
+  for (const NamedFolder& place : places) {
+    names.push_back(place.name);
+    add_findings(outcome.findings, history_findings(Configuration(place)));
+  }
+  outcome.json.set("exported", names);
+  outcome.document.answer.emplace_back(Paragraph{fmt::format(
+      "The archive holds {}, with every test, raw hit and trial cut. Another database takes it "
+      "with taplobe db import.",
+      names.size() == 1 ? names.front() : fmt::format("{} configurations", names.size()))});
+  outcome.files[".zip"] = [places = std::move(places)] { return archive_bytes(places); };
+  return outcome;
+}
+
+Outcome import_job(const std::filesystem::path& database, std::vector<Parcel> parcels,
+                   const std::optional<std::string>& as, const Progress& progress) {
+  if (as) {
+    rename_parcels(parcels, *as);
+  }
+  Outcome outcome;
+  Json list = Json::array();
+  Table table{{"Name", "Files added", ""}};
+  for (const Imported& one : import_parcels(database, parcels, outcome.findings, progress)) {
+    const Configuration configuration(database, one.name);
+    list.push(Json::object({{"name", one.name}, {"files", one.files}, {"created", one.created}}));
+    table.rows.push_back({one.name, std::to_string(one.files),
+                          !configuration.exists() ? "removed"
+                          : one.created           ? "new"
+                          : one.files > 0         ? "added to"
+                                                  : "had it all"});
+    add_findings(outcome.findings, history_findings(configuration));
+  }
+  outcome.json.set("configurations", std::move(list));
+  outcome.document.answer.emplace_back(std::move(table));
+  return outcome;
+}
+
+}  // namespace taplobe
