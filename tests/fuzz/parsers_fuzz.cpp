@@ -2,8 +2,6 @@
 // parser.
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
-#include <cstdlib>
 #include <map>
 
 #include "base/text.h"
@@ -17,15 +15,10 @@
 #include "storage/formats/wav.h"
 #include "storage/text/decode.h"
 #include "storage/text/named_table.h"
+#include "tests/fuzz/entry.h"
 
 namespace taplobe {
 namespace {
-
-void expect(bool promise_kept) {
-  if (!promise_kept) {
-    std::abort();
-  }
-}
 
 /// What every reader promises the algorithms.
 void check_promises(const FileContents& contents) {
@@ -81,7 +74,7 @@ void parse_sound(std::string_view bytes) {
   }
 }
 
-using Parser = void (*)(std::string_view);
+}  // namespace
 
 Parser parser_named(std::string_view name) {
   const std::map<std::string_view, Parser> parsers{
@@ -100,22 +93,4 @@ Parser parser_named(std::string_view name) {
   return parsers.at(name);
 }
 
-Parser chosen_parser = nullptr;
-
-}  // namespace
 }  // namespace taplobe
-
-extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** argv) {
-  const std::string_view program = (*argv)[0];
-  taplobe::chosen_parser = taplobe::parser_named(program.substr(program.rfind('_') + 1));
-  return 0;
-}
-
-extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  try {
-    taplobe::chosen_parser({reinterpret_cast<const char*>(data), size});
-  } catch (const taplobe::InputError&) {
-    // A refusal is a right answer; any other exception ends the run.
-  }
-  return 0;
-}
