@@ -49,16 +49,43 @@ bool looks_shaken(const Recording& recording, const ChannelLayout& layout) {
 
 std::vector<Blow> blows_in(const Recording& recording, const ChannelLayout& layout,
                            const FrfOptions& options, const Progress& progress) {
-  const std::vector<Strike> strikes =
-      find_strikes(recording.channels[layout.force].samples, recording.rate_hz);
-  std::vector<Blow> blows(strikes.size());
+  const auto examine = [&](const std::vector<Strike>& among, std::size_t index) {
+    const RecordSpan span = record_span(recording, layout, among, index, options);
+    return examine_blow(excerpt(recording, span.first, span.end - span.first), options,
+                        span.ending);
+  };
+  const std::vector<double>& force = recording.channels[layout.force].samples;
+  const std::vector<Strike> strikes = find_strikes(force, recording.rate_hz);
+  std::vector<Blow> whole(strikes.size());
   std::atomic<int> done = 0;
   parallel_for(strikes.size(), [&](std::size_t i) {
     progress.advance("Judging the hits", done++ / static_cast<double>(strikes.size()));
-    const RecordSpan span = record_span(recording, layout, strikes, i, options);
-    blows[i] =
-        examine_blow(excerpt(recording, span.first, span.end - span.first), options, span.ending);
+    whole[i] = examine(strikes, i);
   });
+
+  // Short captures that were saved end to end look like one blow and its bounces. They are blows of
+  // their own if the ringing dies out between them.
+  std::vector<Strike> pulses;
+  std::vector<Blow> blows;
+  for (std::size_t i = 0; i < strikes.size(); ++i) {
+    std::vector<Blow> parts;
+    if (!whole[i].hit.accepted() && whole[i].bounce) {
+      pulses = pulses.empty() ? find_strikes(force, recording.rate_hz, 0, kBounceS / 4) : pulses;
+      for (std::size_t k = 0; k < pulses.size(); ++k) {
+        if (pulses[k].first >= strikes[i].first && pulses[k].last <= strikes[i].last) {
+          progress.check();
+          parts.push_back(examine(pulses, k));
+        }
+      }
+    }
+    const auto accepted = [](const Blow& part) { return part.hit.accepted(); };
+    const auto rings_on = [&](const Blow& part) { return accepted(part) && !part.died_out(); };
+    if (std::ranges::count_if(parts, accepted) > 1 && std::ranges::none_of(parts, rings_on)) {
+      std::ranges::move(parts, std::back_inserter(blows));
+    } else {
+      blows.push_back(std::move(whole[i]));
+    }
+  }
   return blows;
 }
 

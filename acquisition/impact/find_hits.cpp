@@ -32,7 +32,7 @@ std::size_t samples_in(double time_s, double rate_hz) {
 }
 
 std::vector<Strike> find_strikes(std::span<const double> force, double rate_hz,
-                                 double least_force_n) {
+                                 double least_force_n, double bounce_s) {
   const std::size_t block = std::max<std::size_t>(64, samples_in(kShortestRecordS, rate_hz));
   const std::size_t blocks = std::max<std::size_t>(1, force.size() / block);
   std::vector<double> centres;
@@ -52,7 +52,7 @@ std::vector<Strike> find_strikes(std::span<const double> force, double rate_hz,
   }
   const double threshold =
       std::max({7 * statistics::median(sigmas), 0.03 * greatest, least_force_n});
-  const std::size_t bounce = samples_in(kBounceS, rate_hz);
+  const std::size_t bounce = samples_in(bounce_s, rate_hz);
   std::vector<Strike> strikes;
   for (std::size_t i = 0; i < force.size(); ++i) {
     if (size(i) <= threshold) {

@@ -28,7 +28,7 @@ struct Strike {
 /// Every blow of either polarity that exceeds 7 times the noise, 3% of the greatest and
 /// `least_force_n`, about a baseline that may drift.
 std::vector<Strike> find_strikes(std::span<const double> force, double rate_hz,
-                                 double least_force_n = 0);
+                                 double least_force_n = 0, double bounce_s = kBounceS);
 
 enum class RecordEnd { complete, next_hit, recording };
 
