@@ -13,19 +13,20 @@ namespace {
 void require_calibrated(const Recording& recording, const Channel& channel) {
   if (!channel.calibrated) {
     throw InputError(fmt::format(
-        "{0}: the {1} channel {2} is in volts or has no unit, so it cannot give a compliance. Give "
-        "its sensitivity in a rig file (--rig FILE) that has a [[channel]] of {1}, or, if the "
-        "numbers are already in physical "
-        "units, name them with --columns, such as --columns time:s,force:N,acceleration:m/s2.",
+        "{0}: the {1} channel {2} is in volts or has no known unit, so it cannot give a "
+        "compliance. Give its sensitivity in a rig file (--rig FILE) that has a [[channel]] of "
+        "{1}. Only if "
+        "the numbers are already in physical units, name each column with its unit in --columns, "
+        "as in {1}:UNIT.",
         recording.name, to_string(channel.quantity), in_quotes(channel.name)));
   }
 }
 
 [[noreturn]] void refuse_missing(const Recording& recording, const char* what) {
   throw InputError(fmt::format(
-      "{}: no channel is known to be {}, and a compliance needs one. Say what the channels are "
-      "with --columns, such as --columns time:s,force:N,acceleration:m/s2, or for volts with a "
-      "rig file (--rig FILE).",
+      "{}: no channel is known to be {}, and a compliance needs one. For volts, give a rig file "
+      "(--rig FILE); else name each column with its unit in --columns, as in force:UNIT. If that "
+      "channel is in another file, join the two, as in force.csv+accel.csv.",
       recording.name, what));
 }
 
@@ -67,7 +68,7 @@ void add_pickups(const Recording& recording, const FrfOptions& options, ChannelL
       layout.pickups.push_back(pickup);
       continue;
     }
-    layout.findings.push_back(Finding::note(
+    layout.findings.push_back(Finding::caution(
         "pickup_left_out",
         fmt::format("The pickup {} was left out, since nothing tells it from {}.",
                     in_quotes(channel.name), in_quotes(recording.channels[twin->channel].name)),
@@ -95,12 +96,12 @@ ChannelLayout layout_of(const Recording& recording, const FrfOptions& options) {
                        .struck = force->body,
                        .axes_known = direction.has_value()};
   if (std::ranges::count_if(recording.channels, is_force) > 1) {
-    layout.findings.push_back(
-        Finding::note("several_forces",
-                      fmt::format("There are several force channels, and the first, {}, was taken "
-                                  "as the hammer or shaker.",
-                                  in_quotes(force->name)),
-                      "To use another, skip the rest."));
+    layout.findings.push_back(Finding::caution(
+        "several_forces",
+        fmt::format("There are several force channels, and the first, {}, was taken "
+                    "as the hammer or shaker.",
+                    in_quotes(force->name)),
+        "To use another, skip the rest."));
   }
   add_pickups(recording, options, layout);
   if (layout.pickups.empty()) {

@@ -6,40 +6,19 @@
 #include <cmath>
 
 #include "base/text.h"
-#include "storage/formats/analyser_text.h"
 #include "storage/formats/sheet/columns.h"
 #include "storage/formats/sheet/frf_columns.h"
+#include "storage/formats/sheet/stated_settings.h"
 #include "storage/formats/simulated_mark.h"
+#include "storage/formats/testlab.h"
 #include "storage/text/cells.h"
 #include "storage/text/csv_writer.h"
-#include "storage/text/xlsx.h"
+#include "storage/text/table_layout.h"
 
 namespace taplobe {
 namespace {
 
 constexpr std::string_view kWindowLabel = "Window(1/s)=";
-
-std::optional<double> stated_quantity(std::optional<std::string> text, const Dimension& dimension) {
-  try {
-    const double value = text ? parse_quantity(*text, dimension) : 0;
-    return value > 0 ? std::optional(value) : std::nullopt;
-  } catch (const InputError&) {
-    return std::nullopt;  // The file then states no rate, and the user is asked for one.
-  }
-}
-
-std::optional<double> stated_rate(const NumberTable& table) {
-  const auto rate =
-      stated_quantity(table.setting({"samplerate", "samplingrate", "samplefrequency",
-                                     "samplingfrequency", "samplingfreq", "scanrate", "rate", "fs",
-                                     "abtastrate", "abtastfrequenz", "采样率", "采样频率"}),
-                      dimension::kFrequency);
-  const auto step =
-      stated_quantity(table.setting({"sampleinterval", "samplinginterval", "samplingperiod",
-                                     "sampleperiod", "deltat", "dt", "timestep", "interval"}),
-                      dimension::kTime);
-  return rate || !step ? rate : 1 / *step;
-}
 
 /// `Freq Hz Real m/N Imag m/N` after the first row's numbers. The last label is often wrong, so the
 /// unit of the real part stands for both.
@@ -66,45 +45,6 @@ bool take_cutpro_labels(const NumberTable& table, Sheet& sheet) {
         std::max(0.0, parse_number(words.back().substr(kWindowLabel.size())).value_or(0));
   }
   return true;
-}
-
-void add_tables(std::vector<NumberTable> tables, const std::string& name, RawFile& file) {
-  const std::optional<double> first_rate = tables.empty() ? std::nullopt : stated_rate(tables[0]);
-  for (NumberTable& table : tables) {
-    if (is_testlab(table)) {
-      file.contents.format = "Testlab text";
-      add_testlab(std::move(table), name, file);
-      continue;
-    }
-    const std::optional<double> rate = stated_rate(table);
-    Sheet sheet{.name = tables.size() > 1
-                            ? fmt::format("{}, table {}", name, &table - tables.data() + 1)
-                            : name,
-                .rate_hz = rate ? rate : first_rate,
-                .lines = std::move(table.lines)};
-    for (NumberColumn& column : table.columns) {
-      if (column.label.name == kSimulatedLabel && &column == &table.columns.back()) {
-        add_findings(file.contents.findings, {simulated_finding()});
-        continue;
-      }
-      column.label.name = std::string(without_formula_guard(column.label.name));
-      sheet.columns.push_back({.label = std::move(column.label),
-                               .values = std::move(column.values),
-                               .fault = std::move(column.fault)});
-    }
-    if (take_cutpro_labels(table, sheet)) {
-      file.contents.format = "CutPro-style FRF";
-    }
-    std::ranges::move(table.skipped, std::back_inserter(file.contents.skipped));
-    std::ranges::move(table.findings, std::back_inserter(file.contents.findings));
-    file.sheets.push_back(std::move(sheet));
-  }
-}
-
-[[noreturn]] void refuse_without_numbers(const std::string& name) {
-  throw InputError(name +
-                   ": it holds no rows of numbers. A recording or an FRF has a sample or a "
-                   "line on each row, and a model has [[mode]] tables.");
 }
 
 /// One column of a CSV file.
@@ -143,32 +83,50 @@ void add_series(const Frf& frf, std::vector<Series>& table) {
 
 }  // namespace
 
+void add_tables(std::vector<NumberTable> tables, const std::string& name, RawFile& file) {
+  std::optional<double> first_rate;
+  for (NumberTable& table : tables) {
+    if (is_testlab(table)) {
+      file.contents.format = "Testlab text";
+      add_testlab(std::move(table), name, file);
+      continue;
+    }
+    Sheet sheet{.name = tables.size() > 1
+                            ? fmt::format("{}, table {}", name, &table - tables.data() + 1)
+                            : name,
+                .rate_hz = first_rate,
+                .lines = std::move(table.lines)};
+    for (NumberColumn& column : table.columns) {
+      if (column.label.name == kSimulatedLabel && &column == &table.columns.back()) {
+        add_findings(file.contents.findings, {simulated_finding()});
+        continue;
+      }
+      column.label.name = std::string(without_formula_guard(column.label.name));
+      sheet.columns.push_back({.label = std::move(column.label),
+                               .values = std::move(column.values),
+                               .fault = std::move(column.fault)});
+    }
+    if (take_cutpro_labels(table, sheet)) {
+      file.contents.format = "CutPro-style FRF";
+    }
+    apply_stated_settings(table, sheet);
+    first_rate = &table == tables.data() ? sheet.rate_hz : first_rate;
+    std::ranges::move(table.skipped, std::back_inserter(file.contents.skipped));
+    std::ranges::move(table.findings, std::back_inserter(sheet.findings));
+    file.sheets.push_back(std::move(sheet));
+  }
+}
+
 RawFile read_delimited(std::string_view text, const std::string& name) {
   std::vector<NumberTable> tables = read_number_tables(text, name);
   if (tables.empty()) {
-    refuse_without_numbers(name);
+    throw InputError(fmt::format(
+        "{}: {} A recording or an FRF has a sample or a line on each row, and a model has [[mode]] "
+        "tables.",
+        name, no_numbers_cause(text)));
   }
   RawFile file{{.format = "delimited text"}};
   add_tables(std::move(tables), name, file);
-  return file;
-}
-
-RawFile read_xlsx(std::string_view bytes, const std::string& name) {
-  RawFile file;
-  const std::vector<Worksheet> sheets = read_workbook(bytes, name);
-  for (const Worksheet& sheet : sheets) {
-    const std::string place =
-        sheets.size() > 1 ? fmt::format("{}, sheet {}", name, in_quotes(sheet.name)) : name;
-    std::vector<NumberTable> tables = read_number_tables(sheet.text, place);
-    if (tables.empty()) {
-      file.contents.skipped.push_back(place + ": it holds no rows of numbers.");
-    }
-    add_tables(std::move(tables), place, file);
-  }
-  if (file.sheets.empty() && file.contents.format.empty()) {
-    refuse_without_numbers(name);
-  }
-  file.contents.format = "xlsx workbook";
   return file;
 }
 

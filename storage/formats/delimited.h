@@ -4,14 +4,15 @@
 #include <string_view>
 
 #include "storage/formats/sheet/sheet.h"
+#include "storage/text/number_table.h"
 
 namespace taplobe {
 
-/// Any table of numbers in decoded text, CutPro-style and Testlab exports among them.
+/// Any table of numbers in decoded text, oscilloscope, CutPro-style and Testlab exports among them.
 RawFile read_delimited(std::string_view text, const std::string& name);
 
-/// The same for each sheet of a workbook.
-RawFile read_xlsx(std::string_view bytes, const std::string& name);
+/// Adds a sheet for each table, or several for one of Testlab's.
+void add_tables(std::vector<NumberTable> tables, const std::string& name, RawFile& file);
 
 /// Time and then each channel. A gap shows as a jump in the times.
 std::string recording_csv(const Recording& recording);

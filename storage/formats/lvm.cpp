@@ -67,7 +67,8 @@ class LvmReader {
 
  private:
   void remember_header_row() {
-    for (const std::string_view key : {"Y_Unit_Label", "X_Dimension", "X0", "Delta_X", "Time"}) {
+    for (const std::string_view key :
+         {"Y_Unit_Label", "X_Unit_Label", "X_Dimension", "X0", "Delta_X", "Time"}) {
       if (cells_[0] == key) {
         header_[key] = cells_;
       }
@@ -77,6 +78,16 @@ class LvmReader {
   std::string_view property(std::string_view key, std::size_t column) {
     const std::vector<std::string_view>& row = header_[key];
     return column < row.size() ? row[column] : "";
+  }
+
+  /// That of the channel in this column; the format's defaults are seconds and hertz.
+  std::string axis_unit(std::size_t column) {
+    const std::string_view unit = property("X_Unit_Label", column);
+    const Label label = split_label(unit);
+    if (unit.empty() || name_key(unit) == name_key(property("X_Dimension", column))) {
+      return lower_case(property("X_Dimension", column)) == "frequency" ? "Hz" : "s";
+    }
+    return is_unit(unit) || label.unit.empty() ? std::string(unit) : label.unit;
   }
 
   double number(std::string_view cell) const {
@@ -95,10 +106,10 @@ class LvmReader {
          ++i) {
       Column column{.label = split_label(cells_[i]), .role = Role::signal};
       if (cells_[i] == kAxisHeading) {
-        column = column_of(Role::time, "s", {});
+        column = column_of(Role::time, axis_unit(i + 1), {});
       } else if (const std::string_view unit = property("Y_Unit_Label", i); !unit.empty()) {
         column.label = {unit == column.label.unit ? column.label.name : std::string(cells_[i]),
-                        std::string(unit)};
+                        std::string(unit), column.label.unit};
       }
       segment_->columns.push_back(std::move(column));
     }
@@ -129,13 +140,25 @@ class LvmReader {
       Column& column = sheet.columns[i];
       const bool empty =
           !std::ranges::any_of(column.values, [](double x) { return std::isfinite(x); });
-      const bool in_step = property("Delta_X", i) == property("Delta_X", 1);
+      const bool in_step =
+          property("Delta_X", i) == property("Delta_X", 1) && axis_unit(i) == axis_unit(1);
+      column.delay_s = (number(property("X0", 1)) - number(property("X0", i))) *
+                       unit_scale(axis_unit(1), dimension::kTime).value_or(0);
+      column.delay_s = std::abs(column.delay_s) <= kLongestSkewS ? column.delay_s : 0;
       if (column.role == Role::time ? i == 0 && !empty : !empty && in_step) {
         kept.push_back(std::move(column));
       } else if (column.role == Role::signal && file_.sheets.empty()) {
         file_.contents.skipped.push_back(
             fmt::format("The channel {}, which {}.", in_quotes(column.label.name),
                         empty ? "is empty" : "has another sampling rate than the first"));
+        if (!empty) {
+          file_.contents.findings.push_back(Finding::note(
+              std::string(kChannelsApart),
+              fmt::format("{} holds two rates, with steps of {} {} and {} {}, so {} is left out. "
+                          "Record the force and the motion at one rate.",
+                          name_, property("Delta_X", 1), axis_unit(1), property("Delta_X", i),
+                          axis_unit(i), in_quotes(column.label.name))));
+        }
       }
     }
     sheet.columns = std::move(kept);
@@ -147,20 +170,26 @@ class LvmReader {
       return;
     }
     const std::string_view written = property("Delta_X", 1);
-    const double step = number(written);
-    const double start = std::isfinite(number(property("X0", 1))) ? number(property("X0", 1)) : 0;
+    const std::string unit = axis_unit(1);
+    const bool spectral = lower_case(property("X_Dimension", 1)) == "frequency" ||
+                          unit_scale(unit, dimension::kFrequency);
+    const double seconds = spectral ? 1 : unit_scale(unit, dimension::kTime).value_or(0);
+    const double step = number(written) * seconds;
+    const double error = rounding_of(written) * seconds;
+    const double start =
+        std::isfinite(number(property("X0", 1))) ? number(property("X0", 1)) * seconds : 0;
     keep_usable_columns(*sheet);
     const bool timed = !sheet->columns.empty() && sheet->columns[0].role == Role::time;
-    if (lower_case(property("X_Dimension", 1)) == "frequency") {
-      over_frequency(*sheet, timed, start, step);
+    if (spectral) {
+      over_frequency(*sheet, timed, frequency_column(start, step, rows_, unit));
     } else if (!timed && step > 0) {
-      sheet->rate_hz = rate_of_step(step, rounding_of(written));
+      sheet->rate_hz = rate_of_step(step, error);
       sheet->start_s = start;
-      if (hides_usual_rate(*sheet->rate_hz, step, rounding_of(written)) && file_.sheets.empty()) {
+      if (hides_usual_rate(*sheet->rate_hz, step, error) && file_.sheets.empty()) {
         file_.contents.findings.push_back(Finding::caution(
             "rate_unsure",
-            fmt::format("{} rounds its time step to {} s, so its rate may not be {:.6g} Hz.", name_,
-                        written, *sheet->rate_hz),
+            fmt::format("{} rounds its time step to {} {}, so its rate may not be {:.6g} Hz.",
+                        name_, written, unit, *sheet->rate_hz),
             "Give the true rate."));
       }
     }
@@ -168,17 +197,15 @@ class LvmReader {
     add_segment(std::move(*sheet), clock.value_or(0) + start);
   }
 
-  void over_frequency(Sheet& sheet, bool has_axis, double start, double step) const {
+  static void over_frequency(Sheet& sheet, bool has_axis, Column even_lines) {
     for (Column& column : sheet.columns) {
       column.role.reset();
     }
-    if (!has_axis) {
-      sheet.columns.insert(sheet.columns.begin(), Column{});
-      for (std::size_t i = 0; i < rows_; ++i) {
-        sheet.columns[0].values.push_back(start + static_cast<double>(i) * step);
-      }
+    if (has_axis) {
+      sheet.columns[0].role = Role::frequency;
+    } else {
+      sheet.columns.insert(sheet.columns.begin(), std::move(even_lines));
     }
-    sheet.columns[0] = column_of(Role::frequency, "Hz", std::move(sheet.columns[0].values));
   }
 
   /// A segment with the same channels lengthens the last sheet. Without times of its own, it is set

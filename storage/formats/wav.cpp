@@ -116,6 +116,7 @@ void apply_digiducer(std::string_view body, Sheet& sheet, FileContents& contents
   for (std::size_t i = 0; i < std::min(sheet.columns.size(), calibration.full_scale.size()); ++i) {
     sheet.columns[i].label = {i == 0 ? "A" : "B", calibration.acceleration ? "m/s2" : "V"};
     sheet.columns[i].scale = calibration.full_scale[i];
+    sheet.columns[i].scale_is_gain = true;
   }
   if (!calibration.acceleration) {
     contents.format += fmt::format(" (full scale {:.4g} V and {:.4g} V)", calibration.full_scale[0],
@@ -141,6 +142,7 @@ void apply_own_chunk(std::string_view body, Sheet& sheet) {
     } else if (cells[0] == "channel" && cells.size() > 3 && column != sheet.columns.end() &&
                is_plain_text(*line)) {
       column->scale = value;
+      column->scale_is_gain = true;
       column->label = {cell_text(without_formula_guard(cells[3])), std::string(cells[2])};
       ++column;
     }

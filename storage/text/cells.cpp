@@ -38,13 +38,22 @@ std::optional<double> plain_number(std::string_view text) {
 
 bool means_no_value(std::string_view cell) {
   const std::string lower = lower_case(cell);
-  for (const std::string_view word : {"na", "n/a", "#n/a", "#nv", "null", "#div/0!", "#num!",
-                                      "#value!", "#zahl!", "#wert!", "∞", "-∞", "+inf"}) {
+  for (const std::string_view word :
+       {"na", "n/a", "#n/a", "#nv", "null", "#div/0!", "#num!", "#value!", "#zahl!", "#wert!"}) {
     if (lower == word) {
       return true;
     }
   }
   return lower.find("1.#") <= 1 || lower.find("1,#") <= 1;
+}
+
+/// Zero unless the cell is infinity as some program writes it.
+double infinite_sign(std::string_view cell) {
+  const bool negative = cell.starts_with('-') || cell.starts_with("−");
+  cell.remove_prefix(cell.starts_with("−") ? 3 : cell.find_first_of("+-") == 0 ? 1 : 0);
+  const bool infinite = cell == "∞" || cell.starts_with("1.#INF") || cell.starts_with("1,#INF") ||
+                        lower_case(cell) == "inf" || lower_case(cell) == "infinity";
+  return !infinite ? 0 : negative ? -1 : 1;
 }
 
 /// Whether the digits before any decimal mark are in groups of three, parted by `mark`.
@@ -194,6 +203,9 @@ std::optional<double> cell_number(std::string_view cell, char decimal_mark) {
   if (value) {
     return value;
   }
+  if (const double sign = infinite_sign(cell); sign != 0) {
+    return sign * std::numeric_limits<double>::infinity();
+  }
   if (means_no_value(cell)) {
     return std::numeric_limits<double>::quiet_NaN();
   }
@@ -238,12 +250,29 @@ std::optional<NumberWithUnit> number_with_unit(std::string_view cell) {
   return cell_number(parts.number, '.') ? std::optional(parts) : std::nullopt;
 }
 
+std::optional<double> over_range_mark(std::string_view cell) {
+  const std::string word = lower_case(cell.substr(cell.find_first_of("+-") == 0 ? 1 : 0));
+  for (const std::string_view mark : {"ol", "ovl", "ovld", "over", "overload", "overrange",
+                                      "over range", "overflow", "clip", "clipped"}) {
+    if (word == mark) {
+      return (cell[0] == '-' ? -1 : 1) * std::numeric_limits<double>::infinity();
+    }
+  }
+  return std::nullopt;
+}
+
 bool reads_two_ways(std::string_view number) {
   return number.find_first_of(".,") != std::string::npos && proven_decimal_mark(number) == 0;
 }
 
 std::optional<double> clock_seconds(std::string_view cell) {
   const std::size_t colon = cell.find(':');
+  if (colon > 0 && colon < 4 && cell.size() > colon + 4 && cell.find_first_of(".,") == colon + 3 &&
+      cell.find_first_not_of("0123456789:.,") == std::string::npos) {
+    const std::optional<double> minutes = plain_number(cell.substr(0, colon));
+    const std::optional<double> seconds = cell_number(cell.substr(colon + 1), cell[colon + 3]);
+    return minutes && seconds ? std::optional(*minutes * 60 + *seconds) : std::nullopt;
+  }
   if (colon == std::string::npos || colon == 0 || cell.size() < colon + 6 ||
       cell[colon + 3] != ':') {
     return std::nullopt;

@@ -47,8 +47,8 @@ std::string cell_text(std::string_view cell);
 bool is_comment(std::string_view line);
 
 /// The number in a cell, with a decimal point or comma, grouped thousands, or a `D` exponent. NaN
-/// for the words that stand for no value (`NaN`, `n/a`, `#DIV/0!`, `1.#INF`); empty for other text.
-/// `decimal_mark` settles only what could be either, such as `1,234`.
+/// for the words that stand for no value (`NaN`, `n/a`, `#DIV/0!`), infinite for `∞` and `1.#INF`;
+/// empty for other text. `decimal_mark` settles only what could be either, such as `1,234`.
 std::optional<double> cell_number(std::string_view cell, char decimal_mark);
 
 /// The decimal mark that a cell's number proves; zero where it proves none.
@@ -63,10 +63,14 @@ struct NumberWithUnit {
 /// Empty unless the cell opens with a number.
 std::optional<NumberWithUnit> number_with_unit(std::string_view cell);
 
+/// Infinity, with its sign, for a word that a logger puts in the place of a sample past its range.
+std::optional<double> over_range_mark(std::string_view cell);
+
 /// Whether the number's only mark could part thousands as well as decimals, as in `12.000`.
 bool reads_two_ways(std::string_view number);
 
-/// Seconds since midnight in `13:05:07.25`, which a date may precede and a zone follow.
+/// Seconds since midnight in `13:05:07.25`, which a date may precede and a zone follow, or in
+/// `05:07.25`.
 std::optional<double> clock_seconds(std::string_view cell);
 
 }  // namespace taplobe

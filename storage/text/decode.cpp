@@ -16,7 +16,6 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
-constexpr char kDosEnd = '\x1A';
 constexpr std::size_t kSniffedBytes = 4096;
 
 bool is_high(char byte) { return static_cast<unsigned char>(byte) >= 0x80; }
@@ -116,6 +115,12 @@ std::string to_utf8(std::string_view bytes, const std::string& name) {
   return from_western(bytes, false);
 }
 
+/// DOS programs end a file with Ctrl-Z, and a logger that reserves its file ahead leaves zeros.
+std::size_t unpadded_length(std::string_view text) {
+  const std::size_t last = text.find_last_not_of("\x1A\0 \t\r\n"sv);
+  return std::min(text.find_first_of("\x1A\0"sv, last + 1), text.size());
+}
+
 /// CR LF, CR CR LF and a lone CR each become LF.
 void unify_line_ends(std::string& text) {
   std::size_t kept = std::min(text.find('\r'), text.size());
@@ -138,10 +143,7 @@ std::string decode_text(std::string_view bytes, const std::string& name) {
     marks += kUtf8Mark.size();
   }
   text.erase(0, marks);
-  // A logger that reserves its file ahead leaves zeros at the end.
-  while (!text.empty() && (text.back() == kDosEnd || text.back() == '\0')) {
-    text.pop_back();
-  }
+  text.resize(unpadded_length(text));
   unify_line_ends(text);
   return text;
 }
@@ -166,8 +168,8 @@ Findings encoding_findings(std::string_view bytes, const std::string& name) {
 
 bool is_decoded(std::string_view bytes) {
   return wide_encoding(bytes) == nullptr && !bytes.starts_with(kUtf8Mark) &&
-         !bytes.ends_with(kDosEnd) && !bytes.ends_with('\0') &&
-         bytes.find('\r') == std::string_view::npos && census_of(bytes).stray_bytes == 0;
+         unpadded_length(bytes) == bytes.size() && bytes.find('\r') == std::string_view::npos &&
+         census_of(bytes).stray_bytes == 0;
 }
 
 bool looks_like_text(std::string_view bytes) {

@@ -129,7 +129,7 @@ std::vector<std::string> words_of(std::string_view name) {
   enum class Kind { other, lower, upper, digit };
   std::vector<std::string> words;
   Kind previous = Kind::other;
-  for (const char letter : name.substr(0, kLongestLabel)) {
+  for (const char letter : replaced(std::string(name.substr(0, kLongestLabel)), "\u00A0", " ")) {
     const bool lower = (letter >= 'a' && letter <= 'z') || static_cast<unsigned char>(letter) > 127;
     const Kind kind = lower                            ? Kind::lower
                       : letter >= 'A' && letter <= 'Z' ? Kind::upper

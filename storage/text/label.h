@@ -10,7 +10,8 @@ namespace taplobe {
 /// A column's heading, or a setting's key, taken apart.
 struct Label {
   std::string name;
-  std::string unit;  ///< As written; empty where there is none.
+  std::string unit;        ///< As written; empty where there is none.
+  std::string rival_unit;  ///< Another that the file gives for the same column.
 };
 
 /// Reads `force (N)`, `force [N]`, `force / N`, `force, N`, `force in N`, `force_N`,

@@ -6,11 +6,14 @@
 #include <cmath>
 #include <limits>
 #include <set>
+#include <span>
 #include <utility>
 
 #include "base/text.h"
 #include "storage/text/cells.h"
 #include "storage/text/limits.h"
+#include "storage/text/overload_flags.h"
+#include "storage/text/side_settings.h"
 #include "storage/text/table_layout.h"
 
 namespace taplobe {
@@ -18,6 +21,81 @@ namespace {
 
 constexpr double kNoValue = std::numeric_limits<double>::quiet_NaN();
 constexpr double kDay = 86400;
+
+/// Past the last column, Rigol oscilloscopes write `tInc = 8e-05s`, or `Increment` over its value.
+std::vector<std::string> settings_beside_headings(const std::vector<std::string>& preamble,
+                                                  const Layout& layout) {
+  std::vector<std::string> lines;
+  std::vector<std::string_view> above;
+  for (std::size_t r = preamble.size() - std::min<std::size_t>(preamble.size(), 3);
+       r < preamble.size() && layout.separator != kBlankSeparator; ++r) {
+    const std::vector<std::string_view> cells = split_cells(preamble[r], layout.separator);
+    for (std::size_t i = layout.shape.size(); i < cells.size(); ++i) {
+      if (cells[i].find('=') != std::string::npos) {
+        lines.emplace_back(cells[i]);
+      } else if (i < above.size() && number_with_unit(cells[i])) {
+        lines.push_back(fmt::format("{}=\"{}\"", above[i], cells[i]));
+      }
+    }
+    above = cells;
+  }
+  return lines;
+}
+
+/// Whether two cells are one number that its own comma has split, as in `Rate: 12,800 Hz`.
+bool is_split_number(std::string_view first, std::string_view second, bool after_colon) {
+  const std::optional<NumberWithUnit> rest = number_with_unit(second);
+  return rest && second[0] != '-' && first.find_first_not_of("0123456789") == std::string::npos &&
+         first.end() + 1 == second.begin() && first != rest->number &&
+         (after_colon || !rest->unit.empty());
+}
+
+/// The values on a line whose key is among `keys`, each with its unit.
+std::optional<std::vector<std::string>> values_on(std::string_view line, char separator,
+                                                  const std::vector<std::string_view>& keys) {
+  const std::size_t end =
+      line.find_first_of(std::string(":=\t") + (separator == ' ' ? ',' : separator));
+  const std::string whole_key = name_key(line.substr(0, end));
+  if (end == std::string::npos || std::ranges::none_of(keys, [&](std::string_view key) {
+        return whole_key.starts_with(key);
+      })) {
+    return std::nullopt;
+  }
+  std::string head(line.substr(0, end));
+  std::string tail(line.substr(end + 1));
+  std::erase(head, '"');
+  if (std::ranges::count(line.substr(0, end), '"') % 2 == 1) {
+    std::erase(tail, '"');  // The quotes enclose the key too.
+  }
+  const Label key = split_label(head);
+  const bool plain_key = std::ranges::count(keys, whole_key) > 0;
+  if (!plain_key && std::ranges::count(keys, name_key(key.name)) == 0) {
+    return std::nullopt;
+  }
+  std::vector<std::string_view> cells = split_cells(tail, separator == ' ' ? '\t' : separator);
+  std::erase(cells, "");
+  if (separator == ',' && cells.size() > 1 &&
+      is_split_number(cells[0], cells[1], line[end] != ',')) {
+    cells[1] = {cells[0].begin(), cells[1].end()};
+    cells.erase(cells.begin());
+  }
+  std::vector<std::string> values;
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    values.emplace_back(cells[i]);
+    const std::optional<NumberWithUnit> parts = number_with_unit(cells[i]);
+    if (!parts || !parts->unit.empty()) {
+      continue;
+    }
+    const std::string_view next = i + 1 < cells.size() ? unbracketed(cells[i + 1]) : "";
+    if (is_unit(next) || (next.find('/') != std::string::npos && !number_with_unit(next))) {
+      values.back() += " " + std::string(next);
+      ++i;
+    } else if (!plain_key && !key.unit.empty()) {
+      values.back() += " " + key.unit;
+    }
+  }
+  return values;
+}
 
 /// Gathers the rows of a text whose layout is known.
 class TableReader {
@@ -147,6 +225,23 @@ class TableReader {
     }
   }
 
+  /// Columns of text that may mark an overload, and whether a plain yes does so.
+  void find_flag_columns(const std::vector<std::string>& preamble) {
+    flag_columns_.clear();
+    for (const std::string& line :
+         std::span(preamble).last(std::min<std::size_t>(preamble.size(), 3))) {
+      const std::vector<std::string_view> cells = split_cells(line, layout_.separator);
+      for (std::size_t i = 1; i < cells.size(); ++i) {
+        const bool text = i >= layout_.shape.size() || layout_.shape[i] != 'n';
+        const std::string key = text ? name_key(cells[i]) : "";
+        if (text &&
+            (names_overload(cells[i]) || key.ends_with("status") || key.starts_with("flag"))) {
+          flag_columns_[i] = names_overload(cells[i]);
+        }
+      }
+    }
+  }
+
   void start_table() {
     const auto repeats = [&](const std::string& line) {
       return std::ranges::find(tables_[0].preamble, line) != tables_[0].preamble.end();
@@ -162,7 +257,10 @@ class TableReader {
           fmt::format("its tables hold more than the limit of {} columns in all. Split the file.",
                       kMaxFunctions));
     }
-    NumberTable table{.separator = layout_.separator, .preamble = std::exchange(words_, {})};
+    NumberTable table{.separator = layout_.separator,
+                      .decimal_mark = layout_.proven_mark,
+                      .preamble = std::exchange(words_, {})};
+    table.side_lines = settings_beside_headings(table.preamble, layout_);
     for (Label& label : find_labels(table.preamble, layout_)) {
       table.columns.push_back({.label = std::move(label)});
     }
@@ -173,12 +271,14 @@ class TableReader {
       table.findings.push_back(
           Finding::caution(
               "decimal_comma",
-              fmt::format("the comma in numbers such as {} is read as a decimal comma.",
+              fmt::format("the {0} in numbers such as {1} is read as a decimal {0}.",
+                          layout_.doubtful_cell.find(',') == std::string::npos ? "point" : "comma",
                           layout_.doubtful_cell),
               "If it parts thousands, save the file without it.")
               .about(name_));
     }
     note_what_is_left_out(table);
+    find_flag_columns(table.preamble);
     if (tables_.empty()) {
       const auto rows = static_cast<std::size_t>(1 + std::ranges::count(lines_.rest(), '\n'));
       for (std::size_t i = 0; i < table.columns.size(); ++i) {
@@ -226,6 +326,12 @@ class TableReader {
         add_cell(table.columns[i], i, i == key_column_ ? key : value(i));
       }
     }
+    for (const auto& [i, yes_counts] : flag_columns_) {
+      if (!table.overloaded_row && !is_empty(i) &&
+          (yes_counts ? means_yes(cells_[i]) : over_range_mark(cells_[i]).has_value())) {
+        table.overloaded_row = rows_;
+      }
+    }
     if (cells_.size() > width && layout_.headed_columns <= width &&
         cell_number(cells_[width], '.')) {
       lines_.fail("this row has more numbers than the rows above it. Mend or remove it.");
@@ -244,6 +350,7 @@ class TableReader {
   void add_cell(NumberColumn& column, std::size_t index, std::optional<double> number) {
     const bool lacks_unit = number && *number != 0 && units_from_cells_.contains(index);
     number = number ? number : converted_value(column, index);
+    number = number || is_empty(index) ? number : over_range_mark(cells_[index]);
     if ((lacks_unit || (!number && !is_empty(index))) && column.fault.empty()) {
       column.fault = fmt::format(
           "{}, line {}, column {}: {} is not {}. Mend or remove that row.", name_, lines_.number(),
@@ -270,38 +377,30 @@ class TableReader {
   std::size_t rows_ = 0;
   std::size_t last_line_ = 0;
   std::map<std::pair<std::size_t, std::string_view>, std::optional<double>> unit_ratios_;
+  std::map<std::size_t, bool> flag_columns_;
   std::set<std::size_t> units_from_cells_;  ///< The columns whose heading has no unit.
 };
 
 }  // namespace
 
 std::optional<std::string> NumberTable::setting(const std::vector<std::string_view>& keys) const {
-  for (const std::string& line : preamble) {
-    std::string text = line;
-    std::erase(text, '"');
-    const std::size_t end =
-        text.find_first_of(std::string(":=\t") + (separator == ' ' ? ',' : separator));
-    const std::string whole_key = name_key(text.substr(0, end));
-    if (end == std::string::npos || std::ranges::none_of(keys, [&](std::string_view key) {
-          return whole_key.starts_with(key);
-        })) {
-      continue;
+  const std::vector<std::string> values = settings(keys);
+  return values.empty() ? std::nullopt : std::optional(values.front());
+}
+
+std::vector<std::string> NumberTable::settings(const std::vector<std::string_view>& keys) const {
+  // A single column of numbers does not show what parts the cells above it.
+  const std::string separators = separator + std::string(columns.size() == 1 ? ",;" : "");
+  for (const char between : separators) {
+    for (const std::vector<std::string>* source : {&preamble, &side_lines}) {
+      for (const std::string& line : *source) {
+        if (auto values = values_on(line, between, keys); values && !values->empty()) {
+          return std::move(*values);
+        }
+      }
     }
-    const Label key = split_label(text.substr(0, end));
-    if (std::ranges::find(keys, name_key(key.name)) == keys.end()) {
-      continue;
-    }
-    std::vector<std::string_view> cells =
-        split_cells(std::string_view(text).substr(end + 1), separator == ' ' ? '\t' : separator);
-    std::erase(cells, "");
-    if (cells.empty()) {
-      return "";
-    }
-    const std::string_view unit = cells.size() > 1 && is_unit(cells[1]) ? cells[1] : key.unit;
-    return std::string(cells[0]) +
-           (cell_number(cells[0], '.') && !unit.empty() ? " " + std::string(unit) : "");
   }
-  return std::nullopt;
+  return {};
 }
 
 std::size_t line_of(const std::map<std::size_t, std::size_t>& lines, std::size_t row) {
@@ -311,9 +410,27 @@ std::size_t line_of(const std::map<std::size_t, std::size_t>& lines, std::size_t
 
 std::vector<NumberTable> read_number_tables(std::string_view text, const std::string& name,
                                             std::size_t lines_before) {
+  const std::optional<SideSettings> side = split_side_settings(text);
+  text = side ? std::string_view(side->text) : text;
   std::optional<Layout> layout = find_layout(text, name);
-  return layout ? TableReader(text, name, std::move(*layout), lines_before).read()
-                : std::vector<NumberTable>{};
+  if (!layout) {
+    return {};
+  }
+  std::vector<NumberTable> tables =
+      TableReader(text, name, std::move(*layout), lines_before).read();
+  if (side && !tables.empty()) {
+    NumberTable& table = tables.front();
+    table.side_lines = side->lines;
+    const std::vector<std::string> sources = table.settings({"source"});
+    for (std::size_t k = 0; k < side->time_columns.size(); ++k) {
+      if (const std::size_t time = side->time_columns[k]; time + 1 < table.columns.size()) {
+        table.columns[time].label.name = "time";
+        std::string& channel = table.columns[time + 1].label.name;
+        channel = k < sources.size() ? sources[k] : channel;
+      }
+    }
+  }
+  return tables;
 }
 
 }  // namespace taplobe

@@ -22,16 +22,22 @@ struct NumberColumn {
 /// One block of rows of numbers, with whatever stands above it.
 struct NumberTable {
   char separator = ',';
-  std::vector<std::string> preamble;         ///< The lines above the numbers, headings included.
-  std::vector<NumberColumn> columns;         ///< By position in the row.
-  std::string first_row_words;               ///< Text that follows the numbers of the first row.
-  std::map<std::size_t, std::size_t> lines;  ///< The line of each row that follows a break.
+  char decimal_mark = 0;                ///< Zero where no cell shows it.
+  std::vector<std::string> preamble;    ///< The lines above the numbers, headings included.
+  std::vector<std::string> side_lines;  ///< Settings that stood beside the headings or the numbers.
+  std::vector<NumberColumn> columns;    ///< By position in the row.
+  std::string first_row_words;          ///< Text that follows the numbers of the first row.
+  std::map<std::size_t, std::size_t> lines;   ///< The line of each row that follows a break.
+  std::optional<std::size_t> overloaded_row;  ///< The first that a cell of text marks so.
   std::vector<std::string> skipped;
   Findings findings;
 
   /// The value of `Key: value`, `Key = value` or `Key<separator>value` above the numbers, with any
   /// unit of the key or of the next cell appended. `keys` are as name_key() gives them.
   std::optional<std::string> setting(const std::vector<std::string_view>& keys) const;
+
+  /// The same with every value on that line, as where each channel has its own.
+  std::vector<std::string> settings(const std::vector<std::string_view>& keys) const;
 };
 
 /// The file's line for a row, from NumberTable::lines.

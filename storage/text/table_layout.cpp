@@ -81,6 +81,22 @@ std::vector<SampleRow> sample_rows(std::string_view text, const std::string& nam
   return rows;
 }
 
+bool is_sampled_whole(std::string_view text) {
+  return text.size() < kSampleBytes &&
+         static_cast<std::size_t>(std::ranges::count(text, '\n')) <= kMaxHeaderLines + 10;
+}
+
+/// Whether rows that open with a word go on past the sample, and give way to plain numbers.
+bool saw_only_settings(std::string_view text, const std::string& name, const Layout& layout) {
+  if (!layout.shape.starts_with('t') || is_sampled_whole(text)) {
+    return false;
+  }
+  text = trimmed(text);
+  const std::vector<SampleRow> last =
+      sample_rows(text.substr(text.rfind('\n') + 1), name, layout.separator);
+  return !last.empty() && last[0].shape.find_first_of("nc") == 0;
+}
+
 /// The shape with the greatest weight of rows, and that weight.
 std::pair<std::string, double> commonest_shape(const std::vector<SampleRow>& rows) {
   std::map<std::string, double> scores;
@@ -136,7 +152,10 @@ void survey_columns(const std::vector<SampleRow>& rows, std::size_t first, Layou
       layout.shape[i] = layout.shape[i] == '-' ? 'n' : layout.shape[i];
       const char mark = proven_decimal_mark(row.cells[i]);
       commas[i] += mark == ',' ? 1 : mark == '.' ? -1 : 0;
-      if (mark == 0 && row.cells[i].find(',') != std::string::npos) {
+      // A point is in doubt only among semicolons, which go with decimal commas.
+      if (reads_two_ways(row.cells[i]) &&
+          (layout.separator == ';' || row.cells[i].find(',') != std::string::npos) &&
+          layout.doubtful_cell.find(',') == std::string::npos) {
         layout.doubtful_cell = row.cells[i];
       }
     }
@@ -148,7 +167,8 @@ void survey_columns(const std::vector<SampleRow>& rows, std::size_t first, Layou
   if (overall != 0) {
     layout.doubtful_cell.clear();
   }
-  const bool comma = overall > 0 || !layout.doubtful_cell.empty();
+  const bool comma = overall > 0 || layout.doubtful_cell.find(',') != std::string::npos;
+  layout.proven_mark = overall > 0 ? ',' : overall < 0 ? '.' : '\0';
   for (const int count : commas) {
     layout.decimal_marks += count > 0 || (count == 0 && comma) ? ',' : '.';
   }
@@ -212,7 +232,8 @@ std::vector<std::string> heading_cells(std::string_view line, const Layout& layo
 bool is_unit_row(const std::vector<std::string>& cells, const Layout& layout) {
   int votes = 0;
   for (std::size_t i = 0; i < layout.shape.size(); ++i) {
-    if (holds_number(layout.shape[i]) && !cells[i].empty() && cells[i] != "-") {
+    if (holds_number(layout.shape[i]) && !cells[i].empty() && cells[i] != "-" &&
+        cells[i] != "Sequence" && cells[i] != "Counter") {
       const std::string_view inside = unbracketed(cells[i]);
       votes += inside.size() < cells[i].size() || is_unit(inside) ? 2 : -2;
     }
@@ -221,6 +242,16 @@ bool is_unit_row(const std::vector<std::string>& cells, const Layout& layout) {
 }
 
 }  // namespace
+
+std::string no_numbers_cause(std::string_view text) {
+  if (is_sampled_whole(text)) {
+    return "it holds no rows of numbers.";
+  }
+  return fmt::format(
+      "no rows of numbers start within the limit of {} lines or {} KiB. Delete the text above "
+      "them.",
+      kMaxHeaderLines, kSampleBytes >> 10);
+}
 
 std::optional<Layout> find_layout(std::string_view text, const std::string& name) {
   Layout layout;
@@ -239,7 +270,7 @@ std::optional<Layout> find_layout(std::string_view text, const std::string& name
       rows = std::move(tried);
     }
   }
-  if (rows.empty()) {
+  if (rows.empty() || saw_only_settings(text, name, layout)) {
     return std::nullopt;
   }
   // The numbers start at the first two such rows together: one alone may be a setting.
@@ -299,6 +330,8 @@ std::vector<Label> find_labels(const std::vector<std::string>& preamble, const L
     labels[i] = names.empty() ? Label{} : split_label(names[i]);
     if (!units.empty() && !is_unit(labels[i].unit) && !units[i].empty() && units[i] != "-") {
       labels[i].unit = unbracketed(units[i]);
+    } else if (!units.empty()) {
+      labels[i].rival_unit = unbracketed(units[i]);
     }
     if (layout.shape[i] == 'c') {
       labels[i] = {"clock time", "s"};

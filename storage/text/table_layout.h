@@ -21,10 +21,14 @@ struct Layout {
 
   std::size_t headed_columns = 0;  ///< The cells in the row above the numbers.
   std::string decimal_marks;       ///< For each column.
-  std::string doubtful_cell;  ///< A number whose comma no other cell explains, if there is one.
+  std::string doubtful_cell;       ///< A number whose mark no other cell explains, if there is one.
+  char proven_mark = 0;            ///< The decimal mark of most cells; zero where none shows it.
 };
 
-/// Empty where no row among the opening lines holds numbers.
+/// Why a text gives no layout, as the end of a message.
+std::string no_numbers_cause(std::string_view text);
+
+/// Empty where no row among the opening lines holds numbers, or only settings do.
 std::optional<Layout> find_layout(std::string_view text, const std::string& name);
 
 /// A label for each column of the layout, from the rows of names and units in `preamble`.

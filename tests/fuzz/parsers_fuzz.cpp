@@ -5,14 +5,16 @@
 #include <map>
 
 #include "base/text.h"
-#include "storage/formats/analyser_text.h"
 #include "storage/formats/compressed_sound.h"
 #include "storage/formats/delimited.h"
 #include "storage/formats/lvm.h"
 #include "storage/formats/mat/mat.h"
+#include "storage/formats/pulse.h"
 #include "storage/formats/sheet/columns.h"
+#include "storage/formats/tdms/tdms.h"
 #include "storage/formats/uff/uff.h"
 #include "storage/formats/wav.h"
+#include "storage/formats/workbook.h"
 #include "storage/text/decode.h"
 #include "storage/text/named_table.h"
 #include "tests/fuzz/entry.h"
@@ -84,7 +86,8 @@ Parser parser_named(std::string_view name) {
       {"table", [](std::string_view bytes) { finish(read_delimited(decode_text(bytes, ""), "")); }},
       {"pulse", [](std::string_view bytes) { finish(read_pulse(decode_text(bytes, ""), "")); }},
       {"lvm", [](std::string_view bytes) { finish(read_lvm(decode_text(bytes, ""), "")); }},
-      {"uff", [](std::string_view bytes) { finish(read_uff(bytes, "", "")); }},
+      {"uff", [](std::string_view bytes) { finish(read_uff(bytes, "", {})); }},
+      {"tdms", [](std::string_view bytes) { finish(read_tdms(bytes, "")); }},
       {"sound", parse_sound},
       {"wav", [](std::string_view bytes) { finish(read_sound_file(bytes, "")); }},
       {"xlsx", [](std::string_view bytes) { finish(read_xlsx(bytes, "")); }},

@@ -55,11 +55,13 @@ taplobe_fuzz_unit(disk storage/isolated_reader.cpp storage/disk.cpp storage/olde
 taplobe_fuzz_unit(text storage/text/*.cpp)
 taplobe_fuzz_unit(sheet storage/formats/sheet/*.cpp)
 taplobe_fuzz_unit(uff storage/formats/uff/*.cpp)
-taplobe_fuzz_unit(formats storage/formats/analyser_text.cpp storage/formats/delimited.cpp
+taplobe_fuzz_unit(tdms storage/formats/tdms/*.cpp)
+taplobe_fuzz_unit(formats storage/formats/analyser_function.cpp storage/formats/pulse.cpp
+                  storage/formats/testlab.cpp storage/formats/workbook.cpp storage/formats/delimited.cpp
                   storage/formats/compressed_sound.cpp storage/formats/ffmpeg.cpp
                   storage/formats/lvm.cpp storage/formats/wav.cpp storage/formats/mat/*.cpp tests/fuzz/parsers_fuzz.cpp)
-taplobe_fuzzer(parsers UNITS base signals disk text sheet uff formats
-  PARSERS columns decode lvm mat named pulse sound table uff wav xlsx
+taplobe_fuzzer(parsers UNITS base signals disk text sheet uff tdms formats
+  PARSERS columns decode lvm mat named pulse sound table tdms uff wav xlsx
   LIBRARIES ${matio_LDFLAGS} ${sndfile_LDFLAGS})
 
 taplobe_fuzz_unit(toml storage/settings/*.cpp tests/fuzz/settings_fuzz.cpp)

@@ -39,7 +39,8 @@ void expect_sample_tap(const std::string& bytes, const ReadOptions& options) {
   for (std::size_t i = 0; i < kSampleGs.size(); ++i) {
     EXPECT_NEAR(tap.channels[1].samples.at(i) / kStandardGravity, kSampleGs[i], 2e-5);
   }
-  EXPECT_THAT(contents.findings, testing::IsEmpty());
+  EXPECT_THAT(contents.findings, testing::Each(testing::AnyOf(Is(Severity::note, "sheets_used"),
+                                                              Is(Severity::note, "columns_used"))));
 }
 
 TEST(Formats, EachGivesTheSameTap) {
@@ -49,6 +50,8 @@ TEST(Formats, EachGivesTheSameTap) {
       {"xlsx/tap.xlsx", {}},
       {"lvm/segments.lvm", {}},
       {"uff/binary.uff", {}},
+      {"tdms/waveforms.tdms", {}},
+      {"tdms/daqmx.tdms", {.sensors = kSampleRig}},
       {"mat/vectors.mat", {}},
       {"mat/struct.mat", {.columns = "force:N,acceleration:g"}},
       {"mat/level4.mat", {.columns = "time:s,force:N,acceleration:g"}},
@@ -92,7 +95,7 @@ TEST(Formats, EachGivesTheSameCompliance) {
     const Frf& frf = contents.frfs.at(0);
     ASSERT_EQ(frf.frequency_hz.size(), 9U);
     EXPECT_EQ(frf.coherence.empty(), contents.format == "CutPro-style FRF");
-    EXPECT_THAT(contents.findings, testing::IsEmpty());
+    EXPECT_EQ(contents.findings.size(), contents.format == "MATLAB file" ? 1U : 0U);  // Of its Hz.
     for (std::size_t i = 0; i < frf.compliance.size(); ++i) {
       const Complex r = Complex(frf.window_decay_per_s, kTwoPi * 100 * static_cast<double>(i + 1)) /
                         kSampleMode.omega_rad_per_s();

@@ -87,7 +87,7 @@ TEST(PublicFiles, WhatAFileDoesNotSayComesFromTheUser) {
             0.04248856);
   for (const char* file : {"poor-tap/case1.mat", "poor-tap/case2.mat"}) {
     EXPECT_THAT(read_public(file).skipped,
-                Contains(HasSubstr("--columns frequency:Hz,real:m/N,imag:m/N,coherence")));
+                Contains(HasSubstr("--columns frequency,real:UNIT,imag:UNIT,coherence")));
     const Recording tap = read_public(file, {.columns = "force:N,acceleration:g"}).recordings.at(0);
     EXPECT_TRUE(tap.length() == 4096 && tap.rate_hz == 1280 && tap.channels.size() == 2 &&
                 tap.channels[1].calibrated);

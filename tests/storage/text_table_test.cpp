@@ -279,10 +279,10 @@ TEST(TextTable, RefusalsNameThePlaceAndTheMend) {
   const std::pair<std::string, const char*> cases[] = {
       {"", "empty"},
       {kTapHeading, "no rows of numbers"},
-      {kTapRows, "--columns time:s,force:N,acceleration:m/s2"},
+      {kTapRows, "--columns WHAT:UNIT,WHAT:UNIT,WHAT:UNIT,"},
       {"time,force,acceleration\n" + kTapRows, "time column has no unit"},
       {"100,1e-7,-1e-8\n101,2e-7,-2e-8\n102,1e-7,-3e-8\n",
-       "--columns frequency:Hz,real:m/N,imag:m/N"},
+       "--columns WHAT:UNIT,WHAT:UNIT,WHAT:UNIT,"},
       {"0.5\n0.25\n0.75\n", "--rate"},
       {with_replaced(tap, "1500.5", "15OO"), "line 3, column 2"},
       {with_replaced(tap, "1500.5", ""), "line 3"},
@@ -301,7 +301,7 @@ TEST(TextTable, RefusalsNameThePlaceAndTheMend) {
   }
   EXPECT_THAT(refusal_of(kTapRows, {.columns = "time:s,force:N"}),
               HasSubstr("names 2, but there are 3"));
-  EXPECT_THAT(refusal_of(kTapRows, {.columns = "time:s,force:mm,skip"}), HasSubstr("such as N"));
+  EXPECT_THAT(refusal_of(kTapRows, {.columns = "time:s,force:mm,skip"}), HasSubstr("N, kN, lbf"));
   EXPECT_THAT(refusal_of(tap, {.functions = "3"}), HasSubstr("no function 3"));
 }
 

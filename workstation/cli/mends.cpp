@@ -8,6 +8,7 @@ namespace {
 
 const std::map<std::string_view, std::string_view> kWaysByCode{
     {"axes_not_kept", "Write it as in y=FILE."},
+    {"axes_unsure", "Write them as in x=FILE."},
     {"column_unit", "The option is --columns."},
     {"configuration_incomplete", "The command is taplobe db show."},
     {"cutter_unsettled", "The command is taplobe check."},
@@ -33,7 +34,10 @@ const std::map<std::string_view, std::string_view> kWaysByCode{
     {"rate_unsure", "The option is --rate."},
     {"record_too_short", "Leave out --window and --record, if you gave them."},
     {"repeats_differ", "Write them as in x=FILE y=FILE."},
+    {"rival_columns", "The option is --columns."},
+    {"rival_sheets", "taplobe info numbers the channels; write FILE#1,2."},
     {"samples_missing", "The command is taplobe db remove NAME ID."},
+    {"scale_stated", "The option is --columns, with the factor before the unit."},
     {"sensors_not_kept", "The option is --rig."},
     {"several_forces", "The option is --columns."},
     {"several_recordings", "The option is --function."},
@@ -46,7 +50,8 @@ const std::map<std::string_view, std::string_view> kWaysByCode{
     {"trial_direction_unknown",
      "Give trial add or trial import --feed-angle, as in --feed-angle 0deg."},
     {"learnt_model", "taplobe trial learn -o CUT.toml writes them."},
-    {"unit_unsure", "The option is --columns."},
+    {"unit_unsure",
+     "The option is --columns, as in real:UNIT,imag:UNIT or force:UNIT,acceleration:UNIT."},
     {"z_unchecked", "Add the source z=FILE, or z=rigid."},
     {"z_not_felt", "The keys are entering_angle, corner_radius and nose_radius."},
 };

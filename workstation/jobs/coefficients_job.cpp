@@ -65,7 +65,7 @@ std::vector<int> usual_forces(std::vector<NumberedChannel> channels, const std::
     throw InputError(fmt::format(
         "{}: it has {} channels of force, and Fx, Fy and Fz cannot be told. See them with taplobe "
         "info, and name them with --forces, or their units with --columns, as in "
-        "time:s,force:N,force:N,force:N.",
+        "time:UNIT,force:UNIT,force:UNIT,force:UNIT.",
         name, channels.size()));
   }
   std::vector<int> numbers;
@@ -86,7 +86,7 @@ Recording chosen_forces(const std::vector<NumberedChannel>& channels,
     if (channel.quantity != Quantity::force || !channel.calibrated) {
       throw InputError(fmt::format(
           "{}: channel {}, {}, is not a force of known unit. Name the units with --columns, as in "
-          "time:s,force:N,force:N,force:N, or give the sensitivities with --rig.",
+          "time:UNIT,force:UNIT,force:UNIT,force:UNIT, or give the sensitivities with --rig.",
           name, found->number, in_quotes(channel.name)));
     }
     if (!chosen.channels.empty() && (chosen.rate_hz != found->recording->rate_hz ||

@@ -3,11 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "base/text.h"
 #include "storage/disk.h"
 #include "storage/formats/functions.h"
+#include "storage/formats/sheet/scales.h"
 #include "storage/formats/write_file.h"
 #include "workstation/report/views/fit_view.h"
 
@@ -42,6 +44,8 @@ Json describe_frfs(const std::vector<Frf>& frfs, FunctionNumbers& numbers,
     list.push(Json::object(
         {{"function", number},
          {"name", frf.name},
+         {"calibrated", true},
+         {"unit", "m/N"},
          {"axes", axes},
          {"lines", frf.frequency_hz.size()},
          {"range_hz", Json::array({frf.frequency_hz.front(), frf.frequency_hz.back()})},
@@ -105,6 +109,76 @@ Json describe_recording(const Recording& recording, FunctionNumbers& numbers,
                        {"channels", channels}});
 }
 
+const StoredColumn* column_used_as(const StoredTable& table, std::string_view use) {
+  const auto found = std::ranges::find(table.columns, use, &StoredColumn::use);
+  return found != table.columns.end() ? &*found : nullptr;
+}
+
+/// FRFs that lack only their calibration, with the numbers that they will have once it is given.
+Json uncalibrated_frfs(const std::vector<StoredTable>& tables) {
+  Json list = Json::array();
+  std::size_t number = 0;
+  for (const StoredTable& table : tables) {
+    const StoredColumn* lines = column_used_as(table, "frequency");
+    const std::string unit = lines != nullptr ? lines->label.unit : "";
+    const double hertz = unit.empty() ? 1 : hertz_in(unit).value_or(NAN);
+    for (const StoredColumn& column : table.columns) {
+      const bool opens =
+          column.use == (column_used_as(table, "imag") != nullptr ? "real" : "magnitude");
+      if (lines != nullptr && opens) {
+        list.push(Json::object(
+            {{"function", ++number},
+             {"name", table.name},
+             {"calibrated", false},
+             {"unit", column.label.unit.empty() ? Json() : Json(column.label.unit)},
+             {"axes", Json()},
+             {"lines", table.rows},
+             {"range_hz", Json::array({lines->least * hertz, lines->greatest * hertz})},
+             {"band_hz", Json()},
+             {"measured_as", to_string(Quantity::unknown)},
+             {"has_coherence", column_used_as(table, "coherence") != nullptr},
+             {"window_decay_per_s", Json()}}));
+      }
+    }
+  }
+  return list;
+}
+
+/// Every column as the file has it. Tables that were read are shown only while they are few.
+Json describe_tables(const std::vector<StoredTable>& tables, std::vector<Block>& answer) {
+  constexpr std::size_t kMostShown = 3;
+  const auto text = [](const std::string& word) { return word.empty() ? Json() : Json(word); };
+  const auto figure = [](double x) { return std::isnan(x) ? "" : fmt::format("{:.6g}", x); };
+  Json list = Json::array();
+  for (const StoredTable& stored : tables) {
+    Json columns = Json::array();
+    Table table{{"Column", "Heading", "Unit", "Read as", "First", "Least", "Greatest"}};
+    for (const StoredColumn& column : stored.columns) {
+      columns.push(Json::object({{"column", column.number},
+                                 {"name", column.label.name},
+                                 {"unit", text(column.label.unit)},
+                                 {"read_as", text(column.use)},
+                                 {"first", column.first},
+                                 {"least", column.least},
+                                 {"greatest", column.greatest}}));
+      table.rows.push_back({std::to_string(column.number), column.label.name,
+                            column.label.unit.empty() ? "not stated" : column.label.unit,
+                            column.use.empty() ? "passed over" : column.use, figure(column.first),
+                            figure(column.least), figure(column.greatest)});
+    }
+    list.push(Json::object({{"name", stored.name},
+                            {"rows", stored.rows},
+                            {"columns", columns},
+                            {"obstacle", text(stored.obstacle)}}));
+    if (!stored.obstacle.empty() || tables.size() <= kMostShown) {
+      answer.emplace_back(
+          Paragraph{fmt::format("As stored in {}: {} rows.", stored.name, stored.rows)});
+      answer.emplace_back(std::move(table));
+    }
+  }
+  return list;
+}
+
 bool has_uncalibrated(const Recording& recording) {
   return !std::ranges::all_of(recording.channels, &Channel::calibrated);
 }
@@ -143,34 +217,39 @@ void list_skipped(const FileContents& contents, std::vector<Block>& answer) {
 
 Outcome info_job(const std::filesystem::path& path, const ReadOptions& options,
                  const Display& display) {
-  const FileContents contents = read_file(path, options);
+  ReadOptions listing = options;
+  listing.listing = true;
+  const FileContents contents = read_file(path, listing);
   Outcome outcome = outcome_of_reading(contents, path.string());
   std::vector<Block>& answer = outcome.document.answer;
   const std::string held = inventory(contents);
-  answer.emplace_back(
-      Paragraph{fmt::format("Format: {}. It holds {}.", contents.format,
-                            held.empty() ? "no usable FRF, recording or model" : held),
-                true});
+  answer.emplace_back(Paragraph{
+      fmt::format("Format: {}. It holds {}.", contents.format,
+                  !held.empty()             ? held
+                  : contents.tables.empty() ? "no usable FRF, recording or model"
+                                            : "numbers that cannot be used as they stand"),
+      true});
 
   FunctionNumbers numbers(contents.frfs.empty() && contents.recordings.empty() ? ""
                                                                                : options.functions);
-  outcome.json.set("frfs", describe_frfs(contents.frfs, numbers, answer));
+  outcome.json.set("frfs", held.empty() ? uncalibrated_frfs(contents.tables)
+                                        : describe_frfs(contents.frfs, numbers, answer));
   Json recordings = Json::array();
   for (const Recording& recording : contents.recordings) {
     recordings.push(describe_recording(recording, numbers, answer));
   }
   outcome.json.set("recordings", std::move(recordings));
   if (std::ranges::any_of(contents.recordings, has_uncalibrated)) {
-    answer.emplace_back(Paragraph{
-        "An uncalibrated channel serves to listen to a cut. For a compliance, name each channel "
-        "and its unit in turn, "
-        "as in --columns force:N,acceleration:g, or give volts (force:V) and a rig file (--rig)."});
+    answer.emplace_back(
+        Paragraph{"An uncalibrated channel serves to listen to a cut. For a compliance, volts need "
+                  "a rig file (--rig); anything else needs its quantity and unit (--columns)."});
   }
   outcome.json.set("model", contents.model ? to_json(*contents.model) : Json());
   if (contents.model) {
     answer.emplace_back(mode_table(*contents.model, display));
     add_findings(outcome.findings, contents.model->findings);
   }
+  outcome.json.set("tables", describe_tables(contents.tables, answer));
   list_skipped(contents, answer);
   return outcome;
 }

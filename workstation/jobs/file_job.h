@@ -8,7 +8,7 @@
 
 namespace taplobe {
 
-/// `info`: {format, frfs[], recordings[{channels[]}], model, skipped[]}
+/// `info`: {format, frfs[], recordings[{channels[]}], model, tables[{columns[]}], skipped[]}
 Outcome info_job(const std::filesystem::path& path, const ReadOptions& options,
                  const Display& display);
 

@@ -30,10 +30,7 @@ bool same_lines(const Axes& a, const Axes& b) {
 
 }  // namespace
 
-bool is_there(const std::string& path) {
-  std::error_code absent;
-  return std::filesystem::exists(path, absent);
-}
+bool is_there(const std::string& path) { return !files_named(path).empty(); }
 
 TapHeights parse_heights(std::string_view text) {
   constexpr double kGreatestHeightM = 2;

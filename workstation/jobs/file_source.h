@@ -8,7 +8,7 @@
 
 namespace taplobe {
 
-/// A source that names a file: `[workpiece:][AXES[@HEIGHTS]=]FILE[#N]`.
+/// A source that names a file: `[workpiece:][AXES[@HEIGHTS]=]FILE[+FILE][#N]`.
 struct FileSource {
   std::string path;
   std::optional<Axes> axes;

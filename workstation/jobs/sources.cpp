@@ -36,6 +36,47 @@ std::string set_up_of(const Recording& recording, const Axes& unstated) {
   return word_list(inputs, "and");
 }
 
+bool has_motion(const Recording& recording) {
+  return std::ranges::any_of(recording.channels, is_motion, &Channel::quantity);
+}
+
+/// Refuses a force whose motion is in the same file but cannot be joined to it, for that cause.
+void refuse_channels_apart(const FileContents& contents) {
+  const auto apart = std::ranges::find(contents.findings, kChannelsApart, &Finding::code);
+  if (apart != contents.findings.end() && contents.frfs.empty() &&
+      std::ranges::any_of(contents.recordings, has_force) &&
+      std::ranges::none_of(contents.recordings,
+                           [](const Recording& r) { return has_force(r) && has_motion(r); })) {
+    throw InputError(apart->text);
+  }
+}
+
+/// Names what a file with hits holds besides, which no compliance is made from.
+Findings passed_over_beside_hits(const FileContents& contents) {
+  std::vector<std::string> parts;
+  for (const Recording& recording : contents.recordings) {
+    for (const Channel& channel : recording.channels) {
+      const bool used = has_force(recording) &&
+                        (channel.quantity == Quantity::force || is_motion(channel.quantity));
+      const std::string part = fmt::format(
+          "{} ({})", in_quotes(channel.name),
+          has_force(recording) ? "neither a force nor a motion" : "recorded without a force");
+      if (constexpr std::size_t kMostNamed = 12;
+          !used && parts.size() < kMostNamed && std::ranges::count(parts, part) == 0) {
+        parts.push_back(part);
+      }
+    }
+  }
+  if (!contents.frfs.empty()) {
+    parts.emplace_back("its stored FRFs");
+  }
+  if (parts.empty()) {
+    return {};
+  }
+  return {Finding::note("columns_used", fmt::format("{}: its hits are used. Passed over: {}.",
+                                                    contents.name, word_list(parts, "and")))};
+}
+
 /// Adds files to `sources`, holding back recordings and FRFs until repeats can be averaged.
 class FileGatherer {
  public:
@@ -43,7 +84,9 @@ class FileGatherer {
       : options_(options), sources_(sources) {}
 
   /// A file with several stages of one measurement gives the earliest that has a compliance.
-  void add(FileContents contents, const FileSource& source, bool functions_chosen) {
+  void add(FileContents contents, FileSource source, bool functions_chosen) {
+    source.path = contents.name;
+    refuse_channels_apart(contents);
     add_findings(sources_.findings, contents.findings);
     if (!contents.model && contents.frfs.empty() && contents.recordings.empty()) {
       throw InputError(fmt::format("{} holds no model, FRF or recording. {}", source.path,
@@ -63,6 +106,7 @@ class FileGatherer {
       add_model(sources_.model,
                 with_stated_mass(placed(*contents.model, source), options_, source.path));
     } else {
+      add_findings(sources_.findings, has_hits ? passed_over_beside_hits(contents) : Findings());
       for (Recording& recording : contents.recordings) {
         if (has_force(recording)) {
           add_hits(placed(std::move(recording), source), source.heights.value_or(TapHeights{}),
@@ -144,6 +188,16 @@ void add_state(CurrentState state, bool use_stored_fit, Sources& sources) {
   if (state.model) {
     add_model(sources.model, *state.model);
   }
+}
+
+bool is_file_at_same_place(const std::string& name, const FileSource& first) {
+  if (name.starts_with(kDatabasePrefix)) {
+    return false;
+  }
+  const FileSource other = parse_file_source(name);
+  return other.axes == first.axes && other.workpiece == first.workpiece &&
+         other.heights == first.heights && other.functions.empty() && first.functions.empty() &&
+         is_there(other.path);
 }
 
 struct StoredSource {
@@ -244,7 +298,8 @@ Sources load_sources(const std::vector<std::string>& names, const SourceOptions&
                      const Progress& progress) {
   Sources sources{.names = names};
   FileGatherer files(options, sources);
-  for (const std::string& name : names) {
+  for (auto next = names.begin(); next != names.end();) {
+    const std::string& name = *next++;
     progress.check();
     if (name.starts_with(kDatabasePrefix)) {
       load_stored(name, options, sources, progress);
@@ -260,7 +315,13 @@ Sources load_sources(const std::vector<std::string>& names, const SourceOptions&
     }
     ReadOptions read = options.read;
     read.functions = source.functions.empty() ? read.functions : source.functions;
-    files.add(read_file(source.path, read), source, !read.functions.empty());
+    std::vector<std::string> paths{source.path};
+    for (; next != names.end() && is_file_at_same_place(*next, source); ++next) {
+      paths.push_back(parse_file_source(*next).path);
+    }
+    for (FileContents& contents : read_together(paths, read)) {
+      files.add(std::move(contents), source, !read.functions.empty());
+    }
   }
   files.measure(progress);
   return sources;
@@ -274,10 +335,11 @@ Sources load_contents(std::span<const FileBytes> files, const std::optional<Axes
   const auto heights = raised ? std::optional(options.frf.heights) : std::nullopt;
   for (const FileBytes& file : files) {
     sources.names.push_back(file.name);
-    gatherer.add(
-        read_contents(file.bytes, file.name, options.read),
-        {.path = file.name, .axes = axes, .workpiece = body == Body::workpiece, .heights = heights},
-        !options.read.functions.empty());
+  }
+  for (FileContents& contents : read_together(files, options.read)) {
+    gatherer.add(std::move(contents),
+                 {.axes = axes, .workpiece = body == Body::workpiece, .heights = heights},
+                 !options.read.functions.empty());
   }
   gatherer.measure(progress);
   return sources;

@@ -42,8 +42,8 @@ struct Sources {
 
 /// Loads `[workpiece:][AXES[@HEIGHTS]=]FILE[#N]` and `db:MACHINE/CONFIGURATION[@ID,ID or @updated]`
 /// sources. `y=rigid` states that a direction does not move. Recordings with the same axes and
-/// heights are averaged together. A `db:` source is measured again from its raw hits if
-/// `options.frf` asks for anything but the defaults.
+/// heights are averaged together, and neighbours that each hold a part of one are joined. A `db:`
+/// source is measured again from its raw hits if `options.frf` asks for anything but the defaults.
 Sources load_sources(const std::vector<std::string>& names, const SourceOptions& options,
                      const Progress& progress = {});
 
@@ -56,11 +56,6 @@ Findings lasting(Findings findings);
 /// Reads `5mm`, or the pickup's height and then the blow's: `0mm,50mm`. Throws InputError with the
 /// cause and the mend; the caller adds the place.
 TapHeights parse_heights(std::string_view text);
-
-struct FileBytes {
-  std::string name;
-  std::string_view bytes;
-};
 
 /// The same for files that are already in memory. No path is touched.
 Sources load_contents(std::span<const FileBytes> files, const std::optional<Axes>& axes, Body body,

@@ -7,7 +7,8 @@
 namespace taplobe {
 
 std::vector<Option> reading_options() {
-  return {Option{"--columns", "LIST", "What a file does not say: time:s,force:N,acceleration:m/s2"}
+  return {Option{"--columns", "LIST",
+                 "What a file does not say: time:UNIT,force:UNIT,acceleration:UNIT"}
               .with_key("columns"),
           Option{"--rate", "RATE", "Sample rate, for a file with no time column"}.with_number_key(
               "rate_hz", "Hz"),
@@ -133,11 +134,12 @@ SourceOptions source_options_from(const Arguments& arguments) {
 }
 
 Option source_argument() {
-  return {
-      .name = "SOURCE",
-      .help = "[AXES[@HEIGHT]=]FILE (a model, an FRF or a recording) or db:MACHINE/CONFIGURATION",
-      .required = true,
-      .repeatable = true};
+  return {.name = "SOURCE",
+          .help =
+              "[AXES[@HEIGHT]=]FILE[+FILE] (a model, an FRF or a recording) or "
+              "db:MACHINE/CONFIGURATION",
+          .required = true,
+          .repeatable = true};
 }
 
 }  // namespace taplobe

@@ -16,8 +16,10 @@
 
 #include "base/text.h"
 #include "storage/disk.h"
+#include "storage/formats/mat/mat_settings.h"
 #include "storage/formats/mat/mat_sizes.h"
 #include "storage/isolated_reader.h"
+#include "storage/text/decode.h"
 #include "storage/text/limits.h"
 
 namespace taplobe {
@@ -63,11 +65,26 @@ decltype(&widened<double>) reader_for(matio_classes type) {
   }
 }
 
-bool has_word(const std::string& name, std::initializer_list<std::string_view> stems) {
-  return std::ranges::any_of(words_of(name), [&](const std::string& word) {
-    return std::ranges::any_of(stems,
-                               [&](std::string_view stem) { return word.starts_with(stem); });
+bool names_spectrum(const std::string& name) {
+  return std::ranges::any_of(words_of(name), [](const std::string& word) {
+    return word == "spec" || word == "specs" || word.starts_with("spectr") ||
+           word.starts_with("psd") || word.starts_with("correl") || word.starts_with("fft");
   });
+}
+
+/// A short row of characters, as far as it is Latin-1; empty for any other variable.
+std::string short_text(const matvar_t& variable) {
+  constexpr std::size_t kLongest = 100;
+  const std::size_t width = variable.data_size == 2 ? 2 : 1;
+  if (variable.class_type != MAT_C_CHAR || variable.data == nullptr || variable.nbytes > kLongest) {
+    return "";
+  }
+  std::string text;
+  for (std::size_t i = 0; i + width <= variable.nbytes; i += width) {
+    const char letter = static_cast<const char*>(variable.data)[i];
+    text += letter == '\0' ? ' ' : letter;
+  }
+  return std::string(trimmed(decode_text("  " + text, "")));
 }
 
 /// Stops at SIZE_MAX rather than overflow.
@@ -128,8 +145,11 @@ class MatReader {
       throw InputError(name_ + ": no variable in it can be read. Save the signals again with -v7.");
     }
     for (Sheet& sheet : file_.sheets) {
-      finish(sheet);
+      sheet.name = file_.sheets.size() > 1 ? fmt::format("{}, vectors of {} points", name_,
+                                                         sheet.columns[0].values.size())
+                                           : name_;
     }
+    settings_.apply(file_.sheets);
     if (!unused_.empty()) {
       file_.contents.skipped.push_back(fmt::format(
           "Variables that are neither time records nor FRFs: {}.", word_list(unused_, "and")));
@@ -182,6 +202,9 @@ class MatReader {
   }
 
   void take(const matvar_t& variable, const std::string& label) {
+    if (settings_.take_text(label, short_text(variable))) {
+      return;
+    }
     const auto values = reader_for(variable.class_type);
     const std::size_t elements = element_count(variable);
     if (values == nullptr || variable.data == nullptr || variable.rank != 2 || elements == 0 ||
@@ -193,11 +216,14 @@ class MatReader {
         variable.isComplex != 0 ? static_cast<const mat_complex_split_t*>(variable.data) : nullptr;
     const std::size_t length = std::max(variable.dims[0], variable.dims[1]);
     const std::size_t width = elements / length;
-    if (elements == 1 && parts == nullptr && take_rate(label, values(variable.data, 0, 1, 1)[0])) {
+    if (elements == 1 && parts == nullptr &&
+        settings_.take_number(label, values(variable.data, 0, 1, 1)[0])) {
       return;
     }
-    if (length < kShortestSignal || width > kMaxColumns ||
-        has_word(label, {"spec", "psd", "correl", "fft"})) {
+    if (length < kShortestSignal || width > kMaxColumns || names_spectrum(label)) {
+      if (length >= kShortestSignal) {
+        file_.passed_over.push_back("the variable " + in_quotes(label));
+      }
       pass_over(label);
       return;
     }
@@ -226,36 +252,10 @@ class MatReader {
     }
   }
 
-  bool take_rate(const std::string& label, double value) {
-    const std::string key = name_key(label.substr(label.rfind('.') + 1));
-    const bool rate =
-        key == "fs" || key == "fshz" || key == "sr" || key == "rate" ||
-        (key.find("sampl") != std::string::npos &&
-         (key.find("rate") != std::string::npos || key.find("freq") != std::string::npos));
-    if (rate) {
-      rates_agree_ = rates_agree_ && rate_hz_.value_or(value) == value;
-      rate_hz_ = value;
-    }
-    return rate;
-  }
-
   Sheet& sheet_of_length(std::size_t length) {
     const auto [entry, is_new] = sheet_by_length_.try_emplace(length, file_.sheets.size());
     file_.sheets.resize(file_.sheets.size() + (is_new ? 1 : 0));
     return file_.sheets[entry->second];
-  }
-
-  void finish(Sheet& sheet) const {
-    sheet.name = file_.sheets.size() > 1 ? fmt::format("{}, vectors of {} points", name_,
-                                                       sheet.columns[0].values.size())
-                                         : name_;
-    const bool over_frequency = std::ranges::any_of(sheet.columns, [](const Column& column) {
-      return column.role == Role::real || name_key(column.label.name) == "f" ||
-             has_word(column.label.name, {"freq"});
-    });
-    if (!over_frequency && rates_agree_) {
-      sheet.rate_hz = rate_hz_;
-    }
   }
 
   std::string name_;
@@ -264,8 +264,7 @@ class MatReader {
   RawFile file_{{.format = "MATLAB file"}};
   std::map<std::size_t, std::size_t> sheet_by_length_;
   std::vector<std::string> unused_;
-  std::optional<double> rate_hz_;
-  bool rates_agree_ = true;
+  MatSettings settings_;
 };
 
 using MatFile = std::unique_ptr<mat_t, int (*)(mat_t*)>;

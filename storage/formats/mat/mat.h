@@ -11,7 +11,7 @@ namespace taplobe {
 bool is_mat(std::string_view bytes);
 
 /// Vectors of one length make a sheet, also from inside structs, cells and the columns of matrices.
-/// A scalar named like `fs` is the sampling rate in Hz.
+/// Scalars and strings give rates, steps and units (MatSettings).
 RawFile read_mat(std::string_view bytes, const std::string& name);
 
 }  // namespace taplobe

@@ -8,6 +8,8 @@
 
 #include "base/text.h"
 #include "storage/formats/sheet/frf_columns.h"
+#include "storage/formats/sheet/scales.h"
+#include "storage/text/overload_flags.h"
 
 namespace taplobe {
 namespace {
@@ -33,14 +35,16 @@ bool is_called(const std::vector<std::string>& words, std::string_view spellings
   return false;
 }
 
+/// In the order of kQuantities.
+constexpr std::string_view kQuantityWords[] = {
+    "force* hammer* kraft* fuerza forza força excitation fx fy fz 力 力锤",
+    "acc accx accy accz accel* accél* acel* beschl* ax ay az 加速度*",
+    "vel veloc* geschw* vitesse 速度", "disp displ* weg déplacement desplaz* 位移",
+    "sound mic micro* mikro* schall* 声压"};
+
 Quantity quantity_named(const std::vector<std::string>& words) {
-  constexpr std::string_view kSpellings[] = {
-      "force* hammer* kraft* fuerza forza força excitation fx fy fz 力 力锤",
-      "acc accx accy accz accel* accél* acel* beschl* ax ay az 加速度*",
-      "vel veloc* geschw* vitesse 速度", "disp displ* weg déplacement desplaz* 位移",
-      "sound mic micro* mikro* schall* 声压"};
   for (std::size_t i = 0; i < std::size(kQuantities); ++i) {
-    if (is_called(words, kSpellings[i])) {
+    if (is_called(words, kQuantityWords[i])) {
       return kQuantities[i];
     }
   }
@@ -86,6 +90,10 @@ Role role_named(const Column& column) {
       std::ranges::all_of(column.values, [](double x) { return std::isnan(x); })) {
     return Role::skip;
   }
+  // Tektronix follows each channel with its envelope.
+  if (is_overload_flag(column) || name_key(column.label.name).ends_with("peakdetect")) {
+    return Role::skip;
+  }
   if (const std::optional<Role> role = frf_role(column.label, words)) {
     return *role;
   }
@@ -97,8 +105,8 @@ Role role_named(const Column& column) {
     return Role::time;
   }
   if (unit_scale(unit, dimension::kFrequency) ||
-      (unit.empty() && is_called(words, "f freq* fréq* frec* частота Частота 频率*") &&
-       is_rising(column.values))) {
+      ((unit.empty() || hertz_in(unit)) &&
+       is_called(words, "f freq* fréq* frec* частота Частота 频率*") && is_rising(column.values))) {
     return Role::frequency;
   }
   return !is_unit(unit) && counts_rows(column.values) ? Role::skip : Role::signal;
@@ -130,25 +138,31 @@ void name_quantity(Column& column, const std::string& sheet_name) {
 
 void check_unit(const ColumnEntry& entry, std::string_view typed) {
   const std::string& unit = entry.unit;
-  const auto require = [&](bool holds, std::string_view examples) {
-    if (!holds) {
-      throw InputError(fmt::format("--columns: {} needs a unit such as {} after its colon.",
-                                   in_quotes(typed), examples));
+  const auto require = [&](bool holds, std::string_view choices) {
+    if (!unit.empty() && !holds) {
+      throw InputError(fmt::format(
+          "--columns: after its colon, {} needs the unit that the file's numbers are in: {}.",
+          in_quotes(typed), choices));
     }
   };
   if (entry.quantity != Quantity::unknown) {
-    const Dimension wanted = dimension_of(entry.quantity);
-    require(unit.empty() || unit_scale(unit, wanted) || unit_scale(unit, dimension::kVoltage),
-            si_unit(wanted) + " or V");
+    constexpr std::string_view kChoices[] = {"N, kN, lbf", "m/s2, g", "m/s, mm/s, in/s",
+                                             "m, mm, um, in", "Pa"};  // As kQuantities.
+    require(unit_scale(unit, dimension_of(entry.quantity)) || unit_scale(unit, dimension::kVoltage),
+            fmt::format("{} or the like, or V or mV with a rig file",
+                        kChoices[std::ranges::find(kQuantities, entry.quantity) - kQuantities]));
   } else if (entry.role == Role::time) {
-    require(unit.empty() || unit_scale(unit, dimension::kTime), "s or ms");
+    require(unit_scale(unit, dimension::kTime).has_value(), "s, ms or us");
   } else if (entry.role == Role::frequency) {
-    require(unit.empty() || unit_scale(unit, dimension::kFrequency), "Hz or rad/s");
+    require(hertz_in(unit).has_value(), "Hz, kHz, CPM or rad/s");
   } else if (entry.role == Role::phase) {
-    require(unit.empty() || unit_scale(unit, dimension::kAngle), "deg or rad");
+    require(unit_scale(unit, dimension::kAngle).has_value(), "deg or rad");
   } else if (entry.role == Role::real || entry.role == Role::imag ||
              entry.role == Role::magnitude) {
-    require(unit.empty() || frf_unit(unit), "m/N, in/lbf, (m/s)/N, g/N or V/N");
+    require(frf_unit(unit).has_value(),
+            mentions_decibels(unit)
+                ? "dB re, then the reference, which is the value and unit of 0 dB"
+                : "m/N, in/lbf, (m/s)/N, (m/s2)/N, g/N, V/N or the like");
   }
 }
 
@@ -159,6 +173,10 @@ ColumnEntry parse_entry(std::string_view typed) {
   std::vector<std::string> choices(kRoleWords.begin(), kRoleWords.end());
   for (const Quantity quantity : kQuantities) {
     choices.push_back(to_string(quantity));
+  }
+  if (word == "what") {
+    throw InputError("--columns: in the place of WHAT, write what the column holds: " +
+                     word_list(choices, "or") + ".");
   }
   ColumnEntry entry;
   try {
@@ -202,6 +220,65 @@ std::vector<Column*> described_columns(Sheet& sheet, std::size_t count, bool wit
   return columns;
 }
 
+/// Whether the file's own unit for the column, if it has one, is the one that the user states.
+bool agrees_with_file(const Column& column, const ColumnEntry& entry) {
+  const std::string& stated = column.label.unit;
+  if (column.doubt || stated == "dB" || (!is_unit(stated) && !frf_unit(stated))) {
+    return true;
+  }
+  std::optional<double> ratio = unit_ratio(entry.unit, stated);
+  if (const auto ours = frf_unit(entry.unit), theirs = frf_unit(stated); ours && theirs) {
+    const bool alike = ours->motion == theirs->motion && ours->per_volt == theirs->per_volt &&
+                       ours->decibels == theirs->decibels;
+    ratio = alike ? ours->scale / theirs->scale : 0;
+  }
+  const double scale = entry.scale.value_or(column.scale_is_gain ? column.scale : 1);
+  return std::abs(ratio.value_or(0) * scale / column.scale - 1) < 1e-3;
+}
+
+std::string unit_with_scale(double scale, const std::string& unit) {
+  return scale == 1 ? unit : fmt::format("{:.6g} {}", scale, unit);
+}
+
+void state_unit(Column& column, const ColumnEntry& entry, Sheet& sheet) {
+  const double scale = entry.scale.value_or(column.scale_is_gain ? column.scale : 1);
+  if (!agrees_with_file(column, entry)) {
+    sheet.findings.push_back(Finding::caution(
+        "unit_overruled",
+        fmt::format("{} says that {} is in {}; {} is used, as asked.", sheet.name,
+                    title_of(sheet, column), unit_with_scale(column.scale, column.label.unit),
+                    unit_with_scale(scale, entry.unit)),
+        "Unless the file is wrong, keep to its unit."));
+  }
+  column.label.unit = entry.unit;
+  column.scale = scale;
+  column.doubt.reset();
+}
+
+/// The item of `--columns` for a column, with capitals for whatever the file does not say.
+std::string advised_entry(const Column& column, Domain domain) {
+  const Role role = column.role > Role::coherence ? Role::skip : *column.role;
+  const std::string& unit = column.label.unit;
+  if (role == Role::skip && domain == Domain::unknown && column.label.name.empty() &&
+      counts_rows(column.values)) {
+    return "WHAT:UNIT";  // Lines 1 Hz apart look like a count of rows.
+  }
+  if (role == Role::skip || role == Role::coherence) {
+    return std::string(kRoleWords[static_cast<std::size_t>(role)]);
+  }
+  const bool of_frf = role == Role::real || role == Role::imag || role == Role::magnitude;
+  const bool stated = of_frf ? frf_unit(unit).has_value() : is_unit(unit);
+  const bool unnamed =
+      role == Role::signal && (column.quantity == Quantity::unknown || domain == Domain::frequency);
+  if (role == Role::frequency && unit.empty()) {
+    return "frequency";
+  }
+  return fmt::format("{}:{}", unnamed ? "WHAT" : use_of(column),
+                     stated ? unit_with_scale(column.scale_is_gain ? 1 : column.scale, unit)
+                     : mentions_decibels(unit) ? "dB re REFERENCE"
+                                               : "UNIT");
+}
+
 }  // namespace
 
 std::vector<ColumnEntry> parse_columns(std::string_view text) {
@@ -216,6 +293,7 @@ std::vector<ColumnEntry> parse_columns(std::string_view text) {
 
 void assign_roles(Sheet& sheet) {
   for (Column& column : sheet.columns) {
+    settle_scale(column, sheet.name);
     column.role = column.role ? column.role : role_named(column);
   }
   // Beside a time column, `amplitude`, `angle` and `spindle (Hz)` are signals like any other.
@@ -223,7 +301,9 @@ void assign_roles(Sheet& sheet) {
       (has_role(sheet, Role::time) || sheet.rate_hz || !has_role(sheet, Role::frequency)) &&
       !(has_role(sheet, Role::frequency) &&
         (has_role(sheet, Role::real) || has_role(sheet, Role::phase))) &&
-      !(has_role(sheet, Role::real) && has_role(sheet, Role::imag));
+      !(has_role(sheet, Role::real) && has_role(sheet, Role::imag)) &&
+      !(has_role(sheet, Role::magnitude) && has_role(sheet, Role::phase) &&
+        !has_role(sheet, Role::time) && !sheet.rate_hz);
   for (Column& column : sheet.columns) {
     if (over_time && column.role > Role::time) {
       column.role = Role::signal;
@@ -258,9 +338,7 @@ void apply_columns(std::span<const ColumnEntry> all_entries, Sheet& sheet) {
     column.role = entries[i].role;
     column.quantity = entries[i].quantity;
     if (!entries[i].unit.empty()) {
-      column.label.unit = entries[i].unit;
-      column.scale = entries[i].scale;
-      column.doubt.reset();
+      state_unit(column, entries[i], sheet);
     }
   }
 }
@@ -289,51 +367,78 @@ bool is_rising(std::span<const double> values) {
 }
 
 std::string columns_advice(const Sheet& sheet) {
-  constexpr double kLongestTimeStep = 0.01;  // s; a longer step between bare numbers suggests Hz.
-  constexpr std::array<std::string_view, 9> kUsualUnits{"",    "",    "s",   "Hz", "m/N",
-                                                        "m/N", "m/N", "deg", ""};
-  Domain domain = domain_of(sheet);
+  const Domain domain = domain_of(sheet);
   std::vector<std::string> entries;
-  std::size_t unnamed = 0;
+  bool has_axis = domain != Domain::unknown;
   for (const Column& column : sheet.columns) {
-    const std::vector<double>& values = column.values;
-    Role role = column.role > Role::coherence ? Role::skip : *column.role;
-    Quantity quantity = column.quantity;
-    if (values.empty()) {
-      continue;
+    if (!column.values.empty()) {
+      entries.push_back(advised_entry(column, domain));
+      has_axis = has_axis || (entries.back().starts_with("WHAT") && is_rising(column.values) &&
+                              sheet.columns.size() > 1);
     }
-    const bool bare_axis = entries.empty() && column.label.name.empty() &&
-                           sheet.columns.size() > 1 && is_rising(values);
-    if (domain == Domain::unknown &&
-        ((role == Role::signal && !is_unit(column.label.unit)) || bare_axis) && is_rising(values)) {
-      const bool lines =
-          values.back() - values.front() > kLongestTimeStep * static_cast<double>(values.size()) &&
-          sheet.columns.size() > 2;
-      domain = lines ? Domain::frequency : Domain::time;
-      role = lines ? Role::frequency : Role::time;
-    } else if (role == Role::signal && domain == Domain::frequency) {
-      role = std::array{Role::real, Role::imag, Role::skip}[std::min<std::size_t>(unnamed++, 2)];
-    } else if (role == Role::signal && quantity == Quantity::unknown) {
-      const bool first = unnamed++ == 0 &&
-                         std::ranges::count(sheet.columns, Role::signal, &Column::role) > 1 &&
-                         std::ranges::count(sheet.columns, Quantity::force, &Column::quantity) == 0;
-      quantity = first ? Quantity::force : Quantity::acceleration;
-    }
-    const auto index = static_cast<std::size_t>(role);
-    const bool signal = role == Role::signal;
-    const bool stated = role == Role::real || role == Role::imag
-                            ? frf_unit(column.label.unit).has_value()
-                            : is_unit(column.label.unit);
-    const std::string unit = stated && role != Role::skip ? column.label.unit
-                             : signal                     ? si_unit(dimension_of(quantity))
-                                                          : std::string(kUsualUnits[index]);
-    entries.push_back(fmt::format("{}{}{}", signal ? to_string(quantity) : kRoleWords[index],
-                                  unit.empty() ? "" : ":", unit));
   }
   const std::string list = fmt::format("{}", fmt::join(entries, ","));
-  const char* quote = list.find_first_of(" ()*") == std::string::npos ? "" : "'";
-  return fmt::format("Give the true order and units, in the manner of --columns {0}{1}{0}{2}",
-                     quote, list, domain == Domain::unknown ? " --rate 25.6kHz" : "");
+  const char* quote = list.find_first_of(" ()*'") == std::string::npos ? "" : "\"";
+  const bool open = list.find("WHAT") != std::string::npos ||
+                    list.find("UNIT") != std::string::npos ||
+                    list.find("REFERENCE") != std::string::npos;
+  if (std::ssize(entries) - std::ranges::count(entries, "skip") < 2 &&
+      domain == Domain::frequency) {
+    return "Export each part in a column of its own, as plain numbers.";
+  }
+  if (!open && !has_axis) {
+    return "Give the rate at which it was sampled with --rate.";
+  }
+  std::string advice = fmt::format("Describe its columns as in --columns {0}{1}{0}{2}", quote, list,
+                                   has_axis ? "" : " --rate RATE");
+  if (open) {
+    advice += ", filling in the capitals from the instrument's settings";
+  }
+  if (list.find("WHAT") != std::string::npos) {
+    advice += fmt::format(". WHAT is {}{}skip",
+                          domain == Domain::frequency
+                              ? ""
+                              : "time, force, acceleration, velocity, displacement, sound, ",
+                          domain == Domain::time || !has_axis
+                              ? "or "
+                              : "frequency, real, imag, magnitude, phase, coherence or ");
+  }
+  return advice + ".";
+}
+
+std::string use_of(const Column& column) {
+  if (column.role == Role::signal && column.quantity != Quantity::unknown) {
+    return to_string(column.quantity);
+  }
+  return column.role == Role::skip ? ""
+         : column.role > Role::coherence
+             ? column.label.name
+             : std::string(kRoleWords[static_cast<std::size_t>(*column.role)]);
+}
+
+std::string title_of(const Sheet& sheet, const Column& column) {
+  return fmt::format("column {}{}", &column - sheet.columns.data() + 1,
+                     column.label.name.empty() ? "" : " " + in_quotes(column.label.name));
+}
+
+Finding rival_columns_finding(const Sheet& sheet, const Column& used, const Column& rival,
+                              std::string_view what) {
+  return Finding::caution(
+      "rival_columns",
+      fmt::format("{}: {} and {} could both be the {}, and they differ. The former is used.",
+                  sheet.name, title_of(sheet, used), title_of(sheet, rival), what),
+      "Skip the one that is wrong.");
+}
+
+bool is_overload_flag(const Column& column) {
+  return !is_unit(column.label.unit) && names_overload(column.label.name);
+}
+
+Quantity only_quantity_named(std::string_view name) {
+  const std::vector<std::string> words = words_of(name);
+  const auto called = [&](std::string_view spellings) { return is_called(words, spellings); };
+  return std::ranges::count_if(kQuantityWords, called) == 1 ? quantity_named(words)
+                                                            : Quantity::unknown;
 }
 
 Quantity quantity_of_unit(std::string_view unit) {

@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
 
 #include "base/text.h"
 #include "storage/formats/sheet/columns.h"
+#include "storage/formats/sheet/scales.h"
 
 namespace taplobe {
 namespace {
@@ -112,11 +114,21 @@ FrfUnit calibrated_unit(const Column& column, const Sheet& sheet,
                         const std::vector<Sensor>& sensors) {
   std::optional<FrfUnit> unit = frf_unit(column.label.unit);
   if (!unit) {
-    throw InputError(fmt::format("{}: {}. {}", sheet.name,
-                                 column.label.unit.empty() ? "it does not give the FRF's unit"
-                                                           : in_quotes(column.label.unit) +
-                                                                 " is no unit of motion per force",
-                                 columns_advice(sheet)));
+    throw InputError(fmt::format(
+        "{}: {}. {}", sheet.name,
+        column.label.unit.empty() ? "it does not give the FRF's unit"
+        : mentions_decibels(column.label.unit)
+            ? "the FRF is in dB, and it does not give the reference, the value and unit of 0 dB"
+            : in_quotes(column.label.unit) + " is no unit of motion per force",
+        columns_advice(sheet)));
+  }
+  const auto below_zero = std::ranges::count_if(column.values, [](double x) { return x < 0; });
+  if (column.role == Role::magnitude && !unit->decibels &&
+      5 * below_zero > std::ssize(column.values)) {
+    throw InputError(fmt::format(
+        "{}: many of its magnitudes are negative, which none in {} can be. If they are "
+        "in dB, write magnitude:dB re REFERENCE in --columns, with the value and unit of 0 dB.",
+        sheet.name, column.label.unit));
   }
   const auto sensor = [&](bool force) -> const Sensor& {
     const auto found = std::ranges::find_if(sensors, [&](const Sensor& s) {
@@ -171,11 +183,16 @@ struct Line {
 std::vector<Line> lines_of(const Parts& parts, const Sheet& sheet, const FrfUnit& unit,
                            double second_scale, Findings& findings) {
   const std::string& frequency_unit = parts.frequency->label.unit;
-  const std::optional<double> hertz =
-      frequency_unit.empty() ? 1 : unit_scale(frequency_unit, dimension::kFrequency);
+  const std::optional<double> hertz = frequency_unit.empty() ? 1 : hertz_in(frequency_unit);
   if (!hertz) {
     throw InputError(fmt::format("{}: {} is no unit of frequency. {}", sheet.name,
                                  in_quotes(frequency_unit), columns_advice(sheet)));
+  }
+  if (frequency_unit.empty()) {
+    add_findings(
+        findings,
+        {Finding::note("column_unit",
+                       sheet.name + ": its frequencies have no unit, and are read as Hz.")});
   }
   std::vector<Line> lines;
   std::vector<std::size_t> holes;
@@ -224,10 +241,18 @@ std::vector<Line> lines_of(const Parts& parts, const Sheet& sheet, const FrfUnit
 /// Analysers let a coherence stray past 1 here and there; a column that mostly does is something
 /// else.
 void add_coherence(Frf& frf, const Column& column, const std::vector<Line>& lines,
-                   const Sheet& sheet) {
+                   const Sheet& sheet, Findings& findings) {
+  // A spreadsheet that showed 98% may have saved 0.98 under the same heading.
+  const bool percent = column.label.unit == "%" &&
+                       std::ranges::any_of(column.values, [](double x) { return x > 1.1; });
+  if (column.label.unit == "%" && !percent) {
+    findings.push_back(Finding::note(
+        "column_unit",
+        sheet.name + ": its coherence is headed % but never passes 1, and is read as a ratio."));
+  }
   std::size_t strays = 0;
   for (const Line& line : lines) {
-    const double value = value_at(&column, line.row) * (column.label.unit == "%" ? 0.01 : 1);
+    const double value = value_at(&column, line.row) * (percent ? 0.01 : 1);
     strays += value < -0.1 || value > 1.1 ? 1 : 0;
     frf.coherence.push_back(std::isnan(value) ? 0 : std::clamp(value, 0.0, 1.0));
   }
@@ -236,6 +261,52 @@ void add_coherence(Frf& frf, const Column& column, const std::vector<Line>& line
                      ": its coherence does not lie between 0 and 1. If it is in percent, name that "
                      "column coherence:% in --columns.");
   }
+}
+
+/// The least half-power half-width, in rad/s, of the peaks that reach a tenth of the tallest. It is
+/// the decay rate of the least damped mode, window included.
+double narrowest_peak(const Frf& frf) {
+  std::vector<double> heights;
+  for (std::size_t i = 0; i < frf.compliance.size(); ++i) {
+    heights.push_back(std::abs(frf.compliance[i]) *
+                      std::pow(frf.frequency_hz[i], derivative_order(frf.measured_as)));
+  }
+  const double floor = std::ranges::max(heights) / 10;
+  double narrowest = 0;
+  for (std::size_t peak = 1; peak + 1 < heights.size(); ++peak) {
+    const auto on_flank = [&](std::size_t i) {
+      return heights[i] < heights[peak] && heights[i] > heights[peak] / std::sqrt(2.0);
+    };
+    if (heights[peak] < floor || heights[peak - 1] >= heights[peak] ||
+        heights[peak + 1] >= heights[peak]) {
+      continue;
+    }
+    std::size_t low = peak - 1;
+    std::size_t high = peak + 1;
+    for (; low > 0 && on_flank(low); --low) {
+    }
+    for (; high + 1 < heights.size() && on_flank(high); ++high) {
+    }
+    if (std::max(heights[low], heights[high]) <= heights[peak] / std::sqrt(2.0)) {
+      const double width = kPi * (frf.frequency_hz[high - 1] - frf.frequency_hz[low]);
+      narrowest = narrowest == 0 ? width : std::min(narrowest, width);
+    }
+  }
+  return narrowest;
+}
+
+/// The limit goes as the modes' own decay, which is that of the peaks less that of the window.
+Finding window_doubt(const Frf& frf, double rival_decay_per_s) {
+  const double own = narrowest_peak(frf) - frf.window_decay_per_s;
+  const double more = rival_decay_per_s - frf.window_decay_per_s;
+  return Finding::doubt(
+      own > more ? more / own : 1, "window_guessed",
+      fmt::format(
+          "{} gives its exponential window a damping factor of {:.4g}, in a field whose "
+          "unit the format does not state. Reading it as a decay in 1/s is a guess; another "
+          "reading gives {:.4g} 1/s, and less damping.",
+          frf.name, frf.window_decay_per_s, rival_decay_per_s),
+      "Export the time records, or measure without the window.");
 }
 
 Frf frf_from(const Parts& parts, const Sheet& sheet, const std::vector<Sensor>& sensors,
@@ -251,9 +322,9 @@ Frf frf_from(const Parts& parts, const Sheet& sheet, const std::vector<Sensor>& 
   } else if (frf_unit(parts.second->label.unit)) {
     const FrfUnit other = calibrated_unit(*parts.second, sheet, sensors);
     second_scale =
-        other.motion == unit.motion && !unit.decibels ? std::optional(other.scale) : std::nullopt;
+        other.motion == unit.motion && !other.decibels ? std::optional(other.scale) : std::nullopt;
   }
-  if (!second_scale) {
+  if (!second_scale || (!polar && unit.decibels)) {
     throw InputError(fmt::format("{}: {}. {}", sheet.name,
                                  polar ? "it does not say whether the phase is in deg or rad"
                                        : "the real and imaginary parts are not in one linear unit",
@@ -304,21 +375,15 @@ Frf frf_from(const Parts& parts, const Sheet& sheet, const std::vector<Sensor>& 
     frf.variance.clear();
   }
   if (parts.coherence != nullptr) {
-    add_coherence(frf, *parts.coherence, lines, sheet);
+    add_coherence(frf, *parts.coherence, lines, sheet, findings);
+  }
+  if (sheet.rival_decay_per_s > 0) {
+    findings.push_back(window_doubt(frf, sheet.rival_decay_per_s));
   }
   return frf;
 }
 
-}  // namespace
-
-std::optional<FrfUnit> frf_unit(std::string_view unit) {
-  const bool decibels = lower_case(unit.substr(0, 2)) == "db";
-  if (decibels) {
-    unit = unbracketed(trimmed(unit.substr(2)));
-    for (const std::string_view word : {"ref", "re", ".", "/", "1 ", "1.0 "}) {
-      unit = trimmed(unit.substr(lower_case(unit).starts_with(word) ? word.size() : 0));
-    }
-  }
+std::optional<FrfUnit> linear_unit(std::string_view unit) {
   for (const bool per_volt : {false, true}) {
     for (const Quantity motion : {kMotions[0], kMotions[1], kMotions[2], Quantity::unknown}) {
       const bool volts = motion == Quantity::unknown;
@@ -326,11 +391,63 @@ std::optional<FrfUnit> frf_unit(std::string_view unit) {
           unit_scale(unit, (volts ? dimension::kVoltage : dimension_of(motion)) /
                                (per_volt ? dimension::kVoltage : dimension::kForce));
       if (scale && (!volts || !per_volt || lower_case(unit).find('v') != std::string::npos)) {
-        return FrfUnit{*scale, motion, per_volt, decibels};
+        return FrfUnit{*scale, motion, per_volt};
       }
     }
   }
   return std::nullopt;
+}
+
+/// Marks as skipped the columns that no FRF takes, and doubts an axis that has a rival.
+void pass_over_the_rest(Sheet& sheet, const std::vector<Parts>& groups, Findings& findings) {
+  std::set<const Column*> used;
+  for (const Parts& p : groups) {
+    used.insert({p.first, p.second, p.frequency, p.coherence, p.variance, p.shared_lines});
+    used.insert(p.facts.begin(), p.facts.end());
+  }
+  const auto last_hz = [](const Column& column) {
+    return column.values.back() * column.scale * hertz_in(column.label.unit).value_or(1);
+  };
+  for (Column& column : sheet.columns) {
+    if (used.contains(&column)) {
+      continue;
+    }
+    if (column.role == Role::frequency &&
+        std::abs(last_hz(column) / last_hz(*groups[0].frequency) - 1) > 1e-3) {
+      findings.push_back(rival_columns_finding(sheet, *groups[0].frequency, column, "frequency"));
+    }
+    column.role = Role::skip;
+  }
+}
+
+}  // namespace
+
+std::optional<FrfUnit> frf_unit(std::string_view unit) {
+  if (lower_case(unit.substr(0, 2)) != "db") {
+    return linear_unit(unit);
+  }
+  unit = unbracketed(trimmed(unit.substr(2)));
+  for (const std::string_view word : {"ref", "rel", "re", ".", ":", "=", "/"}) {
+    unit = trimmed(unit.substr(lower_case(unit).starts_with(word) ? word.size() : 0));
+  }
+  std::optional<FrfUnit> reference = linear_unit(unit);
+  if (const std::optional<double> factor = reference ? 1 : take_factor(unit);
+      factor && !reference) {
+    // Analysers write `dB/1.00u m/N`.
+    const std::size_t space = std::min(unit.find(' '), unit.size());
+    const std::optional<double> prefix =
+        linear_unit(unit)
+            ? std::nullopt
+            : unit_scale(std::string(unit.substr(0, space)) + "m", dimension::kLength);
+    reference = linear_unit(prefix ? unit.substr(space) : unit);
+    if (reference) {
+      reference->scale *= *factor * prefix.value_or(1);
+    }
+  }
+  if (reference) {
+    reference->decibels = true;
+  }
+  return reference;
 }
 
 std::span<const FrfFact> frf_facts() { return kFacts; }
@@ -341,8 +458,7 @@ const FrfFact* find_frf_fact(std::string_view name) {
   return found != std::end(kFacts) ? found : nullptr;
 }
 
-std::vector<Frf> frfs_of(const Sheet& sheet, const std::vector<Sensor>& sensors,
-                         Findings& findings) {
+std::vector<Frf> frfs_of(Sheet& sheet, const std::vector<Sensor>& sensors, Findings& findings) {
   const std::vector<Parts> groups = group_columns(sheet);
   std::vector<Frf> frfs;
   for (const Parts& parts : groups) {
@@ -351,6 +467,7 @@ std::vector<Frf> frfs_of(const Sheet& sheet, const std::vector<Sensor>& sensors,
       frfs.back().name += fmt::format(", column {}", parts.first - sheet.columns.data() + 1);
     }
   }
+  pass_over_the_rest(sheet, groups, findings);
   return frfs;
 }
 

@@ -18,7 +18,7 @@ struct FrfUnit {
   bool decibels = false;
 };
 
-/// Reads `m/N`, `(m/s)/N`, `g/lbf`, `V/N`, `V/V`, `dB re 1 m/N` and their like.
+/// Reads `m/N`, `(m/s)/N`, `g/lbf`, `V/N`, `V/V`, `dB re 1e-6 m/N` and their like.
 std::optional<FrfUnit> frf_unit(std::string_view unit);
 
 /// One number about a whole FRF. A CSV file keeps it in a column, so that the table stays plain.
@@ -33,8 +33,7 @@ std::span<const FrfFact> frf_facts();
 const FrfFact* find_frf_fact(std::string_view name);
 
 /// The FRFs, as compliances, in a sheet whose roles are set. Lines at 0 Hz and lines without a
-/// finite value are left out.
-std::vector<Frf> frfs_of(const Sheet& sheet, const std::vector<Sensor>& sensors,
-                         Findings& findings);
+/// finite value are left out, and columns that are not used become Role::skip.
+std::vector<Frf> frfs_of(Sheet& sheet, const std::vector<Sensor>& sensors, Findings& findings);
 
 }  // namespace taplobe

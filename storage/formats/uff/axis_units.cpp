@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "storage/formats/sheet/columns.h"
 #include "storage/formats/sheet/frf_columns.h"
+#include "storage/formats/sheet/scales.h"
 
 namespace taplobe::uff {
 namespace {
@@ -41,12 +42,21 @@ void settle_unit(Column& column, const std::string& place, const std::optional<U
     return;
   }
   // No unit system has g, so that label is meant.
-  const bool in_g = labelled && std::ranges::count(words, "g") > 0;
+  const bool in_g = labelled && std::ranges::any_of(words, [](const std::string& word) {
+                      return word == "g" || word == "gs" || word == "gn" || word == "mg";
+                    });
   if (!in_g) {
     column.label.unit = si;
     column.scale = system;
   }
-  if (labelled) {
+  if (in_g && *labelled > system) {
+    column.doubt = Finding::caution(
+        "unit_unsure",
+        fmt::format("{} is labelled {}, a unit that its dataset 164 cannot state. The label is "
+                    "believed; if it is wrong, the tool is {:.3g} times stiffer than is shown.",
+                    place, in_quotes(label), *labelled / system),
+        "State the unit.");
+  } else if (labelled) {
     column.doubt = Finding::stop(
         "unit_unsure",
         fmt::format("{} is labelled {}, which its dataset 164 contradicts; {} is believed.", place,
@@ -71,7 +81,56 @@ bool is_blank_unit(const std::string& unit) {
   return unit.empty() || unit == "EU" || unit == "-" || unit == "1";
 }
 
+/// Where only the motion or only the force has a label, the other is in the file's unit system.
+void settle_half_labelled(Column& real, const Function& function, const std::optional<Units>& units,
+                          const std::string& place) {
+  const bool top_labelled = !is_blank_unit(function.numerator.unit);
+  const Axis& axis = top_labelled ? function.numerator : function.denominator;
+  const Quantity labelled = quantity_of(axis);
+  const Quantity blank = quantity_of(top_labelled ? function.denominator : function.numerator);
+  const std::string si = si_unit(dimension_of(blank));
+  const double system = system_unit(blank, units);
+  real.label.unit =
+      fmt::format("({})/({})", top_labelled ? axis.unit : si, top_labelled ? si : axis.unit);
+  real.scale = top_labelled ? 1 / system : system;
+  const std::optional<double> scale = unit_scale(axis.unit, dimension_of(labelled));
+  // No unit system has g, so that label contradicts none.
+  const bool contradicts = units && scale && *scale != kStandardGravity &&
+                           std::abs(*scale / system_unit(labelled, units) - 1) > 1e-3;
+  if (!units || contradicts) {
+    real.doubt = Finding::stop(
+        "unit_unsure",
+        fmt::format(
+            "{} labels its {} {}{}, and names no unit of {}. The label is believed, with {}.",
+            place, to_string(labelled), in_quotes(axis.unit),
+            units ? ", which its dataset 164 contradicts" : "", to_string(blank),
+            system == 1 ? si : fmt::format("units of {:.6g} {}", system, si)),
+        "State the unit.");
+  }
+}
+
 }  // namespace
+
+Column abscissa_column(const Function& function, Role role, const std::string& place) {
+  const std::string& label = function.abscissa.unit;
+  const bool known = role == Role::time ? unit_scale(label, dimension::kTime).has_value()
+                                        : hertz_in(label).has_value();
+  const char* usual = role == Role::time                                ? "s"
+                      : function.abscissa.type == kRevolutionsPerMinute ? "rpm"
+                                                                        : "Hz";
+  Column column = column_of(role, known ? label : usual, {});
+  const std::string key = name_key(label);
+  if (!known && !is_blank_unit(label) && key != "time" && key != "frequency" &&
+      key != name_key(usual)) {
+    column.doubt = Finding::stop(
+        "unit_unsure",
+        fmt::format(
+            "{} has an abscissa in {}, which is no known unit; the format's default, {}, is used.",
+            place, in_quotes(label), usual),
+        "State the unit.");
+  }
+  return column;
+}
 
 Column frf_column(const Function& function, const std::optional<Units>& units,
                   const std::string& place) {
@@ -86,9 +145,17 @@ Column frf_column(const Function& function, const std::optional<Units>& units,
   const Quantity motion = quantity_of(top);
   const bool typed = motion != Quantity::unknown && motion != Quantity::force &&
                      motion != Quantity::sound && quantity_of(bottom) == Quantity::force;
-  if (typed && !labelled && is_unit(top.unit) && bottom.unit.empty()) {
-    real.label.unit = fmt::format("({})/N", top.unit);
-    real.scale = 1 / system_unit(Quantity::force, units);
+  if (typed && !labelled &&
+      (is_blank_unit(top.unit) ? is_unit(bottom.unit)
+                               : is_unit(top.unit) && is_blank_unit(bottom.unit))) {
+    settle_half_labelled(real, function, units, place);
+  } else if (typed && labelled && labelled->motion != motion &&
+             labelled->motion != Quantity::unknown) {
+    real.doubt =
+        Finding::stop("unit_unsure",
+                      fmt::format("{} is typed as {} but labelled {}; the label is believed.",
+                                  place, to_string(motion), in_quotes(real.label.unit)),
+                      "State the unit.");
   } else if (typed && (labelled ? labelled->motion == motion && !labelled->per_volt
                                 : is_blank_unit(top.unit))) {
     settle_unit(real, place, units, labelled ? std::optional(labelled->scale) : std::nullopt,

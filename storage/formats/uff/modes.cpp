@@ -27,8 +27,20 @@ bool is_scaled(const ModeShape& shape) {
          shape.damping_ratio < 1 && shape.frequency_hz > 1e-3 && shape.frequency_hz < 1e7;
 }
 
-/// The real mode nearest to the shape at a node. Empty where it stands still or has a negative
-/// mass.
+std::array<Complex, 3> in_global_axes(const std::array<Complex, 3>& own, const Triad& triad) {
+  return {own[0] * triad[0].x + own[1] * triad[1].x + own[2] * triad[2].x,
+          own[0] * triad[0].y + own[1] * triad[1].y + own[2] * triad[2].y,
+          own[0] * triad[0].z + own[1] * triad[1].z + own[2] * triad[2].z};
+}
+
+/// Whether the residue u u' / mass at the node is more negative than positive, which none at a
+/// driving point can be.
+bool has_negative_mass(const ModeShape& shape, const std::array<Complex, 3>& motion) {
+  return ((motion[0] * motion[0] + motion[1] * motion[1] + motion[2] * motion[2]) / shape.mass_kg)
+             .real() < 0;
+}
+
+/// The real mode nearest to the shape at a node. Empty where it stands still.
 std::optional<Mode> mode_at(const ModeShape& shape, const std::array<Complex, 3>& motion) {
   std::array<double, 3> real{};  // The shape for unit mass.
   for (std::size_t i = 0; i < real.size(); ++i) {
@@ -92,8 +104,8 @@ std::optional<ModeShape> read_mode_shape(Lines& lines, const Units& units) {
   return shape;
 }
 
-void add_model(const std::vector<ModeShape>& shapes, const std::string& name, std::string_view node,
-               FileContents& contents) {
+void add_model(const std::vector<ModeShape>& shapes, const NodeAxes& axes, const std::string& name,
+               std::string_view node, FileContents& contents) {
   const auto& nodes = shapes[0].translations;
   std::vector<std::string> frequencies;
   for (std::size_t i = 0; i < std::min<std::size_t>(shapes.size(), 12); ++i) {
@@ -118,6 +130,10 @@ void add_model(const std::vector<ModeShape>& shapes, const std::string& name, st
     return;
   }
   Model model;
+  const std::optional<Triad> triad = axes.triad_at(chosen);
+  if (!triad) {
+    model.findings.push_back(undefined_axes_finding(name, chosen));
+  }
   for (const ModeShape& shape : shapes) {
     const auto motion = shape.translations.find(chosen);
     if (!is_scaled(shape) || motion == shape.translations.end()) {
@@ -128,7 +144,17 @@ void add_model(const std::vector<ModeShape>& shapes, const std::string& name, st
                                     shape.frequency_hz),
                         "Export the modes with their modal masses, or export the FRFs.")
               .about(name));
-    } else if (const std::optional<Mode> mode = mode_at(shape, motion->second)) {
+    } else if (has_negative_mass(shape, motion->second)) {
+      model.findings.push_back(
+          Finding::stop(
+              "mode_left_out",
+              fmt::format("the mode at {:.6g} Hz has a negative modal mass, as no mode at a "
+                          "driving point has, and is left out; the limit may be too deep.",
+                          shape.frequency_hz),
+              "Check the signs of the directions and fit again, or export the FRFs.")
+              .about(name));
+    } else if (const std::optional<Mode> mode =
+                   mode_at(shape, in_global_axes(motion->second, triad.value_or(kGlobalTriad)))) {
       model.modes.push_back(*mode);
     }
   }
@@ -137,7 +163,9 @@ void add_model(const std::vector<ModeShape>& shapes, const std::string& name, st
                                                   : Trust::good;
   if (model.modes.empty()) {
     contents.skipped.insert(contents.skipped.begin(),
-                            fmt::format("{}: none of them moves node {}.", what, chosen));
+                            model.findings.empty()
+                                ? fmt::format("{}: none of them moves node {}.", what, chosen)
+                                : model.findings.back().sentence());
   } else {
     contents.model = std::move(model);
   }

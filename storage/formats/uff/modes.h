@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "storage/formats/read_file.h"
+#include "storage/formats/uff/node_axes.h"
 #include "storage/formats/uff/uff_records.h"
 
 namespace taplobe::uff {
@@ -24,8 +25,8 @@ struct ModeShape {
 std::optional<ModeShape> read_mode_shape(Lines& lines, const Units& units);
 
 /// Sets the model at one node, or lists as skipped why the shapes give none.
-void add_model(const std::vector<ModeShape>& shapes, const std::string& name, std::string_view node,
-               FileContents& contents);
+void add_model(const std::vector<ModeShape>& shapes, const NodeAxes& axes, const std::string& name,
+               std::string_view node, FileContents& contents);
 
 /// Each mode as a normal mode at node 1, its shape the unit vector of its direction.
 std::string mode_datasets(const Model& model);

@@ -8,8 +8,10 @@
 #include "base/text.h"
 #include "storage/formats/sheet/frf_columns.h"
 #include "storage/formats/sheet/sampling.h"
+#include "storage/formats/sheet/scales.h"
 #include "storage/formats/uff/axis_units.h"
 #include "storage/formats/uff/modes.h"
+#include "storage/formats/uff/node_axes.h"
 #include "storage/formats/uff/uff.h"
 #include "storage/text/limits.h"
 
@@ -18,12 +20,17 @@ namespace {
 
 using namespace uff;
 
-std::optional<Direction> direction_of(const Point& point) {
-  if (point.direction == 0 || std::abs(point.direction) > 3) {
-    return std::nullopt;
-  }
-  return parse_direction(
-      fmt::format("{}{}", point.direction < 0 ? "-" : "", "xyz"[std::abs(point.direction) - 1]));
+/// What a function's dataset 1858 says.
+struct Qualifiers {
+  std::optional<double> window_decay_per_s;  ///< Empty: no exponential window.
+  bool weighted = false;
+};
+
+/// The greatest decay, in 1/s, that programs may mean by a damping factor: one in Hz, or the share
+/// or the percentage of the window that is left at the end of a block, which lasts 1 / step.
+double rival_decay(double factor, double step_hz) {
+  const double left = factor < 1 ? factor : factor / 100;
+  return std::max(kTwoPi * factor, -std::log(left) * step_hz);
 }
 
 /// What follows `taplobe KEY ` on one of the ID lines.
@@ -78,7 +85,7 @@ class UffReader {
   RawFile read(std::string_view node) {
     std::size_t datasets = 0;
     while (const std::optional<std::string_view> line = lines_.next()) {
-      if (trimmed(*line).empty() || is_delimiter(*line)) {
+      if (line->find_first_not_of(kPadding) == std::string::npos || is_delimiter(*line)) {
         continue;
       }
       if (++datasets > kMaxFunctions) {
@@ -88,7 +95,7 @@ class UffReader {
       read_dataset(trimmed(*line));
     }
     if (!shapes_.empty() && functions_.empty()) {
-      add_model(shapes_, name_, node, file_.contents);
+      add_model(shapes_, node_axes_, name_, node, file_.contents);
     } else if (!shapes_.empty()) {
       file_.contents.skipped.emplace_back(
           "Mode shapes, since the file also holds measured functions.");
@@ -117,7 +124,7 @@ class UffReader {
   struct Stored {
     Function function;
     std::optional<Units> units;
-    std::optional<double> window_decay_per_s;  ///< Empty: no exponential window.
+    Qualifiers qualifiers;
   };
   using FrfKey = std::tuple<std::string, int, int, std::string, int, int, std::size_t>;
 
@@ -139,6 +146,8 @@ class UffReader {
       } else {
         others_.insert(number);
       }
+    } else if (node_axes_.read(number, lines_)) {
+      others_.insert(number);
     } else {
       if (number == 164 || number == 156) {
         read_units();
@@ -162,26 +171,55 @@ class UffReader {
     units_ = {1 / factors[0], 1 / factors[1]};
   }
 
-  /// Describes the function that follows. The damping factor is sigma of exp(-sigma t), in 1/s.
+  /// Describes the function that follows. The damping factor is taken as sigma of exp(-sigma t).
   void read_qualifiers() {
     next_record(lines_);
-    const int type = whole(next_numbers(lines_, 2)[1]);
+    const std::vector<double> kinds = next_numbers(lines_, 2);
+    const int type = whole(kinds[1]);
     next_record(lines_);
     const double decay = next_numbers(lines_, 5)[4];
-    std::optional<double>& window = windows_[functions_.size()];
+    Qualifiers& qualifiers = qualifiers_[functions_.size()];
+    qualifiers.weighted = whole(kinds[0]) > 0;
     if (type == kExponential || type == kImpactAndExponential) {
-      window = decay > 0 && decay < 1e9 ? decay : 0;
+      qualifiers.window_decay_per_s = decay > 0 && decay < 1e9 ? decay : 0;
     }
+  }
+
+  /// The point's direction in the file's global axes.
+  std::optional<Direction> direction_of(const Point& point, const std::string& place,
+                                        Findings& findings) const {
+    if (point.direction == 0) {
+      return std::nullopt;
+    }
+    const std::optional<Triad> triad = node_axes_.triad_at(point.node);
+    const auto index = static_cast<std::size_t>(std::abs(point.direction) - 1);
+    const auto pointed = [&](const Direction& axis) {
+      const double sign = point.direction < 0 ? -1 : 1;
+      return Direction{sign * axis.x + 0.0, sign * axis.y + 0.0, sign * axis.z + 0.0};
+    };
+    const Direction own = pointed(kGlobalTriad[index]);
+    const Direction global = pointed(triad.value_or(kGlobalTriad)[index]);
+    if (!triad) {
+      add_findings(findings, {undefined_axes_finding(place, point.node)});
+    } else if (global != own) {
+      add_findings(
+          findings,
+          {Finding::note("node_axes",
+                         fmt::format("{}: node {} has axes of its own, whose {} is the "
+                                     "file's global {}. That is used.",
+                                     place, point.node, to_string(own), to_string(global)))});
+    }
+    return global;
   }
 
   /// Datasets 164 and 1858 belong before their functions, but some programs write them after.
   void qualify_functions() {
-    const bool after = windows_.contains(functions_.size()) && !windows_.contains(0);
+    const bool after = qualifiers_.contains(functions_.size()) && !qualifiers_.contains(0);
     for (std::size_t i = 0; i < functions_.size(); ++i) {
       functions_[i].units = functions_[i].units ? functions_[i].units : units_;
-      functions_[i].window_decay_per_s = windows_[after ? i + 1 : i];
+      functions_[i].qualifiers = qualifiers_[after ? i + 1 : i];
     }
-    if (functions_.empty() && !windows_.empty()) {
+    if (functions_.empty() && !qualifiers_.empty()) {
       file_.contents.skipped.emplace_back(
           "Dataset 1858, which describes a function, with no function after it.");
     }
@@ -203,6 +241,8 @@ class UffReader {
     const auto frf = frfs_.lower_bound(key);
     if (std::abs(function.response.direction) > 3 || std::abs(function.reference.direction) > 3) {
       file_.contents.skipped.push_back(place + ": a function of a rotation.");
+    } else if (function.abscissa.type == kOrder) {
+      file_.contents.skipped.push_back(place + ": a function of orders of rotation.");
     } else if ((function.type == kTimeResponse || (general && function.abscissa.type == kTime)) &&
                function.imag.empty()) {
       add_signal(stored, place);
@@ -211,8 +251,8 @@ class UffReader {
       add_frf(stored, place);
     } else if ((function.type == kCoherence || function.type == kMultipleCoherence) &&
                frf != frfs_.end() && frf->first == key) {
-      file_.sheets[frf->second].columns.push_back(
-          column_of(Role::coherence, "", std::move(function.real)));
+      file_.sheets[frf->second].columns.push_back(column_of(
+          Role::coherence, function.numerator.unit == "%" ? "%" : "", std::move(function.real)));
       frfs_.erase(frf);
     } else {
       file_.contents.skipped.push_back(fmt::format(
@@ -231,10 +271,8 @@ class UffReader {
     Function& function = stored.function;
     const Column real = frf_column(function, stored.units, place);
     Sheet sheet{.name = place};
-    const bool hertz = !unit_scale(function.abscissa.unit, dimension::kFrequency);
-    sheet.columns = {
-        column_of(Role::frequency, hertz ? "Hz" : function.abscissa.unit, abscissa_of(function)),
-        real, real};
+    sheet.columns = {abscissa_column(function, Role::frequency, place), real, real};
+    sheet.columns[0].values = abscissa_of(function);
     frfs_.emplace(key_of(function, false), file_.sheets.size());
     if (function.reference != Point{}) {
       frfs_.emplace(key_of(function, true), file_.sheets.size());
@@ -243,19 +281,31 @@ class UffReader {
     sheet.columns[2].values = std::move(function.imag);
     sheet.columns[2].role = Role::imag;
     sheet.columns[1].label.name = own_value(function, "of").value_or("");
-    if (const std::optional<Direction> response = direction_of(function.response)) {
-      sheet.frf.axes = {*response, direction_of(function.reference).value_or(*response)};
+    if (const std::optional<Direction> response =
+            direction_of(function.response, place, sheet.findings)) {
+      sheet.frf.axes = {
+          *response, direction_of(function.reference, place, sheet.findings).value_or(*response)};
       sheet.frf.axes_known = true;
     }
     std::tie(sheet.frf.band.low_hz, sheet.frf.band.high_hz) =
         own_pair(function, "band").value_or(std::pair(0.0, 0.0));
-    sheet.frf.window_decay_per_s = stored.window_decay_per_s.value_or(0);
-    if (stored.window_decay_per_s == 0) {
-      file_.contents.findings.push_back(
+    sheet.frf.window_decay_per_s = stored.qualifiers.window_decay_per_s.value_or(0);
+    if (stored.qualifiers.window_decay_per_s == 0) {
+      sheet.findings.push_back(
           Finding::stop("window_unknown",
                         place + " was measured with an exponential window whose decay it does not "
                                 "give. Its damping reads too high, and limits from it too deep.",
                         "Measure again without the window, or export the time records."));
+    }
+    if (const std::vector<double>& lines = sheet.columns[0].values;
+        sheet.frf.window_decay_per_s > 0 && !own_value(function, "lines") && lines.size() > 1) {
+      sheet.rival_decay_per_s =
+          rival_decay(sheet.frf.window_decay_per_s,
+                      (lines[1] - lines[0]) * hertz_in(sheet.columns[0].label.unit).value_or(1));
+    }
+    if (stored.qualifiers.weighted) {
+      sheet.findings.push_back(Finding::stop(
+          "unit_unsure", place + " has an acoustic weighting, which is not taken out."));
     }
     if (function.response.node != function.reference.node && function.response.node != 0 &&
         function.reference.node != 0) {
@@ -272,8 +322,8 @@ class UffReader {
     column.label.name =
         own_value(function, "of")
             .value_or(function.ids[0].empty() ? function.response.entity : function.ids[0]);
-    column.direction = direction_of(function.response);
-    if (stored.window_decay_per_s > 0) {
+    column.direction = direction_of(function.response, place, file_.contents.findings);
+    if (stored.qualifiers.window_decay_per_s > 0) {
       file_.contents.findings.push_back(Finding::stop(
           "window_unknown",
           place + " is a time record that names an exponential window. If the window is in its "
@@ -282,7 +332,11 @@ class UffReader {
     }
 
     Sheet sheet{.name = name_};
-    const double seconds = unit_scale(function.abscissa.unit, dimension::kTime).value_or(1);
+    const Column time = abscissa_column(function, Role::time, place);
+    const double seconds = unit_scale(time.label.unit, dimension::kTime).value_or(1);
+    if (time.doubt) {
+      file_.contents.findings.push_back(*time.doubt);
+    }
     if (!function.uneven.empty()) {
       sheet.columns.push_back(column_of(Role::time, "s", std::move(function.uneven)));
       sheet.columns[0].scale = seconds;
@@ -319,7 +373,8 @@ class UffReader {
   RawFile file_{{.format = "UFF"}};
 
   std::optional<Units> units_;
-  std::map<std::size_t, std::optional<double>> windows_;  ///< By the count of functions before.
+  NodeAxes node_axes_;
+  std::map<std::size_t, Qualifiers> qualifiers_;  ///< By the count of functions before.
   std::vector<Stored> functions_;
   std::vector<ModeShape> shapes_;
   std::set<int> others_;
@@ -345,13 +400,13 @@ bool is_uff(std::string_view text) {
          (numbered && (lines[1].starts_with("  ") || !parse_number(lines[2])));
 }
 
-bool has_binary_uff(std::string_view bytes) {
-  return bytes.find("\n    58b") != std::string::npos ||
-         bytes.find("\n    58B") != std::string::npos;
+bool is_binary_uff(std::string_view bytes) {
+  return is_uff(bytes) && (bytes.find("\n    58b") != std::string::npos ||
+                           bytes.find("\n    58B") != std::string::npos);
 }
 
-RawFile read_uff(std::string_view bytes, const std::string& name, std::string_view node) {
-  return UffReader(bytes, name).read(node);
+RawFile read_uff(std::string_view bytes, const std::string& name, const ReadOptions& options) {
+  return UffReader(bytes, name).read(options.functions);
 }
 
 }  // namespace taplobe

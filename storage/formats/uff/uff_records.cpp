@@ -60,7 +60,8 @@ std::optional<double> take_number(std::string_view& text) {
 
 bool is_delimiter(std::string_view line) {
   // A wider field that holds -1 alone is a node's number.
-  return trimmed(line) == "-1" && line.find('1') <= 6;
+  return trimmed(line.substr(0, line.find_last_not_of(kPadding) + 1)) == "-1" &&
+         line.find('1') <= 6;
 }
 
 std::string next_record(Lines& lines) {

@@ -29,6 +29,8 @@ enum DataType {
   kPressure = 15,
   kTime = 17,
   kFrequency = 18,
+  kRevolutionsPerMinute = 19,
+  kOrder = 20,
   kSoundPressure = 21,
 };
 
@@ -43,6 +45,9 @@ struct Units {
   double metres = 1;
   double newtons = 1;
 };
+
+/// What may fill a line, or follow the last one: DOS ends a file with Ctrl-Z.
+inline constexpr std::string_view kPadding{" \t\r\x1A\0", 5};
 
 /// Whether the line is the `-1` that opens and closes a dataset.
 bool is_delimiter(std::string_view line);

@@ -19,7 +19,7 @@ std::vector<Command> file_commands() {
            }},
       {.name = "convert",
        .summary = "Write what a file holds in another format, in SI units",
-       .example = "taplobe convert tap.lvm tap.csv --columns force:N,acceleration:g",
+       .example = "taplobe convert tap.tdms tap.csv --rig rig.toml",
        .options = joined(
            {{{"IN", "", "A recording, an FRF or a model, in any known format", true},
              {"OUT", "", "The file to write: .csv .uff .unv .bunv .frf .wav .toml or .h5", true}},

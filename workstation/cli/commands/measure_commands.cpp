@@ -33,9 +33,11 @@ Outcome run_frf(const Arguments& arguments, const Progress& progress) {
   options.use_stored_fit = false;
   const Sources sources = load_sources(arguments.texts("FILE"), options, progress);
   if (sources.measurements.empty() && !sources.ring_downs.empty()) {
-    throw InputError(sources.ring_downs.front().name +
-                     ": no channel is known to be a force, and a compliance needs one. Say what "
-                     "the channels are, as in --columns time:s,force:N,acceleration:m/s2.");
+    throw InputError(
+        sources.ring_downs.front().name +
+        ": no channel is known to be a force, and a compliance needs one. For volts, "
+        "give a rig file (--rig FILE); else name each column with its unit in --columns, "
+        "as in force:UNIT.");
   }
   if (sources.measurements.empty()) {
     throw InputError(sources.names.front() +

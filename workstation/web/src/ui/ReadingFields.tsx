@@ -15,7 +15,7 @@ export function ReadingFields({ hints, onChange }: ReadingProps) {
       <TextField
         label="Columns"
         wide
-        placeholder="time:s,force:N,acceleration:m/s2"
+        placeholder="time:UNIT,force:UNIT,acceleration:UNIT"
         value={hints.columns}
         onChange={(columns) => onChange({ ...hints, columns })}
       />

@@ -1,0 +1,497 @@
+#include <zip.h>
+
+#include <deque>
+
+#include "base/text.h"
+#include "storage/formats/write_file.h"
+#include "tests/storage/formats/made_files.h"
+
+namespace taplobe {
+namespace {
+
+using test::expect_made_frf;
+using test::expect_made_tap;
+using test::frf_text;
+using test::refusal_of;
+using test::tap_text;
+using test::with_replaced;
+using ::testing::AllOf;
+using ::testing::Contains;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+using ::testing::Not;
+
+/// `reference` is 0 dB, in (m/s2)/N.
+std::string decibel_table(const std::string& heading, double reference) {
+  return frf_text(heading + ";Phase (deg)", [&](double hz, Complex h) {
+    return fmt::format("{};{};{}", hz, 20 * std::log10(std::abs(h) / reference),
+                       std::arg(h) / kDegree);
+  });
+}
+
+std::string parts_table(const std::string& heading, double hz_in_unit = 1, double unit = 1) {
+  return frf_text(heading, [&](double hz, Complex h) {
+    return fmt::format("{},{},{}", hz / hz_in_unit, h.real() / unit, h.imag() / unit);
+  });
+}
+
+TEST(StatedScales, DecibelsCountWhereverTheyAreWritten) {
+  constexpr double kG = kStandardGravity;
+  const std::pair<const char*, double> headings[] = {
+      {"Magnitude dB (g/N)", kG},
+      {"Magnitude (g/N) dB", kG},
+      {"Magnitude (g/N) (dB)", kG},
+      {"Magnitude [dB] [g/N]", kG},
+      {"Magnitude (g/N, dB)", kG},
+      {"Magnitude (dB g/N)", kG},
+      {"Magnitude (dB(g/N))", kG},
+      {"dB Mag [g/N]", kG},
+      {"Magnitude in decibels (g/N)", kG},
+      {"MagdB (g/N)", kG},
+      {"mag_db_g_per_N", kG},
+      {"MAGNITUDE DB (G/N)", kG},
+      {"Magnitude (dB re 1 g/lbf)", kG / kPoundForce},
+      {"Magnitude (dB re 1e-6 (m/s2)/N)", 1e-6},
+      {"Magnitude (dB ref. 10^-6 (m/s²)/N)", 1e-6},
+      {"Magnitude dB re 20 (mg/N)", 0.02 * kG},
+      {"Magnitude [dB/1.00u (m/s²)/N]", 1e-6},
+      {"Betrag [dB re 0,001 g/N]", 1e-3 * kG},
+      {"Magnitude (dB re 1/kg)", 1}};
+  for (const auto& [heading, reference] : headings) {
+    SCOPED_TRACE(heading);
+    EXPECT_THAT(
+        expect_made_frf(decibel_table(std::string("f (Hz);") + heading, reference)).findings,
+        IsEmpty());
+  }
+  expect_made_frf(decibel_table("dB reference: 1e-6 g/N\nf (Hz);Magnitude (dB)", 1e-6 * kG));
+  expect_made_frf(decibel_table("dB ref: 1e-3\nf (Hz);Magnitude dB (g/N)", 1e-3 * kG));
+  expect_made_frf(decibel_table("Y unit: g/N\nf (Hz);Magnitude (dB)", kG));
+  expect_made_frf(decibel_table("Y scale: dB\nf (Hz);Magnitude (g/N)", kG));
+  EXPECT_THAT(refusal_of(decibel_table("f (Hz);Magnitude (g/N)", kG)), HasSubstr("negative"));
+}
+
+TEST(StatedScales, DecibelsWithoutAReferenceAskForOne) {
+  const std::string table = decibel_table("Frequency (Hz);Magnitude (dB)", 1);
+  EXPECT_THAT(refusal_of(table), HasSubstr("magnitude:dB re REFERENCE"));
+  EXPECT_THAT(refusal_of(table, {.columns = "magnitude:dB,phase:deg"}), HasSubstr("reference"));
+  EXPECT_THAT(expect_made_frf(table, {.columns = "magnitude:dB re 1 (m/s2)/N,phase:deg"}).findings,
+              IsEmpty());
+}
+
+TEST(StatedScales, PrefixesAndFactorsCount) {
+  const std::string parts = ",re (1/kg),im (1/kg)";
+  expect_made_frf(parts_table("Frequency (CPM)" + parts, 1.0 / 60));
+  expect_made_frf(parts_table("Frequency (rpm)" + parts, 1.0 / 60));
+  expect_made_frf(parts_table("Frequenz [1/min]" + parts, 1.0 / 60));
+  expect_made_frf(parts_table("FreqCPM" + parts, 1.0 / 60));
+  expect_made_frf(parts_table("kHz Frequency" + parts, 1e3));
+  EXPECT_THAT(expect_made_frf(parts_table("f" + parts)).findings, Contains(Says("read as Hz")));
+  expect_made_frf(parts_table("X unit: kHz\nFrequency" + parts, 1e3));
+  for (const char* unit : {"1e-3 1/kg", "x10^-3 (m/s2)/N", "10⁻³ (m/s²)/N", "(m/s2)/N × 1E-3"}) {
+    SCOPED_TRACE(unit);
+    expect_made_frf(parts_table(fmt::format("f (Hz),re [{0}],im [{0}]", unit), 1, 1e-3));
+  }
+  const std::string ratio =
+      "Units: Ratio\nRef Chan:Resp Chan,1Y:1Y\n\nFrequency, Real, "
+      "Imaginary\n\nUnits:\nHz,(m/s\xB2)(N), ";
+  EXPECT_EQ(expect_made_frf(parts_table(ratio)).frfs.at(0).axes.force, kAxisY);
+  EXPECT_THAT(refusal_of(parts_table(with_replaced(ratio, "Ratio", "Product"))),
+              HasSubstr("no unit of"));
+  expect_made_frf(frf_text("df: 5 Hz\nf0: 5 Hz\nre (1/kg),im (1/kg)", [](double, Complex h) {
+    return fmt::format("{},{}", h.real(), h.imag());
+  }));
+}
+
+TEST(StatedScales, AScaleThatReadsTwoWaysIsAStop) {
+  for (const char* heading :
+       {"f (Hz),re x1e-6 (m/N),im (m/N)", "f (Hz),re*1000 (m/N),im (m/N)",
+        "f (Hz),re (m/N),im (m/N)\nHz,um/N,um/N", "Y unit: um/N\nf (Hz),re (m/N),im (m/N)",
+        "X unit: kHz\nf (Hz),re (m/N),im (m/N)", "Scale factor: 1e-6\nf (Hz),re (m/N),im (m/N)",
+        "Frequency x1000,re (m/N),im (m/N)", "Angular frequency,re (m/N),im (m/N)",
+        "All frequencies in kHz\nf,re (m/N),im (m/N)", "f (Hz),re micro m/N,im micro m/N"}) {
+    EXPECT_THAT(read_contents(parts_table(heading), "file").findings,
+                Contains(Is(Severity::stop, "unit_unsure")))
+        << heading;
+  }
+  const FileContents ranged =
+      read_contents("t (s),Force (500 N),acc x10 (g)\n0,1,2\n1,3,1\n2,2,2\n", "file");
+  EXPECT_FALSE(ranged.recordings.at(0).channels.at(0).calibrated);
+  EXPECT_THAT(ranged.findings, IsEmpty());
+}
+
+TEST(StatedScales, ARateFollowsTheFilesDecimalMark) {
+  const std::string commas = "\nx [g];y [g]\n-0,035;-0,017\n0,062;0,031\n-0,062;0,5\n";
+  const std::string points = "\nx [g],y [g]\n-0.035,-0.017\n0.062,0.031\n-0.062,-0.5\n";
+  for (const std::string& text :
+       {"Sample rate;12.800 Hz" + commas, "Abtastrate [Hz];12.800" + commas,
+        "Sample rate;12 800 Hz" + commas, "Sample rate;12,8;kHz" + commas,
+        "Sample rate;12.800 kHz" + commas, "Sample rate;12'800" + commas,
+        "Sample interval;78,125 µs" + commas, "Sample rate: 12,800 Hz" + points,
+        "Sample rate,\"12,800\",Hz" + points, "Sample rate,12,800 Hz" + points,
+        "\"Sample rate: 12.8 kSa/s\"" + points, "Sample rate,12.8,kSamples/s" + points,
+        "Rate,12800,12800" + points, "# Sample rate (kHz): 12.8" + points}) {
+    ASSERT_EQ(refusal_of(text), "(it was read)") << text;
+    EXPECT_DOUBLE_EQ(read_contents(text, "file").recordings.at(0).rate_hz, 12800) << text;
+  }
+  EXPECT_THAT(refusal_of("Sample rate;12.800 Hz\nx;y\n5;7\n2;-3\n4;1\n"), HasSubstr("--rate"));
+  EXPECT_THAT(refusal_of("Sample rate,12,800" + points), HasSubstr("--rate"));
+  for (const char* setting :
+       {"Sample rate: 12.800 Hz", "Rate: 12.8", "Rate: 25600 Hz\nDecimation: 2"}) {
+    EXPECT_THAT(read_contents(setting + points, "file").findings,
+                Contains(Is(Severity::caution, "rate_unsure")));
+  }
+  EXPECT_THAT(refusal_of("Sample rate,12.8,kPts/s" + points), HasSubstr("--rate"));
+  EXPECT_THAT(
+      read_contents("Rate: 500 Hz\nt (s),a (g)\n0,1\n0.001,2\n0.002,0\n0.003,5\n", "file").findings,
+      Contains(Is(Severity::caution, "rate_unsure")));
+}
+
+std::string lvm_text(const std::string& units, const std::string& axis, double step,
+                     double newtons) {
+  return tap_text(
+      fmt::format(
+          "LabVIEW Measurement\t\nSeparator\tTab\n***End_of_Header***\n\nChannels\t2\n"
+          "Y_Unit_Label\t{0}\nX_Dimension\tTime\tTime\nX_Unit_Label\t{1}\t{1}\nX0\t0\t0\n"
+          "Delta_X\t{2:.6f}\t{2:.6f}\n***End_of_Header***\nX_Value\tForce\tAcceleration\tComment",
+          units, axis, step),
+      [&](int i, double, double force, double motion) {
+        return fmt::format("{}\t{}\t{}", axis == "us" ? std::to_string(i * step) : "",
+                           force / 2e-3 / newtons, motion / 1e-3 / kStandardGravity);
+      });
+}
+
+TEST(StatedScales, LabviewsLabelsCount) {
+  expect_made_tap(lvm_text("N\tg", "ms", 0.08, 1), {});
+  expect_made_tap(lvm_text("Newtons\tg's", "us", 80, 1), {});
+  expect_made_tap(lvm_text("Pounds\tg", "Seconds", 8e-5, kPoundForce), {});
+  EXPECT_THAT(refusal_of(lvm_text("N\tg", "ticks", 0.08, 1)), HasSubstr("--rate"));
+}
+
+test::MatVariable made_vector(const std::string& name, double (*sample)(int)) {
+  test::MatVariable variable{name};
+  for (int i = 0; i < test::kMadeSamples; ++i) {
+    variable.real.push_back(sample(i));
+  }
+  return variable;
+}
+
+TEST(StatedScales, AMatScalarsNameGivesItsUnit) {
+  for (const test::MatVariable& rate :
+       std::vector<test::MatVariable>{{"sample_rate_kHz", {12.5}},
+                                      {"fsKHz", {12.5}},
+                                      {"SamplingFrequency", {12500}},
+                                      {"dt", {8e-5}},
+                                      {"dt_ms", {0.08}},
+                                      {"sample_interval_us", {80}}}) {
+    SCOPED_TRACE(rate.name);
+    expect_made_tap(test::mat_bytes({made_vector("force", test::made_newtons),
+                                     {.name = "force_unit", .text = "N"},
+                                     made_vector("specimen_acceleration_mps2", test::made_m_per_s2),
+                                     rate}),
+                    {});
+  }
+}
+
+TEST(StatedScales, AMatFrfTakesItsLinesFromAStepOrARate) {
+  test::MatVariable frf{"FRF_m_per_N"};
+  for (int k = 0; k < test::kMadeLines; ++k) {
+    frf.real.push_back(compliance(test::kMadeMode, 5.0 * k).real());
+    frf.imag.push_back(compliance(test::kMadeMode, 5.0 * k).imag());
+  }
+  for (const std::vector<test::MatVariable>& variables :
+       std::vector<std::vector<test::MatVariable>>{
+           {frf, {"df", {5}}, {"f_start", {0}}},
+           {frf, {"freq_step_kHz", {0.005}}},
+           {frf, {"fs", {2560}}},
+           {frf, {"fs", {5120}}, {"nfft", {1024}}},
+           {frf, {"dt", {1 / 2560.0}}, {"force_N", std::vector<double>(512, 1)}}}) {
+    EXPECT_FALSE(has_stop(expect_made_frf(test::mat_bytes(variables)).findings));
+  }
+  test::MatVariable mirrored = frf;
+  for (int k = test::kMadeLines - 2; k > 0; --k) {
+    mirrored.real.push_back(frf.real[k]);
+    mirrored.imag.push_back(-frf.imag[k]);
+  }
+  expect_made_frf(test::mat_bytes({mirrored, {"fs", {2560}}}));
+  frf.name = "FRF";
+  EXPECT_THAT(refusal_of(test::mat_bytes({frf, {"df", {5}}})), HasSubstr("real:UNIT"));
+  expect_made_frf(test::mat_bytes({frf, {"df", {5}}}), {.columns = "real:m/N,imag:m/N"});
+  frf.real.resize(201);  // An analyser's 200 lines end at the rate over 2.56.
+  frf.imag.resize(201);
+  EXPECT_THAT(read_contents(test::mat_bytes({frf, {"fs", {2560}}}), "file",
+                            {.columns = "real:m/N,imag:m/N"})
+                  .findings,
+              Contains(Is(Severity::stop, "lines_from_rate")));
+}
+
+struct MadeSheet {
+  std::string name;
+  std::string rows;  ///< Cells parted by commas; a number that ends in `@` has the format.
+  bool hidden = false;
+};
+
+std::string xlsx_bytes(const std::vector<MadeSheet>& sheets, const std::string& format) {
+  std::deque<std::pair<std::string, std::string>> parts{
+      {"xl/styles.xml",
+       "<styleSheet><numFmts><numFmt numFmtId='164' formatCode='" + format +
+           "'/></numFmts><cellXfs><xf numFmtId='0'/><xf numFmtId='164'/></cellXfs></styleSheet>"}};
+  std::string list;
+  std::string links;
+  for (const MadeSheet& sheet : sheets) {
+    list += fmt::format("<sheet name='{0}' id='{0}' state='{1}'/>", sheet.name,
+                        sheet.hidden ? "hidden" : "visible");
+    links += fmt::format("<Relationship Id='{0}' Target='{0}.xml'/>", sheet.name);
+    std::string xml;
+    for (const std::string_view row : split(sheet.rows, '\n')) {
+      xml += "<row>";
+      for (const std::string_view cell : split(row, ',')) {
+        const std::string_view value = cell.substr(0, cell.find('@'));
+        xml += fmt::format("<c t='{}' s='{:d}'><v>{}</v></c>", parse_number(value) ? "n" : "str",
+                           cell.ends_with('@'), value);
+      }
+      xml += "</row>";
+    }
+    parts.emplace_back("xl/" + sheet.name + ".xml",
+                       "<worksheet><sheetData>" + xml + "</sheetData></worksheet>");
+  }
+  parts.emplace_back("xl/workbook.xml", "<workbook><sheets>" + list + "</sheets></workbook>");
+  parts.emplace_back("xl/_rels/workbook.xml.rels", "<Relationships>" + links + "</Relationships>");
+  const test::Scratch scratch;
+  zip_t* archive = zip_open(scratch.path("made.xlsx").c_str(), ZIP_CREATE, nullptr);
+  for (const auto& [path, xml] : parts) {
+    zip_file_add(archive, path.c_str(), zip_source_buffer(archive, xml.data(), xml.size(), 0), 0);
+  }
+  zip_close(archive);
+  return test::contents(scratch.path("made.xlsx"));
+}
+
+TEST(StatedScales, ACellsFormatCounts) {
+  for (const auto& [format, day] :
+       {std::pair{"ss.000", 0.0}, {"[mm]:ss.0", 0.0}, {"hh:mm:ss.000", 0.5}}) {
+    const std::string rows =
+        tap_text("Time (s),F (V),a (V)", [day = day](int i, double, double f, double a) {
+          return fmt::format("{}@,{},{}", day + i * test::kMadeStepS / 86400, f, a);
+        });
+    expect_made_tap(xlsx_bytes({{"tap", rows}}, format), {.sensors = test::kMadeRig});
+  }
+  const std::string kilonewtons =
+      tap_text("t (s),F,a (m/s2)", [](int, double t, double f, double a) {
+        return fmt::format("{},{}@,{}", t, f / 2, a / 1e-3);
+      });
+  expect_made_tap(xlsx_bytes({{"tap", kilonewtons}}, "0.0\" kN\""), {});
+  for (const auto& [heading, cell] : {std::pair{"Coherence (%)", "0.98@"},
+                                      {"Coherence", "0.98@"},
+                                      {"Coherence", "98%"},
+                                      {"Coherence (%)", "98"},
+                                      {"Coherence (%)", "0.98"}}) {
+    const std::string rows = frf_text(
+        std::string("f (Hz),re (1/kg),im (1/kg),") + heading, [cell = cell](double hz, Complex h) {
+          return fmt::format("{},{},{},{}", hz, h.real(), h.imag(), cell);
+        });
+    EXPECT_NEAR(expect_made_frf(xlsx_bytes({{"frf", rows}}, "0%")).frfs.at(0).coherence.at(9), 0.98,
+                1e-12);
+  }
+}
+
+std::string labelled_tap(const std::string& heading, const std::string& more = "") {
+  return tap_text(heading, [&](int i, double t, double f, double a) {
+    return fmt::format(fmt::runtime("{0},{1},{2}" + more), t, f / 2e-3, a / 1e-3, i, 2 * t,
+                       i == 9 ? 1 : 0);
+  });
+}
+
+TEST(ColumnsUsed, WhatIsPassedOverIsNamedAndRivalsAreDoubted) {
+  const std::string heading = "t (s),F (N),a (m/s2)";
+  const std::string tap = labelled_tap(heading);
+  EXPECT_THAT(
+      expect_made_tap(labelled_tap(heading + ",Index", ",{3}"), {}).findings,
+      Contains(AllOf(Says("column 2 \"F\" as force"), Says("Passed over: column 4 \"Index\""))));
+  EXPECT_THAT(expect_made_tap(labelled_tap(heading + ",Time 2 (s)", ",{4}"), {}).findings,
+              Contains(Is(Severity::caution, "rival_columns")));
+  EXPECT_THAT(refusal_of(labelled_tap(heading + ",t (s),b (g)", ",{4},{2}")),
+              HasSubstr("two rates"));
+  EXPECT_THAT(
+      expect_made_tap(xlsx_bytes({{"Notes", "Tool 3"}, {"Old", tap, true}, {"New", tap}}, "0"), {})
+          .findings,
+      Contains(
+          AllOf(Says("Read: file, sheet \"New\""), Says("Notes"), Says("hidden sheet \"Old\""))));
+  const std::string two = xlsx_bytes({{"x", tap}, {"y", tap}}, "0");
+  EXPECT_THAT(read_contents(two, "file").findings, Contains(Is(Severity::caution, "rival_sheets")));
+  EXPECT_THAT(expect_made_tap(two, {.functions = "3,4"}).findings, IsEmpty());
+}
+
+TEST(ColumnsUsed, OverrulingAStatedUnitDrawsAFinding) {
+  const auto findings = [](const std::string& heading, const char* columns) {
+    return read_contents(labelled_tap(heading), "file", {.columns = columns}).findings;
+  };
+  for (const char* heading :
+       {"t (s),F (V),a (g)", "t (s),F (Pounds),a (g)", "t (ms),F (N),a (g)"}) {
+    EXPECT_THAT(findings(heading, "time:s,force:N,acceleration:g"),
+                Contains(Is(Severity::caution, "unit_overruled")));
+  }
+  EXPECT_THAT(findings("t (sec),F (newtons),a", "time:s,force:N,acceleration:g"), IsEmpty());
+  EXPECT_THAT(read_contents(parts_table("f (Hz),re (g/N),im (g/N)"), "file",
+                            {.columns = "real:m/N,imag:m/N"})
+                  .findings,
+              Contains(Says("is in g/N; m/N is used")));
+}
+
+TEST(ColumnsUsed, AnErrorsOwnSuggestionGivesNoResult) {
+  for (const std::string& text : {labelled_tap(""), labelled_tap("time,force,acceleration"),
+                                  parts_table("f,real,imag"), parts_table("f (Hz),re (Q),im (Q)"),
+                                  decibel_table("f (Hz);mag (dB)", 1), std::string("1\n5\n2\n")}) {
+    const std::string refusal = refusal_of(text);
+    const std::size_t start = refusal.find("--columns ");
+    ASSERT_NE(start, std::string::npos) << refusal;
+    const std::string typed = refusal.substr(start + 10, refusal.find(", filling") - start - 10);
+    EXPECT_THAT(refusal, Not(testing::ContainsRegex("--rate [0-9]")));
+    EXPECT_THAT(
+        refusal_of(text, {.columns = with_replaced(typed.substr(0, typed.find(" --")), "\"", "")}),
+        testing::StartsWith("--columns: "));
+  }
+}
+
+TEST(StatedScales, AWindowIsFoundWhateverSpacesItsKeysHave) {
+  const std::string text = with_replaced(test::sample_bytes("table/testlab.txt"), " ", "\u00A0");
+  EXPECT_NEAR(read_contents(text, "file").frfs.at(0).window_decay_per_s, 100 * std::log(10), 1e-9);
+}
+
+TEST(StatedScales, OverloadFlagsAreStops) {
+  const std::string pulse = test::sample_bytes("pulse/volts.txt");
+  const auto tagged = [&](const std::string& tags) {
+    return with_replaced(pulse, "TagsEnd:", tags + "\nTagsEnd:");
+  };
+  const std::string heading = "t (s),F (N),a (m/s2)";
+  for (const auto& [text, overloaded] :
+       {std::pair{tagged("OverLoad:\t \tTrue\t "), true},
+        {tagged("OverLoadRatio: []\t \t 1,4e+000\t "), true},
+        {tagged("OverLoad:\t \tFalse\t \nOverLoadRatio: []\t \t 0,0e+000"), false},
+        {labelled_tap("Overload: Yes\n" + heading), true},
+        {labelled_tap("Channel 2 overload,true\n" + heading), true},
+        {labelled_tap("Status: OVERLOAD\n" + heading), true},
+        {labelled_tap("Reject overloads: yes\nOverload level: 10\n" + heading), false},
+        {with_replaced(labelled_tap(heading + ",Overload", ",no{5}"), "no1", "TRUE"), true},
+        {with_replaced(labelled_tap(heading + ",Status", ",OK{5}"), "OK1", "OVLD"), true},
+        {labelled_tap(heading + ",Status", ",yes"), false},
+        {labelled_tap("Overload,0,0\n" + heading), false},
+        {labelled_tap(heading + ",Overload", ",{5}"), true},
+        {labelled_tap(heading + ",Overload", ",0"), false}}) {
+    EXPECT_EQ(
+        has_code(read_contents(text, "file", {.sensors = test::kMadeRig}).findings, "overloaded"),
+        overloaded)
+        << text.substr(0, 60);
+  }
+}
+
+struct MadeFunction {
+  std::string abscissa = "Hz";
+  double step = test::kMadeStepHz;
+  std::string motion = "m/s2";
+  std::string force = "N";
+  double unit = 1;  ///< In (m/s2)/N.
+};
+
+std::string uff_text(const MadeFunction& made) {
+  const auto axis = [](int type, const std::string& unit) {
+    return fmt::format("{:10}    0    0    0 {:<20} {}\n", type, "NONE", unit);
+  };
+  return frf_text(fmt::format("    -1\n    58\nFRF\nNONE\nNONE\nNONE\nNONE\n"
+                              "    4         1    0         0 NONE               7   1 NONE        "
+                              "       7   1\n"
+                              "{:10}{:10}{:10}{:13.5E}{:13.5E}{:13.5E}\n",
+                              6, test::kMadeLines - 1, 1, made.step, made.step, 0.0) +
+                      axis(18, made.abscissa) + axis(12, made.motion) + axis(13, made.force) +
+                      "         0    0    0    0 NONE                 NONE",
+                  [&](double, Complex h) {
+                    return fmt::format("{:20.11E}{:20.11E}", h.real() / made.unit,
+                                       h.imag() / made.unit);
+                  }) +
+         "    -1\n";
+}
+
+const std::string kSiUnits =
+    "    -1\n   164\n         1SI\n 1.0D+00 1.0D+00 1.0D+00\n 2.7315D+02\n    -1\n";
+
+TEST(UniversalFile, LabelsCountAndAHalfStatedUnitIsAStop) {
+  const auto unsure = Contains(Is(Severity::stop, "unit_unsure"));
+  EXPECT_THAT(expect_made_frf(uff_text({.abscissa = "CPM", .step = 300})).findings, IsEmpty());
+  expect_made_frf(uff_text({.abscissa = "RPM", .step = 300}));
+  expect_made_frf(uff_text({.abscissa = "kHz", .step = 0.005}));
+  EXPECT_THAT(expect_made_frf(uff_text({.abscissa = "kcyc"})).findings, unsure);
+  EXPECT_THAT(
+      expect_made_frf(kSiUnits + uff_text({.motion = "g's", .unit = kStandardGravity})).findings,
+      testing::ElementsAre(Is(Severity::caution, "unit_unsure")));
+  expect_made_frf(
+      uff_text({.motion = "Gs", .force = "Pounds", .unit = kStandardGravity / kPoundForce}));
+  EXPECT_THAT(expect_made_frf(uff_text({.motion = "g", .force = "NONE", .unit = kStandardGravity}))
+                  .findings,
+              unsure);
+  EXPECT_THAT(expect_made_frf(kSiUnits +
+                              uff_text({.motion = "NONE", .force = "lbf", .unit = 1 / kPoundForce}))
+                  .findings,
+              unsure);
+  EXPECT_THAT(expect_made_frf(kSiUnits + uff_text({.motion = "NONE"})).findings, IsEmpty());
+  for (const char* end : {"\x1A", "\x1A\r\n", "\r\n\x1A\x1A\n"}) {
+    expect_made_frf(uff_text({}) + end);
+  }
+}
+
+TEST(UniversalFile, ANodesOwnAxesAreTurnedToTheGlobalOnes) {
+  const auto dataset = [](int number, const std::string& body) {
+    return fmt::format("    -1\n{:6}\n{}\n    -1\n", number, body);
+  };
+  const std::string node = dataset(15, "7 0 5 8 0.0 2.0 0.0");
+  const std::string turned =
+      dataset(18, "5 0 0 8 1\nCS\n1.0 1.0 0.0 1.0 2.0 -8.7e-08\n1.0 1.0 1.0");
+  const std::pair<std::string, const char*> cases[] = {
+      {node + turned, "y"},
+      {dataset(2411, "7 1 5 11\n0.0 0.0 0.0") +
+           dataset(2420,
+                   "1\nPart\n5 0 8\nCS\n0.8660254 0.5 0.0\n-0.5 0.8660254 0.0\n0.0 0.0 1.0\n3.0 "
+                   "0.0 0.0"),
+       "30deg"},
+      {node + dataset(18, "4 0 0 8 1\nCS\n0 0 0 0 1 0\n0 0 1\n5 0 4 8 1\nCS\n0 0 0 0 1 0\n0 0 1"),
+       "-x"},
+      {node + dataset(18, "5 1 0 8 1\nCylinder\n0 0 0 1 0 0\n0 0 1"), "y"},
+      {dataset(15, "7 0 1 8 0.0 2.0 0.0"), "x"}};
+  for (const auto& [geometry, axis] : cases) {
+    const FileContents read = expect_made_frf(uff_text({}) + geometry);
+    EXPECT_NEAR(dot(read.frfs.at(0).axes.response, parse_direction(axis).value()), 1, 1e-9) << axis;
+    EXPECT_EQ(has_code(read.findings, "node_axes"), axis != std::string("x"));
+  }
+  EXPECT_THAT(expect_made_frf(node + uff_text({})).findings,
+              Contains(Is(Severity::caution, "axes_unsure")));
+
+  const auto mode = [&](const char* mass) {
+    return dataset(
+        55,
+        fmt::format(
+            "m\nNONE\nNONE\nNONE\nNONE\n1 2 2 8 2 3\n2 4 1 1\n1000.0 {} 0.03 0.0\n7\n2.0 0.0 0.0",
+            mass));
+  };
+  EXPECT_EQ(read_contents(node + turned + mode("1.0"), "file").model.value().modes.at(0).direction,
+            kAxisY);
+  EXPECT_THAT(read_contents(mode("-1.0") + mode("1.0"), "file").model.value().findings,
+              Contains(AllOf(Is(Severity::stop, "mode_left_out"), Says("negative modal mass"))));
+}
+
+TEST(UniversalFile, AnotherProgramsWindowIsSaidToBeAGuess) {
+  const auto windowed = [](const char* factor) {
+    return fmt::format(
+               "    -1\n  1858\n0 0 1 0 0 0\n0 4 0 0\n0 0 0 0 0\n0 0 0 0 {}\n0 0 0 0 "
+               "0\nNONE\nNONE\n    -1\n",
+               factor) +
+           uff_text({});
+  };
+  // If 5% is left after 0.2 s, the window adds 15 1/s to a peak's 151.
+  const Finding slight = read_contents(windowed("0.05"), "file").findings.at(0);
+  EXPECT_THAT(slight, AllOf(Is(Severity::caution, "window_guessed"), Says("guess")));
+  EXPECT_NEAR(slight.allowance, 15.0 / 151, 0.015);
+  const FileContents heavy = read_contents(windowed("23.0"), "file");
+  EXPECT_THAT(heavy.findings, Contains(Is(Severity::stop, "window_guessed")));
+  EXPECT_THAT(read_contents(write_contents({.frfs = heavy.frfs}, ".uff"), "own").findings,
+              IsEmpty());
+}
+
+}  // namespace
+}  // namespace taplobe
