@@ -14,9 +14,6 @@ constexpr double kHannBandwidth = 1.5;  // bins
 constexpr std::size_t kFloorBins = 64;
 constexpr std::size_t kMostLines = 200;
 
-/// One bin of noise in a million stands this far above the median.
-constexpr double kLeastProminence = 20;
-
 /// Rounding in a clean signal makes lines too; they lie further than this below the strongest.
 constexpr double kDynamicRange = 1e-8;
 
@@ -112,14 +109,14 @@ PowerSpectrum SpectrumAnalyser::mean(std::span<const double> samples,
   return sum;
 }
 
-std::vector<SpectralLine> find_lines(const PowerSpectrum& spectrum) {
+std::vector<SpectralLine> find_lines(const PowerSpectrum& spectrum, double least_prominence) {
   const std::vector<double>& power = spectrum.power;
   const double faintest = kDynamicRange * std::ranges::max(power);
   const Floor floor(power);
   std::vector<SpectralLine> lines;
   for (std::size_t bin = 3; bin + 1 < power.size(); ++bin) {
     const double level = floor.at(bin);
-    if (power[bin] > kLeastProminence * level && power[bin] > faintest &&
+    if (power[bin] > least_prominence * level && power[bin] > faintest &&
         power[bin] > power[bin - 1] && power[bin] >= power[bin + 1]) {
       lines.push_back(spectrum.peak(bin));
       lines.back().prominence = power[bin] / std::max(level, 1e-4 * faintest);

@@ -45,8 +45,11 @@ class SpectrumAnalyser {
   std::vector<double> windowed_;
 };
 
-/// The peaks that noise alone would hardly ever make, by rising frequency; at most the 200
-/// strongest.
-std::vector<SpectralLine> find_lines(const PowerSpectrum& spectrum);
+/// One bin of noise in a million stands this far above the median.
+inline constexpr double kSureProminence = 20;
+
+/// The peaks of at least that prominence, by rising frequency; at most the 200 strongest.
+std::vector<SpectralLine> find_lines(const PowerSpectrum& spectrum,
+                                     double least_prominence = kSureProminence);
 
 }  // namespace taplobe

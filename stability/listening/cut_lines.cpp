@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <numeric>
 
 #include "acquisition/fft.h"
+#include "base/statistics.h"
 #include "stability/listening/hearing_model.h"
 
 namespace taplobe {
@@ -33,18 +36,36 @@ SpectralLine loudest_band(const PowerSpectrum& spectrum, double lowest_hz) {
                          spectrum.power_above((1 + kBandWidth) * centre_hz)};
 }
 
-std::vector<double> above_semitones(const PowerSpectrum& spectrum) {
-  const double top_hz = spectrum.step_hz * static_cast<double>(spectrum.power.size());
-  std::vector<double> above(static_cast<std::size_t>(12 * std::log2(std::max(1.0, top_hz))) + 2);
-  double sum = 0;
-  for (std::size_t i = above.size(), bin = spectrum.power.size(); i-- > 0;) {
-    const double first = std::exp2(static_cast<double>(i) / 12) / spectrum.step_hz;
-    for (; static_cast<double>(bin) - 1 >= first; --bin) {
-      sum += spectrum.power[bin - 1];
-    }
-    above[i] = sum;
+/// The square of the samples' range, so that any spectrum fits in single precision.
+double power_unit_of(const Signals& signals) {
+  double most = 1e-150;
+  for (const std::span<const double> samples : signals) {
+    const auto [low, high] = std::ranges::minmax(samples);
+    most = std::max(most, high - low);
   }
-  return above;
+  return most * most;
+}
+
+/// One bin of noise in five hundred stands this far above the median.
+constexpr double kFaintProminence = 9;
+
+/// A faint peak is a line if two frames that hardly overlap its own have it too; noise's do not.
+std::vector<std::vector<SpectralLine>> confirmed_lines(
+    const std::vector<std::vector<SpectralLine>>& peaks, double bin_hz) {
+  constexpr std::size_t kApart = kHopsPerFrame - 1;
+  std::vector<std::vector<SpectralLine>> lines = peaks;
+  for (std::size_t i = 0; i < peaks.size(); ++i) {
+    std::erase_if(lines[i], [&](const SpectralLine& line) {
+      int found = 0;
+      for (std::size_t away = kApart; away <= 3 * kApart; away += kApart) {
+        for (const std::size_t other : {i - away, i + away}) {
+          found += other < peaks.size() && has_line(peaks[other], line.frequency_hz, bin_hz / 2);
+        }
+      }
+      return line.prominence < kSureProminence && found < 2;
+    });
+  }
+  return lines;
 }
 
 /// Hum is one of the first three harmonics of the mains, with the next few if they are not far
@@ -78,6 +99,31 @@ void mark_hum(std::vector<CutLine>& lines, double mains_hz, double bin_hz) {
   }
 }
 
+/// Hum is there all along. A loud line that only falls on a harmonic of the mains is set free.
+void free_passing_hum(CutLines& cut) {
+  constexpr double kSteadyHum = 30;
+  std::map<long, double> usual;
+  for (LineFrame& frame : cut.frames) {
+    for (CutLine& line : frame.lines) {
+      if (line.kind != LineKind::hum || line.power < kHearing.loud_part * frame.power) {
+        continue;
+      }
+      const auto [found, is_new] = usual.try_emplace(std::lround(line.frequency_hz / cut.bin_hz()));
+      if (is_new) {
+        std::vector<double> levels;
+        for (const LineFrame& other : cut.frames) {
+          levels.push_back(other.bins.at(static_cast<std::size_t>(found->first)) * cut.power_unit);
+        }
+        found->second = statistics::quantile(levels, 0.1);
+      }
+      if (line.power > kSteadyHum * found->second) {
+        line.kind = LineKind::free;
+        line.freedom = 1;
+      }
+    }
+  }
+}
+
 /// The highest order that can be told for a harmonic, from how many lie close to one another.
 double vouched_order(const std::vector<SpectralLine>& lines, const FrameSpeed& speed, int teeth) {
   double count = teeth > 1 ? 2 : 1;
@@ -96,12 +142,11 @@ double vouched_order(const std::vector<SpectralLine>& lines, const FrameSpeed& s
 
 }  // namespace
 
-double LineFrame::power_between(double low_hz, double high_hz) const {
-  const auto above = [&](double hz) {
-    const auto step = static_cast<std::size_t>(std::lround(12 * std::log2(std::max(1.0, hz))));
-    return above_semitone[std::min(step, above_semitone.size() - 1)];
+double CutLines::power_between(const LineFrame& frame, double low_hz, double high_hz) const {
+  const auto at = [&](double hz) {
+    return frame.bins.begin() + std::min(std::lround(hz / bin_hz()), std::ssize(frame.bins));
   };
-  return above(low_hz) - above(high_hz);
+  return power_unit * std::reduce(at(low_hz), at(high_hz), 0.0);
 }
 
 double LineFrame::power_of(LineKind kind) const {
@@ -177,7 +222,8 @@ CutLines find_cut_lines(const Signals& signals, double rate_hz, double commanded
   const std::size_t length = signals.front().size();
   CutLines cut{.rate_hz = rate_hz,
                .teeth = teeth,
-               .frame_length = frame_length(length, rate_hz, commanded_rev_per_s, teeth)};
+               .frame_length = frame_length(length, rate_hz, commanded_rev_per_s, teeth),
+               .power_unit = power_unit_of(signals)};
   cut.hop = std::max<std::size_t>(1, cut.frame_length / kHopsPerFrame);
   SpectrumAnalyser analyser(cut.frame_length, rate_hz);
   std::vector<std::vector<SpectralLine>> lines;
@@ -187,9 +233,13 @@ CutLines find_cut_lines(const Signals& signals, double rate_hz, double commanded
     cut.frames.push_back({.start = start,
                           .power = spectrum.power_above(commanded_rev_per_s / 2),
                           .band = loudest_band(spectrum, 1.5 * commanded_rev_per_s),
-                          .above_semitone = above_semitones(spectrum)});
-    lines.push_back(find_lines(spectrum));
+                          .bins = std::vector<float>(spectrum.power.size())});
+    std::ranges::transform(spectrum.power, cut.frames.back().bins.begin(), [&](double power) {
+      return static_cast<float>(power / cut.power_unit);
+    });
+    lines.push_back(find_lines(spectrum, kFaintProminence));
   }
+  lines = confirmed_lines(lines, cut.bin_hz());
 
   const std::vector<FrameSpeed> speeds = track_speed(lines, commanded_rev_per_s, cut.sampling());
   for (std::size_t i = 0; i < cut.frames.size(); ++i) {
@@ -202,6 +252,7 @@ CutLines find_cut_lines(const Signals& signals, double rate_hz, double commanded
       frame.noise = std::max(0.0, frame.noise - counted);
     }
   }
+  free_passing_hum(cut);
   return cut;
 }
 

@@ -50,10 +50,8 @@ struct LineFrame {
   FrameSpeed speed;
   std::vector<CutLine> lines;  ///< By rising frequency.
 
-  /// Its spectrum in brief: the mean square above 1 Hz, and above each semitone from there.
-  std::vector<double> above_semitone;
+  std::vector<float> bins;  ///< Its spectrum, in the cut's `power_unit`.
 
-  double power_between(double low_hz, double high_hz) const;
   double power_of(LineKind kind) const;
   double synchronous_power() const;
 };
@@ -64,6 +62,7 @@ struct CutLines {
   int teeth = 1;
   std::size_t frame_length = 0;
   std::size_t hop = 0;
+  double power_unit = 1;
   std::vector<LineFrame> frames;
 
   double frame_s() const { return static_cast<double>(frame_length) / rate_hz; }
@@ -71,6 +70,7 @@ struct CutLines {
   double bin_hz() const { return 1 / frame_s(); }
   Sampling sampling() const { return {rate_hz, bin_hz(), teeth}; }
   double tooth_hz(const LineFrame& frame) const { return teeth * frame.speed.rev_per_s; }
+  double power_between(const LineFrame& frame, double low_hz, double high_hz) const;
   double centre_s(const LineFrame& frame) const {
     return static_cast<double>(frame.start) / rate_hz + frame_s() / 2;
   }

@@ -1,8 +1,10 @@
 #include "stability/listening/cutting.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
+#include <numeric>
 
 #include "base/statistics.h"
 #include "stability/listening/hearing_model.h"
@@ -58,19 +60,21 @@ std::vector<double> teeth_powers(const CutLines& cut) {
   std::vector<double> tooth(count);
   std::vector<double> between(count);
   std::vector<int> teeth_heard(count);
+  std::vector<int> runout_heard(count);
   for (const auto& [order, powers] : harmonics) {
     const std::vector<double> lasting = statistics::running_median(powers, reach);
     const bool of_teeth = order <= 0 || order % cut.teeth == 0;
     for (std::size_t i = 0; i < count; ++i) {
       (of_teeth ? tooth : order <= 2 ? own : between)[i] += lasting[i];
       teeth_heard[i] += of_teeth && lasting[i] > 0 ? 1 : 0;
+      runout_heard[i] += !of_teeth && order > 2 && lasting[i] > 0 ? 1 : 0;
     }
   }
   std::vector<double> powers = statistics::running_median(chopped, reach);
   for (std::size_t i = 0; i < count; ++i) {
     const double sum = tooth[i] + between[i];
-    const bool stand_out =
-        teeth_heard[i] > 0 && (sum > own[i] || (teeth_heard[i] >= 3 && tooth[i] > 4 * between[i]));
+    const bool stand_out = (teeth_heard[i] > 0 || runout_heard[i] >= 3) &&
+                           (sum > own[i] || (teeth_heard[i] >= 3 && tooth[i] > 4 * between[i]));
     // Noise makes a few faint lines, and where the speed is not heard they may lie anywhere.
     const bool by_chance =
         sum < (cut.frames[i].speed.heard ? 0.005 : 0.1) * cut.frames[i].power && teeth_heard[i] < 3;
@@ -88,6 +92,70 @@ std::vector<bool> loud_frames(const std::vector<double>& levels, std::optional<d
     loud.push_back(kHearing.air_share * most > quiet && level > std::sqrt(quiet * most));
   }
   return loud;
+}
+
+/// The noise between the lines, frame by frame, in the band where it swells most for `lasting`
+/// frames. Chips ring the tool's resonances, which coolant may drown in the sum of all bands.
+std::vector<double> swelling_noise(const CutLines& cut, std::size_t lasting) {
+  constexpr std::size_t kSampledBins = 24;
+  constexpr double kFaintestBand = 0.01;  // Of all that is heard.
+  const std::size_t bins = cut.frames.front().bins.size();
+  std::vector<double> best(cut.frames.size());
+  double best_swell = 8;  // Coolant and chance swell a band less.
+  for (std::size_t first = 4, step = 1; first + step * kSampledBins <= bins;
+       first += step * kSampledBins / 2, step = 1 + first / (6 * kSampledBins)) {
+    std::vector<double> levels;
+    for (const LineFrame& frame : cut.frames) {
+      std::array<float, kSampledBins> band{};
+      for (std::size_t i = 0; i < kSampledBins; ++i) {
+        band[i] = frame.bins[first + i * step];
+      }
+      std::ranges::nth_element(band, band.begin() + kSampledBins / 2);
+      levels.push_back(band[kSampledBins / 2] * cut.power_unit *
+                       static_cast<double>(step * kSampledBins));
+    }
+    levels = held_for(statistics::running_median(levels, 1), lasting);
+    const auto [least, most] = std::ranges::minmax_element(levels);
+    const double all = cut.frames[static_cast<std::size_t>(most - levels.begin())].power;
+    if (*most > kFaintestBand * all && *most > best_swell * *least) {
+      best_swell = *most / std::max(*least, 1e-12 * *most);
+      best = std::move(levels);
+    }
+  }
+  return best;
+}
+
+/// Whether noise stands in one sharp hump all along. The forces of four or more teeth can add up to
+/// a nearly steady one that makes no lines, but their chips still ring the tool.
+bool rings_throughout(const CutLines& cut) {
+  constexpr std::size_t kSampledFrames = 16;
+  constexpr double kQuiet = 0.25;       // Words and knocks lie above this quantile,
+  constexpr double kQuietNoise = 0.29;  // which for noise is this part of the mean.
+  constexpr double kSharpest = 16;      // Over the noise 20% to either side.
+  constexpr double kFaintest = 0.05;    // Of all that is heard.
+  const auto quiet = [&](const auto& value_of) {
+    std::vector<double> values;
+    for (std::size_t i = 0; i < cut.frames.size(); i += cut.frames.size() / kSampledFrames + 1) {
+      values.push_back(value_of(cut.frames[i]));
+    }
+    return statistics::quantile(std::move(values), kQuiet);
+  };
+  std::vector<double> noise;
+  for (std::size_t bin = 0; bin < cut.frames.front().bins.size(); ++bin) {
+    noise.push_back(quiet([&](const LineFrame& frame) { return frame.bins[bin]; }));
+  }
+  noise = statistics::running_median(noise, 8);  // Wider than any line.
+  const auto at = [&](double bin) {
+    return noise.begin() + std::min(std::lround(bin), std::ssize(noise) - 1);
+  };
+  const double above_unbalance = 2.5 * cut.frames.front().speed.rev_per_s / cut.bin_hz();
+  const auto top = std::max_element(at(std::max(8.0, above_unbalance)), noise.end());
+  const auto centre = static_cast<double>(top - noise.begin());
+  const double above = at(1.2 * centre) + 1 == noise.end() ? 0 : *at(1.2 * centre);
+  const double power =
+      std::reduce(at(0.9 * centre), at(1.1 * centre)) * cut.power_unit / kQuietNoise;
+  return *top > kSharpest * std::max(*at(0.8 * centre), above) &&
+         power > kFaintest * quiet([](const LineFrame& frame) { return frame.power; });
 }
 
 }  // namespace
@@ -140,10 +208,15 @@ std::vector<bool> find_cutting(const CutLines& cut, const std::optional<IdleLeve
   const double least =
       std::max(kLightestCut * full, idle ? idle->tooth_power / kHearing.air_share : 0);
   if (full <= least) {
-    const std::vector<bool> loud =
+    std::vector<bool> loud =
         loud_frames(held_for(levels, steady ? lasting : frames_in(2 * kHearing.moment_s)),
                     idle ? std::optional(idle->power) : std::nullopt);
-    if (steady && std::ranges::count(loud, true) == 0) {
+    if (!idle && std::ranges::count(loud, true) == 0 && !steady) {
+      loud = loud_frames(swelling_noise(cut, frames_in(kHearing.pass_s + kHearing.lasting_s)),
+                         std::nullopt);
+    }
+    if (std::ranges::count(loud, true) == 0 &&
+        (steady || (!idle && cut.teeth >= 4 && rings_throughout(cut)))) {
       return std::vector<bool>(cut.frames.size(), true);
     }
     return loud;

@@ -6,14 +6,14 @@
 #include <map>
 
 #include "base/statistics.h"
+#include "stability/listening/doubts.h"
 #include "stability/listening/hearing_model.h"
-#include "stability/listening/remainder.h"
+#include "stability/listening/rivals.h"
 #include "stability/listening/violent_chatter.h"
 
 namespace taplobe {
 namespace {
 
-constexpr double kBorder = 0.5;
 constexpr double kNoSuspect = 1e-6;
 
 /// A ridge's family over some frames: each member at its mean frequency and power.
@@ -80,7 +80,9 @@ class Hearing {
     measure_speed();
     list_stretches();
     take_spectrum();
-    heard_.doubt = doubt();
+    heard_.doubt = doubt_of(
+        heard_, {sound_, cut_, verdicts_, suspect_ != nullptr ? &suspect_->traits : nullptr,
+                 teeth_heard_, harmonics_});
   }
 
   HeardCut result() && { return std::move(heard_); }
@@ -104,12 +106,12 @@ class Hearing {
 
   /// The ridge that does most to make some frames severe. A severe run is longer than the reach of
   /// the median that smooths it, so some ridge has a point in it.
-  const Ridge& leading_ridge(const FrameRun& run) const {
-    return *std::ranges::max_element(ridges_, {}, [&](const Ridge& ridge) {
+  const JudgedRidge& leading_ridge(const FrameRun& run) const {
+    return *std::ranges::max_element(ridges_, {}, [&](const JudgedRidge& ridge) {
       double sum = 0;
       for (const Ridge::Point& point : ridge.points) {
         for (const auto& [place, line] : point.family) {
-          sum += run.holds(point.frame) ? point.severity * point.severity * line.power : 0;
+          sum += run.holds(point.frame) ? std::pow(ridge.severity(point), 2) * line.power : 0;
         }
       }
       return sum;
@@ -127,10 +129,10 @@ class Hearing {
   void judge_chatter(const std::vector<bool>& in_work) {
     const std::size_t cutting = frames_of(Verdict::stable);
     teeth_heard_ = cutting > 0;
-    ridges_ = judge_remainder(cut_, sound_.signals, in_work, sound_.uneven);
-    for (const Ridge& ridge : ridges_) {
+    ridges_ = judge_ridges(cut_, in_work, sound_.uneven);
+    for (const JudgedRidge& ridge : ridges_) {
       for (const Ridge::Point& point : ridge.points) {
-        severities_[point.frame] = std::max(severities_[point.frame], point.severity);
+        severities_[point.frame] = std::max(severities_[point.frame], ridge.severity(point));
       }
     }
     severities_ = held_for(statistics::running_median(severities_, kHopsPerFrame / 2),
@@ -236,9 +238,13 @@ class Hearing {
     std::size_t frames = 0;
     for (std::size_t i = 0; i < all_.end; ++i) {
       const LineFrame& frame = cut_.frames[i];
-      // The speed that matters is the one at which the verdict holds.
-      frames += verdicts_[i] == heard_.verdict ? 1U : 0U;
-      if (verdicts_[i] == heard_.verdict && frame.speed.heard) {
+      // The speed that matters is the one at which the verdict holds, and the reported chatter.
+      const bool holds =
+          verdicts_[i] == heard_.verdict &&
+          (!heard_.chatter || suspect_ == nullptr ||
+           (i >= suspect_->points.front().frame && i <= suspect_->points.back().frame));
+      frames += holds ? 1U : 0U;
+      if (holds && frame.speed.heard) {
         speeds.push_back(frame.speed.rev_per_s);
         harmonics.push_back(
             static_cast<double>(std::ranges::count_if(frame.lines, &CutLine::synchronous)));
@@ -247,6 +253,10 @@ class Hearing {
     harmonics_ = statistics::quantile(harmonics);
     const double spread =
         statistics::quantile(speeds, 0.9) / std::max(1e-9, statistics::quantile(speeds, 0.1)) - 1;
+    // On a lathe, a line or two fit some speed whatever they are.
+    if (cut_.teeth == 1 && harmonics_ < 3) {
+      return;
+    }
     // An idle machine's few lines may fit a speed by chance, but not the same one in every frame.
     if (heard_.verdict == Verdict::idle
             ? 4 * speeds.size() >= 3 * frames && spread < kHearing.speed_doubt / 3
@@ -302,100 +312,13 @@ class Hearing {
     }
   }
 
-  /// Whether the band about the suspect line does so for most of the cut.
-  bool rivals_teeth() const {
-    std::size_t count = 0;
-    for (std::size_t i = 0; i < all_.end && heard_.suspect_hz; ++i) {
-      double power = 0;
-      for (const CutLine& line : cut_.frames[i].lines) {
-        power += line.kind == LineKind::free && in_band(line.frequency_hz, *heard_.suspect_hz)
-                     ? line.power
-                     : 0;
-      }
-      count += verdicts_[i] == Verdict::stable && 2 * power > cut_.frames[i].synchronous_power()
-                   ? 1U
-                   : 0U;
-    }
-    return 2 * count > frames_of(Verdict::stable);
-  }
-
-  /// A whine or a pump may lie on a tooth harmonic, and unbalance has a weaker overtone at
-  /// the frequency of two teeth.
-  bool teeth_by_chance() const {
-    const double speed = heard_.rev_per_s.value_or(sound_.stated_rev_per_s);
-    double unbalance = 0;
-    int count = 0;
-    for (const CutLine& line : heard_.lines) {
-      const long order = std::lround(line.frequency_hz / speed);
-      unbalance += order == 1 && line.kind == LineKind::spindle ? line.power : 0;
-      if (line.kind == LineKind::tooth && order == cut_.teeth &&
-          (order > 2 || line.power > unbalance)) {
-        return false;
-      }
-      count += line.kind == LineKind::tooth && order != cut_.teeth ? 1 : 0;
-    }
-    return count < 2;
-  }
-
-  /// A lathe's chatter has no sidebands. It is told from a pump by drowning all else, where there
-  /// is anything else to go by: the sound of the work turning, or its own overtone.
-  bool rules_lathe() const {
-    const double chatter_hz = heard_.chatter->frequency_hz;
-    const double speed = sound_.stated_rev_per_s;
-    const double all = heard_.spectrum.power_above(speed / 2);
-    const bool turning = heard_.spectrum.power_above(std::min(kHearing.vouched_harmonics * speed,
-                                                              chatter_hz / 2)) < 0.99 * all;
-    const auto overtone = [&](const CutLine& line) {
-      return std::abs(line.frequency_hz - 2 * chatter_hz) < cut_.bin_hz();
-    };
-    return cut_.teeth == 1 && heard_.severity >= kHearing.beyond_runout &&
-           (turning || std::ranges::any_of(heard_.lines, overtone));
-  }
-
-  std::optional<Doubt> doubt() const {
-    if (duration_s() * sound_.stated_rev_per_s < kFewestRevolutions ||
-        duration_s() < kHearing.moment_s) {
-      return Doubt::too_short;
-    }
-    const bool by_ridge = heard_.chatter && suspect_ != nullptr;
-    const bool lone = by_ridge && !suspect_->sidebands;
-    if (by_ridge && suspect_->locked && heard_.severity < kHearing.beyond_runout) {
-      return Doubt::like_runout;
-    }
-    if (lone && !suspect_->with_cut && !sound_.idle && !rules_lathe()) {
-      return Doubt::like_machine;
-    }
-    if (std::abs(heard_.severity - kBorder) < kHearing.border_width) {
-      return Doubt::near_border;
-    }
-    if (heard_.verdict == Verdict::stable && cut_.teeth > 1 && rivals_teeth()) {
-      return Doubt::irregular;
-    }
-    if (heard_.verdict == Verdict::stable && !sound_.steady_force && !sound_.idle &&
-        teeth_by_chance()) {
-      return Doubt::like_idle;
-    }
-    // Chatter and its overtones fit some speed as well as a few harmonics do.
-    if (lone && cut_.teeth > 1 && (!heard_.rev_per_s || !teeth_heard_ || harmonics_ < 2)) {
-      return Doubt::speed_ill_founded;
-    }
-    const double tracked = cut_.frames[all_.end / 2].speed.rev_per_s;
-    if (heard_.verdict == Verdict::stable && cut_.teeth > 1 &&
-        harmonics_ < kHearing.vouched_harmonics &&
-        std::abs(heard_.rev_per_s.value_or(tracked) / sound_.stated_rev_per_s - 1) >
-            1.5 * kHearing.speed_doubt) {
-      return Doubt::speed_ill_founded;
-    }
-    return std::nullopt;
-  }
-
   const CutSound& sound_;
   CutLines cut_;
   FrameRun all_;
   std::vector<Verdict> verdicts_;
   std::vector<double> severities_;
-  std::vector<Ridge> ridges_;
-  const Ridge* suspect_ = nullptr;
+  std::vector<JudgedRidge> ridges_;
+  const JudgedRidge* suspect_ = nullptr;
   bool teeth_heard_ = false;
   double harmonics_ = 0;  ///< How many are heard in a frame in which the verdict holds.
   HeardCut heard_;

@@ -87,11 +87,22 @@ void add_speed_findings(Findings& findings, const HeardCut& heard, const ListenO
   }
 }
 
+/// Whether the suspect line is nearly chatter, or is plain to see in the spectrum.
+bool is_worth_naming(const HeardCut& heard) {
+  double own = 0;
+  double all = 0;
+  for (const CutLine& line : heard.lines) {
+    all += line.power;
+    const double off_hz = std::abs(line.frequency_hz - heard.suspect_hz.value_or(0));
+    own += line.kind == LineKind::free && off_hz < heard.spectrum.step_hz ? line.power : 0;
+  }
+  return heard.severity > 0.05 || own > 0.02 * all;
+}
+
 }  // namespace
 
 Findings hearing_findings(const HeardCut& heard, const ListenOptions& options) {
   constexpr std::size_t kMostSqueals = 3;
-  constexpr double kWorthNaming = 0.05;
   Findings findings;
   if (heard.doubt) {
     findings.push_back(doubt_finding(heard, options));
@@ -104,7 +115,7 @@ Findings hearing_findings(const HeardCut& heard, const ListenOptions& options) {
                     squeal.frequency_hz, squeal.from_s, squeal.to_s),
         "If the tool is in a corner or entering then, lessen its engagement there."));
   }
-  if (heard.verdict == Verdict::stable && findings.empty() && heard.severity > kWorthNaming) {
+  if (heard.verdict == Verdict::stable && findings.empty() && is_worth_naming(heard)) {
     findings.push_back(Finding::note(
         "faint_vibration",
         fmt::format("A vibration at {:.0f} Hz is too faint or too unsteady to be chatter. A fan, a "

@@ -1,12 +1,52 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 
 namespace taplobe {
 
+/// Something other than chatter that can leave a line off the teeth's harmonics. The logarithm of
+/// the odds of chatter against it is `start`, plus each weight times the trait of that name in
+/// `RidgeTraits`, or its logarithm where the trait has no upper bound.
+struct Rival {
+  enum Where { anywhere, milling, slow_sensor, folding } where = anywhere;
+  double start = 0;
+  double share = 0;
+  double sidebands = 0, family = 0, overtone = 0, stacked = 0, in_cut = 0, sets_in = 0, lathe = 0;
+  double roughness = 0, pedestal = 0, glide = 0, duration = 0, chances = 0;
+  double over_teeth = 0, off_harmonic = 0, off_alias = 0, runout = 0;
+};
+
 /// The numbers that a verdict rests on; docs/methods/listening.md gives the model that they are
 /// part of. An order is one cycle in each revolution of the spindle. Shares are ratios of powers.
 struct HearingModel {
+  /// Each weight's sign follows from its reason. Its size was fitted, but for the first row's.
+  // clang-format off
+  std::array<Rival, 9> rivals = {{
+      // A trifle: under a sixteenth of the forced amplitude, it does not show on the surface.
+      {.start = 8.2, .share = 1.5},
+      // A resonance that the chips ring is rough, stands on a hump of noise, and has no overtone.
+      // A lathe's rings on undisturbed by teeth, and in a long cut any is smooth now and then.
+      {.start = -12.4, .share = 0.3, .sidebands = 1.7, .overtone = 7.7, .lathe = -3.8,
+       .roughness = -3.7, .pedestal = -1.5, .chances = -1.4},
+      // A tone of the machine is there in the air too, and the teeth do not chop it.
+      {.start = -6.1, .share = 1.7, .sidebands = 3.1, .family = 4.8, .in_cut = 6.2, .sets_in = 4.2},
+      // A voice or a pump is a stack of overtones,
+      {.start = 7.1, .stacked = -16},
+      // and a vowel is short and glides. One at the spindle's pitch has other overtones for runout.
+      {.start = -7.8, .family = 3, .glide = -2.3, .duration = 4.9, .runout = -0.4},
+      // Runout lies on a harmonic of the spindle, and seldom on one alone.
+      {.start = 15.9, .share = 1.95, .off_harmonic = 3.4, .runout = -0.2},
+      // A tone that comes with the cut and has no sidebands may be a feed drive's, or the teeth's
+      // own at a speed that was misjudged.
+      {.where = Rival::milling, .start = 2.7, .share = 1.45, .sidebands = 7.6},
+      // A harmonic that the sensor has folded lies where the speed puts it,
+      {.where = Rival::folding, .start = -3.7, .share = 2.2, .off_alias = 3, .runout = -1.4},
+      // and a slow sensor folds in lines of all kinds, also below the teeth, where chatter is rare.
+      {.where = Rival::slow_sensor, .start = 2.4, .share = 2.1, .family = 2.7, .over_teeth = 7},
+  }};
+  // clang-format on
+
   // Frames.
   double frame_s = 0.35;           ///< A pass of one second then holds a few.
   double shortest_frame_s = 0.15;  ///< Shorter ones would not tell a tone from a rung resonance.
@@ -25,41 +65,20 @@ struct HearingModel {
   double vouched_harmonics = 4;
   /// Without a filter, tooth harmonics up to this one are strong enough to matter as aliases.
   int aliased_harmonics = 10;
-  /// A slower sensor may have no filter, and then its faint combs prove nothing.
-  double filtered_rate_hz = 8000;
+  double aliased_top_hz = 5000;     ///< So are all that a tool's resonances can raise.
+  double filtered_rate_hz = 10000;  ///< A slower sensor may have no filter.
   /// A tool in the air makes less than this share of the sound that it makes in the work.
   double air_share = 0.25;
 
-  // How loud the remainder must be.
+  // How a ridge is measured.
 
-  /// Of the forced vibration: a sixth of its amplitude, which begins to show on the surface.
-  double border_share = 0.028;
-  /// Noise is no rival of a line, but among much noise a faint line proves little, and less if no
-  /// teeth are heard. A family that is to count however unsteady must stand well out of it.
-  double noise_weight = 0.05;
-  double uncut_noise_weight = 0.1;
-  double ruled_noise_weight = 0.3;
-  /// What counts of a line with no sidebands, which a drive or a pump can make too: if it sets in
-  /// or stops during the recording, and if it is always there.
-  double lone_weight = 0.15;
-  double standing_weight = 0.06;
-  /// What counts of a line on a harmonic of the spindle, next to one of the teeth's. Further off it
-  /// counts less, since a resonance can raise runout's harmonic and leave the teeth's alone.
-  double locked_weight = 0.012;
-  /// The severity that no runout reaches, nor a pump beside a lathe.
-  double beyond_runout = 0.95;
-  /// In borders. No loudness makes up for being broad or unsteady.
-  double surest_share = 50;
-
-  // Whether it is a limit cycle.
-
+  /// Noise is no rival of a line, but among much noise a faint line proves little.
+  double noise_weight = 0.1;
+  double least_share = 1e-3;     ///< A fainter ridge is not looked at,
+  double greatest_share = 1000;  ///< and a louder one is no surer for that.
+  double loud_part = 0.1;  ///< A ridge is judged where it has this part of its greatest power.
   /// Half the width of a machine's resonance, over its frequency. Noise fills it; chatter does not.
   double resonance_width = 0.04;
-  /// Of a line's amplitude and frequency: real chatter stays under this, and ringing that noise
-  /// drives has twice as much or more.
-  double ringing_roughness = 0.1;
-  /// A line that loses this many nepers as the cut goes on was only set off by the entry.
-  double dying_nepers = 1.2;
   /// Chatter moves by up to this fraction from frame to frame, as the cut and the part change.
   double drift = 0.006;
 
@@ -67,6 +86,7 @@ struct HearingModel {
   double ruling_share = 0.65;  ///< Of all that is heard, in one band.
   /// Ringing stays under 0.05 by chance. Echo and noise take violent chatter's down to about 0.3.
   double border_bicoherence = 0.15;
+  double steady_roughness = 0.1;  ///< A smoother line is a tone, and its overtones prove nothing.
 
   // How long it must last.
   double lasting_s = 0.2;     ///< Knocks and an entry's ringing are over sooner.
@@ -75,9 +95,11 @@ struct HearingModel {
   double pass_s = 0.6;        ///< A vowel stays on a tooth harmonic for less.
   double entry_s = 1.5;       ///< A tool takes up to this long to enter or leave.
 
-  /// Within this much of a severity of one half, which is a factor of two in power, the verdict is
-  /// not conclusive.
+  /// Within this much of a severity of one half, which is odds of two to one, the verdict is not
+  /// conclusive.
   double border_width = 0.15;
+  /// The severity that no runout reaches, nor a pump beside a lathe.
+  double beyond_runout = 0.95;
 };
 
 inline constexpr HearingModel kHearing;
@@ -91,11 +113,13 @@ struct TrackingModel {
   // Of a cut's lines, these parts are of each kind.
   double tooth_part = 0.4;
   double spindle_part = 0.3;
-  double stray_part = 0.2;  ///< Aliases, or the sidebands and overtones of chatter.
+  double stray_part = 0.3;  ///< Aliases, or the sidebands and overtones of chatter.
 
   /// A line's frequency is good to this part of a bin, and of itself as the speed wavers.
-  double line_error_bins = 0.25;
+  double line_error_bins = 0.2;
   double line_error_part = 3e-4;
+  /// Half of the lines that stand far out of the noise are up to this many times better.
+  double sharpest = 3;
   /// No frame counts for more lines than this, so that a loud voice cannot take the track away.
   double most_witnesses = 12;
   /// An edge that leaves the work gives chatter overtones of up to this share.
@@ -108,6 +132,9 @@ struct TrackingModel {
   double cost_with_few_teeth = 2;
   /// For each unit of the logarithm of that speed's ratio: small overrides are the commoner.
   double cost_of_ratio = 5;
+  /// And for each unit beyond `far`, twice over if it is faster: most overrides end at 120%.
+  double far = 0.22;
+  double cost_of_far = 15;
   /// A few clear frames earn this much, and prove a speed whatever was stated.
   double proof = 10;
   /// For each unit of a change's logarithm: an override of 10% takes a few clear frames to show,
@@ -119,6 +146,9 @@ struct TrackingModel {
 };
 
 inline constexpr TrackingModel kTracking;
+
+/// The severity from which a cut is said to chatter.
+inline constexpr double kBorder = 0.5;
 
 /// A new frame begins after this part of the last.
 inline constexpr std::size_t kHopsPerFrame = 4;

@@ -14,6 +14,9 @@ constexpr std::size_t kMostIdleLines = 12;
 /// A tone that the cut leaves alone keeps its power to within this factor.
 constexpr double kSamePower = 4;
 
+/// Loud coolant leaves the air little quieter than the cut.
+constexpr double kQuieterInAir = 0.6;
+
 /// A cut 3% short of its limit multiplies an amplitude by about this much.
 constexpr double kMostAmplification = 30;
 constexpr double kTroublingAmplification = 1.5;
@@ -95,7 +98,7 @@ std::optional<IdleSound> sound_in_air(const CutLines& cut, const std::vector<boo
   const std::size_t after = std::min(cutting.size(), passes.back().end + 1);
   for (const FrameRun& air : {FrameRun{before - std::min(before, length), before},
                               FrameRun{after, std::min(cutting.size(), after + length)}}) {
-    if (air.size() >= 2 && quietest(air) < 0.8 * quietest(pass)) {
+    if (air.size() >= 2 && quietest(air) < kQuieterInAir * quietest(pass)) {
       IdleSound sound = idle_sound(cut, air);
       sound.surely_idle = cut.teeth > 1 && air.size() >= kHopsPerFrame && air.end == before;
       return sound;

@@ -23,7 +23,8 @@ double cost_of_speed(double ratio, bool proven, int teeth) {
                       : teeth == 2 || teeth == 3 ? kTracking.cost_with_few_teeth
                                                  : kTracking.cost_of_another_speed;
   return std::min(most, std::pow(off / (2 * kHearing.speed_doubt), 2)) +
-         kTracking.cost_of_ratio * off;
+         kTracking.cost_of_ratio * off +
+         (ratio > 1 ? 2 : 1) * kTracking.cost_of_far * std::max(0.0, off - kTracking.far);
 }
 
 struct SpeedFit {
@@ -49,11 +50,17 @@ class SpeedEvidence {
       const double level_db = 10 * std::log10(line.power / lines[0].power);
       const double error_hz = std::hypot(kTracking.line_error_bins * sampling.bin_hz,
                                          kTracking.line_error_part * line.frequency_hz);
-      Witness witness{.frequency_hz = line.frequency_hz,
-                      .level_db = level_db,
-                      .weight = std::max(0.0, 1 + level_db / 60),
-                      .error_hz = error_hz,
-                      .log_density = -std::log(std::sqrt(kTwoPi) * error_hz)};
+      // What noise alone would leave, by the Cramer-Rao bound, with a spindle that hardly wavers.
+      const double least_error_hz =
+          std::hypot(0.8 * sampling.bin_hz / std::sqrt(line.prominence), 5e-5 * line.frequency_hz);
+      const double sharpness = std::clamp(error_hz / least_error_hz, 1.0, kTracking.sharpest);
+      const Witness witness{.frequency_hz = line.frequency_hz,
+                            .level_db = level_db,
+                            .weight = std::max(0.0, 1 + level_db / 60),
+                            .error_hz = error_hz,
+                            .log_density = -std::log(2 * std::sqrt(kTwoPi) * error_hz),
+                            .sharpness = sharpness,
+                            .log_sharpness = std::log(sharpness)};
       total_weight_ += witness.weight;
       witnesses_.push_back(witness);
     }
@@ -141,13 +148,16 @@ class SpeedEvidence {
     double level_db = 0;  ///< Over the strongest line.
     double weight = 0;
     double error_hz = 0;
-    double log_density = 0;  ///< Of its error, at no error.
-    double hum_gain = 0;     ///< What it gains as a harmonic of the mains, whatever the speed.
+    double log_density = 0;  ///< Of the wide half of its error's law, at no error.
+    double sharpness = 1;    ///< How many times narrower the other half is.
+    double log_sharpness = 0;
+    double hum_gain = 0;  ///< What it gains as a harmonic of the mains, whatever the speed.
 
     /// For lying `miss_hz` from one of the places that a kind of line takes. `log_room` is the
     /// logarithm of that kind's part of all lines times the spacing of its places.
     double gain(double log_room, double miss_hz) const {
-      return log_room + log_density - miss_hz * miss_hz / (2 * error_hz * error_hz);
+      const double wide = miss_hz * miss_hz / (2 * error_hz * error_hz);
+      return log_room + log_density + std::max(-wide, log_sharpness - wide * sharpness * sharpness);
     }
   };
 
@@ -232,8 +242,9 @@ class SpeedEvidence {
       for (std::size_t i = parent + 1; i < witnesses_.size(); ++i) {
         const Witness& other = witnesses_[i];
         const double step_hz = other.frequency_hz - times * own.frequency_hz;
-        const double steps =
-            sampling_.teeth > 1 && times < 3 ? std::floor(step_hz / tooth_hz + 0.5) : 0;
+        const double steps = (sampling_.teeth > 1 || times == 1) && times < 3
+                                 ? std::floor(step_hz / tooth_hz + 0.5)
+                                 : 0;
         const double away =
             std::abs(other.frequency_hz - std::abs(times) * own.frequency_hz) / tooth_hz;
         if (away < kFurthestSteps &&
@@ -331,13 +342,9 @@ std::vector<SpectralLine> lasting_lines(std::span<const std::vector<SpectralLine
   std::vector<SpectralLine> lines = frames[index];
   std::erase_if(lines, [&](const SpectralLine& line) {
     const double within_hz = std::max(bin_hz / 2, kHearing.drift * line.frequency_hz);
-    const auto is_in = [&](std::size_t other) {
-      const auto found = std::ranges::lower_bound(frames[other], line.frequency_hz - within_hz, {},
-                                                  &SpectralLine::frequency_hz);
-      return found != frames[other].end() && found->frequency_hz < line.frequency_hz + within_hz;
-    };
-    return !(index >= kApart && is_in(index - kApart)) &&
-           !(index + kApart < frames.size() && is_in(index + kApart));
+    return !(index >= kApart && has_line(frames[index - kApart], line.frequency_hz, within_hz)) &&
+           !(index + kApart < frames.size() &&
+             has_line(frames[index + kApart], line.frequency_hz, within_hz));
   });
   return lines;
 }
@@ -366,6 +373,12 @@ void fill_speeds(std::vector<FrameSpeed>& speeds) {
 }
 
 }  // namespace
+
+bool has_line(std::span<const SpectralLine> lines, double frequency_hz, double within_hz) {
+  const auto found =
+      std::ranges::lower_bound(lines, frequency_hz - within_hz, {}, &SpectralLine::frequency_hz);
+  return found != lines.end() && found->frequency_hz < frequency_hz + within_hz;
+}
 
 std::vector<double> Sampling::aliases_hz(double rev_per_s) const {
   std::vector<double> found;

@@ -35,4 +35,7 @@ struct Sampling {
 std::vector<FrameSpeed> track_speed(std::span<const std::vector<SpectralLine>> frames,
                                     double stated_rev_per_s, const Sampling& sampling);
 
+/// Whether one of `lines`, which are by rising frequency, is near a frequency.
+bool has_line(std::span<const SpectralLine> lines, double frequency_hz, double within_hz);
+
 }  // namespace taplobe

@@ -104,7 +104,7 @@ std::vector<bool> ruled_frames(const CutLines& cut, double& centre_hz) {
 }  // namespace
 
 std::optional<ViolentChatter> find_violent_chatter(const CutLines& cut, const Signals& signals,
-                                                   const std::vector<Ridge>& ridges) {
+                                                   const std::vector<JudgedRidge>& ridges) {
   double centre_hz = 0;
   const std::vector<bool> ruled = ruled_frames(cut, centre_hz);
   const std::vector<FrameRun> runs =
@@ -126,9 +126,10 @@ std::optional<ViolentChatter> find_violent_chatter(const CutLines& cut, const Si
 
   // A steady tone has been judged as a ridge. Its overtones prove nothing: a pump has them too.
   double steady = 0;
-  for (const Ridge& ridge : ridges) {
+  for (const JudgedRidge& ridge : ridges) {
     for (const Ridge::Point& point : ridge.points) {
-      const bool counts = ridge.roughness < kHearing.ringing_roughness && run.holds(point.frame);
+      const bool counts =
+          ridge.traits.roughness < kHearing.steady_roughness && run.holds(point.frame);
       steady += counts && in_band(point.line.frequency_hz, centre_hz) ? point.line.power : 0;
     }
   }
@@ -139,7 +140,7 @@ std::optional<ViolentChatter> find_violent_chatter(const CutLines& cut, const Si
     return std::nullopt;
   }
   const double odds = std::min(
-      kHearing.surest_share,
+      kHearing.greatest_share,
       std::pow(bicoherence(cut, signals, frames, centre_hz) / kHearing.border_bicoherence, 3));
   return ViolentChatter{run, {centre_hz, power / count}, odds / (1 + odds)};
 }

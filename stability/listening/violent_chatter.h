@@ -4,7 +4,7 @@
 
 #include "stability/listening/cut_lines.h"
 #include "stability/listening/cutting.h"
-#include "stability/listening/remainder.h"
+#include "stability/listening/rivals.h"
 
 namespace taplobe {
 
@@ -21,6 +21,6 @@ struct ViolentChatter {
 ///   |sum b conj(a^2 / |a|)|^2 / (sum |b|^2 sum |a|^2),
 /// where a and b are the analytic signals of the band and of twice the band.
 std::optional<ViolentChatter> find_violent_chatter(const CutLines& cut, const Signals& signals,
-                                                   const std::vector<Ridge>& ridges);
+                                                   const std::vector<JudgedRidge>& ridges);
 
 }  // namespace taplobe

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+#include <complex>
 #include <fstream>
 #include <random>
 
@@ -42,6 +43,19 @@ class Sound {
   Sound& harmonics(double base_hz, int count, double amplitude, double from_s = 0) {
     for (int order = 1; order <= count; ++order) {
       tone(order * base_hz, amplitude / order, from_s);
+    }
+    return *this;
+  }
+
+  /// Noise through a resonance, with that root mean square.
+  Sound& ringing(double frequency_hz, double damping, double level) {
+    const std::complex<double> pole =
+        std::exp(std::complex(-damping, 1.0) * (kTwoPi * frequency_hz / rate_hz_));
+    std::normal_distribution<double> normal(0, level * std::sqrt(2 * (1 - std::norm(pole))));
+    std::complex<double> state;
+    for (double& sample : samples_) {
+      state = pole * state + normal(random_);
+      sample += state.real();
     }
     return *this;
   }
@@ -94,6 +108,24 @@ TEST(Listening, TheRingingAfterEntryIsNotChatter) {
   ASSERT_EQ(heard.stretches.size(), 2U);
   EXPECT_EQ(heard.stretches[0].verdict, Verdict::idle);
   EXPECT_NEAR(heard.stretches[1].from_s, 1, 0.1);
+}
+
+TEST(Listening, RingingDoesNotBecomeChatterByGoingOnForLong) {
+  for (unsigned seed = 1; seed <= 6; ++seed) {
+    Sound sound(60, 4000, 0.02, seed);
+    sound.ringing(933, 0.006, 0.8).harmonics(400, 4, 1);
+    EXPECT_EQ(sound.heard(12000, 2).verdict, Verdict::stable) << seed;
+    EXPECT_EQ(sound.tone(1333, 1, 30, 0, 32).tone(1733, 0.3, 30, 0, 32).heard(12000, 2).verdict,
+              Verdict::chatter)
+        << seed;
+  }
+}
+
+TEST(Listening, AToolThatRingsWithNoTeethHeardIsCuttingButNotSurely) {
+  const HeardCut heard = Sound(3).ringing(1460, 0.015, 1).tone(100, 0.1).heard(6000, 4);
+  EXPECT_EQ(heard.verdict, Verdict::stable);
+  EXPECT_FALSE(heard.conclusive());
+  EXPECT_EQ(Sound(3).ringing(1460, 0.3, 1).tone(100, 0.1).heard(6000, 4).verdict, Verdict::idle);
 }
 
 TEST(Listening, FindsTheOnsetAndGroupsTheFamily) {

@@ -54,23 +54,39 @@ TEST(MeasuredCuts, AreHeardAsLabelledEvenIfTheSpeedIsMisstated) {
       EXPECT_TRUE(heard.conclusive() || stated != 1);
       if (heard.chatter) {
         const auto [first, end] = lines_hz.equal_range(cut.file);
-        // That file's line at 518 Hz glides up to 570 Hz. With the speed stated 10% high it passes
-        // for the teeth's own until then.
-        const bool gliding = stated > 1 && cut.file.ends_with("T100_0p125IN_6900RPM_5AXYZ.csv") &&
-                             heard.chatter->frequency_hz > 518 && heard.chatter->frequency_hz < 570;
-        EXPECT_TRUE(gliding ||
-                    std::any_of(first, end,
-                                [&](const auto& line) {
-                                  return std::abs(heard.chatter->frequency_hz / line.second - 1) <
-                                         0.01;
-                                }))
-            << heard.chatter->frequency_hz;
+        EXPECT_TRUE(std::any_of(first, end, [&](const auto& line) {
+          return std::abs(heard.chatter->frequency_hz / line.second - 1) < 0.01;
+        })) << heard.chatter->frequency_hz;
       }
       if ((stated == 1 || heard.chatter) && !cut.speed_changes && heard.verdict != Verdict::idle) {
         EXPECT_NEAR(60 * heard.rev_per_s.value_or(0) / cut.rpm, 1, 0.02);
       }
     }
   }
+}
+
+TEST(MeasuredCuts, OnOneAxisOfASlowerOrFasterMachineAllChatterIsFoundWithFewFalseAlarms) {
+  SKIP_WITHOUT_PUBLIC_DATA();
+  int calm = 0;
+  std::vector<std::string> false_alarms;
+  for (const LabelledCut& cut : labelled_cuts()) {
+    const Recording whole = read_file(test::public_data("real-cuts/" + cut.file)).recordings.at(0);
+    for (const Channel& channel : whole.channels) {
+      for (const double scale : {0.7, 1.4}) {
+        const HeardCut heard =
+            listen_to_cut({.rate_hz = scale * whole.rate_hz, .channels = {channel}},
+                          {.rev_per_s = scale * cut.rpm / 60, .teeth = cut.teeth});
+        const std::string name = cut.file + ", " + channel.name + ", " + std::to_string(scale);
+        calm += cut.label == "chatter" ? 0 : 1;
+        if (heard.chatter && cut.label != "chatter") {
+          false_alarms.push_back(name);
+        } else {
+          EXPECT_EQ(to_string(heard.verdict), cut.label) << name;
+        }
+      }
+    }
+  }
+  EXPECT_THAT(false_alarms, testing::SizeIs(testing::Le(calm / 50))) << "of " << calm;
 }
 
 }  // namespace
