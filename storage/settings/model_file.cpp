@@ -5,11 +5,13 @@
 
 #include <fmt/core.h>
 
+#include "base/text.h"
 #include "fitting/plausibility.h"
 #include "fitting/uncertainty.h"
 #include "storage/disk.h"
 #include "storage/older_findings.h"
 #include "storage/settings/toml_table.h"
+#include "storage/text/cells.h"
 
 namespace taplobe {
 namespace {
@@ -130,6 +132,28 @@ Mode mode_from(const TomlTable& table) {
   }
   read_set_up(table, mode);
   return mode;
+}
+
+/// The point in "1.500 Hz" is a decimal one, but whoever groups thousands with it meant 1500 Hz. As
+/// read, a tool's mode then has a million times its mass; a robot's true one has well under a
+/// tonne.
+Findings doubt_grouped_frequency(const TomlTable& table, const Mode& mode) {
+  constexpr double kHighestDoubtedHz = 10;
+  constexpr double kTonne = 1e3;
+  const std::string typed = table.holds_text("frequency") ? *table.text("frequency") : "";
+  const std::optional<NumberWithUnit> parts = number_with_unit(typed);
+  const double mass_kg = mode.stiffness_n_per_m / std::pow(mode.omega_rad_per_s(), 2);
+  if (!parts || !reads_two_ways(parts->number) || mode.frequency_hz >= kHighestDoubtedHz ||
+      mass_kg < kTonne) {
+    return {};
+  }
+  return {Finding::stop(
+      "implausible_frequency",
+      fmt::format(
+          "A mode's frequency, {}, is read as {:g} Hz, which gives it a mass of {:.3g} tonnes.",
+          in_quotes(typed), mode.frequency_hz, mass_kg / kTonne),
+      fmt::format("Write {:g} Hz if that was meant, or else {:.4f} Hz.", 1e3 * mode.frequency_hz,
+                  mode.frequency_hz))};
 }
 
 /// The file keeps correlations, not covariances, so that a sigma can be edited by itself.
@@ -351,6 +375,9 @@ Model parse_model(std::string_view bytes, const std::string& name) {
   }
   if (const std::optional<TomlTable> fit = table.table("fit")) {
     read_fit(*fit, model);
+  }
+  for (std::size_t i = 0; i < modes.size(); ++i) {
+    add_findings(model.findings, doubt_grouped_frequency(modes[i], model.modes[i]));
   }
   add_findings(model.findings, implausible_values(model));
   return model;

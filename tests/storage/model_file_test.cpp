@@ -125,5 +125,18 @@ TEST(ModelFile, TheSentencesOfTheFirstReleaseAreSortedAndKeptWhole) {
   EXPECT_EQ(again.rigid_directions, std::vector{kAxisY});
 }
 
+TEST(ModelFile, APointThatMayGroupAFrequencysThousandsIsAStop) {
+  const auto stops = [](const std::string& frequency, const std::string& stiffness) {
+    return has_stop(parse_model("[[mode]]\ndamping = 0.02\nfrequency = '" + frequency +
+                                    "'\nstiffness = '" + stiffness + "'",
+                                "model.toml")
+                        .findings);
+  };
+  EXPECT_TRUE(stops("1.500 Hz", "5 N/um"));
+  EXPECT_FALSE(stops("1.5000 Hz", "5 N/um"));
+  EXPECT_FALSE(stops("1.500 kHz", "5 N/um"));
+  EXPECT_FALSE(stops("8.125 Hz", "1 N/um")) << "a robot";
+}
+
 }  // namespace
 }  // namespace taplobe
