@@ -19,10 +19,14 @@ namespace {
 
 constexpr std::size_t kHeadingSearchLines = 100;
 
-bool has_name(std::string_view heading, const std::vector<std::string>& names) {
+std::vector<std::string> heading_keys(std::vector<std::string> names) {
+  std::ranges::transform(names, names.begin(), name_key);
+  return names;
+}
+
+bool has_name(std::string_view heading, const std::vector<std::string>& keys) {
   const std::string whole = name_key(heading);
-  return !whole.empty() && std::ranges::any_of(names, [&](const std::string& name) {
-    const std::string wanted = name_key(name);
+  return !whole.empty() && std::ranges::any_of(keys, [&](const std::string& wanted) {
     return wanted == whole ||
            (whole.starts_with(wanted) && wanted == name_key(split_label(heading).name));
   });
@@ -36,6 +40,7 @@ struct HeadingRow {
 
 HeadingRow find_headings(std::string_view text, const std::string& name,
                          const std::vector<std::string>& known_names) {
+  const std::vector<std::string> keys = heading_keys(known_names);
   HeadingRow best;
   for (const char separator : {'\t', ';', ',', '|', kBlankSeparator}) {
     Lines lines(text, name);
@@ -43,7 +48,7 @@ HeadingRow find_headings(std::string_view text, const std::string& name,
       const std::vector<std::string_view> cells =
           split_cells(*lines.next_row(separator), separator);
       const auto known = std::ranges::count_if(cells, [&](std::string_view cell) {
-        return !cell_number(cell, '.') && has_name(cell, known_names);
+        return !cell_number(cell, '.') && has_name(cell, keys);
       });
       // Any sentence falls into words, so blanks are the last resort.
       if (known > best.known && (separator != kBlankSeparator || best.known < 2)) {
@@ -164,9 +169,10 @@ NamedTable::NamedTable(const Worksheet& sheet, std::string name, char separator,
 }
 
 std::vector<std::size_t> NamedTable::columns(const std::vector<std::string>& names) const {
+  const std::vector<std::string> keys = heading_keys(names);
   std::vector<std::size_t> found;
   for (std::size_t i = 0; i < headings_.size(); ++i) {
-    if (has_name(headings_[i], names)) {
+    if (has_name(headings_[i], keys)) {
       found.push_back(i);
     }
   }
