@@ -65,9 +65,10 @@ std::size_t memory_allowed(std::size_t file_bytes) { return 4 * max_unpacked_byt
 void detach_child(int socket) {
   prctl(PR_SET_DUMPABLE, 0);
   dup2(socket, kChildsSocket);
-  const int nowhere = open("/dev/null", O_RDWR);
-  for (const int standard : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
-    dup2(nowhere, standard);
+  if (const int nowhere = open("/dev/null", O_RDWR); nowhere >= 0) {
+    for (const int standard : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+      dup2(nowhere, standard);
+    }
   }
   closefrom(kChildsSocket + 1);
   sigset_t timers;
