@@ -17,21 +17,36 @@ constexpr std::size_t kMostLines = 200;
 /// Rounding in a clean signal makes lines too; they lie further than this below the strongest.
 constexpr double kDynamicRange = 1e-8;
 
+/// Counting has no branch to miss, and each count halves on average the values worth trying.
+double median_of(std::span<const double> values) {
+  const double rank = std::floor(static_cast<double>(values.size()) / 2);
+  double low = -HUGE_VAL;  // The greatest yet with no more than `rank` below it.
+  double high = HUGE_VAL;
+  for (const double value : values) {
+    if (std::max(low - value, value - high) < 0) {
+      const double below =
+          std::transform_reduce(values.begin(), values.end(), 0.0, std::plus<>(),
+                                [value](double other) { return other < value ? 1.0 : 0.0; });
+      (below > rank ? high : low) = value;
+    }
+  }
+  return low;
+}
+
 /// The floor about a bin, between the medians of the two blocks whose centres it lies between.
 class Floor {
  public:
-  explicit Floor(const std::vector<double>& power) {
-    std::vector<double> block;
+  explicit Floor(std::span<const double> power) {
     for (std::size_t first = 0; first < power.size(); first += kFloorBins) {
       const std::size_t end = std::min(power.size(), first + kFloorBins);
-      block.clear();
-      for (std::size_t bin = end - std::min(end, kFloorBins); bin < end; ++bin) {
-        block.push_back(power[bin]);
-      }
-      const auto middle = block.begin() + static_cast<std::ptrdiff_t>(block.size() / 2);
-      std::ranges::nth_element(block, middle);
-      medians_.push_back(*middle);
+      medians_.push_back(median_of(power.first(end).last(std::min(end, kFloorBins))));
     }
+  }
+
+  /// Quicker than `at`, and never above it.
+  double least_at(std::size_t bin) const {
+    const std::size_t above = std::min((bin + kFloorBins / 2) / kFloorBins, medians_.size() - 1);
+    return std::min(medians_[above], medians_[above - std::min<std::size_t>(above, 1)]);
   }
 
   double at(std::size_t bin) const {
@@ -98,6 +113,9 @@ PowerSpectrum SpectrumAnalyser::operator()(std::span<const double> frame) {
 
 PowerSpectrum SpectrumAnalyser::mean(std::span<const double> samples,
                                      std::span<const std::size_t> starts) {
+  if (starts.size() == 1) {
+    return (*this)(samples.subspan(starts.front()));
+  }
   PowerSpectrum sum{rate_hz_ / static_cast<double>(window_.size()),
                     std::vector<double>(window_.size() / 2 + 1)};
   for (const std::size_t start : starts) {
@@ -115,6 +133,9 @@ std::vector<SpectralLine> find_lines(const PowerSpectrum& spectrum, double least
   const Floor floor(power);
   std::vector<SpectralLine> lines;
   for (std::size_t bin = 3; bin + 1 < power.size(); ++bin) {
+    if (power[bin] <= least_prominence * floor.least_at(bin)) {
+      continue;
+    }
     const double level = floor.at(bin);
     if (power[bin] > least_prominence * level && power[bin] > faintest &&
         power[bin] > power[bin - 1] && power[bin] >= power[bin + 1]) {

@@ -234,9 +234,9 @@ CutLines find_cut_lines(const Signals& signals, double rate_hz, double commanded
                           .power = spectrum.power_above(commanded_rev_per_s / 2),
                           .band = loudest_band(spectrum, 1.5 * commanded_rev_per_s),
                           .bins = std::vector<float>(spectrum.power.size())});
-    std::ranges::transform(spectrum.power, cut.frames.back().bins.begin(), [&](double power) {
-      return static_cast<float>(power / cut.power_unit);
-    });
+    std::ranges::transform(
+        spectrum.power, cut.frames.back().bins.begin(),
+        [scale = 1 / cut.power_unit](double power) { return static_cast<float>(scale * power); });
     lines.push_back(find_lines(spectrum, kFaintProminence));
   }
   lines = confirmed_lines(lines, cut.bin_hz());

@@ -75,9 +75,14 @@ class SpeedEvidence {
   std::vector<SpeedFit> best(std::span<const double> known) const {
     const double slowest = kTracking.slowest_ratio * stated_rev_per_s_;
     const double fastest = kTracking.fastest_ratio * stated_rev_per_s_;
+    std::vector<double> tried;
     std::vector<SpeedFit> fits;
     const auto consider = [&](double rev_per_s) {
-      if (rev_per_s >= slowest && rev_per_s <= fastest) {
+      const auto same = [&](double other) {
+        return std::abs(other - rev_per_s) < kTracking.line_error_part / 3 * rev_per_s;
+      };
+      if (rev_per_s >= slowest && rev_per_s <= fastest && std::ranges::none_of(tried, same)) {
+        tried.push_back(rev_per_s);
         fits.push_back(fit(rev_per_s));
       }
     };
