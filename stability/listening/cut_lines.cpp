@@ -15,8 +15,10 @@ namespace {
 /// A short recording gives up resolution to keep some frames to compare.
 std::size_t frame_length(std::size_t samples, double rate_hz, double rev_per_s, int teeth) {
   const auto all = static_cast<double>(samples);
-  const double usual_s = std::clamp(kHearing.most_revolutions / rev_per_s,
-                                    kHearing.shortest_frame_s, kHearing.frame_s);
+  const double least_s = std::clamp(all / rate_hz / kHearing.fewest_frames,
+                                    kHearing.shortest_frame_s, kHearing.fine_frame_s);
+  const double usual_s =
+      std::clamp(kHearing.most_revolutions / rev_per_s, least_s, kHearing.frame_s);
   // A lathe's harmonics matter only if its cut is interrupted, so they get what time can be spared.
   const double slow_s =
       teeth > 1 ? kHearing.fewest_passes / (teeth * rev_per_s)

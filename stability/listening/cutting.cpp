@@ -194,9 +194,10 @@ std::vector<bool> find_cutting(const CutLines& cut, const std::optional<IdleLeve
       cut.teeth > 1 ? teeth_powers(cut) : std::vector<double>(cut.frames.size());
   for (const LineFrame& frame : cut.frames) {
     // Unless the cut is known to be steady, louder lines alone may be the spindle starting.
-    levels.push_back(steady || idle
-                         ? std::max(frame.noise, frame.power - frame.power_of(LineKind::hum))
-                         : frame.noise);
+    // The noise is what the lines leave, and their powers are good to a hundredth.
+    levels.push_back(std::max(frame.noise, steady || idle
+                                               ? frame.power - frame.power_of(LineKind::hum)
+                                               : 0.01 * frame.power));
   }
   // A knock is over within a frame, and a word within two moments.
   const auto frames_in = [&](double time_s) {
@@ -204,7 +205,8 @@ std::vector<bool> find_cutting(const CutLines& cut, const std::optional<IdleLeve
                     cut.frames.size() / 2);
   };
   const std::size_t lasting = frames_in(0);
-  const double full = std::ranges::max(held_for(teeth, frames_in(kHearing.pass_s)));
+  const double full =
+      std::ranges::max(held_for(teeth, frames_in(kHearing.pass_s + cut.frame_s() / 2)));
   const double least =
       std::max(kLightestCut * full, idle ? idle->tooth_power / kHearing.air_share : 0);
   if (full <= least) {

@@ -167,9 +167,9 @@ class Hearing {
       return;
     }
     for (const FrameRun& run : runs) {
-      mark_chatter(run);
+      std::ranges::fill(std::span(verdicts_).subspan(run.first, run.size()), Verdict::chatter);
     }
-    chatter.onset_s = onset_s();
+    chatter.onset_s = onset_s(runs.front());
     const double tooth_hz = cut_.tooth_hz(cut_.frames[(worst.first + worst.end) / 2]);
     chatter.flip = cut_.teeth > 1 && std::abs(std::remainder(chatter.frequency_hz - tooth_hz / 2,
                                                              tooth_hz)) < cut_.bin_hz() / 2;
@@ -194,28 +194,21 @@ class Hearing {
     }
     if (violent->severity >= kBorder) {
       heard_.squeals.clear();
-      heard_.chatter = Chatter{violent->line.frequency_hz, onset_s(), {violent->line}};
+      heard_.chatter =
+          Chatter{violent->line.frequency_hz, edge_s(violent->frames.first), {violent->line}};
     }
   }
 
-  double onset_s() const {
-    return edge_s(static_cast<std::size_t>(std::ranges::find(verdicts_, Verdict::chatter) -
-                                           verdicts_.begin()));
-  }
-
-  /// A frame hears a loud tone as soon as its edge reaches it. The tone has reached its middle once
-  /// it is about half as strong as it will be half a frame later.
-  void mark_chatter(const FrameRun& run) {
-    const std::vector<Ridge::Point>& points = leading_ridge(run).points;
-    std::size_t first = run.first;
-    for (std::size_t i = 0; i + 2 < points.size() && first + 1 < run.end; ++i) {
-      first += points[i].frame == first && 10 * points[i].line.power < points[i + 2].line.power
-                   ? 1U
-                   : 0U;
+  /// A tone that sets in at a frame's middle has half its amplitude there, and for each hop sooner
+  /// about half of it more.
+  double onset_s(const FrameRun& run) const {
+    const std::span<const Ridge::Point> points = leading_ridge(run).points;
+    const auto first = std::ranges::find(points, run.first, &Ridge::Point::frame);
+    if (run.first == 0 || points.end() - first <= 2) {
+      return edge_s(run.first);
     }
-    for (std::size_t i = first; i < run.end; ++i) {
-      verdicts_[i] = Verdict::chatter;
-    }
+    const double part = std::min(1.0, std::sqrt(first->line.power / first[2].line.power));
+    return edge_s(run.first) + (1.5 - 2 * std::max(part, 0.5)) * cut_.hop_s();
   }
 
   void judge_forcing(const std::optional<IdleSound>& idle) {

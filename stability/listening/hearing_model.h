@@ -27,29 +27,31 @@ struct HearingModel {
       {.start = 8.2, .share = 1.5},
       // A resonance that the chips ring is rough, stands on a hump of noise, and has no overtone.
       // A lathe's rings on undisturbed by teeth, and in a long cut any is smooth now and then.
-      {.start = -12.4, .share = 0.3, .sidebands = 1.7, .overtone = 7.7, .lathe = -3.8,
-       .roughness = -3.7, .pedestal = -1.5, .chances = -1.4},
+      {.start = -13.6, .share = 0.1, .sidebands = 1.3, .overtone = 8.4, .lathe = -4.8,
+       .roughness = -3.6, .pedestal = -1.8, .chances = -1.55},
       // A tone of the machine is there in the air too, and the teeth do not chop it.
-      {.start = -6.1, .share = 1.7, .sidebands = 3.1, .family = 4.8, .in_cut = 6.2, .sets_in = 4.2},
+      {.start = -5.6, .share = 1.65, .sidebands = 4.2, .family = 4.5, .in_cut = 5.6, .sets_in = 3.8},
       // A voice or a pump is a stack of overtones,
-      {.start = 7.1, .stacked = -16},
+      {.start = 7.5, .stacked = -19},
       // and a vowel is short and glides. One at the spindle's pitch has other overtones for runout.
-      {.start = -7.8, .family = 3, .glide = -2.3, .duration = 4.9, .runout = -0.4},
-      // Runout lies on a harmonic of the spindle, and seldom on one alone.
-      {.start = 15.9, .share = 1.95, .off_harmonic = 3.4, .runout = -0.2},
+      {.start = -8.1, .family = 2.7, .glide = -2.35, .duration = 5.4, .runout = -0.55},
+      // Runout lies on a harmonic of the spindle.
+      {.start = 17.9, .share = 1.95, .off_harmonic = 3.55},
       // A tone that comes with the cut and has no sidebands may be a feed drive's, or the teeth's
       // own at a speed that was misjudged.
-      {.where = Rival::milling, .start = 2.7, .share = 1.45, .sidebands = 7.6},
+      {.where = Rival::milling, .start = 2.3, .share = 1.2, .sidebands = 8.4},
       // A harmonic that the sensor has folded lies where the speed puts it,
-      {.where = Rival::folding, .start = -3.7, .share = 2.2, .off_alias = 3, .runout = -1.4},
+      {.where = Rival::folding, .start = -4.2, .share = 2.15, .off_alias = 3.2, .runout = -1.55},
       // and a slow sensor folds in lines of all kinds, also below the teeth, where chatter is rare.
-      {.where = Rival::slow_sensor, .start = 2.4, .share = 2.1, .family = 2.7, .over_teeth = 7},
+      {.where = Rival::slow_sensor, .start = 2, .share = 2.1, .family = 3, .over_teeth = 7.7},
   }};
   // clang-format on
 
   // Frames.
   double frame_s = 0.35;           ///< A pass of one second then holds a few.
   double shortest_frame_s = 0.15;  ///< Shorter ones would not tell a tone from a rung resonance.
+  double fine_frame_s = 0.25;      ///< These tell it better,
+  double fewest_frames = 8;        ///< where the recording holds this many end to end.
   double most_revolutions = 32;    ///< Enough to part two lines a sixteenth of an order apart.
   double fewest_passes = 16;  ///< Of the teeth: enough to see the noise between their harmonics.
 

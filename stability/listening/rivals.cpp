@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
+#include <span>
 
 #include "stability/listening/hearing_model.h"
 
@@ -46,6 +48,17 @@ double log_odds(const Rival& rival, const RidgeTraits& traits, int teeth) {
          rival.runout * std::log(std::clamp(traits.runout, 0.003, 1.0));
 }
 
+/// A frame hears a loud tone as soon as its edge reaches it. The tone has reached its middle once
+/// it has a quarter of the power that it has half a frame further in.
+void silence_edge(auto points, auto severities) {
+  constexpr std::size_t kHalfFrame = kHopsPerFrame / 2;
+  for (std::size_t i = 0; i + kHalfFrame < points.size() &&
+                          4 * points[i].line.power < points[i + kHalfFrame].line.power;
+       ++i) {
+    severities[i] = 0;
+  }
+}
+
 std::vector<double> severities_of(const Ridge& ridge, const RidgeTraits& traits,
                                   const CutLines& cut) {
   std::vector<double> odds(ridge.points.size());
@@ -58,6 +71,8 @@ std::vector<double> severities_of(const Ridge& ridge, const RidgeTraits& traits,
     }
   }
   std::ranges::transform(odds, odds.begin(), [](double against) { return 1 / (1 + against); });
+  silence_edge(std::span(ridge.points), std::span(odds));
+  silence_edge(std::views::reverse(ridge.points), std::views::reverse(odds));
   return odds;
 }
 
