@@ -53,7 +53,7 @@ taplobe_fuzz_unit(signals drivers/digiducer.cpp acquisition/recording.cpp acquis
                   acquisition/spectra/channel_layout.cpp)
 taplobe_fuzz_unit(disk storage/isolated_reader.cpp storage/disk.cpp storage/older_findings.cpp)
 taplobe_fuzz_unit(text storage/text/*.cpp)
-taplobe_fuzz_unit(sheet storage/formats/sheet/*.cpp)
+taplobe_fuzz_unit(sheet storage/formats/sheet/*.cpp storage/formats/functions.cpp)
 taplobe_fuzz_unit(uff storage/formats/uff/*.cpp)
 taplobe_fuzz_unit(tdms storage/formats/tdms/*.cpp)
 taplobe_fuzz_unit(formats storage/formats/analyser_function.cpp storage/formats/pulse.cpp

@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "storage/formats/sheet/columns.h"
 #include "storage/formats/sheet/sampling.h"
+#include "storage/text/limits.h"
 #include "storage/text/overload_flags.h"
 
 namespace taplobe {
@@ -37,7 +38,11 @@ bool names_line_step(std::string_view key) {
 }
 
 bool names_first_line(std::string_view key) {
-  return is_one_of(key, "f0 fstart freqstart startfreq frequencystart startfrequency");
+  return is_one_of(key, "f0 fmin freqmin fstart freqstart startfreq frequencystart startfrequency");
+}
+
+bool names_last_line(std::string_view key) {
+  return is_one_of(key, "fmax freqmax fend fstop freqend freqstop");
 }
 
 /// The SI value of the unit that ends a name such as `sample_rate_kHz` or `dtMs`, where the rest of
@@ -87,22 +92,31 @@ bool MatSettings::take_number(const std::string& name, double value) {
   constexpr Name kNames[] = {{Kind::rate, names_rate, dimension::kFrequency},
                              {Kind::time_step, names_time_step, dimension::kTime},
                              {Kind::line_step, names_line_step, dimension::kFrequency},
-                             {Kind::first_line, names_first_line, dimension::kFrequency}};
+                             {Kind::first_line, names_first_line, dimension::kFrequency},
+                             {Kind::last_line, names_last_line, dimension::kFrequency}};
   const std::string key = name_key(name.substr(name.rfind('.') + 1));
   for (const Name& known : kNames) {
     if (const std::optional<double> unit = unit_ending(key, known.named, known.dimension)) {
-      numbers_.emplace(known.kind, value * *unit);
+      numbers_.emplace(known.kind, Number{value * *unit, *unit == 1 ? name_key(name) : ""});
       return true;
     }
   }
   if (is_one_of(key, "nfft fftsize fftlength blocksize blocklength")) {
-    numbers_.emplace(Kind::block, value);
+    numbers_.emplace(Kind::block, Number{value});
     return true;
+  }
+  if (is_one_of(key, "n l ns npts npoints nsamples numsamples") && value >= 2 &&
+      value <= kMaxValues) {
+    counts_.push_back(static_cast<std::size_t>(value));
+  }
+  if (const std::size_t word = key.rfind("scale");
+      word != std::string::npos && value != 1 && is_one_of(key.substr(word), "scale scalefactor")) {
+    factors_[key.substr(0, word)] = value;
   }
   // `sample_rate_ch1`, but not a name that goes on with a prefix or a unit that is not known.
   if (const std::size_t tail = key.rfind("ch");
       tail != std::string::npos && names_rate(key.substr(0, tail))) {
-    numbers_.emplace(Kind::rate, value);
+    numbers_.emplace(Kind::rate, Number{value});
     return true;
   }
   overloaded_ = overloaded_ || (names_overload(name.substr(name.rfind('.') + 1)) && value > 0);
@@ -119,12 +133,31 @@ bool MatSettings::take_text(const std::string& name, const std::string& text) {
   return true;
 }
 
+/// A number whose name has no prefix is in the unit of `dt_unit`, or else of `time_unit`.
 std::optional<double> MatSettings::stated(Kind kind) const {
-  const auto [first, last] = numbers_.equal_range(kind);
-  const bool agreed = std::all_of(first, last, [value = first](const auto& other) {
-    return std::abs(other.second - value->second) <= 1e-6 * value->second;
-  });
-  return first != last && agreed ? std::optional(first->second) : std::nullopt;
+  const bool of_time = kind == Kind::time_step;
+  const std::string_view axes = of_time              ? "t time"
+                                : kind == Kind::rate ? "rate"
+                                                     : "f freq frequency";
+  std::optional<double> agreed;
+  for (auto [entry, last] = numbers_.equal_range(kind); entry != last; ++entry) {
+    const Number& number = entry->second;
+    auto unit = units_.find(number.bare_key);
+    for (const std::string_view axis : split(axes, ' ')) {
+      unit = unit != units_.end() ? unit : units_.find(std::string(axis));
+    }
+    const double value =
+        number.value *
+        (unit == units_.end() || number.bare_key.empty()
+             ? 1
+             : unit_scale(unit->second, of_time ? dimension::kTime : dimension::kFrequency)
+                   .value_or(NAN));
+    if (!(std::abs(value - agreed.value_or(value)) <= 1e-6 * value)) {
+      return std::nullopt;
+    }
+    agreed = value;
+  }
+  return agreed;
 }
 
 std::optional<double> MatSettings::rate_hz() const {
@@ -154,6 +187,14 @@ void MatSettings::set_units(Sheet& sheet) const {
     if (unit != units_.end() && !name.empty()) {
       (column.label.unit.empty() ? column.label.unit : column.label.rival_unit) = unit->second;
     }
+    if (const auto factor = factors_.find(name_key(name));
+        factor != factors_.end() && !name.empty() && is_unit(column.label.unit)) {
+      column.doubt =
+          Finding::stop("unit_unsure",
+                        fmt::format("{} gives {} a scale of {:g}, which is not applied to it.",
+                                    sheet.name, in_quotes(name), factor->second),
+                        "State the unit.");
+    }
   }
 }
 
@@ -167,6 +208,11 @@ void MatSettings::add_lines(Sheet& sheet, const std::vector<std::size_t>& record
   if (stated(Kind::line_step) > 0) {
     add_even_lines(sheet, stated(Kind::first_line), *stated(Kind::line_step), lines);
     return;
+  }
+  if (const double span =
+          stated(Kind::last_line).value_or(0) - stated(Kind::first_line).value_or(0);
+      span > 0 && !(rate > 0)) {
+    add_even_lines(sheet, stated(Kind::first_line), span / static_cast<double>(lines - 1), lines);
   }
   if (!(rate > 0)) {
     return;
@@ -202,8 +248,9 @@ void MatSettings::add_lines(Sheet& sheet, const std::vector<std::size_t>& record
 }
 
 void MatSettings::apply(std::vector<Sheet>& sheets) const {
-  std::vector<std::size_t> record_lengths;
+  std::vector<std::size_t> record_lengths = counts_;
   std::vector<Sheet*> without_lines;
+  const std::optional<double> step = stated(Kind::time_step);
   for (Sheet& sheet : sheets) {
     std::vector<std::optional<Role>> fixed;
     std::ranges::transform(sheet.columns, std::back_inserter(fixed), &Column::role);
@@ -216,7 +263,10 @@ void MatSettings::apply(std::vector<Sheet>& sheets) const {
     });
     const bool has_values =
         first_with(sheet, Role::real) != nullptr || first_with(sheet, Role::phase) != nullptr;
-    const bool has_lines = first_with(sheet, Role::frequency) != nullptr;
+    const bool has_lines = std::ranges::any_of(sheet.columns, [](const Column& column) {
+      return column.role == Role::frequency ||
+             (column.role == Role::signal && is_rising(column.values));
+    });
     for (std::size_t i = 0; i < fixed.size(); ++i) {
       sheet.columns[i].role = has_values ? sheet.columns[i].role : fixed[i];
     }
@@ -224,7 +274,10 @@ void MatSettings::apply(std::vector<Sheet>& sheets) const {
       without_lines.push_back(&sheet);
     } else if (!has_values && !named_lines) {
       sheet.rate_hz = rate_hz();
-      record_lengths.push_back(sheet.columns[0].values.size());
+      record_lengths.insert(record_lengths.begin(), sheet.columns[0].values.size());
+      if (sheet.rate_hz && step && std::abs(*sheet.rate_hz * *step - 1) > 0.01) {
+        sheet.findings.push_back(rate_against_step_finding(sheet.name, *sheet.rate_hz, *step));
+      }
     }
     if (overloaded_) {
       sheet.findings.push_back(overloaded_finding(sheet.name));

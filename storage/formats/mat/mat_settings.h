@@ -20,7 +20,7 @@ class MatSettings {
   void apply(std::vector<Sheet>& sheets) const;
 
  private:
-  enum class Kind { rate, time_step, line_step, first_line, block };
+  enum class Kind { rate, time_step, line_step, first_line, last_line, block };
 
   /// Empty where the file states none, or several that differ.
   std::optional<double> stated(Kind kind) const;
@@ -28,7 +28,15 @@ class MatSettings {
   void set_units(Sheet& sheet) const;
   void add_lines(Sheet& sheet, const std::vector<std::size_t>& record_lengths) const;
 
-  std::multimap<Kind, double> numbers_;       ///< In SI.
+  struct Number {
+    double value = 0;
+    std::string bare_key{};  ///< Of its name, if a unit may be stated for it elsewhere.
+  };
+
+  std::multimap<Kind, Number> numbers_;
+  std::vector<std::size_t> counts_;  ///< Scalars such as `N`, which may be a record's length.
+  std::map<std::string, double>
+      factors_;  ///< As `force_scale`, by the key before that word.       ///< In SI.
   std::map<std::string, std::string> units_;  ///< By the name_key() of what they are for.
   bool overloaded_ = false;
 };

@@ -78,6 +78,13 @@ std::vector<Parts> group_columns(const Sheet& sheet) {
   const auto firsts = columns_for(sheet, polar ? Role::magnitude : Role::real);
   const auto seconds = columns_for(sheet, polar ? Role::phase : Role::imag);
   const auto frequencies = columns_for(sheet, Role::frequency);
+  if (!firsts.empty() && frequencies.empty() &&
+      std::ranges::none_of(sheet.columns, [](const Column& column) {
+        return column.role <= Role::time && is_rising(column.values);
+      })) {
+    throw InputError(sheet.name +
+                     ": the FRF has no frequencies. Save them with it, or their step in Hz as df.");
+  }
   if (firsts.empty() || firsts.size() != seconds.size() || frequencies.empty()) {
     throw InputError(
         fmt::format("{}: an FRF needs a frequency column with real and imaginary parts, or with "

@@ -177,6 +177,15 @@ bool same_step(const TimeAxis& a, const TimeAxis& b, std::size_t rows) {
   return std::abs(a.step_s / b.step_s - 1) <= 1e-5 + std::min(0.05, 1 / static_cast<double>(rows));
 }
 
+Finding rate_against_step_finding(const std::string& name, double rate_hz, double step_s) {
+  return Finding::caution(
+      "rate_unsure",
+      fmt::format(
+          "{} states both a rate of {:.6g} Hz, which is used, and a step that gives {:.6g} Hz.",
+          name, rate_hz, 1 / step_s),
+      "Give the true rate.");
+}
+
 double rate_of_step(double step_s, double error_s) {
   const double rate = 1 / step_s;
   const double allowed_s = std::min(1.001 * error_s, 1e-3 * step_s) + 1e-13 * step_s;

@@ -41,4 +41,7 @@ double rate_of_step(double step_s, double error_s);
 /// Half a unit of the last digit of a written number.
 double rounding_of(std::string_view number);
 
+/// For a file whose stated rate and step disagree.
+Finding rate_against_step_finding(const std::string& name, double rate_hz, double step_s);
+
 }  // namespace taplobe

@@ -141,11 +141,7 @@ void set_rate(const NumberTable& table, Sheet& sheet) {
     sheet.rate_hz = rate > 0 ? *rate : rate_of_step(*step, 1e-7 * *step);
   }
   if (rate > 0 && step > 0 && std::abs(*rate * *step - 1) > 0.01) {
-    sheet.findings.push_back(Finding::caution(
-        "rate_unsure",
-        fmt::format("{} states both a rate of {:.6g} Hz and a step that gives {:.6g} Hz.",
-                    sheet.name, *rate, 1 / *step),
-        "Give the true rate."));
+    sheet.findings.push_back(rate_against_step_finding(sheet.name, *rate, *step));
   }
   Column& first = sheet.columns[0];
   const bool counted =

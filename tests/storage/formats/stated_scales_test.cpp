@@ -192,6 +192,21 @@ TEST(StatedScales, AMatScalarsNameGivesItsUnit) {
   }
 }
 
+TEST(StatedScales, AMatFilesOtherVariablesQualifyItsNumbers) {
+  const auto tap = [](std::vector<test::MatVariable> variables) {
+    variables.push_back(made_vector("force_N", test::made_newtons));
+    variables.push_back(made_vector("acc_mps2", test::made_m_per_s2));
+    return test::mat_bytes(variables);
+  };
+  expect_made_tap(tap({{"fs", {12.5}}, {.name = "fs_unit", .text = "kHz"}}), {});
+  expect_made_tap(tap({{"dt", {0.08}}, {.name = "time_unit", .text = "ms"}}), {});
+  expect_made_tap(tap({{"dt_us", {80}}, {.name = "time_unit", .text = "ms"}}), {});
+  EXPECT_THAT(expect_made_tap(tap({{"fs", {12500}}, {"dt", {1e-4}}}), {}).findings,
+              Contains(Is(Severity::caution, "rate_unsure")));
+  EXPECT_THAT(expect_made_tap(tap({{"fs", {12500}}, {"force_scale", {10}}}), {}).findings,
+              Contains(Is(Severity::stop, "unit_unsure")));
+}
+
 TEST(StatedScales, AMatFrfTakesItsLinesFromAStepOrARate) {
   test::MatVariable frf{"FRF_m_per_N"};
   for (int k = 0; k < test::kMadeLines; ++k) {
@@ -203,6 +218,8 @@ TEST(StatedScales, AMatFrfTakesItsLinesFromAStepOrARate) {
            {frf, {"df", {5}}, {"f_start", {0}}},
            {frf, {"freq_step_kHz", {0.005}}},
            {frf, {"fs", {2560}}},
+           {frf, {"df", {0.005}}, {.name = "df_unit", .text = "kHz"}},
+           {frf, {"f_min", {0}}, {"f_max", {1280}}},
            {frf, {"fs", {5120}}, {"nfft", {1024}}},
            {frf, {"dt", {1 / 2560.0}}, {"force_N", std::vector<double>(512, 1)}}}) {
     EXPECT_FALSE(has_stop(expect_made_frf(test::mat_bytes(variables)).findings));
@@ -213,6 +230,7 @@ TEST(StatedScales, AMatFrfTakesItsLinesFromAStepOrARate) {
     mirrored.imag.push_back(-frf.imag[k]);
   }
   expect_made_frf(test::mat_bytes({mirrored, {"fs", {2560}}}));
+  EXPECT_THAT(refusal_of(test::mat_bytes({frf})), HasSubstr("their step in Hz as df"));
   frf.name = "FRF";
   EXPECT_THAT(refusal_of(test::mat_bytes({frf, {"df", {5}}})), HasSubstr("real:UNIT"));
   expect_made_frf(test::mat_bytes({frf, {"df", {5}}}), {.columns = "real:m/N,imag:m/N"});
@@ -222,6 +240,11 @@ TEST(StatedScales, AMatFrfTakesItsLinesFromAStepOrARate) {
                             {.columns = "real:m/N,imag:m/N"})
                   .findings,
               Contains(Is(Severity::stop, "lines_from_rate")));
+  EXPECT_EQ(read_contents(test::mat_bytes({frf, {"fs", {2560}}, {"N", {512}}}), "file",
+                          {.columns = "real:m/N,imag:m/N"})
+                .frfs.at(0)
+                .frequency_hz.back(),
+            1000);
 }
 
 struct MadeSheet {
