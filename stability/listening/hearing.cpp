@@ -266,9 +266,15 @@ class Hearing {
           {sound_.start_s + cut_.centre_s(frame), frame.power, frame.synchronous_power(),
            frame.power_of(LineKind::free) + frame.power_of(LineKind::source), severities_[i]});
       if (i == 0 || verdicts_[i] != verdicts_[i - 1]) {
-        heard_.stretches.push_back({.from_s = edge_s(i), .verdict = verdicts_[i]});
+        const bool sets_in = heard_.chatter &&
+                             std::abs(heard_.chatter->onset_s - edge_s(i)) < 0.75 * cut_.hop_s() &&
+                             verdicts_[i] == Verdict::chatter;
+        const double from_s = sets_in ? heard_.chatter->onset_s : edge_s(i);
+        if (i > 0) {
+          heard_.stretches.back().to_s = from_s;
+        }
+        heard_.stretches.push_back({from_s, edge_s(all_.end), verdicts_[i]});
       }
-      heard_.stretches.back().to_s = edge_s(i + 1);
     }
   }
 

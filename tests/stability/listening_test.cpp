@@ -138,6 +138,7 @@ TEST(Listening, FindsTheOnsetAndGroupsTheFamily) {
   ASSERT_EQ(heard.verdict, Verdict::chatter);
   EXPECT_NEAR(heard.chatter->frequency_hz, 933, 0.2);
   EXPECT_NEAR(heard.chatter->onset_s, 1.5, 0.03);
+  EXPECT_EQ(heard.stretches.back().from_s, heard.chatter->onset_s);
   EXPECT_FALSE(heard.chatter->flip);
   EXPECT_THAT(heard.chatter->family,
               testing::ElementsAre(a_line_at(531, 0.5), a_line_at(933, 0.5), a_line_at(1335, 0.5)));

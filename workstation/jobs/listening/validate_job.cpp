@@ -105,9 +105,11 @@ Paragraph details_of(const HeardCut& heard, const Recording& recording,
     text += fmt::format(" Severity {:.2f}, where 0.5 is the border.", heard.severity);
   }
   if (heard.rev_per_s) {
-    text += fmt::format(" The spindle ran at {} rpm ({:+.2f}% from the speed given).",
-                        significant(60 * *heard.rev_per_s, 4),
-                        100 * (*heard.rev_per_s / request.rev_per_s - 1));
+    const double off_percent = 100 * (*heard.rev_per_s / request.rev_per_s - 1);
+    text += fmt::format(" The spindle ran at {} rpm{}.", significant(60 * *heard.rev_per_s, 4),
+                        std::abs(off_percent) < 0.05
+                            ? ""
+                            : fmt::format(" ({:+.1f}% from the speed given)", off_percent));
   }
   if (heard.chatter && heard.chatter->family.size() > 1) {
     constexpr std::size_t kMostNamed = 6;
