@@ -325,7 +325,9 @@ Frf frf_from(const Parts& parts, const Sheet& sheet, const std::vector<Sensor>& 
   std::optional<double> second_scale = unit.scale;
   if (polar) {
     second_scale = unit_scale(parts.second->label.unit, dimension::kAngle);
-    second_scale = second_scale ? std::optional(*second_scale * parts.second->scale) : std::nullopt;
+    const double sign = std::ranges::count(words_of(parts.second->label.name), "lag") > 0 ? -1 : 1;
+    second_scale =
+        second_scale ? std::optional(sign * *second_scale * parts.second->scale) : std::nullopt;
   } else if (frf_unit(parts.second->label.unit)) {
     const FrfUnit other = calibrated_unit(*parts.second, sheet, sensors);
     second_scale =

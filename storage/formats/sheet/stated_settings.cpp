@@ -328,9 +328,33 @@ std::string remark_on_scale(const NumberTable& table, bool (*is_scale)(std::stri
   return "";
 }
 
+/// The first line above the numbers that scales them by a power of ten, as `Values x 1e-6` does.
+/// `12 x 100` and `FFT x 1024` are other things.
+std::string remark_on_factor(const NumberTable& table) {
+  for (const std::string& line : table.preamble) {
+    const std::string text = lower_case(line);
+    for (const std::string_view subject :
+         {"values", "data", "numbers", "amplitudes", "magnitudes", "werte", "scaled", "multipl"}) {
+      for (const std::string_view sign : {" x", "×", "*", " times", " by", " in", " of", " mal"}) {
+        const std::size_t at = text.find(sign, text.find(subject));
+        std::string_view rest =
+            at == std::string::npos ? "" : trimmed(std::string_view(text).substr(at + sign.size()));
+        const double decades = std::log10(take_factor(rest).value_or(1));
+        if (std::abs(decades) > 0.5 && std::abs(std::remainder(decades, 1)) < 1e-9 &&
+            (decades < 0 || words_of(rest).empty())) {
+          return in_quotes(trimmed(line));
+        }
+      }
+    }
+  }
+  return "";
+}
+
 /// A factor or a remark above the headings does not say to which columns it applies, or how.
 void doubt_loose_scales(const NumberTable& table, Sheet& sheet) {
   const std::optional<double> factor = stated_factor(table, kFactorKeys);
+  const std::string of_values =
+      factor ? fmt::format("a factor of {:g}", *factor) : remark_on_factor(table);
   const bool any_in_decibels = std::ranges::any_of(
       sheet.columns, [](const Column& column) { return mentions_decibels(column.label.unit); });
   const std::string of_lines = remark_on_scale(table, [](std::string_view word) {
@@ -345,9 +369,8 @@ void doubt_loose_scales(const NumberTable& table, Sheet& sheet) {
                        column.role == Role::imag || column.role == Role::magnitude;
     const std::string said = column.role == Role::frequency && column.label.unit.empty() ? of_lines
                              : column.role == Role::magnitude && !of_levels.empty()      ? of_levels
-                             : value && factor && is_unit(column.label.unit)
-                                 ? fmt::format("a factor of {:g}", *factor)
-                                 : "";
+                             : value && is_unit(column.label.unit)                       ? of_values
+                                                                                         : "";
     if (!said.empty() && !column.doubt) {
       column.doubt =
           Finding::stop("unit_unsure",

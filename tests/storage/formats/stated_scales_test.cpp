@@ -102,6 +102,25 @@ TEST(StatedScales, PrefixesAndFactorsCount) {
   }));
 }
 
+TEST(StatedScales, AFactorInARemarkIsAStopAndOtherNumbersAreNot) {
+  const auto findings = [](const std::string& remark) {
+    return read_contents(parts_table(remark + "\nf (Hz),re (m/N),im (m/N)"), "file").findings;
+  };
+  for (const char* remark : {"Values x 1e-6", "# All data multiplied by 1000", "Amplitudes ×10^-3",
+                             "Values in units of 0.001 m/N", "Scaled by 1e6"}) {
+    EXPECT_THAT(findings(remark), Contains(Is(Severity::stop, "unit_unsure"))) << remark;
+  }
+  for (const char* remark : {"Cutter 12 x 100", "Data of 10 hits", "Data in 1024", "Values x 1"}) {
+    EXPECT_THAT(findings(remark), IsEmpty()) << remark;
+  }
+}
+
+TEST(StatedScales, APhaseLagIsANegativePhase) {
+  expect_made_frf(frf_text("f (Hz),Magnitude (1/kg),Phase lag (deg)", [](double hz, Complex h) {
+    return fmt::format("{},{},{}", hz, std::abs(h), -std::arg(h) / kDegree);
+  }));
+}
+
 TEST(StatedScales, AScaleThatReadsTwoWaysIsAStop) {
   for (const char* heading :
        {"f (Hz),re x1e-6 (m/N),im (m/N)", "f (Hz),re*1000 (m/N),im (m/N)",
