@@ -42,7 +42,7 @@ Findings bound_findings(const Milling& milling, const ExactLobes& lobes,
                     "many waves fit between the teeth. The depth shown there is free of chatter, "
                     "but the true limit may be much deeper.",
                     speeds_in_words(given_up)),
-        "The average method suits such low speeds."));
+        "The average method gives an estimate there, which can be too deep."));
   }
   if (!at_meeting.empty()) {
     findings.push_back(Finding::caution(
@@ -59,12 +59,18 @@ ExactLobes solve_all(const exact::Problem& problem, std::span<const double> rev_
                      const Progress& progress) {
   // Within a run of speeds, each limit is the guess for the next. The runs do not depend on the
   // number of cores, and so neither do the results.
-  const std::size_t run = std::clamp<std::size_t>(rev_per_s.size() / 16, 4, 25);
+  constexpr std::size_t kLongestRun = 25;
+  const std::size_t run = problem.options.guesses_m.empty()
+                              ? std::clamp<std::size_t>(rev_per_s.size() / 16, 4, kLongestRun)
+                              : 4 * kLongestRun;
   std::vector<ExactLimit> results(rev_per_s.size());
   std::atomic<std::size_t> done = 0;
   parallel_for((rev_per_s.size() + run - 1) / run, [&](std::size_t index) {
     exact::SpeedSolver solver(problem, progress);
     for (std::size_t i = index * run; i < std::min((index + 1) * run, rev_per_s.size()); ++i) {
+      if (!problem.options.guesses_m.empty()) {
+        solver.expect(problem.options.guesses_m[i]);
+      }
       results[i] = solver.solve(rev_per_s[i]);
       progress.advance(problem.options.every_direction ? "Every feed direction" : "Exact lobes",
                        static_cast<double>(++done) / static_cast<double>(rev_per_s.size()));

@@ -44,6 +44,9 @@ struct ExactOptions {
   /// Leaves out the onsets where they would cost several times as much as a costly limit.
   bool quick_onsets_only = false;
   Discretisation discretisation = Discretisation::automatic;
+  /// For exact_lobes(): none, or about the limit at each speed. They save time where the speeds
+  /// lie far apart, and do not steer the answer.
+  std::span<const double> guesses_m;
 };
 
 struct ExactLimit {
@@ -88,6 +91,20 @@ ExactVerdict exact_verdict(const Model& model, const MillingCut& cut, double rev
                            double depth_m);
 ExactVerdict exact_verdict(const Poles& poles, const MillingCut& cut, double rev_per_s,
                            double depth_m);
+
+/// Two depths at one speed. The second may be kNoChatter, which no limit exceeds.
+struct Bracket {
+  double rev_per_s = 0;
+  double low_m = 0;
+  double high_m = 0;
+};
+
+/// For each, whether the multipliers at its two depths show that the limit lies between them, which
+/// takes a fraction of the time of finding it. False also where they leave it open: next to a flip
+/// or fold, above whose island a cut is stable again, and with so many modes that nothing is
+/// gained.
+std::vector<bool> limits_lie_between(const Model& model, const MillingCut& cut,
+                                     std::span<const Bracket> brackets, const Progress& progress);
 
 /// For each speed, the limit, as exact_lobes() gives it, and the next few onsets above it,
 /// shallowest first: those that a slightly different machine could meet first. Empty where there is

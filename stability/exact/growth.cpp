@@ -27,7 +27,50 @@ std::optional<ExactVerdict> judge(const exact::Milling& milling, double rev_per_
                       .kind = exact::kind_of(multiplier)};
 }
 
+/// Those near or outside the unit circle, largest first; none where they cannot be found.
+std::vector<Complex> multipliers_at(const exact::Milling& milling, double rev_per_s, double depth_m,
+                                    exact::Hessenberg& room) {
+  const auto loop = exact::make_loop(milling, rev_per_s, depth_m, depth_m);
+  if (!loop) {
+    return {};
+  }
+  exact::Monodromy monodromy(milling.plane, *loop, depth_m, room);
+  return monodromy.find_multipliers(exact::Monodromy::Wanted::near_circle) ? monodromy.multipliers()
+                                                                           : std::vector<Complex>();
+}
+
 }  // namespace
+
+std::vector<bool> limits_lie_between(const Model& model, const MillingCut& cut,
+                                     std::span<const Bracket> brackets, const Progress& progress) {
+  constexpr std::size_t kMostPoles = 16;  // With more, harmonics find the limit as soon.
+  constexpr double kNearIsland = 0.3;
+  const exact::Milling milling(poles_of(model), cut);
+  const auto near_island = [&](Complex multiplier) {
+    return std::abs(multiplier + 1.0) < kNearIsland ||
+           (!milling.teeth.even() && std::abs(multiplier - 1.0) < kNearIsland);
+  };
+  exact::Hessenberg room;
+  const auto holds = [&](const Bracket& bracket) {
+    progress.check();
+    const auto [rev_per_s, low_m, high_m] = bracket;
+    const std::vector<Complex> low =
+        multipliers_at(milling, rev_per_s, std::min(low_m, milling.max_depth_m), room);
+    if (low.empty() || std::abs(low.front()) >= 1 || std::ranges::any_of(low, near_island)) {
+      return false;
+    }
+    if (high_m == kNoChatter) {
+      return true;
+    }
+    const std::vector<Complex> high = multipliers_at(milling, rev_per_s, high_m, room);
+    return !high.empty() && std::abs(high.front()) > 1;
+  };
+  std::vector<bool> between(brackets.size());
+  if (!milling.plane.poles.empty() && milling.plane.poles.size() <= kMostPoles) {
+    std::transform(brackets.begin(), brackets.end(), between.begin(), holds);
+  }
+  return between;
+}
 
 ExactVerdict exact_verdict(const Poles& poles, const MillingCut& cut, double rev_per_s,
                            double depth_m) {

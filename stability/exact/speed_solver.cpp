@@ -14,7 +14,7 @@ namespace {
 /// Past this, one speed takes a good part of a second by harmonics.
 constexpr double kMostHarmonicWork = 1e6;
 /// Below this, collocation is done before the harmonics are known.
-constexpr double kLeastHarmonicWork = 2500;
+constexpr double kLeastHarmonicWork = 5000;
 /// With more waves between teeth, collocation's onsets are not quick.
 constexpr double kWavesForQuickOnsets = 20;
 
@@ -58,6 +58,11 @@ SpeedSolver::SpeedSolver(const Problem& problem, const Progress& progress)
   recent_m_.fill(1.5 * guess_m());
 }
 
+void SpeedSolver::expect(double depth_m) {
+  last_.limit = Limit{std::max(depth_m, problem_.whole.safe_depth_m)};
+  recent_m_.fill(guess_m());
+}
+
 double SpeedSolver::guess_m() const {
   return std::min(depth_of(last_.limit), problem_.whole.max_depth_m);
 }
@@ -79,7 +84,7 @@ double SpeedSolver::work_allowed(double rev_per_s) const {
   const double unknowns = static_cast<double>(milling.plane.dimension) * (5 * waves + 5 * pieces);
   const double sweeps = (milling.proportional() ? 1 : 7) *
                         (problem_.options.every_direction ? 6 : 1) * (wants_onsets() ? 2.5 : 1);
-  const double work = 2.5 * sweeps * unknowns * static_cast<double>(milling.plane.poles.size() + 8);
+  const double work = 5 * sweeps * unknowns * static_cast<double>(milling.plane.poles.size() + 8);
   return work < kLeastHarmonicWork ? 0 : std::min(work, kMostHarmonicWork);
 }
 

@@ -27,6 +27,8 @@ class SpeedSolver {
  public:
   SpeedSolver(const Problem& problem, const Progress& progress);
 
+  /// A guess for the next speed, in the place of the last limits.
+  void expect(double depth_m);
   ExactLimit solve(double rev_per_s);
 
  private:

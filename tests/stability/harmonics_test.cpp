@@ -64,6 +64,37 @@ TEST(Discretisations, FindNoFalseLimitAmongCrowdedSlowModes) {
   }
 }
 
+TEST(Discretisations, FindAThinFlipIslandBelowAnotherBorder) {
+  const test::MillingSetup setup =
+      test::random_milling_setup(test::CutterFamily::uneven_pitch, 1, test::Hardship::one_line);
+  const auto stable = [&](double depth_m) {
+    return exact_verdict(setup.model, setup.cut, setup.rev_per_s, depth_m).stable;
+  };
+  for (const Discretisation discretisation : kDiscretisations) {
+    const double depth_m = depth_of(
+        exact_limit(setup.model, setup.cut, setup.rev_per_s, {}, {.discretisation = discretisation})
+            .limit);
+    EXPECT_TRUE(stable(0.999 * depth_m));
+    EXPECT_FALSE(stable(1.001 * depth_m));
+    EXPECT_TRUE(stable(1.06 * depth_m));
+  }
+}
+
+TEST(Discretisations, AgreeWhateverTheGuessWhereTwoEigenvaluesMeet) {
+  const test::MillingSetup setup =
+      test::random_milling_setup(test::CutterFamily::damped, 78, test::Hardship::one_line);
+  const double limit_m = depth_of(exact_limit(setup.model, setup.cut, setup.rev_per_s, {},
+                                              {.discretisation = Discretisation::collocation})
+                                      .limit);
+  for (int step = 20; step < 70; ++step) {
+    const double guess_m = limit_m * step / 40;
+    const ExactLobes lobes =
+        exact_lobes(setup.model, setup.cut, {&setup.rev_per_s, 1}, {},
+                    {.discretisation = Discretisation::harmonics, .guesses_m = {&guess_m, 1}});
+    EXPECT_NEAR(depth_of(lobes.limits.front()), limit_m, 1e-3 * limit_m) << step;
+  }
+}
+
 TEST(Discretisations, GiveTheSameSlopes) {
   std::vector<test::MillingSetup> setups{test::random_shaped_setup(1),
                                          test::random_shaped_setup(2)};
@@ -102,6 +133,18 @@ TEST(WorstDirection, IsALimitInItsOwnDirectionAndNoOtherIsShallower) {
       const test::DirectionErrors errors = test::direction_errors(setups[i], discretisation, 24);
       EXPECT_NEAR(errors.in_own_direction, 0, 1e-3);
       EXPECT_LT(errors.over_least, 2e-3);
+    }
+  }
+}
+
+TEST(WorstDirection, FindsAFlipLobeThatIsOnlyDegreesWide) {
+  for (const test::MillingSetup& setup :
+       {test::random_milling_setup(test::CutterFamily::straight, 63),
+        test::near_a_flip(test::random_milling_setup(test::CutterFamily::helical, 18), 0.012)}) {
+    for (const Discretisation discretisation : kDiscretisations) {
+      const test::DirectionErrors errors = test::direction_errors(setup, discretisation, 241);
+      EXPECT_NEAR(errors.in_own_direction, 0, 1e-3);
+      EXPECT_LT(errors.over_least, 1e-3);
     }
   }
 }

@@ -16,6 +16,8 @@ namespace {
 /// The scan costs as much as this many limits, so it is made on one set-up in kScanEvery.
 constexpr int kScannedDirections = 48;
 constexpr unsigned kScanEvery = 10;
+/// An odd number, so that the second half turn falls between the directions of the first.
+constexpr int kDirectionsNearAFlip = 121;
 
 struct Errors {
   std::vector<double> shares;
@@ -43,6 +45,7 @@ struct Errors {
 int run(unsigned seeds, unsigned first_seed) {
   Errors limits;
   Errors directions;
+  Errors flips;
   const auto examine = [&](const MillingSetup& setup, unsigned seed, const std::string& kind) {
     const std::string name = fmt::format("{}, seed {}", kind, seed);
     if (const auto error = harmonics_error(setup)) {
@@ -57,6 +60,14 @@ int run(unsigned seeds, unsigned first_seed) {
   };
   for (unsigned seed = first_seed; seed < first_seed + seeds; ++seed) {
     examine(random_shaped_setup(seed), seed, "shaped");
+    for (const CutterFamily family : {CutterFamily::straight, CutterFamily::helical}) {
+      const MillingSetup setup =
+          near_a_flip(random_milling_setup(family, seed), 0.012 * (static_cast<int>(seed % 7) - 3));
+      const DirectionErrors errors =
+          direction_errors(setup, Discretisation::automatic, kDirectionsNearAFlip);
+      flips.add(std::max(errors.over_least, 0.0) + errors.in_own_direction, 2e-3,
+                fmt::format("near a flip, {}, seed {}", to_string(family), seed));
+    }
     for (const Hardship hardship : kHardships) {
       for (const CutterFamily family : kCutterFamilies) {
         if (is_quick_to_check(family, hardship)) {
@@ -68,11 +79,12 @@ int run(unsigned seeds, unsigned first_seed) {
   }
   limits.print("Harmonics against collocation");
   directions.print("The worst direction against the scan");
+  flips.print("The same near a flip, against a finer scan");
   Marks marks;
   marks.expect(limits.part_within(1e-3) >= 0.995, "99.5% of the limits agree to 0.1%");
   marks.expect(std::ranges::max(limits.shares) < 5e-3, "no limit is 0.5% too deep");
-  marks.expect(std::ranges::max(directions.shares) < 0.02,
-               "no direction is 2% shallower than the worst one found");
+  marks.expect(std::max(std::ranges::max(directions.shares), std::ranges::max(flips.shares)) < 5e-3,
+               "no direction is 0.5% shallower than the worst one found");
   return marks.exit_status();
 }
 

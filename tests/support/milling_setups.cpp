@@ -5,6 +5,9 @@
 
 #include "tests/support/draw.h"
 
+#include "stability/exact/exact.h"
+#include "stability/exact/problem/milling.h"
+
 namespace taplobe::test {
 namespace {
 
@@ -152,6 +155,20 @@ MillingSetup random_shaped_setup(unsigned seed) {
   axial.frequency_hz *= 0.8;
   axial.direction = kAxisZ;
   setup.model.modes.push_back(axial);
+  return setup;
+}
+
+MillingSetup near_a_flip(MillingSetup setup, double off_waves) {
+  const exact::Milling milling(poles_of(setup.model), setup.cut);
+  for (int round = 0; round < 3; ++round) {
+    if (const std::optional<Limit> worst =
+            exact_limit(setup.model, setup.cut, setup.rev_per_s, {}, {.every_direction = true})
+                .limit;
+        worst && worst->chatter_hz > 0) {
+      const double waves = worst->chatter_hz * milling.period_s(setup.rev_per_s);
+      setup.rev_per_s *= waves / (std::floor(waves) + 0.5 + off_waves);
+    }
+  }
   return setup;
 }
 

@@ -52,6 +52,10 @@ MillingSetup random_milling_setup(CutterFamily family, unsigned seed,
 /// force, and a mode along the spindle.
 MillingSetup random_shaped_setup(unsigned seed);
 
+/// The set-up at a nearby speed, where the worst direction's chatter has `off_waves` more than a
+/// whole number and a half in the period. Flip lobes then hang between other directions.
+MillingSetup near_a_flip(MillingSetup setup, double off_waves);
+
 /// The field's benchmark (Insperger and Stépán): one mode along the feed and two straight teeth.
 MillingSetup one_mode_setup(double immersion);
 

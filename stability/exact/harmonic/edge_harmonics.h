@@ -11,6 +11,7 @@ namespace taplobe::exact {
 struct EdgeHarmonics {
   int most = 0;  ///< m runs from -most to most.
   std::vector<Matrix3<Complex>> matrices;
+  std::vector<Matrix3<Lanes>> scratch;
 
   /// Points at m = 0.
   const Matrix3<Complex>* of_term(std::size_t term) const {

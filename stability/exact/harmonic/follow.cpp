@@ -19,12 +19,6 @@ constexpr double kLastTurnGain = 6e-4;
 constexpr double kUsualBend = 1;
 constexpr double kLeastBend = 0.05;
 
-/// At the phases 0 and pi an eigenvalue is real, and stays so, or it is one of a conjugate pair.
-bool is_real(const Residue& residue) {
-  return is_real_phase(residue.place.phase_rad) &&
-         std::abs(residue.value.imag()) < 1e-4 + 0.1 * std::abs(residue.value.real());
-}
-
 /// A residue times this has a real part that the phase cannot change, and that is above zero where
 /// the vibration grows.
 Complex to_excess(const Residue& residue) {
@@ -107,6 +101,11 @@ class Deepening {
 };
 
 }  // namespace
+
+bool is_real(const Residue& residue) {
+  return is_real_phase(residue.place.phase_rad) &&
+         std::abs(residue.value.imag()) < 1e-4 + 0.1 * std::abs(residue.value.real());
+}
 
 Complex to_ln_depth(const Residue& residue) {
   return -to_excess(residue) / (to_excess(residue) * residue.by_ln_depth).real();

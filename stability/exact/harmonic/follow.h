@@ -29,4 +29,7 @@ Complex to_ln_depth(const Residue& residue);
 
 inline bool is_real_phase(double phase_rad) { return phase_rad == 0 || phase_rad == kPi; }
 
+/// At the phases 0 and pi an eigenvalue is real, and stays so, or it is one of a conjugate pair.
+bool is_real(const Residue& residue);
+
 }  // namespace taplobe::exact

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "stability/exact/harmonic/narrow_lobes.h"
 #include "stability/exact/harmonic/screen_plan.h"
 
 namespace taplobe::exact {
@@ -14,6 +15,8 @@ constexpr double kFollowTolerance = 3e-4;
 constexpr double kTopOverGuess = 1.08;
 /// Eigenvalues closer than this can share a cell of the screen.
 constexpr double kCrowded = 0.22;
+/// Of the first border: a lobe that is no shallower changes nothing.
+constexpr double kWorthFinding = 0.9995;
 
 Limit limit_at(const Place& border, double last_phase_rad, double last_hz, double period_s) {
   constexpr double kRealRad = 2e-4;
@@ -48,12 +51,15 @@ class HarmonicSearch::Attempt {
         fineness_(fineness),
         screen_(screen_directions(milling_, fineness, options_.every_direction)) {}
 
-  enum class Result { done, in_doubt, too_costly };
+  enum class Result { done, too_few_directions, in_doubt, too_costly };
 
   Result run(double guess_m, double most_work) {
     constexpr int kMostScreens = 24;
-    constexpr double kGrowth = 1.7;
-    constexpr double kGentleGrowth = 1.4;
+    // The longer no suspect shows, the further off the guess was.
+    constexpr double kGrowth = 1.4;
+    constexpr double kGrowthGain = 0.5;
+    constexpr double kFastestGrowth = 3;
+    int empty_screens = 0;
     const double headroom = options_.reach * (1 + screen_.margin);
     top_m_ = kTopOverGuess * guess_m * headroom;
     double stable_m = 0;
@@ -70,28 +76,32 @@ class HarmonicSearch::Attempt {
       screen_.depths_m =
           screen_depths_m(milling_, rev_per_s_, top_m_, fineness_, options_.every_direction);
       Determinants determinants(milling_, search_.structure_, truncation, *coarse, tolerance);
-      const auto suspects = screen(determinants, steps, screen_, search_.progress_);
-      if (!suspects) {
-        return Result::in_doubt;
+      const auto [suspects, doubts] = screen(determinants, steps, screen_, search_.progress_);
+      if (doubts.in_phase || doubts.in_turn) {
+        return doubts.in_turn ? Result::too_few_directions : Result::in_doubt;
       }
       // The lowest rungs are too far apart to judge by.
       const double lowest_m = screen_.depths_m[screen_.depths_m.size() / 5];
-      const auto low = std::ranges::find_if(*suspects, [&](const Suspect& one) {
+      const auto low = std::ranges::find_if(suspects, [&](const Suspect& one) {
         return one.depth_m > stable_m && one.depth_m < lowest_m && one.miss == 0;
       });
-      if (low != suspects->end() && kTopOverGuess * low->depth_m * headroom < 0.9 * top_m_) {
+      if (low != suspects.end() && kTopOverGuess * low->depth_m * headroom < 0.9 * top_m_) {
         top_m_ = kTopOverGuess * low->depth_m * headroom;
         continue;
       }
-      if (!follow_all(*suspects, truncation, *whole, steps)) {
+      if (!follow_all(suspects, truncation, *whole, steps)) {
         return Result::in_doubt;
       }
       if (ceiling_m() * (1 + screen_.margin / 2) <= top_m_) {
+        if (options_.every_direction) {
+          search_narrow_lobes(suspects, truncation, *whole, steps);
+        }
         return Result::done;
       }
       stable_m = top_m_ / (1 + screen_.margin);
+      empty_screens = suspects.empty() && count > 0 ? empty_screens + 1 : 0;
       top_m_ = borders_.empty()
-                   ? (suspects->empty() && count > 0 ? kGrowth : kGentleGrowth) * top_m_
+                   ? std::min(kFastestGrowth, kGrowth + kGrowthGain * empty_screens) * top_m_
                    : ceiling_m() * (1 + screen_.margin) * 1.02;
     }
     return Result::too_costly;
@@ -152,15 +162,78 @@ class HarmonicSearch::Attempt {
   /// Whether the next direction has the same border, shallower.
   bool outdone(const Suspect& suspect, const std::vector<Suspect>& suspects,
                const PhaseSteps& steps) const {
-    const std::size_t turns = screen_.turns;
-    return turns > 1 && std::ranges::any_of(suspects, [&](const Suspect& other) {
-             return ((other.turn + 1) % turns == suspect.turn ||
-                     (suspect.turn + 1) % turns == other.turn) &&
-                    other.miss == 0 && other.depth_m < suspect.depth_m &&
-                    is_real_phase(other.phase_rad) == is_real_phase(suspect.phase_rad) &&
-                    std::abs(other.phase_rad - suspect.phase_rad) <
-                        steps.step_rad(suspect.phase_rad);
-           });
+    return std::ranges::any_of(suspects, [&](const Suspect& other) {
+      return screen_.are_neighbours(other.turn, suspect.turn) && other.miss == 0 &&
+             other.depth_m < suspect.depth_m &&
+             is_real_phase(other.phase_rad) == is_real_phase(suspect.phase_rad) &&
+             std::abs(other.phase_rad - suspect.phase_rad) < steps.step_rad(suspect.phase_rad);
+    });
+  }
+
+  double first_m() const {
+    return borders_.empty() ? max_depth_m_ : borders_.front().limit.depth_m;
+  }
+
+  /// The residue is of the vibration that is being followed.
+  void place_lobe_beside(const Residue& residue, const Truncation& truncation) {
+    // The coupling is a ratio of norms, and a vibration's own direction may feel less of the mean.
+    constexpr double kOverNorms = 2.5;
+    const auto places = static_cast<std::size_t>(
+        std::lround(2 * std::abs(search_.vibration_.strongest_hz()) * period_s_));
+    if (const std::optional<NarrowLobe> lobe = lobe_beside(
+            residue, kOverNorms * truncation.relative_coupling(places), screen_.turn_rad(1))) {
+      narrow_lobes_.push_back(*lobe);
+    }
+  }
+
+  void search_narrow_lobes(const std::vector<Suspect>& suspects, Truncation& truncation,
+                           const Truncation::Extent& extent, const PhaseSteps& steps) {
+    for (const Suspect& suspect : suspects) {
+      if (suspect.least_m < first_m() && nears_real_phase(suspect, suspects, screen_, steps)) {
+        search_.vibration_.start(truncation, extent, place_of(suspect));
+        if (const auto residue = search_.vibration_.residue_at(place_of(suspect))) {
+          place_lobe_beside(*residue, truncation);
+        }
+      }
+    }
+    for (const NarrowLobe& lobe : narrow_lobes_) {
+      if (lobe.least_m < kWorthFinding * first_m()) {
+        search_lobe(lobe, truncation, extent, steps);
+      }
+    }
+  }
+
+  void search_lobe(const NarrowLobe& lobe, Truncation& truncation, const Truncation::Extent& extent,
+                   const PhaseSteps& steps) {
+    constexpr int kHalvings = 4;
+    // From the shallow side, the nearest eigenvalue is the one that chatters first.
+    Place start{std::log(lobe.least_m), lobe.middle.phase_rad};
+    const auto depth_along_m = [&](double turn_rad) {
+      start.turn_rad = turn_rad;
+      search_.vibration_.start(truncation, extent, start);
+      const Followed followed = follow(search_.vibration_, start, steps, {kLobeDip * first_m()});
+      if (followed.end != Followed::End::border || !is_real(followed.path.back())) {
+        return kNoChatter;
+      }
+      const double depth_m = std::exp(followed.border.ln_depth);
+      if (depth_m < kWorthFinding * first_m()) {
+        add_border(followed);
+        crowded_ = true;
+      }
+      return depth_m;
+    };
+    std::pair best(depth_along_m(lobe.middle.turn_rad), lobe.middle.turn_rad);
+    for (int halving = 1; halving <= kHalvings; ++halving) {
+      // Each halving can gain about half as much as the one before.
+      const double gain = std::min(kLobeDip, best.first / lobe.least_m) - 1;
+      if (best.first > first_m() * kWorthFinding * (1 + std::ldexp(2 * gain, -halving))) {
+        break;
+      }
+      const double step_rad = std::ldexp(lobe.reach_rad, -halving);
+      for (const double turn_rad : {best.second - step_rad, best.second + step_rad}) {
+        best = std::min(best, std::pair(depth_along_m(turn_rad), turn_rad));
+      }
+    }
   }
 
   bool follow_all(const std::vector<Suspect>& suspects, Truncation& truncation,
@@ -175,17 +248,14 @@ class HarmonicSearch::Attempt {
       }
 
       search_.vibration_.start(truncation, extent, place_of(suspect));
-      if (!follow_on(suspect, steps)) {
+      if (!follow_on(suspect, truncation, steps)) {
         return false;
       }
     }
-    const double first_m = borders_.empty() ? std::min(max_depth_m_, screen_.depths_m.back())
-                                            : borders_.front().limit.depth_m;
-
-    return first_m <= most_m;
+    return std::min(first_m(), borders_.empty() ? screen_.depths_m.back() : kNoChatter) <= most_m;
   }
 
-  bool follow_on(const Suspect& suspect, const PhaseSteps& steps) {
+  bool follow_on(const Suspect& suspect, const Truncation& truncation, const PhaseSteps& steps) {
     const double wanted_m = std::min(ceiling_m(), screen_.depths_m.back());
     const Followed followed =
         follow(search_.vibration_, place_of(suspect), steps, {wanted_m, options_.every_direction});
@@ -199,6 +269,11 @@ class HarmonicSearch::Attempt {
     }
     if (followed.end == Followed::End::lost) {
       return false;
+    }
+    if (options_.every_direction && is_real_phase(suspect.phase_rad) &&
+        !is_real(followed.path.back())) {
+      // Turning the feed led out of the lobe, or never into it.
+      place_lobe_beside(followed.path.front(), truncation);
     }
     crowded_ = crowded_ || search_.vibration_.gap() < kCrowded;
     // The screen must be as good as it claims, where that can be seen.
@@ -248,6 +323,7 @@ class HarmonicSearch::Attempt {
   ScreenOptions screen_;
   std::vector<Residue> visited_;
   std::vector<HarmonicBorder> borders_;
+  std::vector<NarrowLobe> narrow_lobes_;
   bool crowded_ = false;
   double top_m_ = 0;  ///< Of the last screen.
 };
@@ -261,8 +337,8 @@ Truncation& HarmonicSearch::truncation_for(double depth_m) {
 
 std::optional<HarmonicBorders> HarmonicSearch::borders(double rev_per_s, double guess_m,
                                                        double most_work) {
-  for (const Fineness& fineness : kFinenesses) {
-    Attempt attempt(*this, rev_per_s, fineness);
+  for (std::optional<Fineness> fineness = Fineness{}; fineness;) {
+    Attempt attempt(*this, rev_per_s, *fineness);
     const Attempt::Result result = attempt.run(guess_m, most_work);
     if (result == Attempt::Result::done) {
       return attempt.take_borders();
@@ -271,6 +347,9 @@ std::optional<HarmonicBorders> HarmonicSearch::borders(double rev_per_s, double 
       break;
     }
     guess_m = attempt.guess_m();
+    fineness = result == Attempt::Result::too_few_directions
+                   ? with_more_directions(*fineness)
+                   : with_more_lines_and_depths(*fineness);
   }
   return std::nullopt;
 }

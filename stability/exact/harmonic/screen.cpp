@@ -54,8 +54,8 @@ class Grid {
     determinants.set_cuts(options.depths_m, turns_rad);
   }
 
-  /// Halves every interval that is in doubt. False if that does not clear all doubt.
-  bool sample(const std::vector<double>& phases_rad, const Progress& progress) {
+  /// Halves every interval that is in doubt. Returns the doubt that this does not clear.
+  Doubts sample(const std::vector<double>& phases_rad, const Progress& progress) {
     for (std::size_t i = 0; i < phases_rad.size(); ++i) {
       progress.check();
       order_.push_back(&add_sample(
@@ -72,12 +72,12 @@ class Grid {
         order_.insert(order_.begin() + static_cast<std::ptrdiff_t>(i) + 1,
                       &add_sample(from.phase_rad + half_rad, from.shortest_rad));
       } else if (doubts.in_turn || order_.size() > kMostPhases) {
-        return false;
+        return {!doubts.in_turn, doubts.in_turn};
       } else {
         ++i;
       }
     }
-    return true;
+    return {};
   }
 
   std::vector<Suspect> suspects() {
@@ -172,8 +172,8 @@ class Grid {
 
 }  // namespace
 
-std::optional<std::vector<Suspect>> screen(Determinants& determinants, const PhaseSteps& steps,
-                                           const ScreenOptions& options, const Progress& progress) {
+Screened screen(Determinants& determinants, const PhaseSteps& steps, const ScreenOptions& options,
+                const Progress& progress) {
   std::vector<double> phases_rad = steps.marks();
   phases_rad.back() = kPi;
   if (const std::size_t last = phases_rad.size() - 1;
@@ -181,7 +181,8 @@ std::optional<std::vector<Suspect>> screen(Determinants& determinants, const Pha
     phases_rad[last - 1] = (phases_rad[last - 2] + kPi) / 2;
   }
   Grid grid(determinants, options);
-  return grid.sample(phases_rad, progress) ? std::optional(grid.suspects()) : std::nullopt;
+  const Doubts doubts = grid.sample(phases_rad, progress);
+  return doubts.in_phase || doubts.in_turn ? Screened{.doubts = doubts} : Screened{grid.suspects()};
 }
 
 }  // namespace taplobe::exact

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "base/progress.h"
@@ -26,11 +25,18 @@ struct ScreenOptions {
   double turn_rad(std::size_t turn) const {
     return turn_period_rad * static_cast<double>(turn) / static_cast<double>(turns);
   }
+  bool are_neighbours(std::size_t turn, std::size_t other) const {
+    return turns > 1 && ((turn + 1) % turns == other || (other + 1) % turns == turn);
+  }
 };
 
-/// All suspects up to the greatest depth, by rising `least_m`. Empty where the determinant changes
-/// too fast with the phase or the direction to be followed.
-std::optional<std::vector<Suspect>> screen(Determinants& determinants, const PhaseSteps& steps,
-                                           const ScreenOptions& options, const Progress& progress);
+struct Screened {
+  std::vector<Suspect> suspects;  ///< All up to the greatest depth, by rising `least_m`.
+  /// With either, the determinant changes too fast to be followed, and there are no suspects.
+  Doubts doubts;
+};
+
+Screened screen(Determinants& determinants, const PhaseSteps& steps, const ScreenOptions& options,
+                const Progress& progress);
 
 }  // namespace taplobe::exact

@@ -1,6 +1,7 @@
 #include "stability/exact/harmonic/screen_plan.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace taplobe::exact {
@@ -14,6 +15,27 @@ constexpr double kScreenMargin = 0.04;
 constexpr double kTurnMargin = 0.02;
 
 }  // namespace
+
+std::optional<Fineness> with_more_directions(Fineness fineness) {
+  constexpr std::array<std::size_t, 3> kDirections{13, 19, 27};
+  const auto* more = std::ranges::upper_bound(kDirections, fineness.directions);
+  if (more == kDirections.end()) {
+    return std::nullopt;
+  }
+  fineness.directions = *more;
+  return fineness;
+}
+
+std::optional<Fineness> with_more_lines_and_depths(Fineness fineness) {
+  constexpr std::array<Fineness, 2> kFiner{{{0.015, 9, 8}, {0.004, 13, 16}}};
+  for (Fineness finer : kFiner) {
+    if (finer.tolerance < fineness.tolerance) {
+      finer.directions = std::max(finer.directions, fineness.directions);
+      return finer;
+    }
+  }
+  return std::nullopt;
+}
 
 ScreenOptions screen_directions(const Milling& milling, const Fineness& fineness,
                                 bool every_direction) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <array>
+#include <optional>
 
 #include "stability/exact/harmonic/screen.h"
 
@@ -8,14 +8,16 @@
 
 namespace taplobe::exact {
 
-/// A screen that fails is made again, finer.
+/// A screen that fails is made again, finer in what it lacked.
 struct Fineness {
-  double tolerance;
-  std::size_t directions;  ///< In half a turn, where every direction is wanted,
-  std::size_t rungs;       ///< and the depths in each.
+  double tolerance = 0.03;
+  std::size_t directions = 9;  ///< In half a turn, where every direction is wanted,
+  std::size_t rungs = 5;       ///< and the depths in each.
 };
-inline constexpr std::array<Fineness, 3> kFinenesses{
-    {{0.03, 9, 5}, {0.015, 13, 6}, {0.004, 27, 16}}};
+
+/// Each is empty where the screen is already as fine as pays.
+std::optional<Fineness> with_more_directions(Fineness fineness);
+std::optional<Fineness> with_more_lines_and_depths(Fineness fineness);
 
 /// All but the depths.
 ScreenOptions screen_directions(const Milling& milling, const Fineness& fineness,

@@ -26,6 +26,9 @@ class Truncation {
   /// The root mean square of a tooth's matrix over the period, in N/m.
   double spring_n_per_m() const { return spring_n_per_m_; }
 
+  /// About how strongly two lines so many places apart drive each other, over each itself.
+  double relative_coupling(std::size_t places) const { return coupling(places) / coupling(0); }
+
   struct Extent {
     Lines lines;
     int harmonics = 0;

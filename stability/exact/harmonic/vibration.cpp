@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "stability/exact/eigenvalues/arnoldi.h"
 
@@ -14,6 +15,8 @@ constexpr double kFinestFactorTolerance = 1e-4;
 constexpr double kStale = 0.15;
 /// A correction of the eigenvalue this small leaves far less.
 constexpr double kSmallCorrection = 3e-4;
+/// A value that lies this far from the factors' shift, and is as uncertain, means nothing.
+constexpr double kAstray = 0.5;
 constexpr int kInverseIterations = 3;
 constexpr double kSlopeNudge = 1e-6;
 
@@ -55,6 +58,7 @@ void Vibration::factor(Complex shift) {
   truncation_->select(extent_, responses_, factor_tolerance_, skyline);
   solver_.factor(milling_.plane.dimension, std::move(skyline), harmonics_, responses_, shift);
   factored_ = place_;
+  shift_ = shift;
   for (Side* side : {&right_, &left_}) {
     side->anchor.clear();
   }
@@ -67,7 +71,12 @@ void Vibration::start(Truncation& truncation, const Truncation::Extent& extent,
   factor_tolerance_ = kFirstFactorTolerance;
   move_to(place);
   factor(0);
-  left_.vector = right_.vector = irregular_lines(milling_.plane.dimension * extent.lines.packs);
+  least_gap_ = std::numeric_limits<double>::infinity();
+  take_up_nearest();
+}
+
+void Vibration::take_up_nearest() {
+  left_.vector = right_.vector = irregular_lines(milling_.plane.dimension * extent_.lines.packs);
   for (int i = 0; i < kInverseIterations; ++i) {
     solver_.solve(right_.vector);
     solver_.solve_transposed(left_.vector);
@@ -85,7 +94,8 @@ double Vibration::gap() {
     add_scaled(-dot(left_.anchor, scratch_) / dot(left_.anchor, right_.solved_anchor),
                right_.solved_anchor, scratch_);
   }
-  return std::sqrt(size / dot_of_sizes(scratch_, scratch_, dimension));
+  least_gap_ = std::min(least_gap_, std::sqrt(size / dot_of_sizes(scratch_, scratch_, dimension)));
+  return least_gap_;
 }
 
 void Vibration::take_steps() {
@@ -194,7 +204,14 @@ std::optional<Residue> Vibration::residue_at(const Place& place) {
     take_steps();
     if (round % kRoundsForOneFactoring == 0) {
       factor_tolerance_ = std::max(factor_tolerance_ / 6, kFinestFactorTolerance);
-      factor(residue.value);
+      // A second eigenvalue close by can throw the rounds far off. Factors about such a value would
+      // make every correction look small, and every gap wide.
+      gap();
+      const bool astray = correction > kAstray && std::abs(residue.value - shift_) > kAstray;
+      factor(astray ? shift_ : residue.value);
+      if (astray) {
+        take_up_nearest();
+      }
     }
   }
   return std::nullopt;

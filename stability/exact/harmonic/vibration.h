@@ -51,9 +51,10 @@ class Vibration {
   /// Goes on with the same vibration. Empty where it cannot be told from others.
   std::optional<Residue> residue_at(const Place& place);
 
-  // Of the last residue:
-  /// About how far away the nearest other eigenvalue lies.
+  /// About how near another eigenvalue has been seen to come since the start.
   double gap();
+
+  // Of the last residue:
   double strongest_hz() const;  ///< Negative for a line below zero.
   std::vector<VibrationLine> lines() const;
   /// By how much it would change with this edge, to first order.
@@ -62,6 +63,8 @@ class Vibration {
  private:
   void move_to(const Place& place);
   void factor(Complex shift);
+  /// By inverse iteration, the vibration whose eigenvalue is nearest to the shift.
+  void take_up_nearest();
   void take_steps();
   /// Improves the eigenvectors. Returns by about how much that changed the eigenvalue.
   double improve(Residue& residue);
@@ -74,7 +77,9 @@ class Vibration {
   Place place_;
   Residue last_;
   Place factored_;
+  Complex shift_;  ///< Of the factors.
   double factor_tolerance_ = 0;
+  double least_gap_ = 0;
   EdgeHarmonics harmonics_;
   EdgeHarmonics nudged_harmonics_;
   LineResponses responses_;

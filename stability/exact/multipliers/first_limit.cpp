@@ -149,7 +149,9 @@ class Search {
     if (!probe.border) {
       return std::nullopt;
     }
-    if (!previous || !previous->border || previous->depth_m == probe.depth_m) {
+    // The line through two different borders can point past an island of the second.
+    if (!previous || !previous->border || previous->depth_m == probe.depth_m ||
+        previous->border->kind() != probe.border->kind()) {
       return probe.border->depth_m;
     }
     const double slope = (probe.gap_m() - previous->gap_m()) / (probe.depth_m - previous->depth_m);

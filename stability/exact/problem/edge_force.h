@@ -24,15 +24,16 @@ inline constexpr Coefficients kUnitDamper{.kr_pa = 1};
 
 /// The same integral of -g n^T (see EdgePiece): the force that pushes back for a unit of motion.
 template <typename Number>
-Matrix3<Number> edge_matrix(const EdgePiece& piece, const Coefficients& k,
-                            const AngleIntegrals<Number>& of) {
+[[gnu::always_inline]] inline Matrix3<Number> edge_matrix(const EdgePiece& piece,
+                                                          const Coefficients& k,
+                                                          const AngleIntegrals<Number>& of) {
   const double up = piece.sin_kappa;
   const double out = piece.cos_kappa;
   const double inward = k.kr_pa * up + k.ka_pa * out;
   const double axial = k.ka_pa * up - k.kr_pa * out;
-  const Number sin_sin = (of.one - of.cos2) * (up / 2);
-  const Number cos_cos = (of.one + of.cos2) * (up / 2);
-  const Number sin_cos = of.sin2 * (up / 2);
+  const Number sin_sin = up / 2 * (of.one - of.cos2);
+  const Number cos_cos = up / 2 * (of.one + of.cos2);
+  const Number sin_cos = up / 2 * of.sin2;
   return {{{k.kt_pa * sin_cos + inward * sin_sin, k.kt_pa * cos_cos + inward * sin_cos,
             -out * (k.kt_pa * of.cos1 + inward * of.sin1)},
            {inward * sin_cos - k.kt_pa * sin_sin, inward * cos_cos - k.kt_pa * sin_cos,
