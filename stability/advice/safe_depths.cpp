@@ -92,9 +92,14 @@ SafeDepths::SafeDepths(const Structure& measured, Cut cut, LobesOptions options,
   if (!pockets_are_known(structure, any_speed)) {
     ceiling_m_ = depth_without_pockets_m(solver_, structure, cut_, options_.band);
   }
-  caps_ = trial_caps(structure.trials, cut_, [&](const std::vector<double>& rev_per_s) {
-    return at(rev_per_s, progress.silent()).points;
-  });
+  caps_ = trial_caps(
+      structure.trials, cut_,
+      [&](const std::vector<double>& rev_per_s) {
+        return solver_.solve(cut_, rev_per_s, {}, progress.silent()).points;
+      },
+      [&](const std::vector<double>& rev_per_s) {
+        return at(rev_per_s, progress.silent()).points;
+      });
   if (!caps_.empty()) {
     // One finding stands for them all: that of the shallowest.
     findings_.insert(findings_.begin(), std::ranges::min(caps_, {}, &TrialCap::depth_m).finding);

@@ -85,10 +85,31 @@ TrialCap cap_of(const TrialCut& trial, const LobePoint& predicted, const Cut& cu
                            "Let the trial cuts correct the model.")};
 }
 
+std::vector<double> trial_speeds(const std::vector<TrialCut>& trials) {
+  std::vector<double> speeds;
+  std::ranges::transform(trials, std::back_inserter(speeds), &TrialCut::rev_per_s);
+  return speeds;
+}
+
+/// Chatter past the limit is what the model expects.
+std::vector<TrialCut> below_the_limit(const std::vector<TrialCut>& trials,
+                                      const ModelPoints& model_limits) {
+  std::vector<TrialCut> below;
+  if (!trials.empty()) {
+    const std::vector<LobePoint> limits = model_limits(trial_speeds(trials));
+    for (std::size_t i = 0; i < trials.size(); ++i) {
+      if (trials[i].depth_m <= limits[i].depth_m()) {
+        below.push_back(trials[i]);
+      }
+    }
+  }
+  return below;
+}
+
 }  // namespace
 
 std::vector<TrialCap> trial_caps(std::span<const TrialCut> trials, const Cut& cut,
-                                 const ModelPoints& model_points) {
+                                 const ModelPoints& model_limits, const ModelPoints& model_points) {
   std::vector<TrialCut> loud;
   for (const TrialCut& trial : trials) {
     if (std::optional<TrialCut> chatter = against(trial, cut)) {
@@ -99,12 +120,11 @@ std::vector<TrialCap> trial_caps(std::span<const TrialCut> trials, const Cut& cu
   std::ranges::sort(
       loud, {}, [](const TrialCut& trial) { return std::pair(trial.rev_per_s, trial.depth_m); });
   loud.erase(std::ranges::unique(loud, {}, &TrialCut::rev_per_s).begin(), loud.end());
+  loud = below_the_limit(loud, model_limits);
   if (loud.empty()) {
     return {};
   }
-  std::vector<double> speeds;
-  std::ranges::transform(loud, std::back_inserter(speeds), &TrialCut::rev_per_s);
-  const std::vector<LobePoint> predicted = model_points(speeds);
+  const std::vector<LobePoint> predicted = model_points(trial_speeds(loud));
   std::vector<TrialCap> caps;
   const TrialCut* worst = nullptr;
   double worst_share = 1;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <functional>
 
 #include "base/parallel.h"
 #include "stability/cut/cut_properties.h"
@@ -18,13 +19,6 @@ namespace {
 constexpr double kNinetyPercent = 1.6448536;
 
 constexpr double kBorderTolerance = 1e-3;
-
-DepthBand percentiles(std::vector<double> depths_m) {
-  std::ranges::sort(depths_m);
-  const std::size_t tail = depths_m.size() / 20;
-  const std::size_t top = depths_m.size() - 1 - tail;
-  return {(depths_m[tail - 1] + depths_m[tail]) / 2, (depths_m[top] + depths_m[top + 1]) / 2};
-}
 
 /// The part of the grid that spans all frequencies whose own any-speed depth is within `reach`
 /// times the least.
@@ -50,22 +44,73 @@ std::vector<double> telling_frequencies(const Compliance& compliance, const Cut&
   return {telling.begin(), telling.end()};
 }
 
-/// The band at each of `count` speeds, where `solve` gives the limits of one machine at them all.
-template <typename Solve>
-std::vector<DepthBand> solved_bands(const std::vector<ModeChanges>& draws, std::size_t count,
-                                    const Solve& solve, const Progress& progress) {
-  std::vector<std::vector<double>> depths_m(count, std::vector<double>(draws.size()));
+/// Each machine's limit by the frequency-domain border, speed after speed.
+template <typename ComplianceOf>
+std::vector<std::vector<double>> border_depths_m(const std::vector<ModeChanges>& draws,
+                                                 const ComplianceOf& compliance_of, const Cut& cut,
+                                                 std::span<const double> rev_per_s,
+                                                 const Progress& progress) {
+  std::vector<std::vector<double>> depths_m(rev_per_s.size(), std::vector<double>(draws.size()));
   std::atomic<std::size_t> done = 0;
   parallel_for(draws.size(), [&](std::size_t draw) {
-    const std::vector<std::optional<Limit>> limits = solve(draws[draw]);
-    for (std::size_t i = 0; i < count; ++i) {
-      depths_m[i][draw] = depth_of(limits[i]);
+    const Border border(compliance_of(draws[draw]), cut);
+    for (std::size_t i = 0; i < rev_per_s.size(); ++i) {
+      progress.check();
+      depths_m[i][draw] = depth_of(border.limit(rev_per_s[i], kBorderTolerance));
     }
     progress.advance("90% band", static_cast<double>(++done) / static_cast<double>(draws.size()));
   });
-  std::vector<DepthBand> bands(count);
-  std::ranges::transform(depths_m, bands.begin(), percentiles);
-  return bands;
+  return depths_m;
+}
+
+/// With the average method's limits as the rough ones.
+std::vector<TailSearch> tail_searches(const DrawnMachines& machines, const MillingCut& cut,
+                                      std::span<const double> rev_per_s, TailSearch::Sides sides,
+                                      const Progress& progress) {
+  constexpr double kDeeper = 3;
+  const auto compliance_of = [&](const ModeChanges& changes) {
+    return model_compliance(changed(machines.model(), changes));
+  };
+  const double deepest_m = kDeeper * cut.max_depth_m;
+  std::vector<TailSearch> searches;
+  for (std::vector<double>& rough_m :
+       border_depths_m(machines.few(), compliance_of, with_max_depth(cut, deepest_m), rev_per_s,
+                       progress.silent())) {
+    std::ranges::replace(rough_m, kNoChatter, deepest_m);
+    searches.emplace_back(rough_m, cut.max_depth_m, sides);
+  }
+  return searches;
+}
+
+/// What the searches want to know of one machine.
+struct Questions {
+  std::vector<std::size_t> searches;
+  std::vector<Bracket> brackets;  ///< One for each, or none in the first round.
+};
+
+/// For each question, the limit; or nothing, if that lies within the bracket.
+std::vector<std::optional<double>> answers(const Questions& questions, const Model& machine,
+                                           const MillingCut& cut, std::span<const double> rev_per_s,
+                                           const std::function<double(std::size_t)>& guess_m,
+                                           const Progress& progress) {
+  std::vector<bool> between = limits_lie_between(machine, cut, questions.brackets, progress);
+  between.resize(questions.searches.size());
+  std::vector<double> speeds;
+  std::vector<double> guesses_m;
+  for (std::size_t k = 0; k < between.size(); ++k) {
+    if (!between[k]) {
+      speeds.push_back(rev_per_s[questions.searches[k]]);
+      guesses_m.push_back(guess_m(questions.searches[k]));
+    }
+  }
+  std::vector<std::optional<double>> depths_m(between.size());
+  if (!speeds.empty()) {
+    const ExactLobes lobes = exact_lobes(machine, cut, speeds, progress, {.guesses_m = guesses_m});
+    for (std::size_t k = 0, next = 0; k < between.size(); ++k) {
+      depths_m[k] = between[k] ? std::nullopt : std::optional(depth_of(lobes.limits[next++]));
+    }
+  }
+  return depths_m;
 }
 
 }  // namespace
@@ -78,25 +123,65 @@ double band_search_factor(const Cut& cut) {
 std::vector<DepthBand> border_bands(const DrawnMachines& machines, const Compliance& fixed,
                                     const Cut& cut, std::span<const double> rev_per_s,
                                     const Progress& progress) {
-  const auto solve = [&](const ModeChanges& changes) {
-    const Border border(machines.compliance(changes) + fixed, cut);
-    std::vector<std::optional<Limit>> limits;
-    for (const double speed : rev_per_s) {
-      progress.check();
-      limits.push_back(border.limit(speed, kBorderTolerance));
-    }
-    return limits;
+  const auto compliance_of = [&](const ModeChanges& changes) {
+    return machines.compliance(changes) + fixed;
   };
-  return solved_bands(machines.few(), rev_per_s.size(), solve, progress);
+  std::vector<DepthBand> bands(rev_per_s.size());
+  std::ranges::transform(border_depths_m(machines.few(), compliance_of, cut, rev_per_s, progress),
+                         bands.begin(), percentiles);
+  return bands;
+}
+
+DepthBand floquet_band(const DrawnMachines& machines, const MillingCut& cut, double rev_per_s,
+                       const Progress& progress) {
+  const std::vector<ModeChanges>& draws = machines.few();
+  std::vector<double> depths_m(draws.size());
+  parallel_for(draws.size(), [&](std::size_t draw) {
+    depths_m[draw] = depth_of(
+        exact_limit(changed(machines.model(), draws[draw]), cut, rev_per_s, progress).limit);
+  });
+  return percentiles(std::move(depths_m));
 }
 
 std::vector<DepthBand> floquet_bands(const DrawnMachines& machines, const MillingCut& cut,
-                                     std::span<const double> rev_per_s, const Progress& progress) {
-  const auto solve = [&](const ModeChanges& changes) {
-    return exact_lobes(changed(machines.model(), changes), cut, rev_per_s, progress.silent())
-        .limits;
-  };
-  return solved_bands(machines.few(), rev_per_s.size(), solve, progress);
+                                     std::span<const double> rev_per_s, TailSearch::Sides sides,
+                                     const Progress& progress) {
+  const std::vector<ModeChanges>& draws = machines.few();
+  std::vector<TailSearch> searches = tail_searches(machines, cut, rev_per_s, sides, progress);
+  std::atomic<std::size_t> done = 0;
+  for (std::size_t asked = 1; asked > 0;) {
+    std::vector<Questions> questions(draws.size());
+    asked = 0;
+    for (std::size_t i = 0; i < searches.size(); ++i) {
+      const std::optional<DepthBand> middle = searches[i].middle();
+      for (const std::size_t draw : searches[i].wanted()) {
+        ++asked;
+        questions[draw].searches.push_back(i);
+        if (middle) {
+          questions[draw].brackets.push_back({rev_per_s[i], middle->low_m, middle->high_m});
+        }
+      }
+    }
+    std::vector<std::vector<std::optional<double>>> depths_m(draws.size());
+    parallel_for(asked > 0 ? draws.size() : 0, [&](std::size_t draw) {
+      if (!questions[draw].searches.empty()) {
+        depths_m[draw] = answers(
+            questions[draw], changed(machines.model(), draws[draw]), cut, rev_per_s,
+            [&](std::size_t i) { return searches[i].guess_m(draw); }, progress.silent());
+        progress.advance("90% band", static_cast<double>(done += depths_m[draw].size()) /
+                                         static_cast<double>(draws.size() * searches.size()));
+      }
+    });
+    for (std::size_t draw = 0; draw < draws.size(); ++draw) {
+      for (std::size_t k = 0; const std::optional<double>& depth_m : depths_m[draw]) {
+        TailSearch& search = searches[questions[draw].searches[k++]];
+        depth_m ? search.set(draw, *depth_m) : search.set_in_middle(draw);
+      }
+    }
+  }
+  std::vector<DepthBand> bands(searches.size());
+  std::ranges::transform(searches, bands.begin(), &TailSearch::band);
+  return bands;
 }
 
 DepthBand any_speed_band(const DrawnMachines& machines, const Compliance& fixed, const Cut& cut) {

@@ -7,6 +7,7 @@
 #include "stability/exact/exact.h"
 #include "stability/lobes/draws.h"
 #include "stability/lobes/lobes.h"
+#include "stability/lobes/tail_search.h"
 
 // The 90% band. Machines are drawn from the model's uncertainty, always the same ones, and the band
 // runs from the 5th to the 95th percentile of their limits. The coefficients' spread scales every
@@ -24,9 +25,14 @@ std::vector<DepthBand> border_bands(const DrawnMachines& machines, const Complia
 
 DepthBand any_speed_band(const DrawnMachines& machines, const Compliance& fixed, const Cut& cut);
 
-/// For each speed, by solving every drawn machine exactly: slow, but right for any uncertainty.
+/// By solving every drawn machine exactly: slow, but right for any uncertainty.
+DepthBand floquet_band(const DrawnMachines& machines, const MillingCut& cut, double rev_per_s,
+                       const Progress& progress);
+
+/// The same for each speed, by solving only the machines that a TailSearch asks for.
 std::vector<DepthBand> floquet_bands(const DrawnMachines& machines, const MillingCut& cut,
-                                     std::span<const double> rev_per_s, const Progress& progress);
+                                     std::span<const double> rev_per_s, TailSearch::Sides sides,
+                                     const Progress& progress);
 
 /// For each speed, by moving the exact method's onsets to first order.
 std::vector<DepthBand> onset_bands(const DrawnMachines& machines,

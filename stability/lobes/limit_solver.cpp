@@ -9,27 +9,28 @@
 #include "stability/cut/cut_properties.h"
 #include "stability/exact/exact.h"
 #include "stability/frequency_domain/any_speed.h"
+#include "stability/frequency_domain/space_force.h"
 #include "stability/lobes/directed_points.h"
 #include "stability/lobes/feed_directions.h"
 
 namespace taplobe {
 namespace {
 
-/// With fewer waves between teeth than this, `automatic` is always exact.
+/// With fewer waves between teeth than this, `automatic` never takes the average method.
 constexpr double kManyWaves = 50;
 
 /// With more waves between teeth than this, a band that cannot be had to first order is the average
 /// method's, scaled to the exact limit.
 constexpr double kWavesForOwnBand = 20;
-/// The average method must match the exact one this closely at each of this many trial speeds.
-constexpr double kAgreement = 0.01;
-constexpr std::size_t kTrialSpeeds = 6;
 
-bool agree(const std::optional<Limit>& average, const std::optional<Limit>& exact) {
-  if (!average || !exact) {
-    return !average && !exact;
-  }
-  return std::abs(average->depth_m / exact->depth_m - 1) < kAgreement;
+/// An even number of like teeth, four or more, press in a slot with a matrix that does not change
+/// as they turn: its parts in 2 phi cancel. It then equals its mean, and the average method is
+/// exact.
+bool has_steady_force(const Compliance& compliance, const MillingCut& cut) {
+  constexpr double kRounding = 1e-9;
+  return cut.teeth >= 4 && cut.teeth % 2 == 0 && has_even_cutter(cut) &&
+         cut.radial_depth_m >= (1 - kRounding) * cut.diameter_m &&
+         is_plane_problem(compliance, cut);
 }
 
 void overrule(LimitEstimate& estimate, const std::optional<Limit>& measured) {
@@ -109,42 +110,10 @@ bool LimitSolver::uses_floquet(const Cut& cut) const {
   return structure_.unfitted_frfs.empty();
 }
 
-double LimitSolver::average_up_to(const MillingCut& cut, std::vector<double> rev_per_s,
-                                  bool worst_feed, const Progress& progress) const {
-  if (method_ != Method::automatic) {
-    return 0;
-  }
-  const auto effort = [&](double speed) { return exact_effort(structure_.model, cut, speed); };
-  const double one_wave_rev_per_s = effort(1).waves_between_teeth;
-  std::ranges::sort(rev_per_s);
-  const auto many_end = std::ranges::partition_point(
-      rev_per_s, [&](double speed) { return one_wave_rev_per_s >= kManyWaves * speed; });
-  const auto many = static_cast<std::size_t>(many_end - rev_per_s.begin());
-  if (many == 0 || (many <= 2 * kTrialSpeeds && effort(rev_per_s.front()).feasible)) {
-    return 0;
-  }
-
-  // Many waves alone do not make the two agree: the force must also vary little as the cutter
-  // turns. So they are compared, from the cheapest speed down to the slowest that the exact method
-  // can do.
-  double slowest = rev_per_s.front();
-  while (!effort(slowest).feasible && slowest < kFastestRevPerS) {
-    slowest *= 1.2;
-  }
-  const double fastest = std::max(rev_per_s[many - 1], 1.2 * slowest);
-  for (std::size_t i = 0; i < kTrialSpeeds; ++i) {
-    progress.check();
-    const double speed =
-        fastest * std::pow(slowest / fastest, static_cast<double>(i) / (kTrialSpeeds - 1));
-    const ExactLimit exact = exact_limit(structure_.model, cut, speed, progress.silent(),
-                                         {.every_direction = worst_feed});
-    if (!exact.converged ||
-        !agree(border_limits(whole_, cut, {speed}, worst_feed, progress.silent()).front().limit,
-               exact.limit)) {
-      return 0;
-    }
-  }
-  return rev_per_s[many - 1];
+double LimitSolver::average_up_to(const MillingCut& cut) const {
+  return method_ == Method::automatic && has_steady_force(whole_, cut)
+             ? exact_effort(structure_.model, cut, 1).waves_between_teeth / kManyWaves
+             : 0;
 }
 
 std::vector<LobePoint> LimitSolver::border_points(const Cut& cut,
@@ -217,9 +186,8 @@ void LimitSolver::mend_overreaching_bands(const std::vector<LobePoint*>& points,
     }
     if (model.covariance.empty()) {
       point->band =
-          floquet_bands(machines_, std::get<MillingCut>(fed_along(cut, point->feed_angle_rad)),
-                        {&point->rev_per_s, 1}, progress.silent())
-              .front();
+          floquet_band(machines_, std::get<MillingCut>(fed_along(cut, point->feed_angle_rad)),
+                       point->rev_per_s, progress.silent());
       continue;
     }
     // Machines drawn from a fit's covariance are sound only to first order (see draws.h), and only
@@ -271,10 +239,12 @@ SolvedPoints LimitSolver::floquet_points(const MillingCut& cut,
         banded.push_back(&point);
       }
     }
+    // The worst direction gives the safe depth; the band that is shown is the stated direction's.
+    const auto sides = wanted.worst_feed ? TailSearch::Sides::low : TailSearch::Sides::both;
     for_each_direction(
         banded, cut, [&](const Cut& turned, const std::vector<double>& speeds, const auto& group) {
           const auto bands =
-              floquet_bands(machines_, std::get<MillingCut>(turned), speeds, progress);
+              floquet_bands(machines_, std::get<MillingCut>(turned), speeds, sides, progress);
           for (std::size_t i = 0; i < group.size(); ++i) {
             group[i]->band = bands[i].low_m != kNoChatter ? std::optional(bands[i]) : std::nullopt;
           }
@@ -296,8 +266,7 @@ SolvedPoints LimitSolver::solve(const Cut& cut, const std::vector<double>& rev_p
 
   SolvedPoints solved;
   if (uses_floquet(cut)) {
-    const double boundary =
-        average_up_to(std::get<MillingCut>(cut), rev_per_s, of_modes.worst_feed, progress);
+    const double boundary = average_up_to(std::get<MillingCut>(cut));
     const auto is_slow = [&](double speed) { return speed <= boundary; };
     std::vector<double> slow;
     std::vector<double> fast;

@@ -52,8 +52,7 @@ class LimitSolver {
 
  private:
   /// The fastest speed that `automatic` leaves to the average method; zero for none.
-  double average_up_to(const MillingCut& cut, std::vector<double> rev_per_s, bool worst_feed,
-                       const Progress& progress) const;
+  double average_up_to(const MillingCut& cut) const;
 
   std::vector<LobePoint> border_points(const Cut& cut, const std::vector<double>& rev_per_s,
                                        Wanted wanted, const Progress& progress) const;

@@ -14,8 +14,9 @@
 
 namespace taplobe {
 
-/// How milling is solved; turning has one method, which is exact. `automatic` is exact, except at
-/// low speeds where the average method is found to agree, and for FRFs without a fit.
+/// How milling is solved; turning has one method, which is exact. `automatic` is exact, except for
+/// FRFs without a fit, and at low speeds in a cut whose force is steady, where the two are the
+/// same.
 enum class Method { automatic, exact, average };
 
 /// `auto`, `exact` or `average`.

@@ -1,6 +1,7 @@
 #include "stability/trials/evidence.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 #include <tuple>
@@ -15,7 +16,8 @@ double chatter_chance(double ln_over_limit) {
   constexpr double kWronglyStable = 0.02;
   constexpr double kWronglyChatter = 0.002;
   constexpr double kSoftness = 0.015;
-  const double fade = 1 / (1 + std::abs(ln_over_limit) / 0.3);
+  constexpr double kHalfFaded = 0.3;
+  const double fade = kHalfFaded / (kHalfFaded + std::abs(ln_over_limit));
   constexpr double kSure = 16 * kSoftness;  // Past this, only a wrong entry is left to chance.
   const double chance = std::abs(ln_over_limit) > kSure
                             ? (ln_over_limit > 0 ? 1 : 0)
@@ -94,20 +96,32 @@ Evidence::Evidence(const Model& model, const Cut& cut, std::span<const TrialCut>
 
 double Evidence::ln_likelihood(const Departures& machine, std::size_t first,
                                std::size_t last) const {
+  constexpr std::size_t kAtOnce = 32;
   std::vector<LimitTable::Offset> offsets(machine.size());
+  std::array<std::size_t, kAtOnce> nodes{};
+  std::array<LimitTable::Guess, kAtOnce> limits;
   double sum = 0;
   double product = 1;
-  for (const Seen& seen : std::span(cuts_).subspan(first, last - first)) {
-    const LimitTable& table = tables_[seen.table];
-    LimitTable::Offset& offset = offsets[seen.material];
-    if (offset.modes.empty()) {
-      offset = table.offset_of(machine[seen.material]);
+  for (; first < last; first += kAtOnce) {
+    const std::span some = std::span(cuts_).subspan(first, std::min(kAtOnce, last - first));
+    for (std::size_t i = 0; const Seen& seen : some) {
+      LimitTable::Offset& offset = offsets[seen.material];
+      if (offset.modes.empty()) {
+        offset = tables_[seen.table].offset_of(machine[seen.material]);
+      }
+      nodes[i++] = tables_[seen.table].node_for(offset, seen.ln_speed);
     }
-    const LimitTable::Guess limit = table.limit_at_ln_speed(offset, seen.ln_speed);
-    const double chance = chatter_chance(seen.ln_depth - limit.ln_depth);
-    product *= seen.trial->chatter ? chance * fit_of_frequency(*seen.trial, limit) : 1 - chance;
-    if (product < 1e-200) {
-      sum += std::log(std::exchange(product, 1));
+    for (std::size_t i = 0; const Seen& seen : some) {
+      limits[i] = tables_[seen.table].limit_from(nodes[i], offsets[seen.material], seen.ln_speed);
+      ++i;
+    }
+    for (std::size_t i = 0; const Seen& seen : some) {
+      const LimitTable::Guess& limit = limits[i++];
+      const double chance = chatter_chance(seen.ln_depth - limit.ln_depth);
+      product *= seen.trial->chatter ? chance * fit_of_frequency(*seen.trial, limit) : 1 - chance;
+      if (product < 1e-200) {
+        sum += std::log(std::exchange(product, 1));
+      }
     }
   }
   return sum + std::log(product);

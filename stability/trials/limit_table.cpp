@@ -1,6 +1,7 @@
 #include "stability/trials/limit_table.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <set>
@@ -19,14 +20,6 @@ constexpr double kLnNoChatter = 5;
 
 /// From this many waves between teeth, the average method stands in for the exact one.
 constexpr double kManyWaves = 20;
-
-double shift_by(const std::vector<double>& weights, const std::vector<double>& modes) {
-  double shift = 0;
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    shift += weights[i] * modes[kPerMode * i];
-  }
-  return shift;
-}
 
 }  // namespace
 
@@ -50,18 +43,18 @@ void LimitTable::cover(std::span<const double> rev_per_s, double reach, const Pr
   const std::optional<Limit> floor = any_speed_limit(model_compliance(model_), cut_);
   const double tooth_hz = std::ranges::min(rev_per_s) * edge_count(cut_);
   const double waves = std::max(1.0, floor ? floor->chatter_hz / tooth_hz : 1);
-  ln_step_ = std::clamp(1 / (kNodesPerLobe * waves), 0.001, 0.005);
-  steps_per_ln_ = 1 / ln_step_;
+  const double ln_step = std::clamp(1 / (kNodesPerLobe * waves), 0.001, 0.005);
+  steps_per_ln_ = 1 / ln_step;
   std::set<long> wanted;
   for (const double speed : rev_per_s) {
-    const long last = std::lround((std::log(speed) + reach) / ln_step_);
-    for (long node = std::lround((std::log(speed) - reach) / ln_step_); node <= last; ++node) {
+    const long last = std::lround((std::log(speed) + reach) / ln_step);
+    for (long node = std::lround((std::log(speed) - reach) / ln_step); node <= last; ++node) {
       wanted.insert(node);
     }
   }
   std::vector<double> speeds;
   for (const long node : wanted) {
-    speeds.push_back(std::exp(static_cast<double>(node) * ln_step_));
+    speeds.push_back(std::exp(static_cast<double>(node) * ln_step));
   }
   const auto* milling = std::get_if<MillingCut>(&cut_);
   const auto first_exact = std::ranges::partition_point(speeds, [&](double speed) {
@@ -88,14 +81,15 @@ void LimitTable::cover(std::span<const double> rev_per_s, double reach, const Pr
   auto filler = averaged.begin();
   auto found = onsets.begin();
   for (const long node : wanted) {
-    Node slopes;
-    std::ranges::transform(found->empty() ? *filler++ : *found, std::back_inserter(slopes),
-                           slope_of);
+    const std::size_t first = slopes_.size();
+    for (const Onset& onset : found->empty() ? *filler++ : *found) {
+      add_slope(onset);
+    }
     ++found;
     const auto step = static_cast<std::size_t>(node - *wanted.begin());
-    nearest_.resize((nearest_.size() + step) / 2, by_ln_speed_.size() - 1);
-    nearest_.resize(step + 1, by_ln_speed_.size());
-    by_ln_speed_.emplace_back(static_cast<double>(node) * ln_step_, std::move(slopes));
+    nearest_.resize((nearest_.size() + step) / 2, nodes_.size() - 1);
+    nearest_.resize(step + 1, nodes_.size());
+    nodes_.push_back({static_cast<double>(node) * ln_step, first, slopes_.size()});
   }
 }
 
@@ -137,23 +131,23 @@ std::vector<std::vector<Onset>> LimitTable::border_onsets(std::span<const double
   return onsets;
 }
 
-LimitTable::Slope LimitTable::slope_of(const Onset& onset) {
+void LimitTable::add_slope(const Onset& onset) {
   Slope slope{.at = {std::log(onset.limit.depth_m), onset.limit.chatter_hz},
-              .by_mode = onset.by_mode,
               .by_coefficient = onset.by_ln_kt + onset.by_ln_kr,
               .by_force_turn = onset.by_ln_kr};
+  std::vector<double> weights;
   for (std::size_t i = 0; i < onset.by_mode.size(); i += kPerMode) {
     slope.by_all_frequencies += onset.by_mode[i];
 
     // A mode far from the chatter is only a spring or a mass, and its frequency hardly matters.
-    slope.weights.push_back(std::abs(onset.by_mode[i]) + 10 * std::abs(onset.by_mode[i + 1]) +
-                            1e-12);
+    weights.push_back(std::abs(onset.by_mode[i]) + 10 * std::abs(onset.by_mode[i + 1]) + 1e-12);
   }
-  const double sum = std::reduce(slope.weights.begin(), slope.weights.end());
-  for (double& weight : slope.weights) {
-    weight /= sum;
+  const double sum = std::reduce(weights.begin(), weights.end());
+  for (const double weight : weights) {
+    weights_.push_back(weight / sum);
   }
-  return slope;
+  by_mode_.insert(by_mode_.end(), onset.by_mode.begin(), onset.by_mode.end());
+  slopes_.push_back(slope);
 }
 
 LimitTable::Offset LimitTable::offset_of(const Departure& departure) const {
@@ -163,37 +157,57 @@ LimitTable::Offset LimitTable::offset_of(const Departure& departure) const {
   return offset;
 }
 
-std::size_t LimitTable::nearest(double ln_speed) const {
-  const double step = (ln_speed - by_ln_speed_.front().first) * steps_per_ln_ + 0.5;
-  return nearest_[static_cast<std::size_t>(
-      std::clamp(step, 0.0, static_cast<double>(nearest_.size() - 1)))];
+inline std::size_t LimitTable::nearest(double ln_speed) const {
+  const double step = (ln_speed - nodes_.front().ln_speed) * steps_per_ln_ + 0.5;
+  const auto last = static_cast<double>(std::ssize(nearest_) - 1);
+  return nearest_.begin()[static_cast<std::ptrdiff_t>(std::clamp(step, 0.0, last))];
 }
 
-LimitTable::Guess LimitTable::limit_at_ln_speed(const Offset& offset, double ln_speed) const {
-  // Which modes govern depends on the speed, and the speed to look at on their shift.
-  const auto* node = &by_ln_speed_[nearest(ln_speed)];
-  for (int pass = 0; pass < 2 && !node->second.empty(); ++pass) {
-    const auto* next =
-        &by_ln_speed_[nearest(ln_speed - shift_by(node->second.front().weights, offset.modes))];
-    if (std::exchange(node, next) == next) {
-      break;
-    }
+inline double LimitTable::shift_of(std::size_t slope, const Offset& offset) const {
+  const std::size_t modes = offset.modes.size() / kPerMode;
+  double shift = 0;
+  for (std::size_t i = 0; i < modes; ++i) {
+    shift += weights_[slope * modes + i] * offset.modes[kPerMode * i];
   }
-  const double shift = ln_speed - node->first;
-  Guess least{kLnNoChatter, 0};
-  for (const Slope& slope : node->second) {
+  return shift;
+}
+
+std::size_t LimitTable::node_for(const Offset& offset, double ln_speed) const {
+  // Which modes govern depends on the speed, and the speed to look at on their shift.
+  std::size_t node = nearest(ln_speed);
+  for (int pass = 0; pass < 2 && nodes_[node].first != nodes_[node].end; ++pass) {
+    node = nearest(ln_speed - shift_of(nodes_[node].first, offset));
+  }
+  return node;
+}
+
+LimitTable::Guess LimitTable::limit_from(std::size_t node, const Offset& offset,
+                                         double ln_speed) const {
+  const auto [node_ln_speed, first, end] = nodes_[node];
+  const double shift = ln_speed - node_ln_speed;
+  const std::size_t size = offset.modes.size();
+  double least = kLnNoChatter;
+  std::size_t chosen = end;
+  for (std::size_t i = first; i < end; ++i) {
+    std::array<double, kPerMode> sums{};
+    for (std::size_t mode = 0; mode < size; mode += kPerMode) {
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < kPerMode; ++k) {
+        sums[k] += by_mode_[i * size + mode + k] * offset.modes[mode + k];
+      }
+    }
+    const Slope& slope = slopes_[i];
     const double ln_depth = slope.at.ln_depth + slope.by_coefficient * offset.ln_coefficient +
                             slope.by_force_turn * offset.force_turn -
                             slope.by_all_frequencies * shift +
-                            std::transform_reduce(slope.by_mode.begin(), slope.by_mode.end(),
-                                                  offset.modes.begin(), 0.0);
-    if (ln_depth < least.ln_depth) {
-      // The frequency follows the modes and the speed about equally.
-      least = {ln_depth,
-               slope.at.chatter_hz * (1 + (shift + shift_by(slope.weights, offset.modes)) / 2)};
-    }
+                            ((sums[0] + sums[2]) + (sums[1] + sums[3]));
+    chosen = ln_depth < least ? i : chosen;
+    least = std::min(least, ln_depth);
   }
-  return least;
+  // The frequency follows the modes and the speed about equally.
+  return {least, chosen == end ? 0
+                               : slopes_[chosen].at.chatter_hz *
+                                     (1 + (shift + shift_of(chosen, offset)) / 2)};
 }
 
 }  // namespace taplobe::trials

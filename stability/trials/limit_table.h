@@ -47,35 +47,49 @@ class LimitTable {
     double chatter_hz = 0;
   };
   Guess limit(const Offset& offset, double rev_per_s) const {
-    return limit_at_ln_speed(offset, std::log(rev_per_s));
+    const double ln_speed = std::log(rev_per_s);
+    return limit_from(node_for(offset, ln_speed), offset, ln_speed);
   }
-  Guess limit_at_ln_speed(const Offset& offset, double ln_speed) const;
+
+  // The two halves of limit(). For many speeds it is far quicker to do all the first halves first,
+  // since the processor then works on several at once.
+  std::size_t node_for(const Offset& offset, double ln_speed) const;
+  Guess limit_from(std::size_t node, const Offset& offset, double ln_speed) const;
 
  private:
+  /// Of one onset.
   struct Slope {
     Guess at;
-    std::vector<double> by_mode;
     double by_coefficient = 0;
     double by_force_turn = 0;
     double by_all_frequencies = 0;
-    std::vector<double> weights;  ///< Each mode's part in this onset; they add up to 1.
   };
-  using Node = std::vector<Slope>;
+  /// One speed, and its onsets' places in `slopes_`.
+  struct Node {
+    double ln_speed = 0;
+    std::size_t first = 0;
+    std::size_t end = 0;
+  };
 
-  static Slope slope_of(const Onset& onset);
+  void add_slope(const Onset& onset);
   std::vector<std::vector<Onset>> border_onsets(std::span<const double> rev_per_s,
                                                 const Progress& progress) const;
   std::size_t nearest(double ln_speed) const;
+  /// Of ln frequency, by the modes that govern an onset.
+  double shift_of(std::size_t slope, const Offset& offset) const;
 
   Departure centre_;
   Model model_;
   Cut cut_;
-  double ln_step_ = 0;
   double steps_per_ln_ = 0;
 
   /// In order; and for every step from the first to the last, which of them is nearest.
-  std::vector<std::pair<double, Node>> by_ln_speed_;
+  std::vector<Node> nodes_;
   std::vector<std::size_t> nearest_;
+  std::vector<Slope> slopes_;
+  // Slope after slope:
+  std::vector<double> by_mode_;
+  std::vector<double> weights_;  ///< Each mode's part in the onset; they add up to 1.
 };
 
 }  // namespace taplobe::trials

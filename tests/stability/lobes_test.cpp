@@ -1,4 +1,5 @@
 #include "stability/lobes/lobes.h"
+#include "stability/lobes/limit_band.h"
 
 #include <algorithm>
 #include <cmath>
@@ -82,7 +83,7 @@ TEST(Lobes, AreExactByDefaultAndNoneLiesBelowTheAnySpeedDepth) {
               1, 0.01);
 }
 
-TEST(Lobes, GoOverToTheAverageMethodOnlyWhereItAgrees) {
+TEST(Lobes, GoOverToTheAverageMethodOnlyWhereItIsExact) {
   // Four teeth in a slot give a constant force matrix, so the average method is exact.
   MillingCut steady = kSlot;
   steady.teeth = 4;
@@ -98,6 +99,56 @@ TEST(Lobes, GoOverToTheAverageMethodOnlyWhereItAgrees) {
   EXPECT_EQ(light.method, Method::exact);
   EXPECT_LT(light.limit->depth_m,
             0.95 * depth_at(kOneMode, light_cut(), light.rev_per_s, Method::average));
+}
+
+TEST(Lobes, AreTheExactOnesAtEachSpeedWithManyWaves) {
+  for (const int teeth : {2, 3, 4, 6}) {
+    for (const double immersion : {0.9, 1.0}) {
+      MillingCut cut = kSlot;
+      cut.teeth = teeth;
+      cut.radial_depth_m = immersion * cut.diameter_m;
+      cut.helix_rad = {30 * kDegree};
+      std::vector<double> speeds;
+      for (int i = 0; i < 14; ++i) {
+        speeds.push_back(kRoundTool.modes.front().frequency_hz / (teeth * (60 - 0.37 * i)));
+      }
+      const auto points = lobe_points({kRoundTool}, cut, speeds);
+      const auto exact = lobe_points({kRoundTool}, cut, speeds, {.method = Method::exact});
+      for (std::size_t i = 0; i < speeds.size(); ++i) {
+        EXPECT_EQ(points[i].method, teeth >= 4 && immersion == 1 ? Method::average : Method::exact);
+        EXPECT_NEAR(points[i].depth_m() / exact[i].depth_m(), 1, 1e-3) << teeth << " " << immersion;
+      }
+    }
+  }
+}
+
+TEST(Band, FromItsTailsAloneIsThatOfAllTheMachines) {
+  Model model = kRoundTool;
+  for (Mode& mode : model.modes) {
+    mode.sigma = ModeSigma{0.015 * mode.frequency_hz, 0.1 * mode.damping_ratio,
+                           0.05 * mode.stiffness_n_per_m, 0.02};
+  }
+  const DrawnMachines machines(model);
+  std::vector<double> speeds;
+  for (int i = 0; i < 20; ++i) {
+    speeds.push_back(110 + 14.0 * i);
+  }
+  for (const double immersion : {0.05, 0.3, 1.0}) {
+    MillingCut cut = kSlot;
+    cut.radial_depth_m = immersion * cut.diameter_m;
+    const auto both = floquet_bands(machines, cut, speeds, TailSearch::Sides::both, {});
+    const auto low = floquet_bands(machines, cut, speeds, TailSearch::Sides::low, {});
+    for (std::size_t i = 0; i < speeds.size(); ++i) {
+      SCOPED_TRACE(std::to_string(immersion) + " " + std::to_string(speeds[i]));
+      const DepthBand all = floquet_band(machines, cut, speeds[i], {});
+      const auto expect_same = [&](double one_m, double other_m) {
+        EXPECT_NEAR(std::min(one_m, 1.0) / std::min(other_m, 1.0), 1, 1e-3);
+      };
+      expect_same(both[i].low_m, all.low_m);
+      expect_same(low[i].low_m, all.low_m);
+      expect_same(both[i].high_m, all.high_m);
+    }
+  }
 }
 
 TEST(Band, DoesNotCollapseWhereAnOnsetsSlopeHasNoBound) {
