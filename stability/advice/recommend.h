@@ -2,24 +2,15 @@
 
 #include <optional>
 #include <span>
-#include <string>
 #include <vector>
 
 #include "base/finding.h"
+#include "stability/advice/choosing/allowed_depth.h"
 #include "stability/cut/cut_properties.h"
 #include "stability/lobes/lobes.h"
 #include "stability/simulation/simulate.h"
 
 namespace taplobe {
-
-/// What keeps a recommended cut from going deeper.
-enum class Constraint { chatter, power, torque, flute_length, max_depth, tolerance, vibration };
-
-/// The enumerator's name, such as `flute_length`.
-std::string to_string(Constraint constraint);
-
-/// The most that flute length, power and torque allow at a speed; empty where the cut names none.
-std::optional<double> allowed_depth_m(const Cut& cut, double rev_per_s);
 
 struct RecommendOptions {
   int count = 5;
