@@ -99,10 +99,9 @@ struct Bracket {
   double high_m = 0;
 };
 
-/// For each, whether the multipliers at its two depths show that the limit lies between them, which
-/// takes a fraction of the time of finding it. False also where they leave it open: next to a flip
-/// or fold, above whose island a cut is stable again, and with so many modes that nothing is
-/// gained.
+/// For each, whether the multipliers at its two depths show that the limit lies between them. With
+/// few modes that takes a fraction of the time of finding it. False also where they leave it open:
+/// next to a flip or fold, above whose island a cut is stable again.
 std::vector<bool> limits_lie_between(const Model& model, const MillingCut& cut,
                                      std::span<const Bracket> brackets, const Progress& progress);
 

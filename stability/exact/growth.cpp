@@ -43,7 +43,6 @@ std::vector<Complex> multipliers_at(const exact::Milling& milling, double rev_pe
 
 std::vector<bool> limits_lie_between(const Model& model, const MillingCut& cut,
                                      std::span<const Bracket> brackets, const Progress& progress) {
-  constexpr std::size_t kMostPoles = 16;  // With more, harmonics find the limit as soon.
   constexpr double kNearIsland = 0.3;
   const exact::Milling milling(poles_of(model), cut);
   const auto near_island = [&](Complex multiplier) {
@@ -66,7 +65,7 @@ std::vector<bool> limits_lie_between(const Model& model, const MillingCut& cut,
     return !high.empty() && std::abs(high.front()) > 1;
   };
   std::vector<bool> between(brackets.size());
-  if (!milling.plane.poles.empty() && milling.plane.poles.size() <= kMostPoles) {
+  if (!milling.plane.poles.empty()) {
     std::transform(brackets.begin(), brackets.end(), between.begin(), holds);
   }
   return between;

@@ -44,23 +44,53 @@ std::vector<double> telling_frequencies(const Compliance& compliance, const Cut&
   return {telling.begin(), telling.end()};
 }
 
-/// Each machine's limit by the frequency-domain border, speed after speed.
+/// For each of `count` speeds, every machine's limit. `solve` gives those of one machine at them
+/// all.
+template <typename Solve>
+std::vector<std::vector<double>> solved_depths_m(const std::vector<ModeChanges>& draws,
+                                                 std::size_t count, const Solve& solve,
+                                                 const Progress& progress) {
+  std::vector<std::vector<double>> depths_m(count, std::vector<double>(draws.size()));
+  std::atomic<std::size_t> done = 0;
+  parallel_for(draws.size(), [&](std::size_t draw) {
+    const std::vector<std::optional<Limit>> limits = solve(draws[draw]);
+    for (std::size_t i = 0; i < count; ++i) {
+      depths_m[i][draw] = depth_of(limits[i]);
+    }
+    progress.advance("90% band", static_cast<double>(++done) / static_cast<double>(draws.size()));
+  });
+  return depths_m;
+}
+
+/// The same by the frequency-domain border.
 template <typename ComplianceOf>
 std::vector<std::vector<double>> border_depths_m(const std::vector<ModeChanges>& draws,
                                                  const ComplianceOf& compliance_of, const Cut& cut,
                                                  std::span<const double> rev_per_s,
                                                  const Progress& progress) {
-  std::vector<std::vector<double>> depths_m(rev_per_s.size(), std::vector<double>(draws.size()));
-  std::atomic<std::size_t> done = 0;
-  parallel_for(draws.size(), [&](std::size_t draw) {
-    const Border border(compliance_of(draws[draw]), cut);
-    for (std::size_t i = 0; i < rev_per_s.size(); ++i) {
+  const auto solve = [&](const ModeChanges& changes) {
+    const Border border(compliance_of(changes), cut);
+    std::vector<std::optional<Limit>> limits;
+    for (const double speed : rev_per_s) {
       progress.check();
-      depths_m[i][draw] = depth_of(border.limit(rev_per_s[i], kBorderTolerance));
+      limits.push_back(border.limit(speed, kBorderTolerance));
     }
-    progress.advance("90% band", static_cast<double>(++done) / static_cast<double>(draws.size()));
-  });
-  return depths_m;
+    return limits;
+  };
+  return solved_depths_m(draws, rev_per_s.size(), solve, progress);
+}
+
+std::vector<DepthBand> whole_chart_bands(const DrawnMachines& machines, const MillingCut& cut,
+                                         std::span<const double> rev_per_s,
+                                         const Progress& progress) {
+  const auto solve = [&](const ModeChanges& changes) {
+    return exact_lobes(changed(machines.model(), changes), cut, rev_per_s, progress.silent())
+        .limits;
+  };
+  std::vector<DepthBand> bands(rev_per_s.size());
+  std::ranges::transform(solved_depths_m(machines.few(), rev_per_s.size(), solve, progress),
+                         bands.begin(), percentiles);
+  return bands;
 }
 
 /// With the average method's limits as the rough ones.
@@ -134,18 +164,17 @@ std::vector<DepthBand> border_bands(const DrawnMachines& machines, const Complia
 
 DepthBand floquet_band(const DrawnMachines& machines, const MillingCut& cut, double rev_per_s,
                        const Progress& progress) {
-  const std::vector<ModeChanges>& draws = machines.few();
-  std::vector<double> depths_m(draws.size());
-  parallel_for(draws.size(), [&](std::size_t draw) {
-    depths_m[draw] = depth_of(
-        exact_limit(changed(machines.model(), draws[draw]), cut, rev_per_s, progress).limit);
-  });
-  return percentiles(std::move(depths_m));
+  return whole_chart_bands(machines, cut, {&rev_per_s, 1}, progress).front();
 }
 
 std::vector<DepthBand> floquet_bands(const DrawnMachines& machines, const MillingCut& cut,
                                      std::span<const double> rev_per_s, TailSearch::Sides sides,
                                      const Progress& progress) {
+  // With more, the multipliers at two depths cost as much as the limit does by harmonics.
+  constexpr std::size_t kMostModes = 12;
+  if (machines.model().modes.size() > kMostModes) {
+    return whole_chart_bands(machines, cut, rev_per_s, progress);
+  }
   const std::vector<ModeChanges>& draws = machines.few();
   std::vector<TailSearch> searches = tail_searches(machines, cut, rev_per_s, sides, progress);
   std::atomic<std::size_t> done = 0;

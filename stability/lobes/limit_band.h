@@ -29,7 +29,8 @@ DepthBand any_speed_band(const DrawnMachines& machines, const Compliance& fixed,
 DepthBand floquet_band(const DrawnMachines& machines, const MillingCut& cut, double rev_per_s,
                        const Progress& progress);
 
-/// The same for each speed, by solving only the machines that a TailSearch asks for.
+/// The same for each speed. With few modes, only the machines that a TailSearch asks for are
+/// solved.
 std::vector<DepthBand> floquet_bands(const DrawnMachines& machines, const MillingCut& cut,
                                      std::span<const double> rev_per_s, TailSearch::Sides sides,
                                      const Progress& progress);
