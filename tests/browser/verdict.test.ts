@@ -72,7 +72,7 @@ test("taps of a simulated machine give a whole answer that says so", () =>
     await openWith(workstation, ...tap, "x");
     taplobe(...tap, "y", "--db", workstation.database);
     await workstation.visit("Answer");
-    await workstation.sees("State of the chart", "Exact");
+    await workstation.sees("State of the chart", /^Exact/);
     await workstation.sees("State of the chart", "Simulated machine");
     await stableKey(workstation).waitFor();
   }));

@@ -51,7 +51,7 @@ async function tapBoth(workstation: Workstation, rig: string) {
 
 /** The page's best cut must be that of the command, and its limit close to the machine's own. */
 async function checkAnswer(workstation: Workstation, machine: string) {
-  await workstation.sees("State of the chart", "Exact");
+  await workstation.sees("State of the chart", /^Exact/);
   const cut = workstation.write("cut.toml", await workstation.download(/Cut file/));
   const stored = ["db:Mill 1/12 mm end mill", "--db", workstation.database];
   const lobes = taplobe("lobes", ...stored, "--cut", cut) as Lobes;
@@ -94,7 +94,7 @@ test("from a new configuration through taps over UDP to lobes, a validated cut a
     await tapBoth(workstation, await setUpDevice(workstation, port));
     await page.keyboard.press("Enter");
 
-    await workstation.sees("State of the chart", "Exact");
+    await workstation.sees("State of the chart", /^Exact/);
     await page.getByLabel("Radial depth").fill("50");
     const { cut, truth } = await checkAnswer(workstation, machine);
     assert.match(readFileSync(cut, "utf8"), /teeth = 3\nradial_depth = "6 mm"/);
