@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "acquisition/fft.h"
+#include "acquisition/impact/baseline.h"
 #include "base/statistics.h"
 
 namespace taplobe {
@@ -80,7 +81,11 @@ PickupSpectrum spectrum_of(const std::vector<double>& samples, const HitFrame& f
     spectrum.noise[k] = scale * floor[k * count / frame.size];
   }
   for (std::size_t k = 1; died_out && k + 1 < power.size(); ++k) {
-    if (power[k] > 15 * floor[k] && power[k] > power[k - 1] && power[k] >= power[k + 1]) {
+    // Hum that one hit hardly shows stands out of the mean of several that meet it in one phase.
+    const double step_hz = frame.rate_hz / static_cast<double>(count);
+    const double hz = step_hz * static_cast<double>(k);
+    const double clear = hz < 75 && is_mains(hz, step_hz) ? 3 : 15;
+    if (power[k] > clear * floor[k] && power[k] > power[k - 1] && power[k] >= power[k + 1]) {
       add_tone(spectrum, k * frame.size / count,
                2 * std::sqrt(power[k]) / static_cast<double>(count), frame);
     }

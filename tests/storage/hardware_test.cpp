@@ -145,7 +145,7 @@ std::vector<Mode> modes_of(const Measurement& measurement) {
 
 /// Damping and stiffness within `share`, and frequency within a thirtieth of that.
 void expect_modes(const std::vector<Mode>& found, const std::vector<Mode>& expected, double share) {
-  ASSERT_EQ(found.size(), 3);
+  ASSERT_EQ(found.size(), 3) << "the lowest at " << found.at(0).frequency_hz << " Hz";
   double frequency = 0;
   double damping = 0;
   double stiffness = 0;
@@ -241,6 +241,29 @@ TEST(HardwareFaults, ASkewThatTheRigStatesDoesNoHarm) {
   HardwareBench bench(HardwareRoute::dataq_udp, SimulatedExciter::hammer, {"skew=25us"});
   bench.rig.sensors[1].delay_s = 25e-6;
   expect_true_modes(bench.tap());
+}
+
+TEST(HardwareFaults, FaintHumThatEveryHitMeetsInOnePhaseIsWithinTheStatedError) {
+  const Rig rig = tool_rig();
+  for (std::uint64_t seed = 1; seed <= 30; ++seed) {
+    SimulatedMachine machine = simulation_of(rig, {});
+    machine.seed = seed;
+    machine.flaws.hum_volts = 30e-6 + 1e-6 * static_cast<double>(seed);
+    const std::unique_ptr<Device> device = open_simulated(machine);
+    ImpactSession session(device->info(), rig.sensors, {.hits = kHits});
+    while (!session.done()) {
+      session.feed(device->read({}).value());
+    }
+    const Frf frf = session.measurement().frfs.at(0);
+    for (std::size_t k = 0; frf.frequency_hz[k] < 60; ++k) {
+      Complex error = frf.compliance[k];
+      for (const Mode& mode : rig.truth->modes) {
+        error -= compliance(mode, frf.frequency_hz[k]);
+      }
+      EXPECT_LT(std::abs(error), 3.5 * std::sqrt(frf.variance[k]))
+          << "seed " << seed << ", " << frf.frequency_hz[k] << " Hz";
+    }
+  }
 }
 
 TEST(HardwareFaults, HitsOutlastALostByteAndAnUnplugging) {
