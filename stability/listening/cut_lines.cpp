@@ -61,7 +61,8 @@ std::vector<std::vector<SpectralLine>> confirmed_lines(
       int found = 0;
       for (std::size_t away = kApart; away <= 3 * kApart; away += kApart) {
         for (const std::size_t other : {i - away, i + away}) {
-          found += other < peaks.size() && has_line(peaks[other], line.frequency_hz, bin_hz / 2);
+          found += other < peaks.size() &&
+                   line_near(peaks[other], line.frequency_hz, bin_hz / 2) != nullptr;
         }
       }
       return line.prominence < kSureProminence && found < 2;

@@ -27,13 +27,6 @@ double slack_hz(double frequency_hz, double bin_hz) {
   return std::max(0.6 * bin_hz, 0.001 * frequency_hz);
 }
 
-const CutLine* line_near(const LineFrame& frame, double frequency_hz, double within_hz) {
-  const auto found =
-      std::ranges::lower_bound(frame.lines, frequency_hz - within_hz, {}, &CutLine::frequency_hz);
-  return found != frame.lines.end() && found->frequency_hz < frequency_hz + within_hz ? &*found
-                                                                                      : nullptr;
-}
-
 }  // namespace
 
 IdleSound idle_sound(const CutLines& idle, const FrameRun& run) {
@@ -53,7 +46,7 @@ IdleSound idle_sound(const CutLines& idle, const FrameRun& run) {
       std::vector<double> frequencies_hz;
       powers.clear();
       for (const LineFrame& frame : frames) {
-        if (const CutLine* same = line_near(frame, line.frequency_hz, within_hz)) {
+        if (const CutLine* same = line_near(frame.lines, line.frequency_hz, within_hz)) {
           frequencies_hz.push_back(same->frequency_hz);
           powers.push_back(same->power);
         }
@@ -115,7 +108,7 @@ void mark_sources(CutLines& cut, const IdleSound& idle) {
       // place, an override has moved it, and it is known by its power.
       const double sag_hz = std::max(bin_hz, 2 * kHearing.speed_doubt * source.frequency_hz);
       const CutLine* stayed =
-          line_near(frame, source.frequency_hz, slack_hz(source.frequency_hz, bin_hz));
+          line_near(frame.lines, source.frequency_hz, slack_hz(source.frequency_hz, bin_hz));
       const bool moved = stayed == nullptr || kSamePower * stayed->power < source.power;
       for (CutLine& line : frame.lines) {
         const bool alike = moved && 2 * line.power > source.power && line.power < 2 * source.power;
@@ -128,7 +121,7 @@ void mark_sources(CutLines& cut, const IdleSound& idle) {
         }
       }
       const CutLine* heard =
-          line_near(frame, source.frequency_hz, slack_hz(source.frequency_hz, bin_hz));
+          line_near(frame.lines, source.frequency_hz, slack_hz(source.frequency_hz, bin_hz));
       if (!idle.surely_idle || heard == nullptr || heard->kind < LineKind::source ||
           heard->power > kMostAmplification * kMostAmplification * source.power) {
         continue;
@@ -161,7 +154,7 @@ std::vector<IdleLine> weigh_idle_lines(const CutLines& cut, const IdleSound& idl
       }
       const LineFrame& frame = cut.frames[i];
       const CutLine* heard =
-          line_near(frame, source.frequency_hz, slack_hz(source.frequency_hz, bin_hz));
+          line_near(frame.lines, source.frequency_hz, slack_hz(source.frequency_hz, bin_hz));
       powers.push_back(heard != nullptr ? heard->power : 0);
 
       // The cut makes spindle harmonics of its own, but on a lathe only the first few.

@@ -359,19 +359,18 @@ void place_among_harmonics(RidgeTraits& traits, const Points& points, const CutL
 
 }  // namespace
 
-RidgeTraits traits_of(const Ridge& ridge, const CutLines& cut, const std::vector<bool>& cutting) {
+RidgeTraits traits_of(const Ridge& ridge, const CutLines& cut, const std::vector<bool>& cutting,
+                      std::ptrdiff_t judged_frames) {
   using Point = Ridge::Point;
   const Points loud = loud_points(ridge);
   const Points some = thinned(loud);
   const double power = median_over(loud, [](const Point& point) { return point.line.power; });
-  const std::ptrdiff_t in_work = std::ranges::count(cutting, true);
   RidgeTraits traits{
       .roughness = roughness_of(ridge, loud, power, cut),
       .pedestal = median_over(some, [&](const Point& point) { return pedestal_of(point, cut); }),
       .glide = glide_of(loud, cut),
       .duration_s = static_cast<double>(loud.size()) * cut.hop_s(),
-      .chances = static_cast<double>(in_work > 0 ? in_work : std::ssize(cutting)) /
-                 static_cast<double>(loud.size()),
+      .chances = static_cast<double>(judged_frames) / static_cast<double>(loud.size()),
       .runout = median_over(some, [&](const Point& point) { return runout_beside(point, cut); }),
       .family = mean_over(some, [](const Point& point) { return point.family.size() > 1; }),
       .sidebands = sidebands_of(some, cut),

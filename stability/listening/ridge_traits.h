@@ -36,6 +36,8 @@ struct RidgeTraits {
   bool has_sidebands() const { return family > 0.5 || sidebands > 0.5; }
 };
 
-RidgeTraits traits_of(const Ridge& ridge, const CutLines& cut, const std::vector<bool>& cutting);
+/// `judged_frames` counts those of `cutting`, or all frames where the tool is never heard to cut.
+RidgeTraits traits_of(const Ridge& ridge, const CutLines& cut, const std::vector<bool>& cutting,
+                      std::ptrdiff_t judged_frames);
 
 }  // namespace taplobe

@@ -80,9 +80,11 @@ std::vector<double> severities_of(const Ridge& ridge, const RidgeTraits& traits,
 
 std::vector<JudgedRidge> judge_ridges(const CutLines& cut, const std::vector<bool>& cutting,
                                       bool uneven) {
+  const std::ptrdiff_t in_work = std::ranges::count(cutting, true);
+  const std::ptrdiff_t judged_frames = in_work > 0 ? in_work : std::ssize(cutting);
   std::vector<JudgedRidge> judged;
   for (Ridge& ridge : follow_ridges(cut)) {
-    const RidgeTraits traits = traits_of(ridge, cut, cutting);
+    const RidgeTraits traits = traits_of(ridge, cut, cutting, judged_frames);
     if (!is_surely_forced(traits, cut.teeth, uneven)) {
       std::vector<double> severities = severities_of(ridge, traits, cut);
       judged.push_back({std::move(ridge), traits, std::move(severities)});

@@ -347,9 +347,10 @@ std::vector<SpectralLine> lasting_lines(std::span<const std::vector<SpectralLine
   std::vector<SpectralLine> lines = frames[index];
   std::erase_if(lines, [&](const SpectralLine& line) {
     const double within_hz = std::max(bin_hz / 2, kHearing.drift * line.frequency_hz);
-    return !(index >= kApart && has_line(frames[index - kApart], line.frequency_hz, within_hz)) &&
+    return !(index >= kApart &&
+             line_near(frames[index - kApart], line.frequency_hz, within_hz) != nullptr) &&
            !(index + kApart < frames.size() &&
-             has_line(frames[index + kApart], line.frequency_hz, within_hz));
+             line_near(frames[index + kApart], line.frequency_hz, within_hz) != nullptr);
   });
   return lines;
 }
@@ -378,12 +379,6 @@ void fill_speeds(std::vector<FrameSpeed>& speeds) {
 }
 
 }  // namespace
-
-bool has_line(std::span<const SpectralLine> lines, double frequency_hz, double within_hz) {
-  const auto found =
-      std::ranges::lower_bound(lines, frequency_hz - within_hz, {}, &SpectralLine::frequency_hz);
-  return found != lines.end() && found->frequency_hz < frequency_hz + within_hz;
-}
 
 std::vector<double> Sampling::aliases_hz(double rev_per_s) const {
   std::vector<double> found;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <vector>
@@ -35,7 +36,12 @@ struct Sampling {
 std::vector<FrameSpeed> track_speed(std::span<const std::vector<SpectralLine>> frames,
                                     double stated_rev_per_s, const Sampling& sampling);
 
-/// Whether one of `lines`, which are by rising frequency, is near a frequency.
-bool has_line(std::span<const SpectralLine> lines, double frequency_hz, double within_hz);
+/// The first of `lines`, which are by rising frequency, that is near a frequency; null if none is.
+template <typename Line>
+const Line* line_near(const std::vector<Line>& lines, double frequency_hz, double within_hz) {
+  const auto found =
+      std::ranges::lower_bound(lines, frequency_hz - within_hz, {}, &Line::frequency_hz);
+  return found != lines.end() && found->frequency_hz < frequency_hz + within_hz ? &*found : nullptr;
+}
 
 }  // namespace taplobe
