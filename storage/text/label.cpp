@@ -154,4 +154,8 @@ std::string name_key(std::string_view name) {
   return key;
 }
 
+bool is_among(std::string_view word, std::string_view words) {
+  return std::ranges::count(split(words, ' '), word) > 0;
+}
+
 }  // namespace taplobe

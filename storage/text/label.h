@@ -34,4 +34,7 @@ std::vector<std::string> words_of(std::string_view name);
 /// The words run together, by which names are compared.
 std::string name_key(std::string_view name);
 
+/// Whether `word` is one of `words`, which spaces part.
+bool is_among(std::string_view word, std::string_view words);
+
 }  // namespace taplobe

@@ -7,13 +7,6 @@
 #include "storage/text/label.h"
 
 namespace taplobe {
-namespace {
-
-bool is_among(std::string_view word, std::string_view words) {
-  return std::ranges::count(split(words, ' '), word) > 0;
-}
-
-}  // namespace
 
 bool names_overload(std::string_view name) {
   std::string key;

@@ -15,34 +15,30 @@
 namespace taplobe {
 namespace {
 
-bool is_one_of(std::string_view key, std::string_view spellings) {
-  return std::ranges::count(split(spellings, ' '), key) > 0;
-}
-
 bool names_rate(std::string_view key) {
-  return is_one_of(key, "fs sr rate fsample srate") ||
+  return is_among(key, "fs sr rate fsample srate") ||
          (key.find("sampl") != std::string::npos &&
           (key.ends_with("rate") || key.ends_with("freq") || key.ends_with("frequency")));
 }
 
 bool names_time_step(std::string_view key) {
-  return is_one_of(key, "dt ts deltat timestep tstep tinterval xinc") ||
+  return is_among(key, "dt ts deltat timestep tstep tinterval xinc") ||
          (key.find("sampl") != std::string::npos &&
           (key.ends_with("interval") || key.ends_with("period")));
 }
 
 bool names_line_step(std::string_view key) {
-  return is_one_of(key,
-                   "df deltaf fstep freqstep frequencystep fres freqres freqresolution "
-                   "frequencyresolution linespacing freqinc fincrement");
+  return is_among(key,
+                  "df deltaf fstep freqstep frequencystep fres freqres freqresolution "
+                  "frequencyresolution linespacing freqinc fincrement");
 }
 
 bool names_first_line(std::string_view key) {
-  return is_one_of(key, "f0 fmin freqmin fstart freqstart startfreq frequencystart startfrequency");
+  return is_among(key, "f0 fmin freqmin fstart freqstart startfreq frequencystart startfrequency");
 }
 
 bool names_last_line(std::string_view key) {
-  return is_one_of(key, "fmax freqmax fend fstop freqend freqstop");
+  return is_among(key, "fmax freqmax fend fstop freqend freqstop");
 }
 
 /// The SI value of the unit that ends a name such as `sample_rate_kHz` or `dtMs`, where the rest of
@@ -101,16 +97,16 @@ bool MatSettings::take_number(const std::string& name, double value) {
       return true;
     }
   }
-  if (is_one_of(key, "nfft fftsize fftlength blocksize blocklength")) {
+  if (is_among(key, "nfft fftsize fftlength blocksize blocklength")) {
     numbers_.emplace(Kind::block, Number{value});
     return true;
   }
-  if (is_one_of(key, "n l ns npts npoints nsamples numsamples") && value >= 2 &&
+  if (is_among(key, "n l ns npts npoints nsamples numsamples") && value >= 2 &&
       value <= kMaxValues) {
     counts_.push_back(static_cast<std::size_t>(value));
   }
   if (const std::size_t word = key.rfind("scale");
-      word != std::string::npos && value != 1 && is_one_of(key.substr(word), "scale scalefactor")) {
+      word != std::string::npos && value != 1 && is_among(key.substr(word), "scale scalefactor")) {
     factors_[key.substr(0, word)] = value;
   }
   // `sample_rate_ch1`, but not a name that goes on with a prefix or a unit that is not known.
@@ -126,7 +122,7 @@ bool MatSettings::take_number(const std::string& name, double value) {
 bool MatSettings::take_text(const std::string& name, const std::string& text) {
   const std::string key = name_key(name);
   const std::size_t word = key.rfind("unit");
-  if (word == std::string::npos || !is_one_of(key.substr(word), "unit units") || !is_unit(text)) {
+  if (word == std::string::npos || !is_among(key.substr(word), "unit units") || !is_unit(text)) {
     return false;
   }
   units_[key.substr(0, word)] = text;
