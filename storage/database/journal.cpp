@@ -220,4 +220,21 @@ std::string now_in_utc() {
   return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", &parts)};
 }
 
+std::vector<std::string> ids_of(const std::vector<Entry>& entries) {
+  std::vector<std::string> ids;
+  std::ranges::transform(entries, std::back_inserter(ids), &Entry::id);
+  return ids;
+}
+
+std::string require_id(const std::vector<Entry>& entries, const std::string& typed,
+                       const std::string& configuration) {
+  const std::optional<std::string> id = Journal::find_id(ids_of(entries), typed);
+  if (!id) {
+    throw InputError(
+        fmt::format("{} holds nothing with the id {}. See its ids with taplobe db show.",
+                    in_quotes(configuration), in_quotes(typed)));
+  }
+  return *id;
+}
+
 }  // namespace taplobe

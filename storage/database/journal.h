@@ -85,4 +85,10 @@ class Journal {
 /// The present time, as in 2031-04-05T06:07:08Z.
 std::string now_in_utc();
 
+std::vector<std::string> ids_of(const std::vector<Entry>& entries);
+
+/// The id among `entries` that `typed` means. Throws InputError where there is none.
+std::string require_id(const std::vector<Entry>& entries, const std::string& typed,
+                       const std::string& configuration);
+
 }  // namespace taplobe

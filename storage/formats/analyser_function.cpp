@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
-#include "storage/formats/sheet/frf_columns.h"
+#include "storage/formats/sheet/frf_unit.h"
 
 namespace taplobe {
 

@@ -7,7 +7,8 @@
 
 #include "base/text.h"
 #include "storage/formats/sheet/columns.h"
-#include "storage/formats/sheet/frf_columns.h"
+#include "storage/formats/sheet/frf_facts.h"
+#include "storage/formats/sheet/frf_unit.h"
 #include "storage/formats/sheet/stated_settings.h"
 #include "storage/formats/simulated_mark.h"
 #include "storage/formats/testlab.h"

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 #include <string>
@@ -12,33 +13,26 @@ namespace taplobe {
 
 enum class Domain { unknown, time, frequency };
 
-/// One item of `--columns`, such as `force:N`, `skip` or `force:10V`.
-struct ColumnEntry {
-  Role role = Role::signal;
-  Quantity quantity = Quantity::unknown;
-  std::string unit;
-  std::optional<double> scale;
-};
+inline constexpr Quantity kQuantities[] = {Quantity::force, Quantity::acceleration,
+                                           Quantity::velocity, Quantity::displacement,
+                                           Quantity::sound};
 
-/// Throws InputError for an unknown word or a unit of the wrong kind.
-std::vector<ColumnEntry> parse_columns(std::string_view text);
+/// In the order of Role, as far as `--columns` can name one.
+inline constexpr std::array<std::string_view, 9> kRoleWords{
+    "signal", "skip", "time", "frequency", "real", "imag", "magnitude", "phase", "coherence"};
 
 /// Gives every column a role, and signals their quantity, from the labels.
 void assign_roles(Sheet& sheet);
 
-/// Overrules the labels. The entries may leave out columns of text, and an axis or a coherence
-/// that the file names. A unit that differs from the file's adds a finding to the sheet.
-void apply_columns(std::span<const ColumnEntry> entries, Sheet& sheet);
-
 Domain domain_of(const Sheet& sheet);
-Domain domain_of(std::span<const ColumnEntry> entries);
+
+bool has_role(const Sheet& sheet, Role role);
+
+/// Whether each value is one more than the last.
+bool counts_rows(const std::vector<double>& values);
 
 /// Whether the values climb from first to last, as an axis does.
 bool is_rising(std::span<const double> values);
-
-/// A sentence with the `--columns` for this sheet. Capitals stand for what the file does not say,
-/// and are refused if they are typed.
-std::string columns_advice(const Sheet& sheet);
 
 /// `time`, `force`, `real` and so on; empty for a column that is skipped.
 std::string use_of(const Column& column);

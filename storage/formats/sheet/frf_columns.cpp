@@ -7,49 +7,18 @@
 #include <cmath>
 #include <set>
 
+#include "acquisition/spectra/channel_layout.h"
 #include "base/text.h"
 #include "storage/formats/sheet/columns.h"
+#include "storage/formats/sheet/columns_option.h"
+#include "storage/formats/sheet/frf_facts.h"
+#include "storage/formats/sheet/frf_unit.h"
 #include "storage/formats/sheet/scales.h"
 
 namespace taplobe {
 namespace {
 
-/// By the number of times that each is differentiated.
-constexpr std::array kMotions{Quantity::displacement, Quantity::velocity, Quantity::acceleration};
-
 constexpr double kLargestValue = 1e30;
-
-int derivative_order(Quantity motion) {
-  return static_cast<int>(std::ranges::find(kMotions, motion) - kMotions.begin()) % 3;
-}
-
-constexpr FrfFact kFacts[] = {
-    {"band low", "Hz", [](const Frf& f) { return f.band.low_hz; },
-     [](Frf& f, double x) { f.band.low_hz = x; }},
-    {"band high", "Hz", [](const Frf& f) { return f.band.high_hz; },
-     [](Frf& f, double x) { f.band.high_hz = x; }},
-    {"window decay", "1/s", [](const Frf& f) { return f.window_decay_per_s; },
-     [](Frf& f, double x) { f.window_decay_per_s = x; }},
-    {"pickup mass", "kg", [](const Frf& f) { return f.pickup_mass_kg; },
-     [](Frf& f, double x) { f.pickup_mass_kg = x; }},
-    {"stated mass", "kg", [](const Frf& f) { return f.stated_mass_kg.value_or(-1); },
-     [](Frf& f, double x) { f.stated_mass_kg = x; }},
-    {"pickup height", "m", [](const Frf& f) { return f.heights.pickup_m; },
-     [](Frf& f, double x) { f.heights.pickup_m = x; }},
-    {"blow height", "m", [](const Frf& f) { return f.heights.blow_m; },
-     [](Frf& f, double x) { f.heights.blow_m = x; }},
-    {"pickup order", "",
-     [](const Frf& f) { return static_cast<double>(derivative_order(f.measured_as)); },
-     [](Frf& f, double x) {
-       f.measured_as = kMotions[static_cast<std::size_t>(std::min(x, 2.0))];
-     }},
-    {"correlated lines", "", [](const Frf& f) { return f.correlated_lines; },
-     [](Frf& f, double x) { f.correlated_lines = std::max(x, 1.0); }},
-    {"gain sigma", "", [](const Frf& f) { return f.gain_sigma; },
-     [](Frf& f, double x) { f.gain_sigma = x; }},
-    {"two points", "", [](const Frf& f) { return f.two_points ? 1.0 : 0.0; },
-     [](Frf& f, double x) { f.two_points = x != 0; }},
-};
 
 /// The columns of one FRF. `first` and `second` are real and imaginary, or magnitude and phase.
 struct Parts {
@@ -392,21 +361,6 @@ Frf frf_from(const Parts& parts, const Sheet& sheet, const std::vector<Sensor>& 
   return frf;
 }
 
-std::optional<FrfUnit> linear_unit(std::string_view unit) {
-  for (const bool per_volt : {false, true}) {
-    for (const Quantity motion : {kMotions[0], kMotions[1], kMotions[2], Quantity::unknown}) {
-      const bool volts = motion == Quantity::unknown;
-      const std::optional<double> scale =
-          unit_scale(unit, (volts ? dimension::kVoltage : dimension_of(motion)) /
-                               (per_volt ? dimension::kVoltage : dimension::kForce));
-      if (scale && (!volts || !per_volt || lower_case(unit).find('v') != std::string::npos)) {
-        return FrfUnit{*scale, motion, per_volt};
-      }
-    }
-  }
-  return std::nullopt;
-}
-
 /// Marks as skipped the columns that no FRF takes, and doubts an axis that has a rival.
 void pass_over_the_rest(Sheet& sheet, const std::vector<Parts>& groups, Findings& findings) {
   std::set<const Column*> used;
@@ -430,42 +384,6 @@ void pass_over_the_rest(Sheet& sheet, const std::vector<Parts>& groups, Findings
 }
 
 }  // namespace
-
-std::optional<FrfUnit> frf_unit(std::string_view unit) {
-  if (lower_case(unit.substr(0, 2)) != "db") {
-    return linear_unit(unit);
-  }
-  unit = unbracketed(trimmed(unit.substr(2)));
-  for (const std::string_view word : {"ref", "rel", "re", ".", ":", "=", "/"}) {
-    unit = trimmed(unit.substr(lower_case(unit).starts_with(word) ? word.size() : 0));
-  }
-  std::optional<FrfUnit> reference = linear_unit(unit);
-  if (const std::optional<double> factor = reference ? 1 : take_factor(unit);
-      factor && !reference) {
-    // Analysers write `dB/1.00u m/N`.
-    const std::size_t space = std::min(unit.find(' '), unit.size());
-    const std::optional<double> prefix =
-        linear_unit(unit)
-            ? std::nullopt
-            : unit_scale(std::string(unit.substr(0, space)) + "m", dimension::kLength);
-    reference = linear_unit(prefix ? unit.substr(space) : unit);
-    if (reference) {
-      reference->scale *= *factor * prefix.value_or(1);
-    }
-  }
-  if (reference) {
-    reference->decibels = true;
-  }
-  return reference;
-}
-
-std::span<const FrfFact> frf_facts() { return kFacts; }
-
-const FrfFact* find_frf_fact(std::string_view name) {
-  const auto* found =
-      std::ranges::find(kFacts, name_key(name), [](const FrfFact& f) { return name_key(f.name); });
-  return found != std::end(kFacts) ? found : nullptr;
-}
 
 std::vector<Frf> frfs_of(Sheet& sheet, const std::vector<Sensor>& sensors, Findings& findings) {
   const std::vector<Parts> groups = group_columns(sheet);

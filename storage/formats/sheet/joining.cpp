@@ -11,6 +11,7 @@
 #include "acquisition/spectra/channel_layout.h"
 #include "base/text.h"
 #include "storage/formats/sheet/columns.h"
+#include "storage/formats/sheet/columns_option.h"
 #include "storage/formats/sheet/sampling.h"
 #include "storage/text/limits.h"
 

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "base/text.h"
-#include "storage/formats/sheet/frf_columns.h"
+#include "storage/formats/sheet/frf_unit.h"
 
 namespace taplobe {
 namespace {

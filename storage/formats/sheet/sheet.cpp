@@ -12,6 +12,7 @@
 #include "base/text.h"
 #include "storage/formats/functions.h"
 #include "storage/formats/sheet/columns.h"
+#include "storage/formats/sheet/columns_option.h"
 #include "storage/formats/sheet/frf_columns.h"
 #include "storage/formats/sheet/joining.h"
 #include "storage/formats/sheet/signal_columns.h"

@@ -8,6 +8,7 @@
 
 #include "base/text.h"
 #include "storage/formats/sheet/columns.h"
+#include "storage/formats/sheet/columns_option.h"
 #include "storage/formats/sheet/sampling.h"
 
 namespace taplobe {

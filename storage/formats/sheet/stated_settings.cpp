@@ -7,7 +7,7 @@
 
 #include "base/text.h"
 #include "storage/formats/sheet/columns.h"
-#include "storage/formats/sheet/frf_columns.h"
+#include "storage/formats/sheet/frf_unit.h"
 #include "storage/formats/sheet/sampling.h"
 #include "storage/formats/sheet/scales.h"
 #include "storage/text/cells.h"

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "base/text.h"
-#include "storage/formats/sheet/frf_columns.h"
+#include "storage/formats/sheet/frf_unit.h"
 #include "storage/formats/sheet/sampling.h"
 #include "storage/formats/sheet/scales.h"
 #include "storage/formats/uff/axis_units.h"
