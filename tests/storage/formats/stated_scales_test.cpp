@@ -1,39 +1,25 @@
-#include <zip.h>
 
-#include <deque>
 
 #include "base/text.h"
 #include "storage/formats/write_file.h"
 #include "tests/storage/formats/made_files.h"
+#include "tests/storage/formats/made_tables.h"
 
 namespace taplobe {
 namespace {
 
+using test::decibel_table;
 using test::expect_made_frf;
 using test::expect_made_tap;
 using test::frf_text;
+using test::parts_table;
 using test::refusal_of;
 using test::tap_text;
 using test::with_replaced;
-using ::testing::AllOf;
+using test::xlsx_bytes;
 using ::testing::Contains;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
-using ::testing::Not;
-
-/// `reference` is 0 dB, in (m/s2)/N.
-std::string decibel_table(const std::string& heading, double reference) {
-  return frf_text(heading + ";Phase (deg)", [&](double hz, Complex h) {
-    return fmt::format("{};{};{}", hz, 20 * std::log10(std::abs(h) / reference),
-                       std::arg(h) / kDegree);
-  });
-}
-
-std::string parts_table(const std::string& heading, double hz_in_unit = 1, double unit = 1) {
-  return frf_text(heading, [&](double hz, Complex h) {
-    return fmt::format("{},{},{}", hz / hz_in_unit, h.real() / unit, h.imag() / unit);
-  });
-}
 
 TEST(StatedScales, DecibelsCountWhereverTheyAreWritten) {
   constexpr double kG = kStandardGravity;
@@ -266,47 +252,6 @@ TEST(StatedScales, AMatFrfTakesItsLinesFromAStepOrARate) {
             1000);
 }
 
-struct MadeSheet {
-  std::string name;
-  std::string rows;  ///< Cells parted by commas; a number that ends in `@` has the format.
-  bool hidden = false;
-};
-
-std::string xlsx_bytes(const std::vector<MadeSheet>& sheets, const std::string& format) {
-  std::deque<std::pair<std::string, std::string>> parts{
-      {"xl/styles.xml",
-       "<styleSheet><numFmts><numFmt numFmtId='164' formatCode='" + format +
-           "'/></numFmts><cellXfs><xf numFmtId='0'/><xf numFmtId='164'/></cellXfs></styleSheet>"}};
-  std::string list;
-  std::string links;
-  for (const MadeSheet& sheet : sheets) {
-    list += fmt::format("<sheet name='{0}' id='{0}' state='{1}'/>", sheet.name,
-                        sheet.hidden ? "hidden" : "visible");
-    links += fmt::format("<Relationship Id='{0}' Target='{0}.xml'/>", sheet.name);
-    std::string xml;
-    for (const std::string_view row : split(sheet.rows, '\n')) {
-      xml += "<row>";
-      for (const std::string_view cell : split(row, ',')) {
-        const std::string_view value = cell.substr(0, cell.find('@'));
-        xml += fmt::format("<c t='{}' s='{:d}'><v>{}</v></c>", parse_number(value) ? "n" : "str",
-                           cell.ends_with('@'), value);
-      }
-      xml += "</row>";
-    }
-    parts.emplace_back("xl/" + sheet.name + ".xml",
-                       "<worksheet><sheetData>" + xml + "</sheetData></worksheet>");
-  }
-  parts.emplace_back("xl/workbook.xml", "<workbook><sheets>" + list + "</sheets></workbook>");
-  parts.emplace_back("xl/_rels/workbook.xml.rels", "<Relationships>" + links + "</Relationships>");
-  const test::Scratch scratch;
-  zip_t* archive = zip_open(scratch.path("made.xlsx").c_str(), ZIP_CREATE, nullptr);
-  for (const auto& [path, xml] : parts) {
-    zip_file_add(archive, path.c_str(), zip_source_buffer(archive, xml.data(), xml.size(), 0), 0);
-  }
-  zip_close(archive);
-  return test::contents(scratch.path("made.xlsx"));
-}
-
 TEST(StatedScales, ACellsFormatCounts) {
   for (const auto& [format, day] :
        {std::pair{"ss.000", 0.0}, {"[mm]:ss.0", 0.0}, {"hh:mm:ss.000", 0.5}}) {
@@ -335,204 +280,9 @@ TEST(StatedScales, ACellsFormatCounts) {
   }
 }
 
-std::string labelled_tap(const std::string& heading, const std::string& more = "") {
-  return tap_text(heading, [&](int i, double t, double f, double a) {
-    return fmt::format(fmt::runtime("{0},{1},{2}" + more), t, f / 2e-3, a / 1e-3, i, 2 * t,
-                       i == 9 ? 1 : 0);
-  });
-}
-
-TEST(ColumnsUsed, WhatIsPassedOverIsNamedAndRivalsAreDoubted) {
-  const std::string heading = "t (s),F (N),a (m/s2)";
-  const std::string tap = labelled_tap(heading);
-  EXPECT_THAT(
-      expect_made_tap(labelled_tap(heading + ",Index", ",{3}"), {}).findings,
-      Contains(AllOf(Says("column 2 \"F\" as force"), Says("Passed over: column 4 \"Index\""))));
-  EXPECT_THAT(expect_made_tap(labelled_tap(heading + ",Time 2 (s)", ",{4}"), {}).findings,
-              Contains(Is(Severity::caution, "rival_columns")));
-  EXPECT_THAT(refusal_of(labelled_tap(heading + ",t (s),b (g)", ",{4},{2}")),
-              HasSubstr("two rates"));
-  EXPECT_THAT(
-      expect_made_tap(xlsx_bytes({{"Notes", "Tool 3"}, {"Old", tap, true}, {"New", tap}}, "0"), {})
-          .findings,
-      Contains(
-          AllOf(Says("Read: file, sheet \"New\""), Says("Notes"), Says("hidden sheet \"Old\""))));
-  const std::string two = xlsx_bytes({{"x", tap}, {"y", tap}}, "0");
-  EXPECT_THAT(read_contents(two, "file").findings, Contains(Is(Severity::caution, "rival_sheets")));
-  EXPECT_THAT(expect_made_tap(two, {.functions = "3,4"}).findings, IsEmpty());
-}
-
-TEST(ColumnsUsed, OverrulingAStatedUnitDrawsAFinding) {
-  const auto findings = [](const std::string& heading, const char* columns) {
-    return read_contents(labelled_tap(heading), "file", {.columns = columns}).findings;
-  };
-  for (const char* heading :
-       {"t (s),F (V),a (g)", "t (s),F (Pounds),a (g)", "t (ms),F (N),a (g)"}) {
-    EXPECT_THAT(findings(heading, "time:s,force:N,acceleration:g"),
-                Contains(Is(Severity::caution, "unit_overruled")));
-  }
-  EXPECT_THAT(findings("t (sec),F (newtons),a", "time:s,force:N,acceleration:g"), IsEmpty());
-  EXPECT_THAT(read_contents(parts_table("f (Hz),re (g/N),im (g/N)"), "file",
-                            {.columns = "real:m/N,imag:m/N"})
-                  .findings,
-              Contains(Says("is in g/N; m/N is used")));
-}
-
-TEST(ColumnsUsed, AnErrorsOwnSuggestionGivesNoResult) {
-  for (const std::string& text : {labelled_tap(""), labelled_tap("time,force,acceleration"),
-                                  parts_table("f,real,imag"), parts_table("f (Hz),re (Q),im (Q)"),
-                                  decibel_table("f (Hz);mag (dB)", 1), std::string("1\n5\n2\n")}) {
-    const std::string refusal = refusal_of(text);
-    const std::size_t start = refusal.find("--columns ");
-    ASSERT_NE(start, std::string::npos) << refusal;
-    const std::string typed = refusal.substr(start + 10, refusal.find(", filling") - start - 10);
-    EXPECT_THAT(refusal, Not(testing::ContainsRegex("--rate [0-9]")));
-    EXPECT_THAT(
-        refusal_of(text, {.columns = with_replaced(typed.substr(0, typed.find(" --")), "\"", "")}),
-        testing::StartsWith("--columns: "));
-  }
-}
-
 TEST(StatedScales, AWindowIsFoundWhateverSpacesItsKeysHave) {
   const std::string text = with_replaced(test::sample_bytes("table/testlab.txt"), " ", "\u00A0");
   EXPECT_NEAR(read_contents(text, "file").frfs.at(0).window_decay_per_s, 100 * std::log(10), 1e-9);
-}
-
-TEST(StatedScales, OverloadFlagsAreStops) {
-  const std::string pulse = test::sample_bytes("pulse/volts.txt");
-  const auto tagged = [&](const std::string& tags) {
-    return with_replaced(pulse, "TagsEnd:", tags + "\nTagsEnd:");
-  };
-  const std::string heading = "t (s),F (N),a (m/s2)";
-  for (const auto& [text, overloaded] :
-       {std::pair{tagged("OverLoad:\t \tTrue\t "), true},
-        {tagged("OverLoadRatio: []\t \t 1,4e+000\t "), true},
-        {tagged("OverLoad:\t \tFalse\t \nOverLoadRatio: []\t \t 0,0e+000"), false},
-        {labelled_tap("Overload: Yes\n" + heading), true},
-        {labelled_tap("Channel 2 overload,true\n" + heading), true},
-        {labelled_tap("Status: OVERLOAD\n" + heading), true},
-        {labelled_tap("Reject overloads: yes\nOverload level: 10\n" + heading), false},
-        {with_replaced(labelled_tap(heading + ",Overload", ",no{5}"), "no1", "TRUE"), true},
-        {with_replaced(labelled_tap(heading + ",Status", ",OK{5}"), "OK1", "OVLD"), true},
-        {labelled_tap(heading + ",Status", ",yes"), false},
-        {labelled_tap("Overload,0,0\n" + heading), false},
-        {labelled_tap(heading + ",Overload", ",{5}"), true},
-        {labelled_tap(heading + ",Overload", ",0"), false}}) {
-    EXPECT_EQ(
-        has_code(read_contents(text, "file", {.sensors = test::kMadeRig}).findings, "overloaded"),
-        overloaded)
-        << text.substr(0, 60);
-  }
-}
-
-struct MadeFunction {
-  std::string abscissa = "Hz";
-  double step = test::kMadeStepHz;
-  std::string motion = "m/s2";
-  std::string force = "N";
-  double unit = 1;  ///< In (m/s2)/N.
-};
-
-std::string uff_text(const MadeFunction& made) {
-  const auto axis = [](int type, const std::string& unit) {
-    return fmt::format("{:10}    0    0    0 {:<20} {}\n", type, "NONE", unit);
-  };
-  return frf_text(fmt::format("    -1\n    58\nFRF\nNONE\nNONE\nNONE\nNONE\n"
-                              "    4         1    0         0 NONE               7   1 NONE        "
-                              "       7   1\n"
-                              "{:10}{:10}{:10}{:13.5E}{:13.5E}{:13.5E}\n",
-                              6, test::kMadeLines - 1, 1, made.step, made.step, 0.0) +
-                      axis(18, made.abscissa) + axis(12, made.motion) + axis(13, made.force) +
-                      "         0    0    0    0 NONE                 NONE",
-                  [&](double, Complex h) {
-                    return fmt::format("{:20.11E}{:20.11E}", h.real() / made.unit,
-                                       h.imag() / made.unit);
-                  }) +
-         "    -1\n";
-}
-
-const std::string kSiUnits =
-    "    -1\n   164\n         1SI\n 1.0D+00 1.0D+00 1.0D+00\n 2.7315D+02\n    -1\n";
-
-TEST(UniversalFile, LabelsCountAndAHalfStatedUnitIsAStop) {
-  const auto unsure = Contains(Is(Severity::stop, "unit_unsure"));
-  EXPECT_THAT(expect_made_frf(uff_text({.abscissa = "CPM", .step = 300})).findings, IsEmpty());
-  expect_made_frf(uff_text({.abscissa = "RPM", .step = 300}));
-  expect_made_frf(uff_text({.abscissa = "kHz", .step = 0.005}));
-  EXPECT_THAT(expect_made_frf(uff_text({.abscissa = "kcyc"})).findings, unsure);
-  EXPECT_THAT(
-      expect_made_frf(kSiUnits + uff_text({.motion = "g's", .unit = kStandardGravity})).findings,
-      testing::ElementsAre(Is(Severity::caution, "unit_unsure")));
-  expect_made_frf(
-      uff_text({.motion = "Gs", .force = "Pounds", .unit = kStandardGravity / kPoundForce}));
-  EXPECT_THAT(expect_made_frf(uff_text({.motion = "g", .force = "NONE", .unit = kStandardGravity}))
-                  .findings,
-              unsure);
-  EXPECT_THAT(expect_made_frf(kSiUnits +
-                              uff_text({.motion = "NONE", .force = "lbf", .unit = 1 / kPoundForce}))
-                  .findings,
-              unsure);
-  EXPECT_THAT(expect_made_frf(kSiUnits + uff_text({.motion = "NONE"})).findings, IsEmpty());
-  for (const char* end : {"\x1A", "\x1A\r\n", "\r\n\x1A\x1A\n"}) {
-    expect_made_frf(uff_text({}) + end);
-  }
-}
-
-TEST(UniversalFile, ANodesOwnAxesAreTurnedToTheGlobalOnes) {
-  const auto dataset = [](int number, const std::string& body) {
-    return fmt::format("    -1\n{:6}\n{}\n    -1\n", number, body);
-  };
-  const std::string node = dataset(15, "7 0 5 8 0.0 2.0 0.0");
-  const std::string turned =
-      dataset(18, "5 0 0 8 1\nCS\n1.0 1.0 0.0 1.0 2.0 -8.7e-08\n1.0 1.0 1.0");
-  const std::pair<std::string, const char*> cases[] = {
-      {node + turned, "y"},
-      {dataset(2411, "7 1 5 11\n0.0 0.0 0.0") +
-           dataset(2420,
-                   "1\nPart\n5 0 8\nCS\n0.8660254 0.5 0.0\n-0.5 0.8660254 0.0\n0.0 0.0 1.0\n3.0 "
-                   "0.0 0.0"),
-       "30deg"},
-      {node + dataset(18, "4 0 0 8 1\nCS\n0 0 0 0 1 0\n0 0 1\n5 0 4 8 1\nCS\n0 0 0 0 1 0\n0 0 1"),
-       "-x"},
-      {node + dataset(18, "5 1 0 8 1\nCylinder\n0 0 0 1 0 0\n0 0 1"), "y"},
-      {dataset(15, "7 0 1 8 0.0 2.0 0.0"), "x"}};
-  for (const auto& [geometry, axis] : cases) {
-    const FileContents read = expect_made_frf(uff_text({}) + geometry);
-    EXPECT_NEAR(dot(read.frfs.at(0).axes.response, parse_direction(axis).value()), 1, 1e-9) << axis;
-    EXPECT_EQ(has_code(read.findings, "node_axes"), axis != std::string("x"));
-  }
-  EXPECT_THAT(expect_made_frf(node + uff_text({})).findings,
-              Contains(Is(Severity::caution, "axes_unsure")));
-
-  const auto mode = [&](const char* mass) {
-    return dataset(
-        55,
-        fmt::format(
-            "m\nNONE\nNONE\nNONE\nNONE\n1 2 2 8 2 3\n2 4 1 1\n1000.0 {} 0.03 0.0\n7\n2.0 0.0 0.0",
-            mass));
-  };
-  EXPECT_EQ(read_contents(node + turned + mode("1.0"), "file").model.value().modes.at(0).direction,
-            kAxisY);
-  EXPECT_THAT(read_contents(mode("-1.0") + mode("1.0"), "file").model.value().findings,
-              Contains(AllOf(Is(Severity::stop, "mode_left_out"), Says("negative modal mass"))));
-}
-
-TEST(UniversalFile, AnotherProgramsWindowIsSaidToBeAGuess) {
-  const auto windowed = [](const char* factor) {
-    return fmt::format(
-               "    -1\n  1858\n0 0 1 0 0 0\n0 4 0 0\n0 0 0 0 0\n0 0 0 0 {}\n0 0 0 0 "
-               "0\nNONE\nNONE\n    -1\n",
-               factor) +
-           uff_text({});
-  };
-  // If 5% is left after 0.2 s, the window adds 15 1/s to a peak's 151.
-  const Finding slight = read_contents(windowed("0.05"), "file").findings.at(0);
-  EXPECT_THAT(slight, AllOf(Is(Severity::caution, "window_guessed"), Says("guess")));
-  EXPECT_NEAR(slight.allowance, 15.0 / 151, 0.015);
-  const FileContents heavy = read_contents(windowed("23.0"), "file");
-  EXPECT_THAT(heavy.findings, Contains(Is(Severity::stop, "window_guessed")));
-  EXPECT_THAT(read_contents(write_contents({.frfs = heavy.frfs}, ".uff"), "own").findings,
-              IsEmpty());
 }
 
 }  // namespace
