@@ -199,7 +199,8 @@ void Configuration::remove(const std::optional<std::string>& id) const {
   Journal journal(folder_);
   std::vector<Entry> removable = journal.visible();
   std::erase_if(removable, [](const Entry& entry) {
-    return entry.kind == "result" || entry.kind == "records" || entry.kind == "attributes";
+    return entry.kind == "result" || entry.kind == "records" || entry.kind == "attributes" ||
+           entry.kind == "move";
   });
   for (const Loss& loss : find_losses(journal)) {
     removable.push_back({loss.id, "", ""});

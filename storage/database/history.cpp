@@ -6,6 +6,7 @@
 #include <chrono>
 #include <cmath>
 #include <cstdio>
+#include <map>
 
 #include "base/text.h"
 #include "stability/cut/same_size.h"
@@ -15,6 +16,7 @@
 namespace taplobe {
 namespace {
 
+constexpr const char* kMoveKind = "move";
 constexpr std::size_t kDayLength = 10;  ///< Of YYYY-MM-DD.
 
 /// No tap test was kept as a file before this, and a clock that has lost its battery says 1970.
@@ -94,6 +96,7 @@ class HistoryJudge {
       }
     }
     judge_geometry();
+    judge_moves();
     return std::move(doubts_);
   }
 
@@ -219,8 +222,7 @@ class HistoryJudge {
     double share = 0;
     for (const Supply& supply : supplies_of(test)) {
       const StoredTest& used = *in_use_for(supply)->test;
-      if (test.dated_by.empty() && supply.axes.is_driving_point() &&
-          std::max(number_of(used.id), number_of(used.dated_by)) < number) {
+      if (test.dated_by.empty() && supply.axes.is_driving_point() && vouched_at(used) < number) {
         rival = &used;
         const double peak = tallest_peak(test, supply);
         share = std::max(share, peak > 0 ? 1 - tallest_peak(used, supply) / peak : 0);
@@ -242,14 +244,25 @@ class HistoryJudge {
                               rival->id)));
   }
 
-  /// Whether a test is the newest of some compliance that was measured on the tool.
-  bool measures_tool_in_use(const Finished& one) const {
-    const StoredTest& test = *one.test;
+  /// Whether a test is the newest of some compliance that was measured on `body`.
+  bool measures_in_use(const StoredTest& test, Body body) const {
+    if (!test.finished) {  // Its hits count where no finished test has their axes.
+      const Axes axes = test.info.settings.axes.value_or(Axes{});
+      return std::ranges::any_of(test.measurements.front().hits, &Hit::accepted) &&
+             in_use_for({axes, Body::tool}) == nullptr &&
+             in_use_for({axes, Body::workpiece}) == nullptr;
+    }
     const bool measures = !test.measurements.empty() || (test.model && !test.model->modes.empty());
-    return measures && std::ranges::any_of(one.supplies, [&](const Supply& supply) {
-             return supply.body == Body::tool && supply.axes.is_driving_point() &&
-                    in_use_for(supply) == &one;
+    return measures && std::ranges::any_of(supplies_of(test), [&](const Supply& supply) {
+             const Finished* used = in_use_for(supply);
+             return supply.body == body && supply.axes.is_driving_point() && used != nullptr &&
+                    used->test == &test;
            });
+  }
+
+  /// The number of the file that last vouched for a test: its own, or that of its date.
+  static long vouched_at(const StoredTest& test) {
+    return std::max(number_of(test.id), number_of(test.dated_by));
   }
 
   /// A tool that has been given another stick-out, diameter or holder is not the one that was
@@ -258,25 +271,51 @@ class HistoryJudge {
     for (const auto& [key, word] :
          {std::pair("overhang", "stick-out"), {"diameter", "diameter"}, {"holder", "holder"}}) {
       const std::vector<std::pair<long, Attribute>> values = stated_values(journal_, key);
-      for (const Finished& one : finished_) {
-        if (values.size() < 2 || !measures_tool_in_use(one)) {
+      for (const StoredTest& test : tests_) {
+        if (values.size() < 2 || !measures_in_use(test, Body::tool)) {
           continue;
         }
-        const long number = std::max(one.place.second, number_of(one.test->dated_by));
-        const auto later =
-            std::ranges::upper_bound(values, number, {}, &std::pair<long, Attribute>::first);
+        const auto later = std::ranges::upper_bound(values, vouched_at(test), {},
+                                                    &std::pair<long, Attribute>::first);
         const Attribute& then = (later == values.begin() ? later : later - 1)->second;
         const Attribute& now = values.back().second;
         if (then.value && now.value ? !is_same_size(*now.value, *then.value)
                                     : name_identity(now.text) != name_identity(then.text)) {
-          add(*one.test,
+          add(test,
               Finding::stop(
                   "tool_changed",
                   fmt::format("Test {} of {} was made with the {} {}, and the tool now has {}.",
-                              one.test->id, name_, word, then.text, now.text),
+                              test.id, name_, word, then.text, now.text),
                   "Tap it again. If only the entry was wrong, confirm each such test by giving its "
                   "date again."));
         }
+      }
+    }
+  }
+
+  /// A tap is as much of the spindle as of the tool. It was made on the machine that the next move
+  /// left, so it counts again when the tool comes back. A machine's own new name is no move.
+  void judge_moves() {
+    std::map<long, std::string> left;
+    std::string reached;
+    for (const Entry& entry : journal_.visible(kMoveKind)) {
+      Findings damage;
+      if (!journal_.read(entry, damage, [&](const Tree& tree) {
+            left[number_of(entry.id)] = tree.text("from");
+            reached = tree.text("to");
+          })) {
+        doubts_.push_back({entry.id, journal_.folder() / entry.file_name(), damage.front()});
+      }
+    }
+    for (const StoredTest& test : tests_) {
+      const auto next = left.lower_bound(vouched_at(test));
+      if (next != left.end() && name_identity(next->second) != name_identity(reached) &&
+          (measures_in_use(test, Body::tool) || measures_in_use(test, Body::workpiece))) {
+        add(test, Finding::stop("machine_changed",
+                                fmt::format("Test {} of {} was made on another machine, {}.",
+                                            test.id, name_, in_quotes(next->second)),
+                                "Tap it again. If both names mean one machine, confirm each such "
+                                "test by giving its date again."));
       }
     }
   }
@@ -350,6 +389,13 @@ bool is_further_blow(const StoredTest& test, const std::vector<StoredTest>& test
   return std::ranges::all_of(own, [&](const Supply& supply) { return supplied(lower, supply); });
 }
 
+void record_move(const Configuration& moved, const std::string& from) {
+  Tree tree;
+  tree.set("from", from);
+  tree.set("to", moved.name().substr(0, moved.name().find('/')));
+  Journal(moved.folder()).add(kMoveKind, "", std::move(tree));
+}
+
 std::vector<HistoryDoubt> history_doubts(const Configuration& configuration,
                                          const std::vector<StoredTest>& tests) {
   return HistoryJudge(configuration, tests).doubts();
@@ -366,8 +412,9 @@ Findings history_findings(const Configuration& configuration) {
 }
 
 bool is_of_history(const Finding& finding) {
-  constexpr std::string_view kCodes[] = {"file_missing", "file_damaged", "date_doubtful",
-                                         "newer_test_unfinished", "tool_changed"};
+  constexpr std::string_view kCodes[] = {"file_missing",  "file_damaged",
+                                         "date_doubtful", "newer_test_unfinished",
+                                         "tool_changed",  "machine_changed"};
   return std::ranges::count(kCodes, finding.code) > 0;
 }
 

@@ -31,6 +31,10 @@ std::optional<TapHeights> tapped_heights(const StoredTest& test);
 /// lower blow. It serves the mode shapes, and does not displace that test.
 bool is_further_blow(const StoredTest& test, const std::vector<StoredTest>& tests);
 
+/// Notes that the configuration has come from the machine `from`. The tests that it holds by now
+/// are of that spindle, and are a stop on any other.
+void record_move(const Configuration& moved, const std::string& from);
+
 struct HistoryDoubt {
   std::string id;              ///< What to remove, or to date anew, to settle it.
   std::filesystem::path file;  ///< That shows it.

@@ -197,8 +197,8 @@ StoredTest load_test(const Journal& journal, const Entry& header, Configuration:
 /// Opens the files of kinds that this version does not know, so that their version is refused.
 void refuse_newer_kinds(const Journal& journal, Findings& findings) {
   constexpr std::string_view kKinds[] = {
-      "attributes",   "test", "hit", "records",  "result",  "fit",  "trials",
-      "coefficients", "date", "cut", "geometry", "drawing", "joint"};
+      "attributes",   "test", "hit", "records",  "result",  "fit",   "trials",
+      "coefficients", "date", "cut", "geometry", "drawing", "joint", "move"};
   for (const Entry& entry : journal.visible()) {
     if (std::ranges::count(kKinds, entry.kind) == 0) {
       journal.read(entry, findings, [](const Tree& /*tree*/) {});

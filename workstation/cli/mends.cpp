@@ -25,6 +25,7 @@ const std::map<std::string_view, std::string_view> kWaysByCode{
     {"file_missing", "The command is taplobe db remove NAME ID."},
     {"hits_differ", "Files of different directions are named as in x=FILE y=FILE."},
     {"joint_unknown", "The option is taplobe predict --tapped."},
+    {"machine_changed", "The command is taplobe db redate NAME ID YYYY-MM-DD."},
     {"name_twin", "The commands are taplobe db show, db rename and db remove."},
     {"newer_test_unfinished",
      "The commands are taplobe measure, with --save and --resume, and taplobe db remove NAME ID."},

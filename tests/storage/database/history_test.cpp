@@ -140,6 +140,27 @@ TEST_F(History, AFurtherBlowDoesNotDisplaceTheTipsTapOfThatDay) {
   }
 }
 
+TEST_F(History, AMoveStopsInterruptedHitsAndAWorkpieceButNoStatementOfRigidity) {
+  const auto stopped = [&] {
+    Findings unheeded;
+    std::vector<std::string> ids;
+    for (const HistoryDoubt& doubt :
+         history_doubts(tool, tool.tests(Configuration::Samples::leave, unheeded))) {
+      ids.push_back(doubt.id);
+    }
+    return ids;
+  };
+  tool.add_test({.model = Model{.rigid_directions = {kAxisY}}});
+  const std::string interrupted = tap_live(false);
+  record_move(tool, "elsewhere");
+  EXPECT_THAT(stopped(), ElementsAre(interrupted));
+  const std::string workpiece = add(tool, kSoft, "", Body::workpiece);
+  EXPECT_THAT(stopped(), IsEmpty());
+  record_move(tool, "elsewhere");
+  add(tool, kStiff);
+  EXPECT_THAT(stopped(), ElementsAre(workpiece));
+}
+
 TEST_F(History, AnInterruptedFurtherBlowIsNoStop) {
   const std::string tip = tap_live(true);
   const std::string id = tool.begin_test({.settings = {.axes = Axes{}, .heights = {0, 0.05}}});

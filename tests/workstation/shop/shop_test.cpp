@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "storage/database/journal.h"
 #include "tests/support/files.h"
 #include "tests/support/program.h"
 #include "tests/workstation/commanded.h"
@@ -147,6 +148,37 @@ TEST_F(Shop, NoCutIsApprovedForAnotherToolThanWasTapped) {
   result_of({"db", "add", kTool, "--set", "holder=slim extension"});
   EXPECT_THAT(refusal_of({"cut", "approve", kTool, "roughing", "--by", "Ana"}),
               HasSubstr("Tap it again"));
+}
+
+TEST_F(Shop, TapsOfAnotherMachineAreAStopUntilTheyAreRepeatedOrConfirmed) {
+  const auto stops = [&](const std::string& name) {
+    const Json chart = result_of({"lobes", "db:" + name, "--material", "7075", "--rpm", "9000"});
+    const bool moved = chart["findings"].dump().find("machine_changed") != std::string::npos;
+    EXPECT_NE(chart["reliable"].flag(), moved) << name;
+    return moved;
+  };
+  result_of({"db", "rename", "vf2", "haas"});
+  result_of({"db", "rename", "haas/em12", "HAAS/a"});
+  EXPECT_FALSE(stops("haas/a"));
+  EXPECT_EQ(post("db/rename", Json::object({{"configuration", "haas/a"}, {"to", "b/a"}})).status,
+            200);
+  EXPECT_TRUE(stops("b/a"));
+  result_of({"db", "rename", "b", "c"});
+  EXPECT_TRUE(stops("c/a"));
+  EXPECT_THAT(refusal_of({"db", "add", "c/again", "db:c/a"}), HasSubstr("another machine"));
+  result_of({"db", "rename", "c/a", "haas/a"});
+  EXPECT_FALSE(stops("haas/a")) << "it is back";
+
+  result_of({"db", "copy", "haas/a", kTool});
+  EXPECT_TRUE(stops(kTool));
+  const std::string test = tap(800, 1e7)["test"].text();
+  EXPECT_FALSE(stops(kTool));
+
+  result_of({"db", "export", kTool, "-o", scratch_.path("tool.zip")});
+  result_of({"db", "import", scratch_.path("tool.zip"), "--as", "d/a"});
+  EXPECT_TRUE(stops("d/a"));
+  result_of({"db", "redate", "d/a", test, now_in_utc().substr(0, 10)});
+  EXPECT_FALSE(stops("d/a"));
 }
 
 TEST_F(Shop, ATopSpeedWithAPointInItIsNotGuessedAndAHeavyFeedIsNamed) {

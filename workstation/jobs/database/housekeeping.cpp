@@ -35,16 +35,17 @@ void withdraw_approvals(const Configuration& configuration, const char* why, Fin
   }
 }
 
-/// A tap is as much of the spindle as of the tool.
+bool on_one_machine(const std::string& name, const std::string& other) {
+  return name_identity(machine_of_name(name)) == name_identity(machine_of_name(other));
+}
+
+/// For a configuration that was named `from` before.
 void leave_machine(const std::string& from, const Configuration& moved, Findings& findings) {
-  if (name_identity(machine_of_name(from)) != name_identity(machine_of_name(moved.name()))) {
+  if (!on_one_machine(from, moved.name())) {
+    record_move(moved, machine_of_name(from));
     withdraw_approvals(moved, "Its approvals were for another machine, and are withdrawn.",
                        findings);
-    findings.push_back(
-        Finding::caution("machine_changed",
-                         fmt::format("The tests of {} were stored for the machine {}.",
-                                     in_quotes(moved.name()), in_quotes(machine_of_name(from))),
-                         "If that is another spindle, tap the tool again before you use a depth."));
+    add_findings(findings, history_findings(moved));
   }
 }
 
@@ -94,15 +95,15 @@ Outcome copy_job(const std::filesystem::path& database, const std::string& from,
   const std::string name = copy_stored(database, from, to);
   Outcome outcome = relocated(
       from, name,
-      fmt::format("Copied {} to {}, with its tests and trial cuts. If the tool, its stick-out or "
-                  "the machine differs, tap it again.",
+      fmt::format("Copied {} to {}, with its tests and trial cuts. If the tool or its stick-out "
+                  "differs, tap it again.",
                   from, name));
   const Configuration copy(database, name);
   outcome.findings = history_findings(copy);
   withdraw_approvals(copy, "The copy has the named cuts, but not their approvals.",
                      outcome.findings);
-  if (machine_of_name(Configuration(database, from).name()) == machine_of_name(name) &&
-      copy.attributes(outcome.findings).contains("tool_number")) {
+  leave_machine(from, copy, outcome.findings);
+  if (on_one_machine(from, name) && copy.attributes(outcome.findings).contains("tool_number")) {
     copy.set_attributes({parse_attribute("tool_number=")});
   }
   return outcome;
@@ -147,7 +148,7 @@ Outcome import_job(const std::filesystem::path& database, std::vector<Parcel> pa
                           : one.files > 0         ? "added to"
                                                   : "had it all"});
     add_findings(outcome.findings, history_findings(configuration));
-    if (as && names_a_configuration(*as) && one.created && configuration.exists()) {
+    if (as && names_a_configuration(*as) && one.files > 0 && configuration.exists()) {
       leave_machine(from, configuration, outcome.findings);
     }
   }

@@ -35,6 +35,7 @@ const PLACES: Partial<Record<string, Link[]>> = {
   file_missing: [TESTS],
   date_doubtful: [TESTS],
   tool_changed: [TESTS],
+  machine_changed: [TESTS],
   newer_test_unfinished: [TESTS],
   name_twin: [TESTS],
 };
