@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
+#include "base/typed_quantity.h"
 #include "base/units.h"
 #include "stability/cut/cut_properties.h"
 #include "stability/cut/machine_limits.h"
@@ -19,8 +20,11 @@ namespace {
 constexpr double kCommonMillRevPerS = 24000 * kRpm;
 constexpr double kCommonLatheRevPerS = 6000 * kRpm;
 
+/// In `12,500`, a first speed below this is rather the thousands of one.
+constexpr double kSlowestListedRevPerS = 30 * kRpm;
+
 double parse_speed(std::string_view text) {
-  const double rev_per_s = parse_quantity(trimmed(text), dimension::kSpindleSpeed);
+  const double rev_per_s = parse_typed_quantity(trimmed(text), dimension::kSpindleSpeed);
   require_usable_speed(rev_per_s);
   return rev_per_s;
 }
@@ -81,7 +85,9 @@ SpeedChoice parse_speeds(std::string_view text) {
       throw InputError(fmt::format("The list has more than {} speeds. Give fewer.", kMaxSpeeds));
     }
     for (const std::string_view item : listed) {
-      if (item.size() == 3 && item.front() == '0' && parse_number(item)) {
+      const std::vector<double>& before = choice.listed_rev_per_s;
+      if (item.size() == 3 && parse_number(item) &&
+          (item.front() == '0' || (!before.empty() && before.back() < kSlowestListedRevPerS))) {
         throw InputError(
             fmt::format("{} seems to have a comma inside a number. Commas separate speeds: write "
                         "12000, not 12,000.",

@@ -2,25 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "base/error.h"
-#include "base/text.h"
+#include "base/typed_quantity.h"
 
 namespace taplobe {
 namespace {
-
-/// Half the world writes twelve thousand as 12.000.
-void require_plain_speed(const TomlTable& table, std::string_view key, std::string_view speed) {
-  constexpr std::string_view kDigits = "0123456789";
-  speed = trimmed(speed);
-  const std::size_t point = speed.find_first_not_of(kDigits);
-  if (point >= 1 && point <= 3 && point < speed.size() && speed[point] == '.' &&
-      std::min(speed.find_first_not_of(kDigits, point + 1), speed.size()) == point + 4) {
-    table.fail(key,
-               in_quotes(speed) + " may have a point between its thousands. Write it as 12000.");
-  }
-}
 
 /// Corners such as "7.5 kW at 1500 rpm" or "48 N m at 1500 rpm".
 std::vector<SpindlePower> power_curve_from(const TomlTable& table) {
@@ -36,9 +22,14 @@ std::vector<SpindlePower> power_curve_from(const TomlTable& table) {
         return 0.0;
       }
     };
-    const double rev_per_s =
-        at == std::string::npos ? 0 : read(corner.substr(at + 4), dimension::kSpindleSpeed);
-    require_plain_speed(table, "power_curve", at == std::string::npos ? "" : corner.substr(at + 4));
+    double rev_per_s = 0;
+    try {
+      rev_per_s = at == std::string::npos
+                      ? 0
+                      : parse_typed_quantity(corner.substr(at + 4), dimension::kSpindleSpeed);
+    } catch (const InputError& error) {
+      table.fail("power_curve", error.what());
+    }
     const double power_w =
         read(amount, dimension::kPower) + kTwoPi * rev_per_s * read(amount, dimension::kTorque);
     if (!(rev_per_s > 0 && power_w > 0)) {
@@ -62,11 +53,6 @@ CutLimits limits_in(const TomlTable& table, const Material* material) {
   CutLimits limits;
   for (const LimitKey& limit : kLimitKeys) {
     limits.*limit.value = table.positive(limit.key, limit.dimension);
-  }
-  for (const char* key : {"min_rpm", "max_rpm"}) {
-    if (table.holds_text(key)) {
-      require_plain_speed(table, key, table.text(key).value_or(""));
-    }
   }
   if (limits.max_rev_per_s > kFastestRevPerS) {
     table.fail("max_rpm", "is over a million rpm. Check the number.");

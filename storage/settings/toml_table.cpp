@@ -8,6 +8,7 @@
 #include "base/axes.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "base/typed_quantity.h"
 #include "storage/disk.h"
 #include "storage/text/decode.h"
 
@@ -73,17 +74,26 @@ std::string syntax_advice(std::string_view line) {
          "words and units in quotes: depth = \"3.2 mm\".";
 }
 
-double quantity_of(const toml::node& node, const Dimension& dimension) {
-  if (const auto* text = node.as_string()) {
-    return parse_quantity(text->get(), dimension);
-  }
+/// A number as text. Three decimals are kept as they were written, since `12.000` may be meant as
+/// twelve thousand.
+std::string number_text(const toml::node& node) {
   if (const auto* whole = node.as_integer()) {
-    return parse_quantity(std::to_string(whole->get()), dimension);
+    return std::to_string(whole->get());
   }
-  if (const auto* real = node.as_floating_point()) {
-    return parse_quantity(fmt::format("{}", real->get()), dimension);
+  const double value = node.value_or(0.0);
+  const std::string three = fmt::format("{:.3f}", value);
+  const std::size_t width = node.source().end.column - node.source().begin.column;
+  return three.size() == width && parse_number(three) == value ? three : fmt::format("{}", value);
+}
+
+double quantity_of(const toml::node& node, const Dimension& dimension) {
+  if (!node.is_string() && !node.is_number()) {
+    throw InputError("this must be one number with its unit, in quotes.");
   }
-  throw InputError("this must be one number with its unit, in quotes.");
+  const std::string text = node.is_string() ? node.as_string()->get() : number_text(node);
+  // Programs write frequencies to any number of decimals, and a mode's mass settles that doubt.
+  return dimension == dimension::kSpindleSpeed ? parse_typed_quantity(text, dimension)
+                                               : parse_quantity(text, dimension);
 }
 
 /// The items of a list, or the value itself.
@@ -166,8 +176,8 @@ std::vector<Setting> TomlTable::settings() const {
     for (const toml::node* item : items_of(&value)) {
       if (item->is_string()) {
         setting.values.push_back(item->as_string()->get());
-      } else if (const auto number = item->value<double>(); number && item->is_number()) {
-        setting.values.push_back(fmt::format("{}", *number));
+      } else if (item->is_number()) {
+        setting.values.push_back(number_text(*item));
       }
     }
     if (!setting.values.empty()) {

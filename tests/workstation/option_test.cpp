@@ -2,8 +2,11 @@
 
 #include <set>
 
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
+#include "stability/lobes/speeds.h"
+#include "storage/settings/cut_file.h"
 #include "workstation/cli/commands.h"
 
 namespace taplobe {
@@ -29,6 +32,38 @@ TEST(Options, ARequestGivesWhatTheSameFlagsWould) {
   const Arguments query = requested(R"({"depth_mm": "3", "removed": "false", "band_hz": null})");
   EXPECT_DOUBLE_EQ(query.required_positive("--depth", dimension::kLength), 3e-3);
   EXPECT_FALSE(query.has("--removed") || query.has("--band"));
+}
+
+TEST(Options, APointThatCouldPartThousandsIsNotGuessed) {
+  const auto typed = [](const char* text) {
+    return Arguments(std::map<std::string, std::vector<std::string>>{{"--x", {text}}});
+  };
+  const auto is_refused =
+      testing::ThrowsMessage<InputError>(testing::HasSubstr("Write 12500 or 12.5000"));
+  EXPECT_THAT([&] { typed("12.500").quantity("--x", dimension::kSpindleSpeed); }, is_refused);
+  EXPECT_THAT([&] { typed("12.500 Hz").quantity("--x", dimension::kFrequency); }, is_refused);
+  EXPECT_THAT([&] { typed("5:12.500").band("--x"); }, is_refused);
+  for (const char* speeds : {"12.500rpm", "5:12.500", "9000, 12.500"}) {
+    EXPECT_THAT([&] { parse_speeds(speeds); }, is_refused) << speeds;
+  }
+  EXPECT_THROW(parse_speeds("12,500"), InputError);
+  EXPECT_EQ(parse_speeds("80,120").listed_rev_per_s.size(), 2U);
+  for (const char* limit : {"12.500", "'12.500 rpm'"}) {
+    const std::string cut =
+        fmt::format("operation = 'turning'\nks = '2 GPa'\nmax_rpm = {}\n", limit);
+    EXPECT_THAT([&] { parse_cut(cut, "cut.toml"); }, is_refused) << limit;
+  }
+
+  for (const auto& [text, hz] : {std::pair("12.5000", 12.5),
+                                 {"12.5", 12.5},
+                                 {"0.125", 0.125},
+                                 {"850.125", 850.125},
+                                 {"1.250kHz", 1250},
+                                 {"1.250e3", 1250}}) {
+    EXPECT_EQ(typed(text).quantity("--x", dimension::kFrequency), hz);
+  }
+  EXPECT_DOUBLE_EQ(typed("1.250in").required_positive("--x", dimension::kLength), 0.03175);
+  EXPECT_EQ(requested(R"({"band_hz": [12.125, 1e3]})").band("--band")->low_hz, 12.125);
 }
 
 TEST(Options, ARequestSetsNoOptionThatHasNoKey) {

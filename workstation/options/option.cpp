@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "base/typed_quantity.h"
 
 namespace taplobe {
 namespace {
@@ -20,6 +21,11 @@ auto read_option(const Arguments& arguments, const std::string& name, Read read)
   } catch (const InputError& error) {
     arguments.refuse(name, error.what());
   }
+}
+
+/// A request's numbers come from a program, which groups no thousands.
+double quantity_in(const Arguments& arguments, std::string_view text, const Dimension& dimension) {
+  return (arguments.is_request() ? parse_quantity : parse_typed_quantity)(text, dimension);
 }
 
 InputError missing(const std::string& key) { return InputError("The request needs " + key + "."); }
@@ -137,8 +143,8 @@ std::optional<int> Arguments::integer(const std::string& name, int least, int mo
 
 std::optional<double> Arguments::quantity(const std::string& name,
                                           const Dimension& dimension) const {
-  return read_option(*this, name,
-                     [&](const std::string& typed) { return parse_quantity(typed, dimension); });
+  return read_option(
+      *this, name, [&](const std::string& typed) { return quantity_in(*this, typed, dimension); });
 }
 
 std::optional<double> Arguments::positive(const std::string& name,
@@ -156,12 +162,12 @@ double Arguments::required_positive(const std::string& name, const Dimension& di
 }
 
 std::optional<Band> Arguments::band(const std::string& name) const {
-  return read_option(*this, name, [](const std::string& typed) {
+  return read_option(*this, name, [&](const std::string& typed) {
     const std::vector<std::string_view> ends = split(typed, ':');
     Band range;
     if (ends.size() == 2) {
-      range = {parse_quantity(ends[0], dimension::kFrequency),
-               parse_quantity(ends[1], dimension::kFrequency)};
+      range = {quantity_in(*this, ends[0], dimension::kFrequency),
+               quantity_in(*this, ends[1], dimension::kFrequency)};
     }
     if (range.empty() || range.low_hz < 0) {
       throw InputError(in_quotes(typed) + " is not a band. Give low:high in Hz, as in 120:1250.");
