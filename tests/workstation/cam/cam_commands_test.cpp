@@ -229,6 +229,26 @@ TEST_F(CamCommands, TheLibraryGoesWithItsMachine) {
               HasSubstr("1 preset in shop.json"));
 }
 
+TEST_F(CamCommands, ALibraryThatReplacesAToolUnderminesItsApprovalsUntilItComesBack) {
+  const auto stored = [&] { return ask({"cut", "list", "vf2/T1"}); };
+  const auto state = [&] { return stored()["cuts"].items().at(0)["approval"]["state"].text(); };
+  approve("slot");
+  std::string longer = contents(source_file("config/cam/shop.json"));
+  longer.replace(longer.find("\"LB\": 60"), 8, "\"LB\": 75");
+  const Json imported =
+      ask({"tools", "import", scratch_.write("newer.json", longer), "--machine", "vf2"});
+  EXPECT_EQ(imported["tools"].items().at(0)["action"].text(), "replaced");
+  EXPECT_EQ(state(), "undermined");
+  EXPECT_THAT(stored()["findings"].dump(), HasSubstr("The library has replaced this tool"));
+  EXPECT_FALSE(ask({"sheet", "vf2/T1"})["approved"].flag());
+  ask({"tools", "export", "--machine", "vf2", "-o", scratch_.path("out.csv")});
+  EXPECT_THAT(contents(scratch_.path("out.csv")), Not(HasSubstr("slot")));
+  EXPECT_THAT(run({"cut", "approve", "vf2/T1", "slot", "--by", "Ana"}).err, HasSubstr("replaced"));
+
+  ask({"tools", "import", source_file("config/cam/shop.json"), "--machine", "vf2"});
+  EXPECT_EQ(state(), "holds");
+}
+
 TEST_F(CamCommands, NoPresetGoesToAToolThatHasChanged) {
   approve("slot");
   std::string longer = contents(source_file("config/cam/shop.json"));
