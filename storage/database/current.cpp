@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "storage/database/history.h"
+#include "storage/database/sitting.h"
 #include "storage/database/supply.h"
 
 namespace taplobe {
@@ -108,25 +109,21 @@ class Gatherer {
   std::vector<Supply> supplies_;
 };
 
+/// The tests that may be used, the newest finished one first. Fills in the history and its doubts.
 std::vector<StoredTest> chosen_tests(const Configuration& configuration,
-                                     const std::vector<std::string>& typed, Findings& findings) {
+                                     const std::vector<std::string>& typed, CurrentState& state) {
   std::vector<StoredTest> tests;
   if (typed.empty()) {
-    tests = configuration.tests(Configuration::Samples::leave, findings);
-    for (const HistoryDoubt& doubt : history_doubts(configuration, tests)) {
-      add_findings(findings, {doubt.finding});
+    state.history = configuration.tests(Configuration::Samples::leave, state.findings);
+    for (const HistoryDoubt& doubt : history_doubts(configuration, state.history)) {
+      add_findings(state.findings, {doubt.finding});
     }
-    std::vector<std::string> further;
-    for (const StoredTest& test : tests) {
-      if (is_further_blow(test, tests)) {
-        further.push_back(test.id);
-      }
-    }
-    std::erase_if(tests,
-                  [&](const StoredTest& test) { return std::ranges::count(further, test.id) > 0; });
+    std::ranges::copy_if(state.history, std::back_inserter(tests), [&](const StoredTest& test) {
+      return !is_further_blow(test, state.history);
+    });
   }
   for (const std::string& id : typed) {
-    tests.push_back(configuration.test(id, findings));
+    tests.push_back(configuration.test(id, state.findings));
   }
   std::ranges::stable_sort(tests, {}, moment_of);
   std::ranges::reverse(tests);
@@ -142,7 +139,7 @@ CurrentState current_state(const Configuration& configuration, const CurrentOpti
   CurrentState state;
   Gatherer gatherer(state);
   bool stored_fits_hold = !options.remeasure;
-  for (StoredTest& test : chosen_tests(configuration, options.tests, state.findings)) {
+  for (StoredTest& test : chosen_tests(configuration, options.tests, state)) {
     if (test.finished) {
       if (options.remeasure && gatherer.wants_any(test)) {
         test = configuration.test(test.id, state.findings);
@@ -185,7 +182,9 @@ CurrentState current_state(const Configuration& configuration, const CurrentOpti
 
 std::vector<Visit> visits(const Configuration& configuration, Findings& findings) {
   configuration.require();
-  std::vector<StoredTest> tests = chosen_tests(configuration, {}, findings);
+  CurrentState state;
+  std::vector<StoredTest> tests = chosen_tests(configuration, {}, state);
+  add_findings(findings, state.findings);
   std::erase_if(tests, [](const StoredTest& test) { return !test.finished; });
   std::ranges::reverse(tests);
   std::vector<Visit> all;

@@ -17,6 +17,9 @@ struct CurrentState {
   std::optional<StoredFit> fit;  ///< The newest made from exactly those tests; includes `model`.
   std::optional<StoredFit> updated;  ///< The same, learnt from trial cuts.
   Findings findings;
+
+  /// Every test, in use or not, as Samples::leave gives them. Empty where tests were chosen.
+  std::vector<StoredTest> history;
 };
 
 struct CurrentOptions {

@@ -12,6 +12,7 @@
 #include "stability/cut/same_size.h"
 #include "storage/database/layout.h"
 #include "storage/database/losses.h"
+#include "storage/database/sitting.h"
 
 namespace taplobe {
 namespace {
@@ -345,48 +346,6 @@ int days_between(const std::string& first, const std::string& second) {
 
 bool lies_ahead(const std::string& date, const std::string& now) {
   return days_between(now, date) > 1;
-}
-
-std::optional<TapHeights> tapped_heights(const StoredTest& test) {
-  if (!test.finished) {
-    return test.info.settings.heights;
-  }
-  std::optional<TapHeights> heights;
-  for (const Measurement& measurement : test.measurements) {
-    for (const Frf& frf : measurement.frfs) {
-      if (frf.body != Body::tool || heights.value_or(frf.heights) != frf.heights) {
-        return std::nullopt;
-      }
-      heights = frf.heights;
-    }
-  }
-  return heights;
-}
-
-bool is_further_blow(const StoredTest& test, const std::vector<StoredTest>& tests) {
-  constexpr double kLeastRiseM = 0.00999;
-  const std::optional<TapHeights> heights = tapped_heights(test);
-  if (!heights || test.model || heights->blow_m - heights->pickup_m < kLeastRiseM) {
-    return false;
-  }
-  std::vector<Supply> lower;
-  for (const StoredTest& other : tests) {
-    if (std::chrono::abs(parse_day(other.info.date) - parse_day(test.info.date)).count() > 1) {
-      continue;
-    }
-    for (const Measurement& measurement : other.measurements) {
-      for (const Frf& frf : measurement.frfs) {
-        if (std::abs(frf.heights.pickup_m - heights->pickup_m) < 1e-6 &&
-            frf.heights.blow_m < heights->blow_m) {
-          lower.push_back({frf.axes, frf.body});
-        }
-      }
-    }
-  }
-  const std::vector<Supply> own =
-      test.finished ? supplies_of(test)
-                    : std::vector<Supply>{{test.info.settings.axes.value_or(Axes{})}};
-  return std::ranges::all_of(own, [&](const Supply& supply) { return supplied(lower, supply); });
 }
 
 void record_move(const Configuration& moved, const std::string& from) {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,14 +21,6 @@ int days_between(const std::string& first, const std::string& second);
 
 /// Whether the day of `date` had not begun anywhere on earth at the UTC time `now`.
 bool lies_ahead(const std::string& date, const std::string& now);
-
-/// Where all of a test's taps on the tool were made; empty if they differ, or there are none.
-std::optional<TapHeights> tapped_heights(const StoredTest& test);
-
-/// Whether `test` is a further blow of a roving hammer: it fell 10 mm or more above the pickup, and
-/// within a day one of `tests` was made along the same axes with the pickup in the same place and a
-/// lower blow. It serves the mode shapes, and does not displace that test.
-bool is_further_blow(const StoredTest& test, const std::vector<StoredTest>& tests);
 
 /// Notes that the configuration has come from the machine `from`. The tests that it holds by now
 /// are of that spindle, and are a stop on any other.

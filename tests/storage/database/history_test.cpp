@@ -5,6 +5,7 @@
 #include "storage/database/current.h"
 #include "storage/database/journal.h"
 #include "storage/database/relocation.h"
+#include "storage/database/sitting.h"
 #include "tests/support/files.h"
 #include "tests/support/findings.h"
 
@@ -138,6 +139,24 @@ TEST_F(History, AFurtherBlowDoesNotDisplaceTheTipsTapOfThatDay) {
     const std::string newer = tap(heights, date, kAxisX);
     EXPECT_THAT(in_use(), testing::UnorderedElementsAre(newer, lone));
   }
+}
+
+TEST_F(History, TapsAtSeveralHeightsGoTogetherOnlyWithinOneSitting) {
+  const auto tap = [&](TapHeights heights, const std::string& date) {
+    Frf frf{.frequency_hz = {10}, .compliance = {{1e-7, 0}}};
+    frf.heights = heights;
+    return tool.add_test({.info = {.date = date}, .measurements = {{.frfs = {frf}}}});
+  };
+  const auto together = [&] { return taps_at_each_height(current_state(tool)); };
+  const std::string tip = tap({0, 0}, "2024-01-01");
+  tap({0, 0.05}, "2024-01-01");
+  const std::string again = tap({0, 0.05}, "2024-01-02");
+  const std::string third = tap({0.05, 0.05}, "2024-01-02");
+  EXPECT_THAT(together(), ElementsAre(third, again, tip));
+  const std::string new_tip = tap({0, 0}, "2024-01-02");
+  EXPECT_THAT(together(), ElementsAre(new_tip, third));
+  const std::string later = tap({0, 0.05}, "2024-02-01");
+  EXPECT_THAT(together(), ElementsAre(later));
 }
 
 TEST_F(History, AMoveStopsInterruptedHitsAndAWorkpieceButNoStatementOfRigidity) {

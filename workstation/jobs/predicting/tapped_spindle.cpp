@@ -3,65 +3,9 @@
 #include <algorithm>
 
 #include "fitting/fit_taps.h"
-#include "storage/database/history.h"
-#include "storage/database/supply.h"
+#include "storage/database/sitting.h"
 
 namespace taplobe {
-namespace {
-
-/// Whether the driving point at this test's pickup was tapped before it, and again since. The tool
-/// or the pickup may then have been moved, so a blow at another height no longer belongs with it.
-bool is_of_an_earlier_sitting(const std::vector<StoredTest>& tests, std::size_t index) {
-  const std::optional<TapHeights> own = tapped_heights(tests[index]);
-  if (!own || own->blow_m == own->pickup_m) {
-    return false;
-  }
-  const auto taps_at_pickup = [&](const StoredTest& other) {
-    return tapped_heights(other) == TapHeights{own->pickup_m, own->pickup_m} &&
-           supplied(supplies_of(other), supplies_of(tests[index]).front());
-  };
-  return std::ranges::any_of(std::span(tests).first(index), taps_at_pickup) &&
-         std::ranges::any_of(std::span(tests).subspan(index), taps_at_pickup);
-}
-
-/// The finished tests, newest first, less those that a newer one has repeated. A model counts
-/// only if it is among those `in_use`.
-std::vector<std::string> newest_at_each_height(const Configuration& configuration,
-                                               const std::vector<std::string>& in_use) {
-  Findings unheeded;  // current_state() reports them.
-  std::vector<StoredTest> tests = configuration.tests(Configuration::Samples::leave, unheeded);
-  std::erase_if(tests, [&](const StoredTest& test) {
-    return !test.finished || (test.model && std::ranges::count(in_use, test.id) == 0);
-  });
-  std::ranges::stable_sort(tests, {}, moment_of);
-  std::vector<std::string> ids;
-  std::vector<const Frf*> seen;
-  for (auto test = tests.rbegin(); test != tests.rend(); ++test) {
-    if (is_of_an_earlier_sitting(tests, static_cast<std::size_t>(tests.rend() - test) - 1)) {
-      continue;
-    }
-    const std::size_t newer = seen.size();
-    for (const Measurement& measurement : test->measurements) {
-      for (const Frf& frf : measurement.frfs) {
-        seen.push_back(&frf);
-      }
-    }
-    const auto is_repeated = [&](const Frf* frf) {
-      return std::ranges::any_of(std::span(seen).first(newer), [&](const Frf* other) {
-        return other->axes == frf->axes && other->body == frf->body &&
-               other->heights == frf->heights;
-      });
-    };
-    if (std::ranges::any_of(std::span(seen).subspan(newer), is_repeated)) {
-      seen.resize(newer);
-    } else {
-      ids.push_back(test->id);
-    }
-  }
-  return ids;
-}
-
-}  // namespace
 
 Sources load_taps(const std::vector<std::string>& names, SourceOptions options,
                   const Progress& progress) {
@@ -72,10 +16,9 @@ Sources load_taps(const std::vector<std::string>& names, SourceOptions options,
     std::vector<std::string> ids;
     if (const auto stored = configuration_name(name, options.database);
         stored && name == database_source(*stored)) {
-      const Configuration configuration(options.database, *stored);
-      const CurrentState state = current_state(configuration);
+      const CurrentState state = current_state({options.database, *stored});
       add_findings(of_history, state.findings);
-      ids = newest_at_each_height(configuration, state.tests);
+      ids = taps_at_each_height(state);
     }
     for (const std::string& id : ids) {
       each.push_back(std::string(name).append("@").append(id));

@@ -44,8 +44,7 @@ Finding unusable_cut(const InputError& error) {
 Tree facts_tree(const Configuration& configuration) {
   CurrentState state = current_state(configuration);
   Tree tree;
-  for (const StoredTest& test :
-       configuration.tests(Configuration::Samples::leave, state.findings)) {
+  for (const StoredTest& test : state.history) {
     // A statement that a direction is rigid does not age.
     const bool measures = !test.measurements.empty() || (test.model && !test.model->modes.empty());
     if (measures && std::ranges::count(state.tests, test.id) > 0 &&

@@ -1,9 +1,11 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "fitting/coupling/predicted.h"
 #include "stability/cut/cut_properties.h"
 #include "storage/database/current.h"
 #include "storage/database/history.h"
+#include "storage/database/sitting.h"
 #include "storage/settings/cut_file.h"
 #include "storage/settings/machine_file.h"
 #include "storage/settings/materials.h"
@@ -119,8 +121,10 @@ Json history_json(Findings findings) {
 Response summary(const Call& call) {
   const Configuration configuration = call.configuration();
   CurrentState state = current_state(configuration, {}, call.progress());
-  const std::vector<StoredTest> tests =
-      configuration.tests(Configuration::Samples::leave, state.findings);
+  const std::vector<StoredTest>& tests = state.history;
+  const bool predicted = state.tests.empty()
+                             ? RatedTool(Tool(configuration)).facts().predicted
+                             : state.model && has_code(state.model->findings, kPredicted);
   Json attributes = Json::object();
   Json values = Json::object();
   for (const auto& [key, attribute] : configuration.attributes(state.findings)) {
@@ -143,7 +147,7 @@ Response summary(const Call& call) {
   return json_response(
       Json::object({{"name", configuration.name()},
                     {"missing", missing},
-                    {"predicted", RatedTool(Tool(configuration)).facts().predicted},
+                    {"predicted", predicted},
                     {"attributes", std::move(attributes)},
                     {"attributes_si", std::move(values)},
                     {"tests", tests_json(tests, state.tests)},
