@@ -67,7 +67,9 @@ Tool::Tool(Configuration configuration)
     : configuration_(std::move(configuration)),
       machine_(read_machine(machine_place_of(configuration_), machine_findings_)),
       attributes_(configuration_.attributes(findings_)),
-      cuts_(stored_cuts(configuration_, findings_)) {
+      cuts_(stored_cuts(configuration_, findings_)),
+      updated_(std::async(std::launch::deferred,
+                          [stored = configuration_] { return current_state(stored).updated; })) {
   add_findings(findings_, machine_findings_);
 }
 
@@ -209,7 +211,7 @@ CutDraft Tool::draft_of(const StoredCut& cut) const {
 }
 
 void Tool::use_learnt_force(CutDraft& draft) const {
-  const std::optional<StoredFit> updated = current_state(configuration_).updated;
+  const std::optional<StoredFit>& updated = updated_.get();
   if (!updated) {
     return;
   }

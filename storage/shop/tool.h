@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <future>
 #include <optional>
 #include <string>
 #include <vector>
@@ -102,6 +103,7 @@ class Tool {
   StoredMachine machine_;
   Attributes attributes_;
   std::vector<StoredCut> cuts_;
+  std::shared_future<std::optional<StoredFit>> updated_;  ///< Read when it is first needed.
 };
 
 }  // namespace taplobe

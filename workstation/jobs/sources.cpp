@@ -216,16 +216,13 @@ StoredSource parse_stored_source(const std::string& text, const std::filesystem:
 }
 
 /// A tool with no test stands for its prediction, where its machine's spindle is stored.
-void add_prediction(const Configuration& configuration, const Findings& of_history, bool wanted,
-                    Sources& sources) {
+Model prediction_of(const Configuration& configuration, const Findings& of_history, bool wanted) {
   const Tool tool(configuration);
   Spindles spindles(tool.database());
   std::string reason = "Add one with taplobe measure --save or taplobe db add.";
   if (wanted && spindles.of_machine(tool.machine().name)) {
     try {
-      add_model(sources.model, spindles.mounted(tool).predicted());
-      add_findings(sources.findings, of_history);
-      return;
+      return spindles.mounted(tool).predicted();
     } catch (const InputError& error) {
       reason = std::string("Nor can it be predicted. ") + error.what();
     }
@@ -257,7 +254,10 @@ void load_stored(const std::string& text, const SourceOptions& options, Sources&
     sources.overhang_m = found->second.value;
   }
   if (state.tests.empty()) {
-    add_prediction(configuration, state.findings, version.empty(), sources);
+    add_model(sources.model, options.mounted != nullptr && version.empty()
+                                 ? options.mounted->predicted()
+                                 : prediction_of(configuration, state.findings, version.empty()));
+    add_findings(sources.findings, state.findings);
     return;
   }
   state_mass(state, options, name);

@@ -14,6 +14,8 @@
 
 namespace taplobe {
 
+struct MountedTool;
+
 struct SourceOptions {
   ReadOptions read;
   FrfOptions frf;
@@ -23,6 +25,9 @@ struct SourceOptions {
 
   /// Overrules what the rig, the files or the database say of the pickup's mass.
   std::optional<double> pickup_mass_kg;
+
+  /// What an untapped `db:` source stands for, where the caller has mounted it already.
+  const MountedTool* mounted = nullptr;
 };
 
 /// Everything that the user's sources hold, taken as far as compliances.

@@ -145,14 +145,7 @@ void RatedTool::look_again() {
 
 const PreparedStructure& RatedTool::prepared(bool updated, const Progress& progress) {
   std::optional<PreparedStructure>& prepared = prepared_.at(updated ? 1 : 0);
-  if (!prepared && mounted_ && !updated) {
-    Sources sources{.names = {database_source(tool_.name())},
-                    .model = mounted_->predicted(),
-                    .findings = facts_.stops,
-                    .overhang_m = tool_.value("overhang")};
-    sources.trials = tool_.configuration().trials(sources.findings);
-    prepared = prepare_structure(sources, {}, progress);
-  } else if (!prepared) {
+  if (!prepared) {
     const Findings findings = store_fit_if_writable(tool_.configuration(), progress);
     // Before the files are read: a tap that comes in between then only costs a second look.
     if (const std::string evidence = evidence_digest(tool_.configuration());
@@ -162,8 +155,9 @@ const PreparedStructure& RatedTool::prepared(bool updated, const Progress& progr
       prepared_ = {};
       look_again();
     }
-    Sources sources = load_sources({database_source(tool_.name()) + (updated ? "@updated" : "")},
-                                   {.database = tool_.database()}, progress);
+    Sources sources = load_sources(
+        {database_source(tool_.name()) + (updated ? "@updated" : "")},
+        {.database = tool_.database(), .mounted = mounted_ ? &*mounted_ : nullptr}, progress);
     add_findings(sources.findings, findings);
     prepared = prepare_structure(sources, {}, progress);
   }

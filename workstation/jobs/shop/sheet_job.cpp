@@ -197,26 +197,26 @@ Outcome sheet_job(Tool tool, const StoredCut& stored, const Display& display,
   }
   LobeChart chart = advice.chart;
   add_findings(chart.findings, rated.stops);
+  const Plot plot = sheet_chart(subject, chart, display);
 
   const Tool& named = rated_tool.tool();
   const std::string own_name = named.name().substr(named.name().find('/') + 1);
   const std::optional<std::string> description = named.text("tool");
   const bool described = description && own_name.find(*description) == std::string::npos;
-  const SetUpSheet sheet{
-      .machine = named.machine().name,
-      .number = named.number() ? fmt::format("T{}", *named.number()) : "",
-      .tool = described ? own_name + ", " + *description : own_name,
-      .cut = (stored.name.empty() ? name_for(cut) : stored.name) +
-             (material_of(cut).empty() ? "" : " in " + material_of(cut)),
-      .standing = standing_sentence(subject),
-      .approved = rated.approved().has_value(),
-      .figures = programmed_figures(subject, display),
-      .facts = set_up_facts(subject, display),
-      .chart = sheet_chart(subject, chart, display),
-      .basis = lobes_plot(chart, cut, display).caption + " " + describe(cut, display),
-      .other_cuts =
-          other_approved(rated_tool.rate_stored(Effort::approvals, progress), stored, display),
-      .printed = day_of(now_in_utc())};
+  const SetUpSheet sheet{.machine = named.machine().name,
+                         .number = named.number() ? fmt::format("T{}", *named.number()) : "",
+                         .tool = described ? own_name + ", " + *description : own_name,
+                         .cut = (stored.name.empty() ? name_for(cut) : stored.name) +
+                                (material_of(cut).empty() ? "" : " in " + material_of(cut)),
+                         .standing = standing_sentence(subject),
+                         .approved = rated.approved().has_value(),
+                         .figures = programmed_figures(subject, display),
+                         .facts = set_up_facts(subject, display),
+                         .chart = plot,
+                         .basis = plot.caption + " " + describe(cut, display),
+                         .other_cuts = other_approved(
+                             rated_tool.rate_stored(Effort::approvals, progress), stored, display),
+                         .printed = day_of(now_in_utc())};
   outcome.json = sheet_json(subject);
   outcome.document = {"Set-up sheet for " + named.name(), sheet_summary(sheet), {sheet.chart}};
   outcome.files[".html"] = [sheet, findings = arranged(outcome.findings, true)] {
