@@ -127,6 +127,7 @@ TEST_F(Served, JudgesAnUploadedCutAndLogsIt) {
   const Json logged = post("db/summary").json()["trials"].items().at(0);
   EXPECT_TRUE(logged["chatter"].flag());
   EXPECT_NEAR(logged["depth_mm"].number(), 1.5, 1e-9);
+  EXPECT_EQ(logged["note"].text(), "Simulated");
 }
 
 TEST_F(Served, SeesWhatAnotherProgramAddsToTheDatabase) {

@@ -91,6 +91,40 @@ TEST_F(SimulatedLabel, StaysWithAStoredTapHoweverItIsUsed) {
   EXPECT_TRUE(labelled({"db", "compare", "m/c", "m/copy", "--db", db_}));
 }
 
+TEST_F(SimulatedLabel, OnACutKeepsItFromAReallyTappedTool) {
+  const auto run = [&](std::vector<std::string> words) {
+    words.insert(words.end(), {"--db", db_, "--json"});
+    return test::run_taplobe(words);
+  };
+  const std::string heard = scratch_.path("cut.wav");
+  labelled({"check", typed_, "--cut", cut_, "--rpm", "3000", "--depth", "2mm", "--duration", "2s",
+            "-o", heard});
+  const std::vector<std::string> save{"validate", heard,   "--rpm", "3000",   "--depth",
+                                      "2mm",      "--cut", cut_,    "--save", "m/c"};
+  const std::vector<std::string> learn{"trial", "learn", "m/c", "--cut", cut_, "--rpm", "3000"};
+  run({"db", "add", "m/c", typed_});
+  EXPECT_TRUE(run(save).json()["saved"].is_text());
+  EXPECT_TRUE(labelled({"lobes", "db:m/c", "--cut", cut_, "--rpm", "3000", "--db", db_}));
+  EXPECT_TRUE(run(learn).json()["id"].is_text());
+
+  Frf frf;
+  for (int hz = 1; hz < 1000; ++hz) {
+    frf.frequency_hz.push_back(hz);
+    frf.compliance.push_back(compliance(Mode{200, 0.03, 1e7, kAxisX}, hz));
+  }
+  const std::string tap = scratch_.write("tap.csv", write_contents({.frfs = {frf}}, ".csv"));
+  ASSERT_EQ(run({"db", "add", "m/c", "x=" + tap}).status, 0);
+  EXPECT_THAT(run(save).err, testing::HasSubstr("Nothing was stored: a simulated cut"));
+  const Json lesson = run(learn).json();
+  EXPECT_TRUE(lesson["id"].is_null());
+  EXPECT_THAT(lesson["findings"].dump(), testing::HasSubstr("simulated_trials"));
+  EXPECT_EQ(
+      run({"trial", "list", "m/c", "-o", scratch_.path("log.csv")}).json()["trials"].items().size(),
+      1U);
+  run({"db", "add", "m/other", "x=" + tap});
+  EXPECT_EQ(run({"trial", "import", "m/other", scratch_.path("log.csv")}).status, 2);
+}
+
 TEST_F(SimulatedLabel, StaysWithAShakerTestAndItsRecording) {
   EXPECT_TRUE(labelled({"measure", "three-mode-tool", "--shaker", "burst", "--duration", "4s",
                         "--raw", scratch_.path("raw.wav"), "--save", "m/c", "--db", db_}));

@@ -231,6 +231,21 @@ Model prediction_of(const Configuration& configuration, const Findings& of_histo
                                of_history.empty() ? reason : of_history.front().sentence()));
 }
 
+/// A simulated cut says nothing of a real tool, though it may have been stored before the tool was
+/// tapped. Whatever else rests on one is labelled.
+void add_stored_trials(const Configuration& configuration, bool is_real, Sources& sources) {
+  std::vector<TrialCut> trials = configuration.trials(sources.findings);
+  if (is_real && std::erase_if(trials, is_simulated_cut) > 0) {
+    sources.findings.push_back(
+        Finding::note("simulated_trials",
+                      fmt::format("{} is a real tool, so its simulated trial cuts are left out.",
+                                  in_quotes(configuration.name()))));
+  } else if (std::ranges::any_of(trials, is_simulated_cut)) {
+    add_findings(sources.findings, {simulated_finding()});
+  }
+  std::ranges::move(trials, std::back_inserter(sources.trials));
+}
+
 void load_stored(const std::string& text, const SourceOptions& options, Sources& sources,
                  const Progress& progress) {
   const auto [name, version] = parse_stored_source(text, options.database);
@@ -247,19 +262,21 @@ void load_stored(const std::string& text, const SourceOptions& options, Sources&
   }
   const Configuration configuration(options.database, name);
   CurrentState state = current_state(configuration, choice, progress);
-  std::ranges::move(configuration.trials(sources.findings), std::back_inserter(sources.trials));
   const Attributes attributes = configuration.attributes(sources.findings);
   if (const auto found = attributes.find("overhang");
       found != attributes.end() && !sources.overhang_m && found->second.value > 0) {
     sources.overhang_m = found->second.value;
   }
   if (state.tests.empty()) {
-    add_model(sources.model, options.mounted != nullptr && version.empty()
-                                 ? options.mounted->predicted()
-                                 : prediction_of(configuration, state.findings, version.empty()));
+    const Model model = options.mounted != nullptr && version.empty()
+                            ? options.mounted->predicted()
+                            : prediction_of(configuration, state.findings, version.empty());
+    add_model(sources.model, model);
+    add_stored_trials(configuration, !has_code(model.findings, kSimulated), sources);
     add_findings(sources.findings, state.findings);
     return;
   }
+  add_stored_trials(configuration, has_real_taps(state), sources);
   state_mass(state, options, name);
   if (!updated) {
     add_state(std::move(state), options.use_stored_fit, sources);
@@ -285,6 +302,13 @@ std::vector<Frf> Sources::frfs() const {
     all.insert(all.end(), measurement.frfs.begin(), measurement.frfs.end());
   }
   return all;
+}
+
+bool has_real_taps(const CurrentState& state) {
+  return !state.measurements.empty() && !has_code(state.findings, kSimulated) &&
+         std::ranges::none_of(state.measurements, [](const Measurement& measurement) {
+           return has_code(measurement.findings, kSimulated);
+         });
 }
 
 std::string rigid_source(const Direction& direction) {

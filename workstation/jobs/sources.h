@@ -52,6 +52,15 @@ struct Sources {
 Sources load_sources(const std::vector<std::string>& names, const SourceOptions& options,
                      const Progress& progress = {});
 
+/// The note by which a trial cut is known to be simulated, in the database and in an exported log.
+inline constexpr std::string_view kSimulatedCutNote = "Simulated";
+
+inline bool is_simulated_cut(const TrialCut& trial) { return trial.note == kSimulatedCutNote; }
+
+/// Whether it is in use with taps, and none of them is simulated. Modes that were typed in may be
+/// a real tool's or not.
+bool has_real_taps(const CurrentState& state);
+
 /// The source that states that one direction does not move, such as `y=rigid`.
 std::string rigid_source(const Direction& direction);
 

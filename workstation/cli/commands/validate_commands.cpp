@@ -113,7 +113,9 @@ void save(const Configuration& configuration, ValidatedCut& validated, const Rec
     return;
   }
   const std::string file = std::filesystem::path(recording.name).filename().string();
-  validated.trial->note = is_plain_text(file) ? "heard in " + file : "";
+  if (validated.trial->note.empty() && is_plain_text(file)) {
+    validated.trial->note = "heard in " + file;
+  }
   const Outcome stored = add_trials_job(configuration, {*validated.trial}, display);
   outcome.json.set("saved", stored.json["id"]);
   outcome.document.answer.push_back(stored.document.answer.front());
@@ -137,15 +139,17 @@ Outcome run_validate(const Arguments& arguments, const Progress& progress) {
     add_findings(outcome.findings, findings);
     return outcome;
   }
+  Findings of_recording;
   const auto recording = std::make_shared<const Recording>(
-      live ? live_recording(arguments, request, findings, progress)
-           : read_recording(arguments.required_text("RECORDING"), arguments, findings));
+      live ? live_recording(arguments, request, of_recording, progress)
+           : read_recording(arguments.required_text("RECORDING"), arguments, of_recording));
 
   // Ctrl-C ends a live recording, and what has come is still judged.
   const bool ended_early = live && progress.stop.stop_requested();
   ValidatedCut validated = validate_job(
       *recording, request, {progress.on_advance, ended_early ? std::stop_token() : progress.stop});
   add_findings(validated.outcome.findings, findings);
+  validated.add_recording_findings(of_recording);
   validated.outcome.json.set("saved", Json());
   if (configuration) {
     save(*configuration, validated, *recording, request.display);

@@ -256,6 +256,9 @@ Outcome learn_job(const LearnRequest& request, const Progress& progress) {
                                      {.database = request.database}, progress),
                         {}, progress);
   prepared.structure.trials = trials_as_first_learnt(configuration, request.cut);
+  if (!has_code(prepared.structure.findings, kSimulated)) {
+    std::erase_if(prepared.structure.trials, is_simulated_cut);
+  }
   const Model& tapped = prepared.structure.model;
   const std::vector<TrialCut>& trials = prepared.structure.trials;
   const Lesson lesson =

@@ -9,6 +9,7 @@
 #include "storage/database/journal.h"
 #include "storage/formats/trials/log_dates.h"
 #include "storage/settings/materials.h"
+#include "workstation/jobs/sources.h"
 #include "workstation/report/views/trial_marks.h"
 #include "workstation/report/views/trial_view.h"
 
@@ -84,6 +85,13 @@ void describe_reading(const std::vector<LogSheet>& sheets, Outcome& outcome) {
 Outcome add_trials_job(const Configuration& configuration, std::vector<TrialCut> trials,
                        const Display& display) {
   configuration.require();
+  if (std::ranges::any_of(trials, is_simulated_cut) &&
+      has_real_taps(current_state(configuration))) {
+    throw InputError(fmt::format(
+        "Nothing was stored: a simulated cut says nothing of {}, which was really tapped. Record a "
+        "real cut, or practise on a simulated tool.",
+        in_quotes(configuration.name())));
+  }
   Outcome outcome{.findings = look_up_materials(trials)};
   std::vector<TrialCut> all = configuration.trials(outcome.findings);
   if (all.size() + trials.size() > kMaxTrials) {

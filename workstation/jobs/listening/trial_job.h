@@ -16,7 +16,8 @@
 namespace taplobe {
 
 /// Stores cuts as one batch; those without a date get today's. Throws InputError, with nothing
-/// stored, for an impossible cut. JSON: {configuration, id, added, trials[]}.
+/// stored, for an impossible cut, and for a simulated one of a really tapped tool. JSON:
+/// {configuration, id, added, trials[]}.
 Outcome add_trials_job(const Configuration& configuration, std::vector<TrialCut> trials,
                        const Display& display = Display());
 

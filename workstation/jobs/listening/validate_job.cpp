@@ -11,6 +11,7 @@
 #include "stability/listening/better_speeds.h"
 #include "stability/listening/prediction_check.h"
 #include "workstation/jobs/listening/forced_lines.h"
+#include "workstation/jobs/sources.h"
 #include "workstation/report/views/cut_sound_view.h"
 #include "workstation/report/views/lobes_view.h"
 #include "workstation/report/views/trial_marks.h"
@@ -280,6 +281,13 @@ Outcome outcome_of(const HeardCut& heard, const Recording& recording) {
 }
 
 }  // namespace
+
+void ValidatedCut::add_recording_findings(const Findings& findings) {
+  add_findings(outcome.findings, findings);
+  if (trial && has_code(findings, kSimulated)) {
+    trial->note = kSimulatedCutNote;
+  }
+}
 
 ValidatedCut validate_job(const Recording& recording, const ValidateRequest& request,
                           const Progress& progress) {

@@ -35,6 +35,9 @@ struct ValidatedCut {
 
   /// The cut as it can be stored: set where a depth was given and the verdict is conclusive.
   std::optional<TrialCut> trial;
+
+  /// Adds what its reader or its device says of the recording, and marks a simulated trial.
+  void add_recording_findings(const Findings& findings);
 };
 
 /// What a recorded cut did, against the prediction if there is one.

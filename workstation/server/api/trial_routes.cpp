@@ -30,7 +30,7 @@ Response validate(const Call& call) {
   ValidateRequest request = validate_request(call);
   const Findings of_idle = add_idle(call, request);
   ValidatedCut validated = validate_job(contents.recordings.front(), request, call.progress());
-  add_findings(validated.outcome.findings, contents.findings);
+  validated.add_recording_findings(contents.findings);
   add_findings(validated.outcome.findings, of_idle);
   return call.text("format") ? call.answer(validated.outcome, "cut")
                              : json_response(verdict_json(validated));

@@ -102,11 +102,9 @@ class CutListener : public Activity {
     board.set(Json::object({{"phase", "judging"}}));
     ValidatedCut validated = validate_job(heard, request_);
     Findings of_sources = rig_.simulated() ? Findings{simulated_finding()} : Findings();
+    validated.add_recording_findings(of_sources);
+    add_findings(validated.outcome.findings, of_idle_);
     add_findings(of_sources, of_idle_);
-    add_findings(validated.outcome.findings, of_sources);
-    if (rig_.simulated() && validated.trial) {
-      validated.trial->note = "Simulated";
-    }
     board.keep([heard = std::make_shared<const Recording>(heard), request = request_,
                 of_sources](const Display& display) {
       ValidateRequest shown = request;
