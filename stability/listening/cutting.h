@@ -14,9 +14,6 @@ struct IdleLevels {
   double tooth_power = 0;
 };
 
-/// Whether the forces of so many teeth add up to a steady one in a slot.
-inline bool can_cut_steadily(int teeth) { return teeth >= 4 && teeth % 2 == 0; }
-
 /// For each frame, whether the tool is in the work. A cutter shows itself by its tooth harmonics,
 /// or by chatter's sidebands. Where there are none, a cut shows itself only by being louder than
 /// the quiet part of the recording or than `idle`. Where the level tells nothing, a force known to

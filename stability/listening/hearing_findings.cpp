@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "stability/listening/cutting.h"
+#include "stability/cut/steady_force.h"
 #include "stability/listening/hearing_model.h"
 
 namespace taplobe {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <tuple>
 
+#include "stability/cut/steady_force.h"
 #include "stability/listening/hearing.h"
 #include "stability/listening/hearing_findings.h"
 #include "stability/listening/recording_checks.h"

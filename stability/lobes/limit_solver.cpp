@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "stability/cut/cut_properties.h"
+#include "stability/cut/steady_force.h"
 #include "stability/exact/exact.h"
 #include "stability/frequency_domain/any_speed.h"
 #include "stability/frequency_domain/space_force.h"
@@ -23,12 +24,10 @@ constexpr double kManyWaves = 50;
 /// method's, scaled to the exact limit.
 constexpr double kWavesForOwnBand = 20;
 
-/// An even number of like teeth, four or more, press in a slot with a matrix that does not change
-/// as they turn: its parts in 2 phi cancel. It then equals its mean, and the average method is
-/// exact.
+/// A matrix that does not change as the teeth turn equals its mean, so the average method is exact.
 bool has_steady_force(const Compliance& compliance, const MillingCut& cut) {
   constexpr double kRounding = 1e-9;
-  return cut.teeth >= 4 && cut.teeth % 2 == 0 && has_even_cutter(cut) &&
+  return can_cut_steadily(cut.teeth) && has_even_cutter(cut) &&
          cut.radial_depth_m >= (1 - kRounding) * cut.diameter_m &&
          is_plane_problem(compliance, cut);
 }

@@ -151,8 +151,7 @@ ToolLibrary read_fusion(std::vector<NamedBytes> members, const std::string& name
   std::string& text =
       library.members.at(fusion_json(library.members) - library.members.data()).bytes;
   if (!JsonText::is_valid(text)) {
-    library.findings = encoding_findings(text, name);
-    text = decode_text(text, name);
+    text = decode_text(text, name, library.findings);
   }
   const JsonText data = JsonText::of(text, name)["data"];
   const std::vector<JsonText> entries = data.items(data.is_array() ? 2 * kMaxLibraryTools : 0);

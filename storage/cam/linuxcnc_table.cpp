@@ -70,7 +70,7 @@ ToolLibrary read_tool_table(const NamedBytes& file, std::optional<double> unit_m
                            "inch: it is LINEAR_UNITS in the machine's .ini file.");
   }
   ToolLibrary library{.format = LibraryFormat::linuxcnc, .name = file.name};
-  const std::string text = decode_text(file.bytes, file.name);
+  const std::string text = decode_text(file.bytes, file.name, library.findings);
   std::vector<std::string> worn;
   Lines lines(text, file.name);
   while (const std::optional<std::string_view> line = lines.next()) {
@@ -98,7 +98,6 @@ ToolLibrary read_tool_table(const NamedBytes& file, std::optional<double> unit_m
                                   word_list(worn, "and"), kMostWearM / kMillimetre),
                       "Enter the diameter before you ask for a cut."));
   }
-  add_findings(library.findings, encoding_findings(file.bytes, file.name));
   return library;
 }
 

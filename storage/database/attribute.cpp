@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "base/units.h"
 #include "storage/database/names.h"
+#include "storage/text/cells.h"
 
 namespace taplobe {
 namespace {
@@ -17,20 +18,16 @@ namespace {
 constexpr std::size_t kLongestKey = 100;
 constexpr std::size_t kLongestText = 10'000;
 
-bool is_one_of(std::string_view key, std::initializer_list<std::string_view> keys) {
-  return std::ranges::find(keys, key) != keys.end();
-}
-
 bool names_the_configuration(std::string_view key) {
-  return is_one_of(key, {"name", "machine", "configuration"});
+  return among(key, {"name", "machine", "configuration"});
 }
 
 Attribute typed(const std::string& key, const std::string& text) {
   if (text.empty() || names_the_configuration(key) ||
-      is_one_of(key, {"holder", "tool", "workpiece", "clamping"})) {
+      among(key, {"holder", "tool", "workpiece", "clamping"})) {
     return {text};
   }
-  if (is_one_of(key, {"diameter", "overhang", "x", "y", "z"})) {
+  if (among(key, {"diameter", "overhang", "x", "y", "z"})) {
     return {text, parse_quantity(text, dimension::kLength), "m"};
   }
   if (key == "teeth") {
@@ -96,7 +93,7 @@ Filter::Filter(std::string_view text) {
   relation_ = text.substr(start, text.substr(start + 1).starts_with('=') ? 2 : 1);
   const std::string value(trimmed(text.substr(start + relation_.size())));
   try {
-    if (key_.empty() || value.empty() || is_one_of(relation_, {"!", "~="})) {
+    if (key_.empty() || value.empty() || among(relation_, {"!", "~="})) {
       throw InputError("write a key, one of = != < <= > >= ~ and a value, such as overhang>60mm.");
     }
     wanted_ = relation_ == "~" ? Attribute{value} : typed(key_, value);

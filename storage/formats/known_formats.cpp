@@ -76,10 +76,11 @@ RawFile read_by_format(std::string_view bytes, const std::string& name,
     return binary->read(bytes, name, options);
   }
   const bool plain = is_decoded(bytes);
-  const std::string decoded = plain ? "" : decode_text(bytes, name);
+  Findings of_encoding;
+  const std::string decoded = plain ? "" : decode_text(bytes, name, of_encoding);
   const std::string_view text = plain ? bytes : decoded;
   RawFile file = first_for(text, first_text, std::end(kFormats) - 1)->read(text, name, options);
-  add_findings(file.contents.findings, plain ? Findings() : encoding_findings(bytes, name));
+  add_findings(file.contents.findings, of_encoding);
   return file;
 }
 

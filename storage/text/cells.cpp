@@ -261,6 +261,10 @@ std::optional<double> over_range_mark(std::string_view cell) {
   return std::nullopt;
 }
 
+bool among(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::ranges::find(words, lower_case(word)) != words.end();
+}
+
 bool reads_two_ways(std::string_view number) {
   return number.find_first_of(".,") != std::string::npos && proven_decimal_mark(number) == 0;
 }

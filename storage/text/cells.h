@@ -66,6 +66,9 @@ std::optional<NumberWithUnit> number_with_unit(std::string_view cell);
 /// Infinity, with its sign, for a word that a logger puts in the place of a sample past its range.
 std::optional<double> over_range_mark(std::string_view cell);
 
+/// Whether `word` is one of `words`, in any letter case.
+bool among(std::string_view word, std::initializer_list<std::string_view> words);
+
 /// Whether the number's only mark could part thousands as well as decimals, as in `12.000`.
 bool reads_two_ways(std::string_view number);
 

@@ -92,7 +92,17 @@ std::string from_western(std::string_view bytes, bool keep_utf8) {
   return text;
 }
 
-std::string to_utf8(std::string_view bytes, const std::string& name) {
+Finding encoding_finding(const CodePageGuess& guess) {
+  return Finding::note(
+      "text_encoding",
+      fmt::format("it does not state its encoding. Its words are read as {} "
+                  "({}), but {} would also fit. The numbers are the same in both.",
+                  guess.language, guess.encoding,
+                  guess.rival == guess.language ? "another code page" : guess.rival),
+      "If names or notes look garbled, save the file as UTF-8.");
+}
+
+std::string to_utf8(std::string_view bytes, const std::string& name, Findings& findings) {
   if (const char* encoding = wide_encoding(bytes)) {
     if (std::optional<std::string> text = converted_text(bytes, encoding)) {
       return std::move(*text);
@@ -107,8 +117,12 @@ std::string to_utf8(std::string_view bytes, const std::string& name) {
   if (is_mostly_utf8(bytes, census)) {
     return from_western(bytes, true);
   }
-  if (const char* encoding = guess_code_page(bytes).encoding; encoding != "CP1252"sv) {
-    if (std::optional<std::string> text = converted_text(bytes, encoding)) {
+  const CodePageGuess guess = guess_code_page(bytes);
+  if (!guess.rival.empty()) {
+    findings.push_back(encoding_finding(guess).about(name));
+  }
+  if (guess.encoding != "CP1252"sv) {
+    if (std::optional<std::string> text = converted_text(bytes, guess.encoding)) {
       return std::move(*text);
     }
   }
@@ -136,8 +150,8 @@ void unify_line_ends(std::string& text) {
 
 }  // namespace
 
-std::string decode_text(std::string_view bytes, const std::string& name) {
-  std::string text = to_utf8(bytes, name);
+std::string decode_text(std::string_view bytes, const std::string& name, Findings& findings) {
+  std::string text = to_utf8(bytes, name, findings);
   std::size_t marks = 0;
   while (text.compare(marks, kUtf8Mark.size(), kUtf8Mark) == 0) {
     marks += kUtf8Mark.size();
@@ -148,22 +162,9 @@ std::string decode_text(std::string_view bytes, const std::string& name) {
   return text;
 }
 
-Findings encoding_findings(std::string_view bytes, const std::string& name) {
-  if (wide_encoding(bytes) != nullptr || is_mostly_utf8(bytes, census_of(bytes))) {
-    return {};
-  }
-  const CodePageGuess guess = guess_code_page(bytes);
-  if (guess.rival.empty()) {
-    return {};
-  }
-  return {
-      Finding::note("text_encoding",
-                    fmt::format("it does not state its encoding. Its words are read as {} "
-                                "({}), but {} would also fit. The numbers are the same in both.",
-                                guess.language, guess.encoding,
-                                guess.rival == guess.language ? "another code page" : guess.rival),
-                    "If names or notes look garbled, save the file as UTF-8.")
-          .about(name)};
+std::string decode_text(std::string_view bytes, const std::string& name) {
+  Findings unheeded;
+  return decode_text(bytes, name, unheeded);
 }
 
 bool is_decoded(std::string_view bytes) {

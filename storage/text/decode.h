@@ -11,8 +11,8 @@ namespace taplobe {
 /// code page it was saved in. `name` is used in messages.
 std::string decode_text(std::string_view bytes, const std::string& name);
 
-/// A note where the bytes fit two legacy code pages about equally well.
-Findings encoding_findings(std::string_view bytes, const std::string& name);
+/// The same, with a note where the bytes fit two legacy code pages about equally well.
+std::string decode_text(std::string_view bytes, const std::string& name, Findings& findings);
 
 /// Whether decode_text() would change nothing, which spares a large file its copy.
 bool is_decoded(std::string_view bytes);

@@ -73,9 +73,10 @@ bool holds_only_units(const std::vector<std::string>& cells) {
   });
 }
 
-std::vector<Worksheet> sheets_in(std::string_view bytes, const std::string& name) {
+std::vector<Worksheet> sheets_in(std::string_view bytes, const std::string& name,
+                                 Findings& findings) {
   return is_zip(bytes) ? read_workbook(bytes, name)
-                       : std::vector<Worksheet>{{"", decode_text(bytes, name)}};
+                       : std::vector<Worksheet>{{"", decode_text(bytes, name, findings)}};
 }
 
 [[noreturn]] void refuse_without_headings(const std::string& name,
@@ -90,7 +91,8 @@ std::vector<Worksheet> sheets_in(std::string_view bytes, const std::string& name
 
 NamedTable::NamedTable(std::string_view bytes, std::string name,
                        const std::vector<std::string>& known_names) {
-  const std::vector<Worksheet> sheets = sheets_in(bytes, name);
+  Findings unheeded;
+  const std::vector<Worksheet> sheets = sheets_in(bytes, name, unheeded);
   HeadingRow best;
   const Worksheet* chosen = nullptr;
   for (const Worksheet& sheet : sheets) {
@@ -108,8 +110,8 @@ NamedTable::NamedTable(std::string_view bytes, std::string name,
 
 NamedSheets NamedTable::of_every_sheet(std::string_view bytes, const std::string& name,
                                        const std::vector<std::string>& known_names) {
-  NamedSheets all{.findings = is_zip(bytes) ? Findings() : encoding_findings(bytes, name)};
-  const std::vector<Worksheet> sheets = sheets_in(bytes, name);
+  NamedSheets all;
+  const std::vector<Worksheet> sheets = sheets_in(bytes, name, all.findings);
   for (const Worksheet& sheet : sheets) {
     const std::string place =
         sheets.size() > 1 ? fmt::format("{}, sheet {}", name, in_quotes(sheet.name)) : name;

@@ -100,11 +100,14 @@ TEST(Decode, TellsLegacyCodePagesApart) {
   for (const auto& [bytes, text] : cases) {
     EXPECT_EQ(decode_text(bytes, "file"), text);
   }
-  EXPECT_THAT(encoding_findings("\xC1\xA6 (N)", "file"), ElementsAre(Says("Korean")));
-  EXPECT_TRUE(encoding_findings("Gr\xF6\xDF"
-                                "e (\xB5m), m/s\xB2",
-                                "file")
-                  .empty());
+  Findings notes;
+  decode_text(
+      "Gr\xF6\xDF"
+      "e (\xB5m), m/s\xB2",
+      "file", notes);
+  EXPECT_TRUE(notes.empty());
+  decode_text("\xC1\xA6 (N)", "file", notes);
+  EXPECT_THAT(notes, ElementsAre(Says("Korean")));
 }
 
 TEST(CellFormat, ANumberIsReadAsItIsShown) {

@@ -11,6 +11,7 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "storage/formats/trials/trial_log.h"
+#include "storage/text/cells.h"
 #include "storage/text/label.h"
 
 namespace taplobe {
@@ -344,10 +345,6 @@ LogColumns log_columns(const NamedTable& table) { return ColumnChooser(table).ch
 std::string spoken(std::string role) {
   std::ranges::replace(role, '_', ' ');
   return role;
-}
-
-bool among(std::string_view word, std::initializer_list<std::string_view> words) {
-  return std::ranges::find(words, lower_case(word)) != words.end();
 }
 
 bool tells_of_chatter(std::string_view remark) {

@@ -50,9 +50,6 @@ LogColumns log_columns(const NamedTable& table);
 /// A role in words: `radial depth`.
 std::string spoken(std::string role);
 
-/// Whether `word` is one of `words`, in any letter case.
-bool among(std::string_view word, std::initializer_list<std::string_view> words);
-
 /// Whether free text speaks of chatter, other than to deny it.
 bool tells_of_chatter(std::string_view remark);
 
