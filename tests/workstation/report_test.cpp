@@ -54,6 +54,19 @@ TEST(Report, APlotOfAwkwardValuesHoldsOnlyNumbers) {
   }
 }
 
+TEST(Report, APlotIsLaidOutAnewForAPhone) {
+  const Plot plot{.title = "A title that is too long for one line of a small screen",
+                  .series = {{"", {10000, 24000}, {0, 1}}}};
+  const std::vector<SizedSvg> images = to_svgs(plot);
+  EXPECT_EQ(images.front().svg, to_svg(plot));
+  EXPECT_THAT(images.front().svg,
+              testing::AllOf(HasSubstr(">" + plot.title + "<"), HasSubstr(">12000<")));
+  EXPECT_LE(images.back().width_px, 340);
+  EXPECT_THAT(images.back().svg,
+              testing::AllOf(HasSubstr("small screen<"), HasSubstr(">15000<"),
+                             Not(HasSubstr(">" + plot.title)), Not(HasSubstr(">12000<"))));
+}
+
 TEST(Display, InchesChangeTheNumberAndTheUnit) {
   EXPECT_EQ(Display().length.text(0.0127), "12.7 mm");
   EXPECT_EQ(Display(UnitSystem::inch).length.text(0.0127), "0.500 in");

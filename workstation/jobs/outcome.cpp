@@ -23,12 +23,17 @@ std::string file_contents(const Outcome& outcome, const std::string& extension) 
     return to_html(outcome.document, arranged(outcome.findings, outcome.gives_depth));
   }
   if (extension == ".svg") {
+    const auto drawn = [&](auto alone) {
+      alone.title += simulated ? " (simulated machine)" : "";
+      return to_svg(alone);
+    };
     for (const auto* blocks : {&outcome.document.answer, &outcome.document.evidence}) {
       for (const Block& block : *blocks) {
         if (const auto* plot = std::get_if<Plot>(&block)) {
-          Plot alone = *plot;
-          alone.title += simulated ? " (simulated machine)" : "";
-          return to_svg(alone);
+          return drawn(*plot);
+        }
+        if (const auto* bending = std::get_if<Bending>(&block)) {
+          return drawn(*bending);
         }
       }
     }

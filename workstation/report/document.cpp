@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "workstation/report/markup.h"
+#include "workstation/report/svg.h"
 
 namespace taplobe {
 namespace {
@@ -33,6 +34,7 @@ std::string text_of(const Heading& heading) { return heading.text + "\n"; }
 std::string text_of(const Paragraph& paragraph) { return wrapped(paragraph.text); }
 std::string text_of(const Verbatim& verbatim) { return verbatim.text + "\n"; }
 std::string text_of(const Plot& /*plot*/) { return ""; }
+std::string text_of(const Bending& /*bending*/) { return ""; }
 
 std::string text_of(const Table& table) {
   std::vector<std::vector<std::string>> rows{table.columns};
@@ -69,8 +71,23 @@ Json json_of(const Paragraph& paragraph) {
 Json json_of(const Table& table) {
   return Json::object({{"columns", table.columns}, {"rows", table.rows}});
 }
-Json json_of(const Plot& plot) {
-  return Json::object({{"svg", to_svg(plot)}, {"title", plot.title}, {"caption", plot.caption}});
+
+Json picture_json(const std::vector<SizedSvg>& images, const std::string& title,
+                  const std::string& caption) {
+  const auto image_json = [](const SizedSvg& image) {
+    return Json::object({{"svg", image.svg}, {"width_px", image.width_px}});
+  };
+  Json narrower = Json::array();
+  for (std::size_t i = 1; i < images.size(); ++i) {
+    narrower.push(image_json(images[i]));
+  }
+  return image_json(images.front())
+      .merge(Json::object({{"narrower", narrower}, {"title", title}, {"caption", caption}}));
+}
+
+Json json_of(const Plot& plot) { return picture_json(to_svgs(plot), plot.title, plot.caption); }
+Json json_of(const Bending& bending) {
+  return picture_json({{svg::kPhoneWidth, to_svg(bending)}}, bending.title, "");
 }
 
 Json json_of(const std::vector<Block>& blocks) {

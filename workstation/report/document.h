@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "workstation/report/arranged_findings.h"
+#include "workstation/report/bending.h"
 #include "workstation/report/json.h"
 #include "workstation/report/plot.h"
 
@@ -33,7 +34,7 @@ struct Verbatim {
   std::string text;
 };
 
-using Block = std::variant<Heading, Paragraph, Table, Plot, Verbatim>;
+using Block = std::variant<Heading, Paragraph, Table, Plot, Verbatim, Bending>;
 
 /// A result as people read it. All its text is plain text, never markup.
 struct Document {
@@ -58,7 +59,7 @@ std::string printable(std::string_view text);
 std::string to_html(const Document& document, const ArrangedFindings& findings);
 
 /// {title, answer[], evidence[]}; each block is {heading}, {paragraph, prominent}, {columns, rows},
-/// {svg, title, caption} or {verbatim}.
+/// {svg, width_px, narrower[{svg, width_px}], title, caption} or {verbatim}.
 Json to_json(const Document& document);
 
 }  // namespace taplobe

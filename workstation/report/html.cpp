@@ -4,6 +4,7 @@
 
 #include "workstation/report/document.h"
 #include "workstation/report/markup.h"
+#include "workstation/report/plot_html.h"
 #include "workstation/version.h"
 
 namespace taplobe {
@@ -36,6 +37,8 @@ pre{background:#f4f6f8;padding:10px 14px;overflow-x:auto}
 figure{margin:16px 0;break-inside:avoid}tr{break-inside:avoid}
 figure svg{display:block;max-width:100%;height:auto;margin:0 auto}
 figcaption{font-size:13px;color:#5a6675;margin-top:4px}
+figure.bending{display:inline-block;margin:8px 24px 8px 0;vertical-align:top}
+@media screen and (max-width:440px){body{padding:20px 14px}figure.bending{margin-right:0}}
 @page{margin:16mm}
 @media print{body{padding:0;font-size:12px;print-color-adjust:exact}table{font-size:11px}}
 )";
@@ -54,8 +57,12 @@ std::string html_of(const Verbatim& verbatim) {
 }
 
 std::string html_of(const Plot& plot) {
-  return fmt::format("<figure>{}<figcaption>{}</figcaption></figure>\n", to_svg(plot),
+  return fmt::format("<figure>{}<figcaption>{}</figcaption></figure>\n", plot_html(plot),
                      escaped(plot.caption));
+}
+
+std::string html_of(const Bending& bending) {
+  return fmt::format("<figure class=\"bending\">{}</figure>\n", to_svg(bending));
 }
 
 std::string html_of(const Table& table) {
@@ -136,12 +143,13 @@ std::string to_html(const Document& document, const ArrangedFindings& findings) 
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width,initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{0}</title><style>{1}</style></head><body>
+<title>{0}</title><style>{1}{7}</style></head><body>
 <header><p>taplobe report</p><h1>{0}</h1>{6}</header>
 {2}{3}{4}<footer>Made by taplobe {5}.</footer></body></html>
 )",
                      escaped(document.title), kStyle, leading_html(findings) + html_of(answer),
-                     following_html(findings), html_of(evidence), version(), subject);
+                     following_html(findings), html_of(evidence), version(), subject,
+                     kPlotWidthsStyle);
 }
 
 }  // namespace taplobe

@@ -75,4 +75,13 @@ struct Plot {
 /// A complete SVG image. Dense lines are thinned without losing their peaks.
 std::string to_svg(const Plot& plot);
 
+struct SizedSvg {
+  int width_px = 0;
+  std::string svg;
+};
+
+/// That image, and then the plot laid out anew for ever less room, down to a phone's. An image that
+/// is only shrunk loses its text.
+std::vector<SizedSvg> to_svgs(const Plot& plot);
+
 }  // namespace taplobe

@@ -52,6 +52,25 @@ function flawsOnScreen(): string[] {
   return flaws.slice(0, 12);
 }
 
+/** Words in the server's pictures that are too small to read, or cut off. */
+export function smallPrint(page: Page): Promise<string[]> {
+  return page.evaluate(() =>
+    [
+      ...document.querySelectorAll<SVGTextElement>("figure > svg text, figure > div > svg text"),
+    ].flatMap((text) => {
+      const LEAST_FONT_PX = 10;
+      const box = text.getBoundingClientRect();
+      const frame = text.ownerSVGElement?.getBoundingClientRect() ?? box;
+      const { a = 0, b = 0 } = text.getScreenCTM() ?? {};
+      const fontPx = Math.hypot(a, b) * parseFloat(getComputedStyle(text).fontSize);
+      const cutOff = box.left < frame.left - 1 || box.right > frame.right + 1;
+      return box.width > 0 && text.checkVisibility() && (cutOff || fontPx < LEAST_FONT_PX)
+        ? `${cutOff ? "Cut off" : `${fontPx.toFixed(1)} px`}: ${text.textContent}`
+        : [];
+    }),
+  );
+}
+
 /** What is wrong with the screen on a phone. With TAPLOBE_SCREENS=FOLDER, it is pictured there. */
 export async function phoneFlaws(page: Page, screen: string): Promise<string[]> {
   assert.deepEqual(page.viewportSize(), PHONE);
@@ -63,7 +82,8 @@ export async function phoneFlaws(page: Page, screen: string): Promise<string[]> 
     const path = join(process.env.TAPLOBE_SCREENS, `${screen.replace(/\W+/g, "-")}.png`);
     await page.screenshot({ path, fullPage: true });
   }
-  return (await page.evaluate(flawsOnScreen)).map((flaw) => `${screen}: ${flaw}`);
+  const flaws = [...(await page.evaluate(flawsOnScreen)), ...(await smallPrint(page))];
+  return flaws.map((flaw) => `${screen}: ${flaw}`);
 }
 
 /** Until nothing on the page is being worked out. */

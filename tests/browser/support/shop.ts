@@ -83,7 +83,7 @@ export async function printSheet(at: Workstation) {
   const [tab] = await Promise.all([at.page.waitForEvent("popup"), at.press("Print the sheet")]);
   await tab.locator("html[data-printed]").waitFor();
   const text = await tab.locator("body").innerText();
-  const charts = await tab.locator("svg").count();
+  const charts = await tab.locator("svg:visible").count();
   const papers = [await tab.pdf({ format: "A4" }), await tab.pdf({ format: "Letter" })];
   await tab.close();
   return { text, charts, papers };

@@ -100,7 +100,7 @@ Outcome run_fit(const Arguments& arguments, const Progress& progress) {
     const FittedSources fitted =
         fit_sources(load_taps(names, reading, progress), options, progress);
     Outcome outcome = fit_outcome(fitted, arguments.display());
-    add_weak_parts(outcome, fitted.model, assembly, arguments.display());
+    add_weak_parts(outcome, fitted.model, assembly);
     return outcome;
   }
   return fit_job(load_sources(names, reading, progress), options, arguments.display(), progress);

@@ -1,12 +1,15 @@
 #include "workstation/jobs/predicting/shapes_view.h"
 
 #include <algorithm>
-#include <cmath>
+#include <array>
+#include <cctype>
+#include <utility>
 
 #include <fmt/core.h>
 
 #include "fitting/coupling/judging/weak_parts.h"
 #include "fitting/coupling/putting_on/tip_modes.h"
+#include "workstation/report/display.h"
 
 namespace taplobe {
 namespace {
@@ -18,81 +21,126 @@ bool has_holder(const Assembly& assembly) {
   return coupling::cutter_segments(assembly) < assembly.segments.size();
 }
 
-std::string weak_part(const ResonanceShape& shape, const Assembly& assembly) {
-  if (!has_holder(assembly)) {
-    return shape.cutter > 0.5 ? "cutter" : "holder or spindle";
-  }
+enum PartIndex { kCutterPart, kHolderPart, kSpindlePart };
+
+PartIndex weakest(const ResonanceShape& shape) {
   if (shape.cutter > std::max(shape.holder, shape.spindle)) {
-    return "cutter";
+    return kCutterPart;
   }
-  return shape.holder > shape.spindle ? "holder" : "spindle";
+  return shape.holder > shape.spindle ? kHolderPart : kSpindlePart;
 }
 
-Plot shape_plot(const ResonanceShape& shape, const Assembly& assembly, const Display& display) {
-  const DisplayUnit& unit = display.length;
-  Series outline{.label = "The assembly", .mark = Mark::area, .ink = Ink::muted};
+struct PartWords {
+  std::string name;
+  const char* remedy;
+};
+
+/// From the tip. A drawing with no holder has it in one with the spindle.
+std::array<PartWords, 3> part_words(const Assembly& assembly, bool on_lathe) {
+  const std::string behind = has_holder(assembly) ? "" : "holder or ";
+  if (on_lathe) {
+    return {{{"tool", "Try a shorter stick-out, or a thicker or carbide shank."},
+             {"holder", "Try a shorter or stouter one, or a longer and firmer grip."},
+             {behind + "turret", "Check the clamping; a better tool will gain little."}}};
+  }
+  return {{{"cutter", "Try another stick-out, or a thicker shank."},
+           {"holder", "Try a shorter or stouter one, or a firmer grip."},
+           {behind + "spindle", "Try another speed; a better cutter will gain little."}}};
+}
+
+std::string part_heading(const PartWords& part) {
+  std::string heading = part.name;
+  heading.front() = static_cast<char>(std::toupper(heading.front()));
+  return heading;
+}
+
+std::vector<AtHeight> at_heights(const std::vector<ShapeValue>& points, double most_m) {
+  std::vector<AtHeight> values;
+  for (const ShapeValue& point : points) {
+    if (point.height_m <= most_m + 1e-9) {
+      values.push_back({point.height_m, point.value});
+    }
+  }
+  return values;
+}
+
+/// `of_highest` is the height of its peak over that of the highest.
+Bending bending_of(const ResonanceShape& shape, double of_highest, const Assembly& assembly,
+                   bool on_lathe) {
+  const std::array<PartWords, 3> words = part_words(assembly, on_lathe);
+  std::vector<BendingPart> parts{{part_heading(words[kCutterPart]), shape.cutter},
+                                 {part_heading(words[kHolderPart]), shape.holder},
+                                 {part_heading(words[kSpindlePart]), shape.spindle}};
+  parts[weakest(shape)].weak = true;
   double height_m = 0;
-  for (const coupling::Segment& segment : assembly.segments) {
-    for (const double diameter_m : {segment.diameter_m, segment.top_diameter_m()}) {
-      outline.x.push_back(unit.value(height_m));
-      outline.y.push_back(unit.value(diameter_m / 2));
-      outline.y_low.push_back(-outline.y.back());
-      height_m += outline.x.size() % 2 == 1 ? segment.length_m : 0;
+  for (std::size_t i = 0; const coupling::Segment& segment : assembly.segments) {
+    std::vector<AtHeight>& radii =
+        parts[i++ < coupling::cutter_segments(assembly) ? kCutterPart : kHolderPart].radii_m;
+    radii.push_back({height_m, segment.diameter_m / 2});
+    height_m += segment.length_m;
+    radii.push_back({height_m, segment.top_diameter_m() / 2});
+  }
+  if (!has_holder(assembly)) {
+    parts.erase(parts.begin() + kHolderPart);
+  }
+  return {.title = fmt::format("{:.0f} Hz along {}: the {}", shape.peak.frequency_hz,
+                               to_string(shape.peak.direction), words.at(weakest(shape)).name),
+          .remark = of_highest < 1 ? fmt::format("{:.0f}% of the highest peak. Dots are taps.",
+                                                 100 * of_highest)
+                                   : "The highest peak. Dots are taps.",
+          .parts = std::move(parts),
+          .curve = at_heights(shape.curve, height_m),
+          .tapped = at_heights(shape.peak.shape, height_m),
+          .lying = on_lathe};
+}
+
+double peak_of(const ResonanceShape& shape) { return coupling::peak_m_per_n(shape.peak); }
+
+/// The spindle has the share of a holder that is not drawn, and of a grip that is drawn without
+/// one.
+std::vector<ResonanceShape> shapes_by_drawn_parts(const Model& model, const Assembly& assembly) {
+  std::vector<ResonanceShape> shapes = coupling::resonance_shapes(model, assembly);
+  if (!has_holder(assembly)) {
+    for (ResonanceShape& shape : shapes) {
+      shape.spindle += std::exchange(shape.holder, 0);
     }
   }
-  double greatest = 0;
-  for (const std::vector<ShapeValue>* points : {&shape.curve, &shape.peak.shape}) {
-    for (const ShapeValue& point : *points) {
-      greatest = std::max(greatest, std::abs(point.value));
-    }
+  return shapes;
+}
+
+Table shares_table(const std::vector<ResonanceShape>& shapes, const std::array<PartWords, 3>& words,
+                   bool with_holder) {
+  Table table{{"Resonance (Hz)", "Along", "Weak part"}};
+  for (const ResonanceShape& shape : shapes) {
+    table.rows.push_back({significant(shape.peak.frequency_hz, 4), to_string(shape.peak.direction),
+                          words.at(weakest(shape)).name});
   }
-  const double reach = std::ranges::max(outline.y);
-  const auto drawn = [&](const std::vector<ShapeValue>& points, Series series) {
-    for (const ShapeValue& point : points) {
-      series.x.push_back(unit.value(point.height_m));
-      series.y.push_back(reach * point.value / greatest);
+  const auto add_column = [&](PartIndex part, double ResonanceShape::*share) {
+    table.columns.push_back(part_heading(words.at(part)) + " (%)");
+    for (std::size_t i = 0; i < shapes.size(); ++i) {
+      table.rows[i].push_back(fmt::format("{:.0f}", 100 * (shapes[i].*share)));
     }
-    return series;
   };
-  Plot plot{
-      .title = fmt::format("{:.0f} Hz along {}: the {} bends most", shape.peak.frequency_hz,
-                           to_string(shape.peak.direction), weak_part(shape, assembly)),
-      .x = {unit.label("Height above the tip")},
-      .y = {unit.label("Radius"), -1.15 * reach, 1.15 * reach},
-      .series = {outline,
-                 drawn(shape.curve, {.label = "Its motion, much enlarged", .ink = Ink::primary}),
-                 drawn(shape.peak.shape,
-                       {.label = "Tapped", .mark = Mark::circles, .ink = Ink::secondary})},
-      .caption =
-          "A part gives way where the line curves or kinks. Where it is straight, the part "
-          "only rides on what is behind it."};
-  if (has_holder(assembly)) {
-    plot.rules.push_back(
-        {.at = unit.value(coupling::overhang_m(assembly)), .label = "holder's face"});
+  add_column(kCutterPart, &ResonanceShape::cutter);
+  if (with_holder) {
+    add_column(kHolderPart, &ResonanceShape::holder);
   }
-  return plot;
+  add_column(kSpindlePart, &ResonanceShape::spindle);
+  return table;
 }
 
 }  // namespace
 
-void add_weak_parts(Outcome& outcome, const Model& model, const Assembly& assembly,
-                    const Display& display) {
-  const std::vector<ResonanceShape> shapes = coupling::resonance_shapes(model, assembly);
+void add_weak_parts(Outcome& outcome, const Model& model, const Assembly& assembly, bool on_lathe) {
+  std::vector<ResonanceShape> shapes = shapes_by_drawn_parts(model, assembly);
   Json json = Json::array();
-  Table table{{"Resonance (Hz)", "Along", "Cutter (%)", "Holder (%)", "Spindle (%)", "Weak part"}};
-  std::vector<Block> plots;
   for (const ResonanceShape& shape : shapes) {
     json.push(Json::object({{"axes", to_string(shape.peak.direction)},
                             {"frequency_hz", shape.peak.frequency_hz},
                             {"cutter_share", shape.cutter},
                             {"holder_share", shape.holder},
                             {"spindle_share", shape.spindle},
-                            {"weak_part", weak_part(shape, assembly)}}));
-    const auto percent = [](double share) { return fmt::format("{:.0f}", 100 * share); };
-    table.rows.push_back({significant(shape.peak.frequency_hz, 4), to_string(shape.peak.direction),
-                          percent(shape.cutter), percent(shape.holder), percent(shape.spindle),
-                          weak_part(shape, assembly)});
-    plots.emplace_back(shape_plot(shape, assembly, display));
+                            {"weak_part", part_words(assembly, false).at(weakest(shape)).name}}));
   }
   outcome.json.set("weak_parts", json);
   if (shapes.empty()) {
@@ -103,18 +151,26 @@ void add_weak_parts(Outcome& outcome, const Model& model, const Assembly& assemb
         "Leave the pickup at the tip, and strike at the holder's face and on the holder too."));
     return;
   }
-  const ResonanceShape& highest = *std::ranges::max_element(
-      shapes, {}, [](const ResonanceShape& shape) { return coupling::peak_m_per_n(shape.peak); });
-  append(outcome.document.answer,
-         {Heading{"What bends"},
-          Paragraph{fmt::format(
-              "The {} is the weak part in the highest peak, at {:.0f} Hz. The table "
-              "shares out each resonance's give; {}.",
-              weak_part(highest, assembly), highest.peak.frequency_hz,
-              has_holder(assembly) ? "the holder's includes its grip on the cutter"
-                                   : "the file has no holder, so that counts as spindle")},
-          table});
-  append(outcome.document.answer, std::move(plots));
+  const std::array<PartWords, 3> words = part_words(assembly, on_lathe);
+  Table table = shares_table(shapes, words, has_holder(assembly));
+  std::ranges::stable_sort(shapes, std::greater(), peak_of);
+  const ResonanceShape& highest = shapes.front();
+  const PartWords& weak = words.at(weakest(highest));
+  std::vector<Block>& answer = outcome.document.answer;
+  answer.emplace_back(
+      Paragraph{fmt::format("The {} is the weak part in the highest peak, at {:.0f} Hz. {}",
+                            weak.name, highest.peak.frequency_hz, weak.remedy),
+                true});
+  for (const ResonanceShape& shape : shapes) {
+    answer.emplace_back(bending_of(shape, peak_of(shape) / peak_of(highest), assembly, on_lathe));
+  }
+  answer.emplace_back(Paragraph{fmt::format(
+      "Each part has its share of the give at the tip. One that moves far without bending only "
+      "rides on what holds it.{}",
+      has_holder(assembly)
+          ? fmt::format(" The holder's share includes its grip on the {}.", words[kCutterPart].name)
+          : "")});
+  answer.emplace_back(std::move(table));
 }
 
 }  // namespace taplobe

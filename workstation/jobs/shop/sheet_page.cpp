@@ -6,6 +6,7 @@
 
 #include "fitting/coupling/predicted.h"
 #include "workstation/report/markup.h"
+#include "workstation/report/plot_html.h"
 #include "workstation/version.h"
 
 namespace taplobe {
@@ -45,7 +46,7 @@ footer{margin-top:auto;border-top:.2mm solid #8a949f;padding-top:1mm}
 @media print{
 main{width:186mm;height:250mm;padding:0;overflow:hidden}
 main>figure{flex:0 1 105mm;min-height:0}
-figure svg{height:100%}
+figure div,figure svg{height:100%}
 h1,header p,.facts dd,li span,.basis,.box span,td span{display:-webkit-box;-webkit-box-orient:vertical;
 -webkit-line-clamp:2;overflow:hidden}
 .box span{-webkit-line-clamp:3}header p,td span{-webkit-line-clamp:1}}
@@ -109,7 +110,7 @@ std::string to_html(const SetUpSheet& sheet, const ArrangedFindings& findings) {
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width,initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>Set-up sheet: {machine} {number} {tool}</title><style>{style}</style></head><body><main>
+<title>Set-up sheet: {machine} {number} {tool}</title><style>{style}{plot_style}</style></head><body><main>
 <header>{badge}<div><p class="kind">SET-UP SHEET</p><h1>{tool}</h1><p>{machine}: {cut}</p></div></header>
 {boxes}{figures}{facts}<figure>{chart}</figure>
 <p class="basis">{basis}</p>
@@ -118,12 +119,14 @@ std::string to_html(const SetUpSheet& sheet, const ArrangedFindings& findings) {
 )",
       fmt::arg("machine", escaped(sheet.machine)), fmt::arg("number", escaped(sheet.number)),
       fmt::arg("tool", escaped(sheet.tool)), fmt::arg("style", kSheetStyle),
+      fmt::arg("plot_style", kPlotWidthsStyle),
       fmt::arg("badge",
                sheet.number.empty() ? "" : "<b class=\"number\">" + escaped(sheet.number) + "</b>"),
       fmt::arg("cut", escaped(sheet.cut)), fmt::arg("boxes", boxes_html(sheet, findings)),
       fmt::arg("figures", entries_html(sheet.figures, "figures")),
-      fmt::arg("facts", entries_html(sheet.facts, "facts")), fmt::arg("chart", to_svg(sheet.chart)),
-      fmt::arg("basis", escaped(sheet.basis)), fmt::arg("others", others_html(sheet.other_cuts)),
+      fmt::arg("facts", entries_html(sheet.facts, "facts")),
+      fmt::arg("chart", plot_html(sheet.chart)), fmt::arg("basis", escaped(sheet.basis)),
+      fmt::arg("others", others_html(sheet.other_cuts)),
       fmt::arg("cautions", cautions_html(findings.beside)),
       fmt::arg("printed", escaped(sheet.printed)), fmt::arg("version", version()));
 }

@@ -180,7 +180,7 @@ Outcome shapes_job(const Tool& tool, const Display& display, const Progress& pro
   document.title = "The shapes of " + tool.name();
   append(document.answer, std::move(document.evidence));
   document.evidence = std::exchange(document.answer, {});
-  add_weak_parts(outcome, fitted.model, assembly, display);
+  add_weak_parts(outcome, fitted.model, assembly, tool.is_on_lathe());
   return outcome;
 }
 

@@ -2,11 +2,23 @@
 
 import type { CalibratedPickup, HeldIdle, Silence } from "./sensor_types";
 
+export interface SizedSvg {
+  svg: string;
+  width_px: number;
+}
+
+export interface Picture extends SizedSvg {
+  /** The same, laid out for ever less room. */
+  narrower: SizedSvg[];
+  title: string;
+  caption: string;
+}
+
 export type Block =
   | { heading: string }
   | { paragraph: string; prominent: boolean }
   | { columns: string[]; rows: string[][] }
-  | { svg: string; title: string; caption: string }
+  | Picture
   | { verbatim: string };
 
 export interface Finding {

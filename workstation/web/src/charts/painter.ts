@@ -119,7 +119,8 @@ export class Painter {
     this.pen.moveTo(this.x(x), 0);
     this.pen.lineTo(this.x(x), this.height);
     this.stroke(ink, 1, [2, 4]);
-    this.label(text, this.x(x), -8, "center");
+    const atTheEdge = this.x(x) > this.width - 30;
+    this.label(text, atTheEdge ? this.width : this.x(x), -8, atTheEdge ? "right" : "center");
   }
 
   /** A filled disc with a short text in it, `drop` pixels below the point. */

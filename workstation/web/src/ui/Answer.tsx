@@ -7,14 +7,14 @@ import { Badge, Card, Failure, Working } from "./surfaces";
 interface AnswerProps {
   query: Query<Report>;
   doing: string;
-  /** Folds the report's evidence away. */
-  folded?: boolean;
+  /** Folds away all but the verdict and its pictures. */
+  brief?: boolean;
   /** Stands beside the title of a finished report. */
   children?: ComponentChildren;
 }
 
 /** A job's report, faded while a newer one is on its way. */
-export function Answer({ query, doing, folded, children }: AnswerProps) {
+export function Answer({ query, doing, brief, children }: AnswerProps) {
   if (query.error) {
     return <Failure error={query.error} />;
   }
@@ -27,7 +27,7 @@ export function Answer({ query, doing, folded, children }: AnswerProps) {
       aside={query.busy ? <Busy text={query.step ?? doing} /> : children}
     >
       <div class={query.busy ? "stale" : undefined}>
-        <DocumentView report={query.data} folded={folded} />
+        <DocumentView report={query.data} brief={brief} />
       </div>
     </Card>
   );

@@ -1,5 +1,6 @@
 import type { Block, Report } from "../api/types";
 import { Cautions, Findings, SimulatedBadge, Stops } from "./Findings";
+import { PictureView } from "./PictureView";
 import { Disclosure } from "./surfaces";
 
 function TableView({ columns, rows }: { columns: string[]; rows: string[][] }) {
@@ -47,13 +48,7 @@ function BlockView({ block }: { block: Block }) {
   if ("columns" in block) {
     return <TableView {...block} />;
   }
-  // The only markup that the page takes from the server, which escapes all the text in it.
-  return (
-    <figure>
-      <div dangerouslySetInnerHTML={{ __html: block.svg }} />
-      <figcaption class="quiet small">{block.caption}</figcaption>
-    </figure>
-  );
+  return <PictureView picture={block} />;
 }
 
 /** The report's first picture alone, or its first `count`. */
@@ -71,24 +66,39 @@ export function FirstPlot({ report: { document }, count = 1 }: { report: Report;
 /** The report's picture whose title starts so. */
 export function TitledPlot({ report, title }: { report: Report; title: string }) {
   const plot = report.document.evidence.find(
-    (block) => "svg" in block && block.svg.includes(`>${title}`),
+    (block) => "svg" in block && block.title.startsWith(title),
   );
   return <div class="document">{plot && <BlockView block={plot} />}</div>;
 }
 
-/** A job's answer, findings and evidence. Unless `folded`, the chief picture follows the headline. */
-export function DocumentView({ report, folded }: { report: Report; folded?: boolean }) {
+/** The same with the answer, from its first table on, among the evidence. */
+function withTablesAsEvidence({ answer, evidence }: Report["document"]) {
+  const first = answer.findIndex((block) => "columns" in block);
+  const end = first < 0 ? answer.length : first;
+  return { answer: answer.slice(0, end), evidence: [...answer.slice(end), ...evidence] };
+}
+
+interface DocumentProps {
+  report: Report;
+  /** Folds the evidence away. Otherwise its chief picture follows the headline. */
+  folded?: boolean;
+  /** Folds the answer's tables and the lesser findings away too. */
+  brief?: boolean;
+}
+
+/** A job's answer, findings and evidence. */
+export function DocumentView({ report, brief = false, folded = brief }: DocumentProps) {
   const blocks = (list: Block[]) => list.map((block, i) => <BlockView key={i} block={block} />);
-  const { answer, evidence: all } = report.document;
+  const { answer, evidence: all } = brief ? withTablesAsEvidence(report.document) : report.document;
   const picture = folded ? undefined : all.slice(0, 1).find((block) => "svg" in block);
   const evidence = all.filter((block) => block !== picture);
-  const givesDepth = report.reliable !== undefined;
+  const sorted = brief || report.reliable !== undefined;
   return (
     <div class="document stack">
-      {givesDepth && <Stops list={report.findings} />}
-      {givesDepth && <SimulatedBadge list={report.findings} />}
+      {sorted && <Stops list={report.findings} />}
+      {sorted && <SimulatedBadge list={report.findings} />}
       {blocks([...answer.slice(0, 1), ...(picture ? [picture] : []), ...answer.slice(1)])}
-      {givesDepth ? <Cautions list={report.findings} /> : <Findings list={report.findings} />}
+      {sorted ? <Cautions list={report.findings} /> : <Findings list={report.findings} />}
       {folded && evidence.length > 0 ? (
         <Disclosure title="The evidence">{blocks(evidence)}</Disclosure>
       ) : (
