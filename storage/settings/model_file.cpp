@@ -356,7 +356,7 @@ Model parse_model(std::string_view bytes, const std::string& name) {
     table.fail("operation", "this is a cut file, not a model. Give it after --cut.");
   }
   if (table.has("segment")) {
-    return assembly_machine(table);
+    return assembly_machine(grounded_assembly(table));
   }
   if (table.has("frequency")) {
     table.fail("frequency", "each mode's lines go under a line [[mode]]. Add that line above.");

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { PHONE, phoneFlaws, settle } from "./support/phone";
+import { PHONE, phoneFlaws, settle, smallPrint } from "./support/phone";
 import { sourceFile } from "./support/program";
 import { addTool, post } from "./support/shop";
 import { Workstation } from "./support/workstation";
@@ -25,7 +25,7 @@ async function look({ page }: Workstation, screen: string) {
 
 /** One direction, from the tip upward. */
 async function rove(at: Workstation, axes: string, heightsMm: number[]) {
-  await at.press(new RegExp(`^Tap ${axes} at the tip`));
+  await at.press(new RegExp(`^Tap ${axes} at the (tip|edge)`));
   for (const mm of heightsMm) {
     await at.press(new RegExp(`^Next: ${axes} at ${mm}`));
   }
@@ -52,6 +52,7 @@ async function measureSpindle(at: Workstation) {
 async function cutByPrediction(at: Workstation) {
   const { page } = at;
   await at.sees("Most worth a real tap", /T2/);
+  await at.sees("The spindle", "Choose a material above");
   await look(at, "table");
   await page
     .getByRole("row", { name: /T1.*Not predicted/ })
@@ -89,15 +90,51 @@ async function findWeakPart(at: Workstation) {
   const { page } = at;
   await at.press(/^Which part is weak/);
   await at.press("Find the weak part");
-  await page.getByLabel("Simulated machine").selectOption("spindle-end-mill");
+  await at.press("Choose your device");
+  await at.press("Next: find the weak part");
   await at.type("Third blow", "110");
   await look(at, "heights");
   await rove(at, "x", [50, 110]);
   await page.getByText(/is the weak part in the highest peak/).waitFor();
+  await page
+    .getByRole("img", { name: /along x.* Cutter \d+%. Holder \d+%. Spindle \d+%/ })
+    .first()
+    .waitFor();
   await look(at, "shapes");
   await at.press("y at the tip");
   await at.press(/^Tap y at the tip/);
   await at.sees("Last hit", "Done");
+}
+
+/** A long square shank bends along the cutting direction alone, and gives way before its block. */
+async function roveOnLathe(at: Workstation) {
+  const { page } = at;
+  await addTool(at, "Lathe/T1", ["operation=turning", "overhang=120 mm"]);
+  await page.goto(`${at.url}#/shapes?tool=Lathe%2FT1`);
+  const segment = (number: number) => page.getByRole("group", { name: `Segment ${number}` });
+  await at.type("Side", "20", segment(1));
+  await at.type("Length", "80", segment(2));
+  await at.type("Diameter", "70", segment(2));
+  await at.press("Use this drawing");
+  await at.sees("Blows", /^1y at the edge2y at 100.mm3y at 160.mm$/);
+  await look(at, "lathe-roving");
+  await rove(at, "y", [100, 160]);
+  // 0.56 (a / L^2) sqrt(E / 12 rho) is 1137 Hz in a rigid block, and less in one that gives.
+  const verdict = await page.getByText(/^The tool is the weak part/).innerText();
+  const hz = Number(/(\d+) Hz/.exec(verdict)?.[1]);
+  assert(hz > 800 && hz < 1137, verdict);
+  await page
+    .getByRole("img", { name: /Tool \d+%. Holder \d+%. Turret \d+%/ })
+    .first()
+    .waitFor();
+  await look(at, "lathe-shapes");
+
+  const report = at.write("shapes.html", await at.download("Report"));
+  await at.press("Change the drawing");
+  assert.equal(await segment(1).getByLabel("Side").inputValue(), "20");
+  await page.goto(`file://${report}`);
+  await page.setViewportSize(PHONE);
+  assert.deepEqual(await smallPrint(page), []);
 }
 
 test("a spindle is measured once, and a tool is predicted, then tapped and learnt from", () =>
@@ -133,4 +170,6 @@ test("a spindle is measured once, and a tool is predicted, then tapped and learn
     );
     const sister = await post(at, "tools/prediction", { configuration: SISTER });
     assert.deepEqual(sister.joint_from, [TOOL]);
+
+    await roveOnLathe(at);
   }));

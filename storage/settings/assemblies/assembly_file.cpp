@@ -204,10 +204,7 @@ std::string joint_line(const Joint& joint) {
       joint.loss_spread);
 }
 
-Model assembly_machine(const TomlTable& file) {
-  // A hammer is chosen to reach the first, and modes up to the second still bend the curve.
-  constexpr double kReachedHz = 6000;
-  constexpr double kHighestHz = 40000;
+Assembly grounded_assembly(const TomlTable& file) {
   if (!file.has("bearings")) {
     file.fail(
         "segment",
@@ -228,6 +225,13 @@ Model assembly_machine(const TomlTable& file) {
     tables.back().fail("joint", "the last segment stands on the bearings. Leave out its joint.");
   }
   assembly.segments.back().joint = springs_from(file.table("bearings").value());
+  return assembly;
+}
+
+Model assembly_machine(const Assembly& assembly) {
+  // A hammer is chosen to reach the first, and modes up to the second still bend the curve.
+  constexpr double kReachedHz = 6000;
+  constexpr double kHighestHz = 40000;
   const std::vector<Mode> modes =
       coupling::grounded_modes(coupling::slices_of(assembly), kHighestHz);
   Model model;

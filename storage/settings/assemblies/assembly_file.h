@@ -22,7 +22,10 @@ coupling::Assembly read_assembly(const std::filesystem::path& path);
 /// The line `joint = { ... }` of a segment.
 std::string joint_line(const coupling::Joint& joint);
 
-/// The modes, the same along x and y, of a machine file that is an assembly on `bearings`.
-Model assembly_machine(const TomlTable& file);
+/// A machine file that is an assembly on `bearings`, which become its last joint.
+coupling::Assembly grounded_assembly(const TomlTable& file);
+
+/// The modes of such an assembly, the same along x and y.
+Model assembly_machine(const coupling::Assembly& assembly);
 
 }  // namespace taplobe

@@ -1,5 +1,8 @@
 #include "drivers/open_device.h"
 #include "storage/sensors/figures.h"
+#include "storage/settings/machine_file.h"
+#include "storage/spindles/drawing.h"
+#include "storage/spindles/simulated_tool.h"
 #include "workstation/options/database_options.h"
 #include "workstation/options/sensor_options.h"
 #include "workstation/options/test_options.h"
@@ -39,10 +42,27 @@ Arguments test_arguments(const Call& call, const std::vector<Option>& own) {
       joined({live_test_options(), {blow_height_option()}, tester_options(), own}));
 }
 
+/// A tool that has no drawing keeps the rig's own machine.
+void simulate_as_drawn(Rig& rig, TestDestination& destination) {
+  const Tool tool(destination.configuration);
+  coupling::Assembly drawn;
+  try {
+    drawn = drawing_of(tool).assembly;
+  } catch (const InputError&) {
+    return;
+  }
+  const Model truth = simulated_tool(drawn, tool.is_on_lathe());
+  rig = with_simulation({.name = rig.name}, truth, simulation_of(truth));
+  destination.info.origin = "Simulated from its drawing";
+}
+
 LiveTest live_test(const Call& call, const Arguments& arguments) {
   NamedRig named = call.rig();
   TestDestination destination{call.configuration(), test_info_from(arguments)};
   destination.info.rig = named.text;
+  if (call.flag("as_drawn") && named.rig.simulated()) {
+    simulate_as_drawn(named.rig, destination);
+  }
   return {.rig = with_stated_pickup(std::move(named.rig), arguments),
           .destination = std::move(destination)};
 }

@@ -1,6 +1,7 @@
 import { Fragment, type ComponentChildren } from "preact";
 import { useEffect, useErrorBoundary } from "preact/hooks";
 import { messageOf } from "../api/client";
+import { onLathe } from "../state/lathe";
 import { go, route } from "../state/route";
 import { about, configuration, hasModel, summary, summaryError } from "../state/session";
 import { Button } from "../ui/Button";
@@ -54,7 +55,9 @@ function Needs({ tested, children }: { tested?: boolean; children: ComponentChil
         <Button kind="primary" icon="next" onClick={() => go("tap/x")}>
           Tap x
         </Button>
-        <Button onClick={() => go("assembly")}>Predict it from a drawing</Button>
+        {!onLathe.value && (
+          <Button onClick={() => go("assembly")}>Predict it from a drawing</Button>
+        )}
       </Empty>
     );
   }

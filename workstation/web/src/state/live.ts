@@ -76,3 +76,5 @@ export function command(name: string, body: object = {}) {
 export function release(run: number) {
   command("stop", { run }).catch(() => undefined); // The status bar goes on offering to stop it.
 }
+
+export const isTapping = computed(() => live.value.running && live.value.activity === "tap");

@@ -12,9 +12,15 @@ export const route = signal(current().view);
 /** The values in the address that was last gone to. */
 export const addressed = signal(current().values);
 
+/** The view from which the device's own were last gone to. */
+export const beforeDevice = signal("");
+
 addEventListener("hashchange", () => {
   const { view, values } = current();
   batch(() => {
+    if (!route.value.startsWith("device")) {
+      beforeDevice.value = route.value;
+    }
     route.value = view;
     addressed.value = values;
   });

@@ -2,6 +2,8 @@
 
 import { computed } from "@preact/signals";
 import { call } from "../api/client";
+import type { StoredTest } from "../api/types";
+import { machine } from "./named_cuts";
 import { changeRig, rigForm } from "./rig";
 import { about, configuration, summary } from "./session";
 
@@ -33,6 +35,14 @@ export const toolStanding = computed(() => {
   }
   return tests.some((test) => !test.simulated) ? "measured" : "untested";
 });
+
+/** Whether the server simulated this test from the tool's drawing, and not from a named machine. */
+export const wasAsDrawn = ({ origin }: StoredTest) => origin === "Simulated from its drawing";
+
+/** A simulated tap must be of the same tool as the prediction, or as the taps before it. */
+export const simulatesAsDrawn = computed(
+  () => Boolean(machine.value?.spindle) || (summary.value?.tests.some(wasAsDrawn) ?? false),
+);
 
 /** Stores the practice tool and chooses the simulated device. Returns the tool's name. */
 export async function preparePractice() {

@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import type { Action } from "../../api/hooks";
 import type { Drawing } from "../../api/predict_types";
-import { changeRig, rigForm } from "../../state/rig";
+import { rigForm } from "../../state/rig";
 import { summary } from "../../state/session";
 import { units } from "../../state/units";
 import { Button } from "../../ui/Button";
@@ -11,6 +11,8 @@ import { Failure } from "../../ui/surfaces";
 import {
   assemblyText,
   KINDS,
+  LATHE_KINDS,
+  latheSegments,
   MATERIALS,
   newSegment,
   segmentsOf,
@@ -18,6 +20,7 @@ import {
   toolSegments,
   type Segment,
 } from "./segments";
+import { latheTool } from "./wording";
 
 interface RowProps {
   number: number;
@@ -32,16 +35,32 @@ function SegmentRow({ number, segment, onChange }: RowProps) {
     onChange: (value: Segment[K]) => onChange({ ...segment, [key]: value }),
   });
   const size = { unit: units.value.length, positive: true };
+  const lathe = latheTool.value !== null;
+  const kinds =
+    segment.kind === "square" || (lathe && segment.kind !== "flutes") ? LATHE_KINDS : KINDS;
+  const square = segment.kind === "square";
   return (
     <div class="segment" role="group" aria-label={`Segment ${number}`}>
       <span class="pin">{number}</span>
       <div class="fields">
-        <Select label="Part" options={KINDS} {...field("kind")} />
+        <Select<Segment["kind"]> label="Part" options={kinds} {...field("kind")} />
         <Select label="Made of" options={MATERIALS} {...field("material")} />
         <NumberField label="Length" required {...size} {...field("lengthMm")} />
-        <NumberField label="Diameter" required {...size} {...field("diameterMm")} />
-        <NumberField label="Upper diameter" placeholder="Same" {...size} {...field("upperMm")} />
-        {segment.kind !== "grip" && (
+        <NumberField
+          label={square ? "Side" : "Diameter"}
+          required
+          {...size}
+          {...field("diameterMm")}
+        />
+        {!square && (
+          <NumberField
+            label={lathe ? "Rear diameter" : "Upper diameter"}
+            placeholder="Same"
+            {...size}
+            {...field("upperMm")}
+          />
+        )}
+        {!square && segment.kind !== "grip" && (
           <NumberField label="Bore" placeholder="None" {...size} {...field("boreMm")} />
         )}
       </div>
@@ -72,15 +91,14 @@ interface FormProps {
 
 /** Rows of segments. A file that says more than they can is changed as text. */
 export function DrawingForm({ drawing, artifact, action, store, onCancel }: FormProps) {
-  const blank = () =>
-    artifact ? [newSegment(), newSegment()] : toolSegments(summary.value?.attributes_si);
+  const blank = () => {
+    const [si, lathe] = [summary.value?.attributes_si, latheTool.value];
+    const ofTool = lathe ? latheSegments(lathe === "turning", si) : toolSegments(si);
+    return artifact ? [newSegment(), newSegment()] : ofTool;
+  };
   const [draft, setDraft] = useState(() => (drawing && draftOf(drawing)) ?? blank());
   const submit = () =>
     action.run(async () => store(typeof draft === "string" ? draft : assemblyText(draft)));
-  const simulate = () => {
-    setDraft(simulatedArtifact());
-    changeRig({ machine: "spindle-artifact" });
-  };
   return (
     <Form onSubmit={submit}>
       {typeof draft === "string" ? (
@@ -112,7 +130,7 @@ export function DrawingForm({ drawing, artifact, action, store, onCancel }: Form
           onFiles={([file]) => file && action.run(() => file.text().then(store))}
         />
         {artifact && rigForm.value.driver === "simulated" && (
-          <Button icon="play" onClick={simulate}>
+          <Button icon="play" onClick={() => setDraft(simulatedArtifact())}>
             Fill in the simulated bar
           </Button>
         )}

@@ -1,4 +1,5 @@
 import type { ComponentChildren } from "preact";
+import { useEffect } from "preact/hooks";
 import { useAction } from "../../api/hooks";
 import { command, live } from "../../state/live";
 import { Button } from "../../ui/Button";
@@ -24,6 +25,8 @@ export function LiveBlow({ name, next, onLeave, error, children }: LiveBlowProps
   const action = useAction();
   const order = (what: string) => () => action.run(() => command(what));
   useReleaseWhenDone();
+  // On a phone the button that starts a blow is far below the sign.
+  useEffect(() => scrollTo(0, 0), [name]);
   const [pickupMm, blowMm] = state.heights_mm ?? [];
   // Between two heights the response may rightly have either sign, and sets no depth.
   const findings = [...(state.device_findings ?? []), ...(state.findings ?? [])].filter(

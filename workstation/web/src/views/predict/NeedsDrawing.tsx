@@ -4,16 +4,19 @@ import { call } from "../../api/client";
 import { useAction, useQuery } from "../../api/hooks";
 import type { Drawing, DrawingReport } from "../../api/predict_types";
 import { dropped } from "../../state/dropped";
-import { live } from "../../state/live";
+import { isTapping } from "../../state/live";
 import { databaseChanged, revision, subject } from "../../state/session";
 import { units } from "../../state/units";
 import { Button } from "../../ui/Button";
 import { Card, Failure, Working } from "../../ui/surfaces";
 import { DrawingForm } from "./DrawingForm";
+import { latheTool, words } from "./wording";
 import "./predict.css";
 
 const OF_A_TOOL =
   "List the round pieces from the tip up to the face of the spindle: the flutes, the shank that shows, the holder's nose as far as the shank goes in, and the rest of the holder.";
+const OF_A_LATHE_TOOL =
+  "List the pieces from the cutting edge back to the face of the turret: the shank that shows, and then the block that grips it. For a block that is not round, give its thinnest side as the diameter.";
 const OF_AN_ARTIFACT =
   "The artifact is what you tap: best a plain steel bar that is one piece with its taper. List its round pieces from the tip up to the face of the spindle, the flange too.";
 
@@ -25,7 +28,7 @@ function Facts({ drawing, onEdit }: { drawing: Drawing; onEdit: () => unknown })
       <div class="row apart" role="group" aria-label="The drawing">
         <p>
           <strong>{drawing.source === "library" ? "Drawn by its library" : "As entered"}:</strong>{" "}
-          {length.text(drawing.length_mm)} from the spindle's face to the tip
+          {length.text(drawing.length_mm)} from {words.value.root} to {words.value.tip}
           {held && `, with a stick-out of ${length.text(drawing.overhang_mm)}`}.
         </p>
         <Button icon="edit" onClick={onEdit}>
@@ -69,23 +72,30 @@ export function NeedsDrawing({ artifact = false, tapping, children }: NeedsProps
     return <Working text="Opening the drawing" />;
   }
   if (drawing && !editing) {
-    const striking = tapping && live.value.running && live.value.activity === "tap";
     return (
       <>
-        {!striking && <Facts drawing={drawing} onEdit={() => setEditing(true)} />}
+        {!(tapping && isTapping.value) && (
+          <Facts drawing={drawing} onEdit={() => setEditing(true)} />
+        )}
         <Failure error={action.error} />
         {!mine && children(drawing)}
       </>
     );
   }
+  const lathe = latheTool.value;
   return (
     <Card title={artifact ? "Draw the artifact" : "Draw the tool"}>
       <Failure error={query.error} />
       <p class="quiet">
-        {!artifact && query.data?.reason} {artifact ? OF_AN_ARTIFACT : OF_A_TOOL} Or drop an
-        assembly file here.
+        {artifact
+          ? OF_AN_ARTIFACT
+          : lathe
+            ? OF_A_LATHE_TOOL
+            : `${query.data?.reason ?? ""} ${OF_A_TOOL}`}{" "}
+        Or drop an assembly file here.
       </p>
       <DrawingForm
+        key={lathe}
         onCancel={drawing ? () => setEditing(false) : undefined}
         {...{ drawing, artifact, action, store }}
       />

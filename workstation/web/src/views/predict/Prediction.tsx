@@ -1,5 +1,6 @@
 import { useQuery } from "../../api/hooks";
 import type { Prediction } from "../../api/predict_types";
+import { onLathe } from "../../state/lathe";
 import { machine } from "../../state/named_cuts";
 import { go } from "../../state/route";
 import { hasTest, revision, subject } from "../../state/session";
@@ -48,6 +49,13 @@ export function Nearness() {
 function PredictionCard() {
   const { data, error, step } = usePrediction();
   const known = machine.value;
+  if (onLathe.value && !known?.spindle) {
+    return (
+      <Card title="Not predicted">
+        <p>On a lathe each tool is tapped. Its drawing serves to find the weak part.</p>
+      </Card>
+    );
+  }
   if (known && !known.spindle) {
     return (
       <Card title="Not predicted">
@@ -63,7 +71,7 @@ function PredictionCard() {
   }
   return (
     <Card title={data.document.title}>
-      <DocumentView report={data} folded />
+      <DocumentView report={data} folded brief={!hasTest.value} />
     </Card>
   );
 }

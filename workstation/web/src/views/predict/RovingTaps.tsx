@@ -3,14 +3,15 @@ import { useEffect, useState } from "preact/hooks";
 import { useAction } from "../../api/hooks";
 import type { Drawing } from "../../api/predict_types";
 import { dropped } from "../../state/dropped";
-import { axesName } from "../../state/lathe";
+import { axesName, onLathe } from "../../state/lathe";
 import { live, release } from "../../state/live";
 import { changeTapPlace, tapPlace, unweighedPickup } from "../../state/placement";
 import { unitSystem } from "../../state/preferences";
-import { changeRig, inFormTerms, rigForm } from "../../state/rig";
-import { about, configuration, perConfiguration, summary } from "../../state/session";
+import { inFormTerms, rigForm } from "../../state/rig";
+import { configuration, perConfiguration, summary } from "../../state/session";
+import { wasAsDrawn } from "../../state/simulation";
 import { units } from "../../state/units";
-import { Form, NumberField, Select } from "../../ui/fields";
+import { Form, NumberField } from "../../ui/fields";
 import { FileButton } from "../../ui/FileButton";
 import { Icon } from "../../ui/Icon";
 import { MassQuestion } from "../../ui/MassQuestion";
@@ -20,6 +21,7 @@ import { startTapping } from "../tap/Start";
 import { StartButtons } from "../tap/StartButtons";
 import {
   hasWholeDirection,
+  isRoving,
   isSameHeight,
   LEAST_APART_MM,
   plannedBlows,
@@ -31,6 +33,7 @@ import {
 } from "./blows";
 import { LiveBlow } from "./LiveBlow";
 import { Outline } from "./Outline";
+import { bendingAxes, words } from "./wording";
 
 const QUARTER_INCH_MM = 6.35;
 
@@ -41,22 +44,29 @@ const [typedHeights, changeTypedHeights] = perConfiguration(
 );
 
 const placeOf = ({ atPickup, heightMm }: Blow) =>
-  atPickup ? "the tip" : units.value.length.text(heightMm);
+  atPickup ? words.value.tip : units.value.length.text(heightMm);
 
 const nameOf = (blow: Blow) => `${blow.axes} at ${placeOf(blow)}`;
 
 function stepsOf(blow: Blow): string[] {
   const along = axesName(blow.axes);
-  return blow.atPickup
+  if (!blow.atPickup) {
+    return [
+      `Leave the pickup where it is, along ${along}.`,
+      `Mark ${placeOf(blow)} ${words.value.above}. Measure it, as closely as you can.`,
+      "Strike the mark, from the same side as before.",
+    ];
+  }
+  return onLathe.value
     ? [
+        "Stop the spindle. Lock the turret, and back the tool off the work.",
+        `Wax the pickup just behind the insert, along ${along}, and enter how far behind the edge it is.`,
+        "Strike opposite the pickup, and never the insert.",
+      ]
+    : [
         "Stop the spindle, with the slides where they will cut.",
         `Wax the pickup at the tip, along ${along}.`,
         "Strike the tip, opposite the pickup.",
-      ]
-    : [
-        `Leave the pickup at the tip, along ${along}.`,
-        `Mark ${placeOf(blow)} above the tip. Measure it, as closely as you can.`,
-        "Strike the mark, from the same side as before.",
       ];
 }
 
@@ -66,9 +76,9 @@ function Heights(props: { drawing: Drawing; purpose: Purpose; heights: number[] 
   return (
     <div class="fields" style={{ "--least": "140px" }}>
       <NumberField
-        label="Pickup above the tip"
+        label={`Pickup ${words.value.above}`}
         unit={length}
-        placeholder="At the tip"
+        placeholder={`At ${words.value.tip}`}
         max={props.drawing.length_mm}
         value={pickupMm}
         onChange={(heightMm) => changeTapPlace({ heightMm })}
@@ -88,24 +98,11 @@ function Heights(props: { drawing: Drawing; purpose: Purpose; heights: number[] 
   );
 }
 
-/** Only a simulated machine that is an assembly can be struck at a height. */
-function SimulatedMachine() {
-  const { driver, machine } = rigForm.value;
-  const names = about.value?.machines ?? [];
-  return driver === "simulated" ? (
-    <Select
-      label="Simulated machine"
-      hint="Only those named “spindle …” can be struck above the tip."
-      options={names.map((name): [string, string] => [name, name.replaceAll("-", " ")])}
-      value={machine}
-      onChange={(name) => changeRig({ machine: name })}
-    />
-  ) : null;
-}
-
 function BlowList(props: { blows: Blow[]; open?: Blow; onChoose: (index: number) => unknown }) {
+  const directions = bendingAxes.value.length;
+  const style = { "--directions": directions, "--count": props.blows.length / directions };
   return (
-    <ol class="blows" aria-label="Blows" style={{ "--count": props.blows.length / 2 }}>
+    <ol class="blows" aria-label="Blows" style={style}>
       {props.blows.map((blow, index) => (
         <li key={index}>
           <button
@@ -135,13 +132,17 @@ interface RovingProps {
 
 /** Guides a hammer up the assembly, direction by direction, while the pickup stays at the tip. */
 export function RovingTaps({ drawing, purpose, children }: RovingProps) {
-  const tests = summary.value?.tests ?? [];
+  const asDrawn = rigForm.value.driver === "simulated";
+  // A tap of another invented machine does not go with blows on this one.
+  const all = summary.value?.tests ?? [];
+  const roved = all.some((test) => !wasAsDrawn(test) && isRoving(test));
+  const tests = all.filter((test) => !asDrawn || roved || !test.simulated || wasAsDrawn(test));
   const pickupMm = tapPlace.value.heightMm ?? 0;
   const stepMm = unitSystem.value === "inch" ? QUARTER_INCH_MM : 5;
   const heights = withStruck(proposedHeights(drawing, purpose, stepMm), tests, pickupMm).map(
     (mm, index) => typedHeights.value[`${purpose}-${index}`] ?? mm,
   );
-  const blows = plannedBlows(tests, pickupMm, heights);
+  const blows = plannedBlows(tests, bendingAxes.value, pickupMm, heights);
   const [chosen, setChosen] = useState<number | null>(null);
   const action = useAction();
   useEffect(() => setChosen(null), [tests.length]);
@@ -150,7 +151,7 @@ export function RovingTaps({ drawing, purpose, children }: RovingProps) {
   const mine = state.activity === "tap" && state.configuration === configuration.value;
   const along = (blow?: Blow) => blows.filter(({ axes }) => axes === blow?.axes);
   const strike = ({ axes, heightMm }: Blow) =>
-    action.run(() => startTapping(axes, { blow_height_mm: heightMm }));
+    action.run(() => startTapping(axes, { blow_height_mm: heightMm, as_drawn: asDrawn }));
   const struck = blows.find(
     ({ axes, heightMm }) =>
       axes === state.axes && isSameHeight(heightMm, state.heights_mm?.[1] ?? -1),
@@ -203,7 +204,6 @@ export function RovingTaps({ drawing, purpose, children }: RovingProps) {
               <Form onSubmit={() => strike(open)}>
                 <Heights {...{ drawing, purpose, heights }} />
               </Form>
-              <SimulatedMachine />
               <Failure error={inFormTerms(action.error ?? (mine ? state.error : null))} />
               <StartButtons
                 start={{

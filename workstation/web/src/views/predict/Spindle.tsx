@@ -74,6 +74,11 @@ export function SpindlePanel({ machine, tools }: { machine: Machine; tools: Tool
         </p>
         <SpindleButton machine={machine} />
       </div>
+      {tools.some(({ predicted, cuts }) => predicted && cuts.length === 0) && (
+        <p class="small">
+          <strong>Choose a material above to see the predicted cuts.</strong>
+        </p>
+      )}
       <WorthATap tools={tools} />
     </section>
   );

@@ -26,7 +26,7 @@ function StoreSpindle({ machine }: { machine: string }) {
     );
     return (
       <Card title="The spindle is stored" aside={onward}>
-        <DocumentView report={report} folded />
+        <DocumentView report={report} brief />
       </Card>
     );
   }

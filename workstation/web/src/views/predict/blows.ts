@@ -24,6 +24,8 @@ const SITTING_MS = 12 * 3600e3;
 
 export const isSameHeight = (a: number, b: number) => Math.abs(a - b) < 0.01;
 
+export const isRoving = ({ heights_mm: at }: StoredTest) => at !== null && !isSameHeight(...at);
+
 function nearest(values: number[], to: number): number | undefined {
   return [...values].sort((a, b) => Math.abs(a - to) - Math.abs(b - to))[0];
 }
@@ -80,8 +82,13 @@ export const hasWholeDirection = (blows: Blow[]) =>
   blows.some(({ axes }) => blows.every((blow) => blow.axes !== axes || blow.done));
 
 /** Every blow in its order, so that the pickup is moved only once. */
-export function plannedBlows(tests: StoredTest[], pickupMm: number, heights: number[]): Blow[] {
-  return ["x", "y"].flatMap((axes) => {
+export function plannedBlows(
+  tests: StoredTest[],
+  directions: string[],
+  pickupMm: number,
+  heights: number[],
+): Blow[] {
+  return directions.flatMap((axes) => {
     const taps = sitting(tests, axes, pickupMm);
     const above = heights.map((heightMm) => {
       const done = taps.some(({ blowMm }) => isSameHeight(blowMm, heightMm));

@@ -1,4 +1,5 @@
 import { isMilling } from "../../state/cut";
+import { go } from "../../state/route";
 import { stored } from "../../state/stored";
 import { Choice } from "../../ui/Choice";
 import { Card, ViewHead } from "../../ui/surfaces";
@@ -6,6 +7,11 @@ import { IN_THE_SHOP, FOR_THE_BUILDER, type Remedy } from "./remedies";
 import "./remedies.css";
 
 const chosen = stored("remedy", "");
+
+export function openFirstRemedy() {
+  chosen.value = "";
+  go("remedies");
+}
 
 function suits({ only }: Remedy): boolean {
   return only === undefined || (only === "milling") === isMilling.value;

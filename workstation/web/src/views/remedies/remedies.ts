@@ -1,6 +1,7 @@
 // Every remedy, in the order shown. A new one is a panel and a row here.
 
 import type { FunctionComponent } from "preact";
+import { LatheStickOut } from "../predict/LatheStickOut";
 import { StickOut, WeakPart } from "../predict/StickOut";
 import { Direction, Insert, Speed, Teeth, Width } from "./ShopRemedies";
 import { Absorber, FlexibleTool, ModeChange, Orientation, Scale, UnevenCutter } from "./Studies";
@@ -13,7 +14,18 @@ export interface Remedy {
 }
 
 export const IN_THE_SHOP: Remedy[] = [
-  { title: "Another stick-out", text: "Mostly shorter, now and then longer", Panel: StickOut },
+  {
+    title: "Another stick-out",
+    text: "Mostly shorter, now and then longer",
+    Panel: StickOut,
+    only: "milling",
+  },
+  {
+    title: "Another stick-out",
+    text: "As short as the part allows",
+    Panel: LatheStickOut,
+    only: "turning",
+  },
   { title: "Another speed", text: "The speeds that cut deepest", Panel: Speed },
   { title: "Another width", text: "Narrower and deeper", Panel: Width, only: "milling" },
   {
@@ -36,7 +48,13 @@ export const IN_THE_SHOP: Remedy[] = [
     Panel: Insert,
     only: "turning",
   },
-  { title: "Which part is weak", text: "Cutter, holder or spindle", Panel: WeakPart },
+  {
+    title: "Which part is weak",
+    text: "Cutter, holder or spindle",
+    Panel: WeakPart,
+    only: "milling",
+  },
+  { title: "Which part is weak", text: "Tool, holder or turret", Panel: WeakPart, only: "turning" },
 ];
 
 export const FOR_THE_BUILDER: Remedy[] = [

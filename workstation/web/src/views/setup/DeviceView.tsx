@@ -5,7 +5,7 @@ import { useAction } from "../../api/hooks";
 import { dropped } from "../../state/dropped";
 import { command, levels, live, release, silence } from "../../state/live";
 import { changeRig, inFormTerms, isTypedRig, rigForm, rigText } from "../../state/rig";
-import { go } from "../../state/route";
+import { beforeDevice, go } from "../../state/route";
 import { significant } from "../../state/units";
 import { Button } from "../../ui/Button";
 import { Meters } from "../../ui/Meters";
@@ -77,7 +77,14 @@ function Levels() {
   );
 }
 
+/** The guided taps that send their user here, each with the words that lead back. */
+const WAYS_BACK: Partial<Record<string, string>> = {
+  spindle: "Next: measure the spindle",
+  shapes: "Next: find the weak part",
+};
+
 export function DeviceView() {
+  const roving = WAYS_BACK[beforeDevice.value];
   const action = useAction();
   const [file] = dropped.value;
   useEffect(() => {
@@ -106,8 +113,12 @@ export function DeviceView() {
         <Button icon="wave" onClick={() => go("device/calibrate")}>
           Calibrate
         </Button>
-        <Button kind="primary" icon="next" onClick={() => go("tap/x")}>
-          Next: tap x
+        <Button
+          kind="primary"
+          icon="next"
+          onClick={() => go(roving ? beforeDevice.value : "tap/x")}
+        >
+          {roving ?? "Next: tap x"}
         </Button>
       </ViewHead>
       <Failure error={action.error} />

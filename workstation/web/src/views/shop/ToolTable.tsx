@@ -27,7 +27,7 @@ function Figures({ speeds, cut }: { speeds: Speeds; cut: TabledCut }) {
       <span>{feedText(speeds)}</span>
       <span>{depthText(speeds)} deep</span>
       <span>{width && `${units.value.length.text(width)} wide`}</span>
-      {cut.conditions && <span class="cell-conditions">{cut.conditions}</span>}
+      {cut.conditions && <span>{cut.conditions}</span>}
     </span>
   );
 }

@@ -5,9 +5,10 @@ import type { Live } from "../../api/types";
 import { axesName, onLathe } from "../../state/lathe";
 import { command } from "../../state/live";
 import { rememberedMass, setUpRequest, unweighedPickup } from "../../state/placement";
-import { inFormTerms, rigText } from "../../state/rig";
+import { inFormTerms, rigForm, rigText } from "../../state/rig";
 import { go } from "../../state/route";
 import { subject, summary } from "../../state/session";
+import { simulatesAsDrawn } from "../../state/simulation";
 import { stored } from "../../state/stored";
 import { significant, units } from "../../state/units";
 import { actionsHeld } from "../../typing/unread";
@@ -50,7 +51,8 @@ const shaker = stored("shaker", {
 
 function start(activity: string, axes: string, more: object) {
   const test = { ...subject.value, axes, rig: rigText.value, operator: operator.value };
-  return command(activity, { ...test, ...setUpRequest.value, ...more });
+  const as_drawn = simulatesAsDrawn.value && rigForm.value.driver === "simulated";
+  return command(activity, { ...test, ...setUpRequest.value, as_drawn, ...more });
 }
 
 export function startTapping(axes: string, more: object) {
