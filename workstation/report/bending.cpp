@@ -25,13 +25,12 @@ class BendingPainter {
     }
     px_per_m_ = std::min(longest() / length_m_, kMostRadius / radius_m);
     block_radius_ = std::max(px_per_m_ * radius_m + 8, 30.0);
-    double greatest = 0;
     for (const std::vector<AtHeight>* points : {&bending.curve, &bending.tapped}) {
       for (const AtHeight& point : *points) {
-        greatest = std::max(greatest, std::abs(point.value));
+        greatest_ = std::max(greatest_, std::abs(point.value));
       }
     }
-    swing_ = greatest > 0 ? std::copysign(kMostSwing / greatest, bending.curve.front().value) : 0;
+    swing_ = greatest_ > 0 ? std::copysign(kMostSwing / greatest_, bending.curve.front().value) : 0;
   }
 
   std::string image() const {
@@ -82,15 +81,16 @@ class BendingPainter {
                           : svg::Pixel{kEdge + kAxis + aside, top_ + from_end};
   }
 
+  /// Past the root it runs straight on, so that what holds the assembly is seen to rock.
   double deflection(double height_m) const {
     const std::vector<AtHeight>& curve = bending_.curve;
-    const auto above = std::ranges::lower_bound(curve, height_m, {}, &AtHeight::height_m);
-    if (above == curve.begin() || above == curve.end()) {
-      return above == curve.end() ? curve.back().value : above->value;
-    }
+    const auto above = std::ranges::lower_bound(curve.begin() + 1, curve.end() - 1, height_m, {},
+                                                &AtHeight::height_m);
     const AtHeight& below = *(above - 1);
-    return std::lerp(below.value, above->value,
-                     (height_m - below.height_m) / (above->height_m - below.height_m));
+    const double value =
+        std::lerp(below.value, above->value,
+                  (height_m - below.height_m) / (above->height_m - below.height_m));
+    return std::clamp(value, -greatest_, greatest_);
   }
 
   std::vector<AtHeight> radii_of(const BendingPart& part) const {
@@ -156,6 +156,7 @@ class BendingPainter {
   double length_m_;
   double px_per_m_ = 0;
   double block_radius_ = 0;
+  double greatest_ = 0;
   double swing_ = 0;  ///< Pixels for each unit of deflection.
 };
 

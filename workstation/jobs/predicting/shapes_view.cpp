@@ -39,13 +39,16 @@ struct PartWords {
 std::array<PartWords, 3> part_words(const Assembly& assembly, bool on_lathe) {
   const std::string behind = has_holder(assembly) ? "" : "holder or ";
   if (on_lathe) {
-    return {{{"tool", "Try a shorter stick-out, or a thicker or carbide shank."},
-             {"holder", "Try a shorter or stouter one, or a longer and firmer grip."},
-             {behind + "turret", "Check the clamping; a better tool will gain little."}}};
+    return {
+        {{"tool", "Try a shorter stick-out, or a thicker or carbide shank."},
+         {"holder", "Try a shorter or stouter one, or a longer and firmer grip."},
+         {behind + "turret",
+          "Check its clamping, and shorten the tool; a stiffer one of this length gains little."}}};
   }
   return {{{"cutter", "Try another stick-out, or a thicker shank."},
            {"holder", "Try a shorter or stouter one, or a firmer grip."},
-           {behind + "spindle", "Try another speed; a better cutter will gain little."}}};
+           {behind + "spindle",
+            "Try another speed or length; a stiffer cutter of this length gains little."}}};
 }
 
 std::string part_heading(const PartWords& part) {

@@ -29,12 +29,14 @@ std::vector<TapWorth> tap_worths(const std::vector<TapCandidate>& candidates) {
   std::ranges::stable_sort(order, std::greater(), [&](std::size_t i) {
     return std::tuple(taught[i], candidates[i].stopped, candidates[i].gain);
   });
+  constexpr double kLeastShownGain = 1.05;  // Less is rounded to 1.
   std::vector<TapWorth> worths(candidates.size());
   std::map<std::string, int> ranked;
   for (const std::size_t i : order) {
     const TapCandidate& tool = candidates[i];
     std::string reason =
-        tool.stopped ? "It gets no depth without a tap."
+        tool.stopped                                ? "It gets no depth without a tap."
+        : tool.gain && *tool.gain < kLeastShownGain ? "A tap is expected to gain little."
         : tool.gain
             ? fmt::format("A tap is expected to let it remove {:.2g} times as much.", *tool.gain)
             : "A tap would allow deeper cuts.";

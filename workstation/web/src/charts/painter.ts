@@ -107,8 +107,8 @@ export class Painter {
     this.pen.moveTo(0, this.y(y));
     this.pen.lineTo(this.width, this.y(y));
     this.stroke(ink, 1.25, [5, 5]);
-    const below = this.y(y) < this.height - 24;
-    this.label(text, 10, this.y(y) + (below ? 13 : -11), "left");
+    const below = this.y(y) < this.height - 18;
+    this.label(text, 10, this.y(y) + (below ? 11 : -11), "left");
   }
 
   upright(x: number, text: string, ink: Ink) {

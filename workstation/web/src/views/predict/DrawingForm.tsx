@@ -3,6 +3,7 @@ import type { Action } from "../../api/hooks";
 import type { Drawing } from "../../api/predict_types";
 import { rigForm } from "../../state/rig";
 import { summary } from "../../state/session";
+import { toolStanding } from "../../state/simulation";
 import { units } from "../../state/units";
 import { Button } from "../../ui/Button";
 import { Form, NumberField, Select, TextArea } from "../../ui/fields";
@@ -10,6 +11,7 @@ import { FileButton } from "../../ui/FileButton";
 import { Failure } from "../../ui/surfaces";
 import {
   assemblyText,
+  exampleEndMill,
   KINDS,
   LATHE_KINDS,
   latheSegments,
@@ -132,6 +134,11 @@ export function DrawingForm({ drawing, artifact, action, store, onCancel }: Form
         {artifact && rigForm.value.driver === "simulated" && (
           <Button icon="play" onClick={() => setDraft(simulatedArtifact())}>
             Fill in the simulated bar
+          </Button>
+        )}
+        {!artifact && !latheTool.value && toolStanding.value === "practice" && (
+          <Button icon="play" onClick={() => setDraft(exampleEndMill())}>
+            Fill in an example
           </Button>
         )}
         {onCancel && <Button onClick={onCancel}>Cancel</Button>}

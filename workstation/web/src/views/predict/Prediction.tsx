@@ -3,7 +3,7 @@ import type { Prediction } from "../../api/predict_types";
 import { onLathe } from "../../state/lathe";
 import { machine } from "../../state/named_cuts";
 import { go } from "../../state/route";
-import { hasTest, revision, subject } from "../../state/session";
+import { hasModel, hasTest, revision, subject } from "../../state/session";
 import { fixed, units } from "../../state/units";
 import { Button } from "../../ui/Button";
 import { DocumentView } from "../../ui/DocumentView";
@@ -84,9 +84,11 @@ export function AssemblyView() {
         <Button icon="hammer" onClick={() => go("tap/x")}>
           {hasTest.value ? "Tap again" : "Tap this tool"}
         </Button>
-        <Button kind="primary" icon="next" onClick={() => go("lobes")}>
-          See the answer
-        </Button>
+        {hasModel.value && (
+          <Button kind="primary" icon="next" onClick={() => go("lobes")}>
+            See the answer
+          </Button>
+        )}
       </ViewHead>
       <NeedsDrawing>
         {(drawing) => (

@@ -124,3 +124,14 @@ export function simulatedArtifact(): Segment[] {
     newSegment({ lengthMm: 26, diameterMm: 63 }),
   ];
 }
+
+/** The cutter and the holder of the simulated machine `spindle-end-mill`. */
+export function exampleEndMill(): Segment[] {
+  return [
+    newSegment({ kind: "flutes", material: "carbide", lengthMm: 26, diameterMm: 12 }),
+    newSegment({ material: "carbide", lengthMm: 34, diameterMm: 12 }),
+    newSegment({ kind: "grip", lengthMm: 36, diameterMm: 24, upperMm: 30 }),
+    newSegment({ lengthMm: 28, diameterMm: 30, upperMm: 34, boreMm: 8 }),
+    newSegment({ lengthMm: 26, diameterMm: 63 }),
+  ];
+}
