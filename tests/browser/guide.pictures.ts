@@ -4,6 +4,7 @@
 import { keep } from "./pictures/album";
 import { kit, lobes, placement } from "./pictures/drawings";
 import { pictureJob } from "./pictures/job";
+import { picturePrediction } from "./pictures/prediction";
 import { pictureToolTable } from "./pictures/shop";
 import { pictureDirections, pictureHits } from "./pictures/tapping";
 import { Workstation } from "./support/workstation";
@@ -23,6 +24,7 @@ const SETS = {
   directions: pictureDirections,
   hits: pictureHits,
   job: pictureJob,
+  prediction: picturePrediction,
   tools: pictureToolTable,
 };
 

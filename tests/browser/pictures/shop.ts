@@ -37,7 +37,7 @@ export async function stockShop(workstation: Workstation) {
 export async function pictureToolTable(workstation: Workstation) {
   const { page } = workstation;
   await stockShop(workstation);
-  await page.setViewportSize({ width: 1366, height: 720 });
+  await page.setViewportSize({ width: 1366, height: 770 });
   await page.goto(workstation.url);
   await workstation.sees("Tools of Mill 1", "Undermined");
   await settle(page);
