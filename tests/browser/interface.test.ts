@@ -1,5 +1,5 @@
-// What scripts and the page rely on. With TAPLOBE_RECORD=FILE, this writes the program's interface
-// to that file, which is how each release's list in tests/released is made.
+// What scripts and the page rely on. With TAPLOBE_RECORD=FILE, this writes to that file what the
+// program offers beyond the lists in tests/released, which is how each release's list is made.
 
 import assert from "node:assert/strict";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -15,6 +15,15 @@ import { ask, filesForTour, tour, type Exchange } from "./support/tour";
 class Offered extends Map<string, Set<string>> {
   add(heading: string, words: Iterable<string>) {
     this.set(heading, new Set([...(this.get(heading) ?? []), ...words]));
+  }
+
+  /** The headings and words that `other` lacks. */
+  beyond(other: Offered): Record<string, string> {
+    const lists = [...this].flatMap(([heading, words]) => {
+      const more = [...words].filter((word) => !other.get(heading)?.has(word)).sort();
+      return more.length > 0 || !other.has(heading) ? [[heading, more.join(" ")] as const] : [];
+    });
+    return Object.fromEntries(lists);
   }
 }
 
@@ -56,23 +65,16 @@ async function heededKeys(address: string, { route, values, upload }: Exchange) 
   return heeded;
 }
 
-function assertPromisesKept(offered: Offered) {
+function promised() {
   const folder = sourceFile("tests/released");
-  const broken = readdirSync(folder).flatMap((release) => {
-    const promised = JSON.parse(readFileSync(join(folder, release), "utf8")) as Record<
-      string,
-      string
-    >;
-    return Object.entries(promised).flatMap(([heading, words]) =>
-      offered.has(heading)
-        ? words
-            .split(" ")
-            .filter((word) => word && !offered.get(heading)?.has(word))
-            .map((word) => `${release}, ${heading}: ${word}`)
-        : [`${release}, ${heading}`],
-    );
-  });
-  assert.deepEqual(broken, []);
+  const all = new Offered();
+  for (const release of readdirSync(folder)) {
+    const lists = JSON.parse(readFileSync(join(folder, release), "utf8")) as Record<string, string>;
+    for (const [heading, words] of Object.entries(lists)) {
+      all.add(heading, words.split(" ").filter(Boolean));
+    }
+  }
+  return all;
 }
 
 /** The type that the page gives to a route's reply, where it is not `Report`. */
@@ -176,14 +178,11 @@ test("the interface", async (context) => {
       }
     }
     if (process.env.TAPLOBE_RECORD) {
-      const lists = [...offered].map(([heading, words]) => [heading, [...words].sort().join(" ")]);
-      writeFileSync(
-        process.env.TAPLOBE_RECORD,
-        `${JSON.stringify(Object.fromEntries(lists), null, 1)}\n`,
-      );
+      const added = JSON.stringify(offered.beyond(promised()), null, 1);
+      writeFileSync(process.env.TAPLOBE_RECORD, `${added}\n`);
     }
     await context.test("keeps every released flag, route and key", () =>
-      assertPromisesKept(offered),
+      assert.deepEqual(promised().beyond(offered), {}),
     );
     await context.test("sends what the page's types say", () => assertPageTypesHold(exchanges));
     await context.test("and what its types for the shop say", () =>

@@ -10,6 +10,8 @@ export function commandLines(folder: string): { name: string; words: string[] }[
   const plunge = "--cut config/studies/plunge.toml";
   const milling = "--cut config/cuts/end-mill.toml";
   const study = `${lathe} ${plunge} --rpm 2000:4000:5`;
+  const artifact = "db:vmc/bar y=rigid --from config/assemblies/artifact.toml";
+  const cutter = "config/assemblies/shrink-fit-12mm.toml";
   const lines = [
     "demo --out demo.d",
     "devices",
@@ -57,6 +59,38 @@ export function commandLines(folder: string): { name: string; words: string[] }[
     "db remove lathe/bar --db db.d",
     "db restore lathe/bar --db db.d",
     "db verify --db db.d",
+    ...[
+      "db redate lathe/bar 2 2024-03-18",
+      "db copy lathe/bar lathe/spare",
+      "db rename lathe/spare lathe/other",
+      "db export lathe -o lathe.zip",
+      "db import lathe.zip --as twin",
+      "machine set vf2 --kind mill --min-rpm 9000 --max-rpm 10000",
+      "tools import config/cam/shop.json --machine vf2",
+      "db add vf2/T1 config/machines/three-mode-tool.toml",
+      "cut save vf2/T1 rough --material 7075 --feed 0.08mm",
+      "cut approve vf2/T1 rough --by A",
+      "cut list vf2/T1",
+      "sheet vf2/T1",
+      "tools recompute --machine vf2",
+      "tools list --machine vf2",
+      "tools export --machine vf2",
+      "program config/cam/bracket.nc --machine vf2 --material 7075",
+      "cut withdraw vf2/T1 rough",
+      "cut remove vf2/T1 rough",
+      "machine set sold",
+      "machine remove sold",
+      `coefficients 0.05mm=0.7kW 0.1mm=0.85kW 0.2mm=1.15kW --idle 0.5kW ${milling} --rpm 12000 --depth 1mm`,
+      "db add vmc/bar tip.csv up.csv",
+      `machine spindle vmc ${artifact}`,
+      "machine list",
+      `predict ${artifact} --to ${cutter} --tapped cutter.csv`,
+      `study overhang ${artifact} --to ${cutter} ${milling} --rpm 12000 --overhangs 50mm --method average`,
+      "db add vmc/cutter cutter.csv",
+      `tools drawing vmc/cutter ${cutter}`,
+      "tools prediction vmc/cutter",
+      "tools shapes vmc/cutter",
+    ].map((line) => `${line} --db db.d`),
   ];
   const located = (word: string) =>
     word.startsWith("config/")

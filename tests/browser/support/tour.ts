@@ -220,6 +220,25 @@ class Tour {
     await this.visit("tools/list", { machine: "vmc" });
     await add(cutter, "cutter.csv");
     await this.visit("tools/prediction", cutter);
+    await this.visit("tools/shapes", cutter);
+    const coupled = { ...bar, from, to: assembly };
+    await this.visit("predict", coupled);
+    const chart = { cut: this.milling.cut, speeds: "12000", method: "average" };
+    await this.visit("study/overhang", { ...coupled, ...chart, overhangs: "50mm" });
+  }
+
+  async housekeeping() {
+    await this.visit("db/redate", { ...LATHE, id: "2", date: "2024-03-18" });
+    await this.visit("db/copy", { ...LATHE, to: "lathe/spare" });
+    await this.visit("db/rename", { configuration: "lathe/spare", to: "lathe/other" });
+    await this.visit("machine/set", { machine: "sold" });
+    await this.visit("machine/remove", { machine: "sold" });
+    const machine = "vf2";
+    const upload = (route: string, name: string, values = {}) =>
+      this.visit(route, { machine, name, ...values }, Buffer.from(text(`cam/${name}`)));
+    await upload("tools/import", "shop.json");
+    await this.visit("tools/export", { machine });
+    await upload("program", "bracket.nc", { material: "7075" });
   }
 }
 
@@ -271,6 +290,7 @@ export async function tour(address: string, folder: string): Promise<Exchange[]>
     await visitor.cuts();
     await visitor.shop();
     await visitor.spindle();
+    await visitor.housekeeping();
   } finally {
     socket.destroy();
   }
