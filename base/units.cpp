@@ -353,6 +353,10 @@ double parse_quantity(std::string_view text, const Dimension& dimension) {
   const std::size_t length = number_length(typed);
   double number = typed_number(typed.substr(0, length), text);
   std::string_view unit = trimmed(std::string_view(typed).substr(length));
+  if (typed.size() > length && typed[length] == '-' &&
+      unit.substr(0, number_length(unit)).find('/') != std::string::npos) {  // 1-1/2 in
+    unit.remove_prefix(1);
+  }
   if (const std::string fraction(unit.substr(0, number_length(unit)));
       fraction.find('/') != std::string::npos && is_digit(fraction.front()) &&
       number == std::abs(std::round(number))) {  // 1 1/2 in

@@ -27,6 +27,7 @@ TEST(Units, QuantitiesAsPeopleTypeThemComeOutInSi) {
                {" 0.125 in ", kLength, 0.003175},
                {"1/2 in", kLength, 0.0127},
                {"1 1/2 in", kLength, 0.0381},
+               {"1-1/2 in", kLength, 0.0381},
                {"0,6 MM", kLength, 0.0006},
                {"0.1 mm/rev", kLength, 1e-4},
                {"51.2kHz", kFrequency, 51200},
