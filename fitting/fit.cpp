@@ -11,6 +11,9 @@
 #include "fitting/fit_quality.h"
 #include "fitting/search/modal_problem.h"
 #include "fitting/search/steering.h"
+#include "fitting/shapes/higher_taps.h"
+#include "fitting/shapes/lowest_taps.h"
+#include "fitting/shapes/mode_shapes.h"
 #include "fitting/uncertainty.h"
 
 namespace taplobe {
@@ -59,8 +62,7 @@ void confine_cross_frf(Frf& cross, std::span<const Frf> frfs) {
   fitting::narrow_band(cross, hull);
 }
 
-std::vector<Frf> prepared(std::span<const Frf> given, const FitOptions& options,
-                          Findings& findings) {
+void check(std::span<const Frf> given) {
   std::size_t lines = 0;
   for (const Frf& frf : given) {
     lines += frf.frequency_hz.size();
@@ -74,9 +76,16 @@ std::vector<Frf> prepared(std::span<const Frf> given, const FitOptions& options,
                     "Keep those of the tool tip.",
                     given.size(), lines, kMostFrfs, kMostLines));
   }
+}
+
+/// The lowest taps, made ready.
+std::vector<Frf> prepared(std::span<const Frf> given, const FitOptions& options,
+                          Findings& findings) {
   std::vector<Frf> frfs;
   for (const Frf& frf : given) {
-    frfs.push_back(fitting::prepared(frf, options.band));
+    if (is_lowest_tap(frf, given)) {
+      frfs.push_back(fitting::prepared(frf, options.band));
+    }
   }
   for (Frf& frf : frfs) {
     if (!frf.axes.is_driving_point()) {
@@ -98,13 +107,10 @@ std::vector<double> unknown_covariance(Model model) {
 }
 
 /// A set's modes by rising frequency, with their covariance.
-Model model_of(const Search& search, std::span<const Frf> frfs) {
+Model model_of(const fitting::SetFit& fit, const Search& search, std::span<const Frf> frfs) {
   const FrfSet& set = search.set();
-  Model model;
-  for (const fitting::Term& term : search.estimate().terms) {
-    model.modes.push_back(mode_of(term, set));
-  }
-  const std::optional<std::vector<double>> computed = search.covariance();
+  Model model{fit.modes};
+  const std::optional<std::vector<double>>& computed = fit.covariance;
   fitting::judge_numerics(model, frfs[set.curves.front().source].name, search.termination(),
                           computed.has_value());
   std::vector<double> covariance = computed ? *computed : unknown_covariance(model);
@@ -131,13 +137,8 @@ Model model_of(const Search& search, std::span<const Frf> frfs) {
   return with_modes(model, order);
 }
 
-Comparison compare_without(const fitting::PhaseError& error, const Model& model, Frf frf) {
-  for (std::size_t k = 0; k < frf.compliance.size(); ++k) {
-    const Complex factor = error.correction({frf.window_decay_per_s, kTwoPi * frf.frequency_hz[k]});
-    frf.compliance[k] *= factor;
-    frf.variance[k] *= std::norm(factor);
-  }
-  Comparison comparison = fitting::compare(model, std::move(frf));
+Comparison compare_without(const fitting::PhaseError& error, const Model& model, const Frf& frf) {
+  Comparison comparison = fitting::compare(model, fitting::without_phase_error(frf, error));
   comparison.curve.delay_s = error.delay_s;
   return comparison;
 }
@@ -165,7 +166,8 @@ Findings search_findings(const fitting::SearchedSet& searched, const FitOptions&
 
 Fit fit_modes(std::span<const Frf> given, const FitOptions& options, const Progress& progress) {
   check(options);
-  Fit fit;
+  check(given);
+  Fit fit{.curves = std::vector<FittedCurve>(given.size())};
   const std::vector<Frf> frfs = prepared(given, options, fit.findings);
   const std::vector<FrfSet> sets = fitting::independent_sets(frfs);
   std::vector<Comparison> comparisons(frfs.size());
@@ -177,9 +179,9 @@ Fit fit_modes(std::span<const Frf> given, const FitOptions& options, const Progr
                        ": no physical mode stands out from the noise. Check the pickup and its "
                        "cable, the columns and the sign of the response, and measure again.");
     }
-    Model model = model_of(search, frfs);
-    std::vector<fitting::PhaseError> errors = search.estimate().phase_errors;
-    errors.resize(set.curves.size());
+    fitting::SetFit whole = fitting::fit_all_heights(search, frfs, given, progress);
+    Model model = model_of(whole, search, frfs);
+    std::vector<fitting::PhaseError>& errors = whole.phase_errors;
     for (std::size_t c = 0; c < set.curves.size(); ++c) {
       const std::size_t source = set.curves[c].source;
       comparisons[source] = compare_without(errors[c], model, frfs[source]);
@@ -187,14 +189,22 @@ Fit fit_modes(std::span<const Frf> given, const FitOptions& options, const Progr
     fitting::judge(model, set, comparisons, options.excitation);
     add_findings(fit.findings, search_findings(searched, options, frfs));
     fit.model = combined(fit.model, model);
+    for (auto& [index, curve] : whole.higher) {
+      add_findings(fit.findings,
+                   fitting::shape_findings(curve, lowest_tap_of(curve.measured, frfs)));
+      fit.curves[index] = std::move(curve);
+    }
   }
 
   double power = 0;
   double error = 0;
-  for (Comparison& comparison : comparisons) {
-    power += comparison.power;
-    error += comparison.power * std::pow(comparison.curve.relative_error, 2);
-    fit.curves.push_back(std::move(comparison.curve));
+  auto comparison = comparisons.begin();
+  for (std::size_t i = 0; i < given.size(); ++i) {
+    if (is_lowest_tap(given[i], given)) {
+      power += comparison->power;
+      error += comparison->power * std::pow(comparison->curve.relative_error, 2);
+      fit.curves[i] = std::move(comparison++->curve);
+    }
   }
   fit.relative_error = std::sqrt(error / power);
   if (fit.model.trust != Trust::good &&

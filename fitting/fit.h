@@ -74,7 +74,7 @@ struct Fit {
   Model model;
 
   std::vector<FittedCurve> curves;  ///< In the order of the FRFs.
-  double relative_error = 0;        ///< Of all the curves together.
+  double relative_error = 0;        ///< Of all the lowest curves together.
   std::string verdict;              ///< In plain words.
   Findings findings;                ///< Includes the model's doubts.
 };
@@ -82,14 +82,19 @@ struct Fit {
 /// Finds modes of positive stiffness, each along one line, whose sum explains the FRFs:
 ///   G(a, b) = sum (v.a)(v.b) / (k (1 + 2 zeta s / w + s^2 / w^2)),  s = j 2 pi f + sigma,
 /// with sigma the decay of the FRF's window. FRFs of one body share their modes where they tie
-/// directions together, as a cross FRF or a third direction in a plane does. The same input always
-/// gives the same result. Throws InputError where there is nothing to fit.
+/// directions together, as a cross FRF or a third direction in a plane does. Of FRFs that differ
+/// only in their heights, the lowest gives the stiffnesses, and the others share its poles and give
+/// the modes' shapes. The same input always gives the same result. Throws InputError where there is
+/// nothing to fit, or where such heights share no point.
 Fit fit_modes(std::span<const Frf> frfs, const FitOptions& options = {},
               const Progress& progress = {});
 
 /// What `frf` would hold if `model` were the truth: the modes of the FRF's body, along its axes and
 /// through its window, at each of its lines.
 std::vector<Complex> modelled_lines(const Model& model, const Frf& frf);
+
+/// `frf` over its band beside lines that something other than its own modes gave.
+FittedCurve beside_lines(Frf frf, std::vector<Complex> fitted);
 
 /// `frf` over its band beside a model that was made earlier.
 FittedCurve compared(const Model& model, Frf frf);

@@ -89,6 +89,15 @@ void narrow_band(Frf& frf, const Band& band) {
   }
 }
 
+Frf without_phase_error(Frf frf, const PhaseError& error) {
+  for (std::size_t k = 0; k < frf.compliance.size(); ++k) {
+    const Complex factor = error.correction({frf.window_decay_per_s, kTwoPi * frf.frequency_hz[k]});
+    frf.compliance[k] *= factor;
+    frf.variance[k] *= std::norm(factor);
+  }
+  return frf;
+}
+
 Comparison compare(const Model& model, Frf frf) {
   const FrfSet set = independent_sets({&frf, 1}).front();
   const Curve& curve = set.curves.front();
@@ -143,6 +152,28 @@ std::vector<Complex> modelled_lines(const Model& model, const Frf& frf) {
     }
   }
   return lines;
+}
+
+FittedCurve beside_lines(Frf frf, std::vector<Complex> fitted) {
+  FittedCurve curve;
+  double error = 0;
+  double noise = 0;
+  double power = 0;
+  for (auto [k, end] = band_lines(frf); k < end; ++k) {
+    error += std::norm(frf.compliance[k] - fitted[k]);
+    noise += line_scatter(frf, k);
+    power += std::norm(frf.compliance[k]);
+    for (auto [trough, value] : {std::pair(&curve.measured_trough, frf.compliance[k].real()),
+                                 std::pair(&curve.fitted_trough, fitted[k].real())}) {
+      *trough = value < trough->real_m_per_n ? Trough{frf.frequency_hz[k], value} : *trough;
+    }
+  }
+  curve.relative_error = std::sqrt(error / power);
+  curve.noise_error = std::sqrt(noise / power);
+  curve.misfit = std::sqrt(std::max(0.0, error - noise) / power);
+  curve.measured = std::move(frf);
+  curve.fitted = std::move(fitted);
+  return curve;
 }
 
 FittedCurve compared(const Model& model, Frf frf) {

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "fitting/fit.h"
+#include "fitting/search/estimate.h"
 
 namespace taplobe::fitting {
 
@@ -12,6 +13,9 @@ Frf prepared(Frf frf, const std::optional<Band>& band);
 
 /// Cuts the FRF's band down to `band`, unless too few lines would be left.
 void narrow_band(Frf& frf, const Band& band);
+
+/// A prepared FRF as matched channels would have given it.
+Frf without_phase_error(Frf frf, const PhaseError& error);
 
 /// How a prepared FRF and a model differ, beyond what FittedCurve tells.
 struct Comparison {

@@ -51,7 +51,10 @@ std::optional<double> mounting_resonance_hz(const Frf& frf) {
 }  // namespace
 
 void end_below_mounting_resonance(Frf& frf, Findings& findings) {
-  if (!frf.axes.is_driving_point() || frf.measured_as != Quantity::acceleration) {
+  // A mode with a node between pickup and blow is reversed too, and looks just the same.
+  constexpr double kRoomForANodeM = 0.01;
+  if (!frf.axes.is_driving_point() || frf.measured_as != Quantity::acceleration ||
+      std::abs(frf.heights.pickup_m - frf.heights.blow_m) > kRoomForANodeM) {
     return;
   }
   const std::optional<double> mounting_hz = mounting_resonance_hz(frf);

@@ -314,7 +314,13 @@ void ModalProblem::evaluate_priors(const Estimate& estimate, const double* param
   }
 }
 
-std::optional<std::vector<double>> ModalProblem::covariance() const {
+ModalProblem::PoleParameters ModalProblem::pole_parameters(std::size_t index,
+                                                           const Term& term) const {
+  const Slopes slopes = slopes_of(term, Reach(set_));
+  return {index * term_size(), slopes.omega, slopes.zeta};
+}
+
+std::optional<std::vector<double>> ModalProblem::covariance(const LeastSquares& evidence) const {
   const std::size_t width = parameter_count();
   std::vector<double> ridge(width);
   std::vector<double> transform(kParametersPerMode * start_.terms.size() * width);
@@ -347,7 +353,7 @@ std::optional<std::vector<double>> ModalProblem::covariance() const {
       ridge[first + 2 + axis] = 1 / flexibility;
     }
   }
-  return propagated_covariance(least_squares(), start_parameters(), ridge, transform);
+  return propagated_covariance(evidence, start_parameters(), ridge, transform);
 }
 
 double prior_cost(const FrfSet& set, const Estimate& estimate) {

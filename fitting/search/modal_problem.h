@@ -25,9 +25,17 @@ class ModalProblem {
   Estimate estimate_at(const double* parameters) const;
   LeastSquares least_squares() const;  ///< Refers to this object.
 
+  /// Where the two parameters of a term's pole stand, and how they move it.
+  struct PoleParameters {
+    std::size_t first = 0;
+    double ln_omega_slope = 0;
+    double ln_zeta_slope = 0;
+  };
+  PoleParameters pole_parameters(std::size_t index, const Term& term) const;
+
   /// At the start, of (ln frequency, ln damping ratio, ln stiffness, angle) for each term in turn.
-  /// Empty where it cannot be computed.
-  std::optional<std::vector<double>> covariance() const;
+  /// `evidence` is least_squares(), perhaps with further rows. Empty where it cannot be computed.
+  std::optional<std::vector<double>> covariance(const LeastSquares& evidence) const;
 
  private:
   std::size_t term_size() const { return 2 + set_.basis.size(); }

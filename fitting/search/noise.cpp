@@ -220,4 +220,10 @@ double excess_correlation(const FrfSet& set, const Weights& weights,
   return excess;
 }
 
+Weights fair_weights(const FrfSet& set, const PerLine<Complex>& residuals) {
+  Weights weights = weigh(set, residuals);
+  weights.divide_by(excess_correlation(set, weights, residuals));
+  return weights;
+}
+
 }  // namespace taplobe::fitting

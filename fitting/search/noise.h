@@ -32,4 +32,7 @@ double chi_squared(const Weights& weights, const PerLine<Complex>& residuals);
 double excess_correlation(const FrfSet& set, const Weights& weights,
                           const PerLine<Complex>& residuals);
 
+/// weigh() over that excess: each line counts for what it tells by itself.
+Weights fair_weights(const FrfSet& set, const PerLine<Complex>& residuals);
+
 }  // namespace taplobe::fitting

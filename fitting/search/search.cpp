@@ -408,8 +408,10 @@ void Search::polish() {
     State after = refined(state_, kFine, kFinalEffort, round == 0 ? descend : minimise);
     const double gain = before.cost - after.cost;
     // A solver may creep along a flat valley, as between two close modes, long after it has
-    // arrived.
-    if (after.termination == Termination::unfinished && gain < kOneSigmaGain) {
+    // arrived, and with no change to the curve that a real measurement could show.
+    if (after.termination == Termination::unfinished &&
+        (gain < kOneSigmaGain ||
+         greatest_change(*set_, before.residuals, after.residuals) < kWhileSearching.change)) {
       after.termination = Termination::converged;
     }
     before.termination = after.termination;
@@ -425,10 +427,10 @@ void Search::polish() {
 }
 
 std::optional<std::vector<double>> Search::covariance() const {
-  Weights fair = weigh(*set_, residuals());
-  fair.divide_by(excess_correlation(*set_, fair, residuals()));
-  return ModalProblem(*set_, binned(*set_, fair, residuals(), estimate().terms, kFine), estimate())
-      .covariance();
+  const Weights fair = fair_weights(*set_, residuals());
+  const ModalProblem problem(*set_, binned(*set_, fair, residuals(), estimate().terms, kFine),
+                             estimate());
+  return problem.covariance(problem.least_squares());
 }
 
 bool Search::simplifies(const Search& other) const {

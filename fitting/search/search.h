@@ -37,7 +37,7 @@ class Search {
   void polish();
 
   /// How polish() ended. `unfinished` means that its last round still moved the estimate by more
-  /// than the estimate's own uncertainty.
+  /// than the estimate's own uncertainty, and its curve with it.
   Termination termination() const { return state_.termination; }
 
   /// Of (ln frequency, ln damping ratio, ln stiffness, angle) for each term in turn, row by row.

@@ -12,6 +12,7 @@
 #include "fitting/coupling/taking_off/spindle_problem.h"
 #include "fitting/hidden_modes.h"
 #include "fitting/plausibility.h"
+#include "fitting/shapes/roving.h"
 
 namespace taplobe::coupling {
 namespace {
@@ -46,20 +47,10 @@ std::vector<Tap> all_condensed(std::span<const Frf> frfs, std::span<const Mode> 
   return taps;
 }
 
-/// The review turns an FRF over if it gives out energy, which one between two heights may rightly
-/// do. But up to the first resonances the whole assembly moves one way.
-void mend_signs(std::vector<Frf>& frfs, SharedPoles& curves) {
-  const std::vector<Mode> modes = curves.modes();
-  const double main_hz = std::ranges::min(modes, {}, &Mode::stiffness_n_per_m).frequency_hz;
+/// Turns over each later FRF that has the wrong sign, with its smooth curve.
+void mend_signs(std::vector<Frf>& frfs, SharedPoles& curves, const Model& first) {
   for (std::size_t i = 1; i < frfs.size(); ++i) {
-    double agreement = 0;
-    for (const TapLine& line : condensed(frfs[i]).lines) {
-      if (line.s.imag() <= kTwoPi * main_hz || agreement == 0) {
-        agreement += (std::conj(curves.compliance(0, line.s)) * line.compliance).real();
-      }
-    }
-    if (agreement < 0) {
-      std::ranges::for_each(frfs[i].compliance, [](Complex& value) { value *= -1; });
+    if (mend_sign(frfs[i], first)) {
       std::ranges::for_each(curves.poles[i], [](Pole& pole) { pole.residue *= -1; });
       curves.constants[i] *= -1;
     }
@@ -83,33 +74,17 @@ std::vector<Spindle> starts_for(const SharedPoles& curves, std::span<const Tap> 
 }
 
 FittedCurve beside(Frf frf, const Spindle& spindle, std::span<const Slice> slices, double delay_s) {
-  FittedCurve curve{.delay_s = delay_s};
   SpindleResponse response(spindle);
-  double error = 0;
-  double noise = 0;
-  double power = 0;
-  for (std::size_t k = 0; k < frf.compliance.size(); ++k) {
-    const double hz = frf.frequency_hz[k];
-    const Complex s(frf.window_decay_per_s, kTwoPi * hz);
+  std::vector<Complex> fitted(frf.compliance.size());
+  for (std::size_t k = 0; k < fitted.size(); ++k) {
+    const Complex s(frf.window_decay_per_s, kTwoPi * frf.frequency_hz[k]);
     frf.compliance[k] *= std::polar(1.0, s.imag() * delay_s);
-    if (!frf.band.contains(hz)) {
-      curve.fitted.emplace_back();
-      continue;
-    }
-    const Complex fitted = curve.fitted.emplace_back(
-        tapped(slices, s, frf.heights, frf.pickup_mass_kg).compliance(response.solve(s)));
-    error += std::norm(frf.compliance[k] - fitted);
-    noise += frf.variance[k] / frf.correlated_lines;
-    power += std::norm(frf.compliance[k]);
-    for (auto [trough, value] : {std::pair(&curve.measured_trough, frf.compliance[k].real()),
-                                 std::pair(&curve.fitted_trough, fitted.real())}) {
-      *trough = value < trough->real_m_per_n ? Trough{hz, value} : *trough;
+    if (frf.band.contains(frf.frequency_hz[k])) {
+      fitted[k] = tapped(slices, s, frf.heights, frf.pickup_mass_kg).compliance(response.solve(s));
     }
   }
-  curve.relative_error = std::sqrt(error / power);
-  curve.noise_error = std::sqrt(noise / power);
-  curve.misfit = std::sqrt(std::max(0.0, error - noise) / power);
-  curve.measured = std::move(frf);
+  FittedCurve curve = beside_lines(std::move(frf), std::move(fitted));
+  curve.delay_s = delay_s;
   return curve;
 }
 
@@ -160,7 +135,7 @@ SpindleFit fit_direction(std::vector<Frf> frfs, const Assembly& tapped,
                      ": no resonance stands out from the noise. Check the pickup and its cable, "
                      "and measure again.");
   }
-  mend_signs(frfs, curves);
+  mend_signs(frfs, curves, model);
   const std::vector<Tap> taps = all_condensed(frfs, model.modes);
   const std::vector<Slice> slices = slices_of(tapped);
   SpindleProblem problem(taps, slices, kLeastModelError);

@@ -6,7 +6,7 @@
 #include <fmt/core.h>
 
 #include "acquisition/review/usable_band.h"
-#include "fitting/roving.h"
+#include "fitting/shapes/roving.h"
 
 namespace taplobe::coupling {
 namespace {
