@@ -66,30 +66,35 @@ double removal_of(const RecommendedCut& cut) {
 
 }  // namespace
 
-BestCut best_cut(const Structure& structure, const Cut& cut, const Progress& progress) {
+BestCut best_cut(const Structure& structure, const Cut& cut, const LobesOptions& lobes,
+                 const Progress& progress) {
   constexpr double kStep = 0.9;  // From one batch of speeds to the next.
   const RecommendOptions options{.count = 1};
-  const SafeDepths machine(structure, cut, {}, progress);
+  const bool listed = !lobes.speeds.listed_rev_per_s.empty();
+  const bool chosen_speeds = listed || lobes.speeds.count;
+  const SafeDepths machine(structure, cut, lobes, progress);
   LobeChart chart = machine.empty_chart();
   // Thinning can cost a few percent of the removal rate, which only a prediction is rough enough
   // for.
-  std::vector<double> speeds = has_code(chart.findings, kPredicted)
-                                   ? thinned_speeds(machine.speeds(), machine.structure().model)
-                                   : machine.speeds();
+  std::vector<double> speeds = machine.speeds();
+  std::ranges::sort(speeds);
+  if (has_code(chart.findings, kPredicted) && !chosen_speeds) {
+    speeds = thinned_speeds(speeds, machine.structure().model);
+  }
   while (!has_stop(chart.findings)) {
-    const auto first = std::ranges::lower_bound(speeds, kStep * speeds.back());
+    const auto first = std::ranges::lower_bound(speeds, chosen_speeds ? 0 : kStep * speeds.back());
     const SolvedPoints solved = machine.at({first, speeds.end()}, progress);
     speeds.erase(first, speeds.end());
     chart.points.insert(chart.points.begin(), solved.points.begin(), solved.points.end());
     add_findings(chart.findings, solved.findings);
 
     const double rival = speeds.empty() ? 0 : most_from_slower(cut, chart, options);
-    const std::vector<Candidate> peaks = Pockets(cut, chart, options).peaks(false);
+    const std::vector<Candidate> peaks = Pockets(cut, chart, options).peaks(listed);
     if (!speeds.empty() && (peaks.empty() || peaks.front().score < rival)) {
       continue;
     }
     const Recommendations chosen =
-        recommend_cuts({&machine, 1}, cut, chart, false, options, progress);
+        recommend_cuts({&machine, 1}, cut, chart, listed, options, progress);
     if (speeds.empty() || (!chosen.best.empty() && removal_of(chosen.best.front()) >= rival)) {
       add_findings(chart.findings, chosen.findings);
       const bool found = chart.reliable() && !chosen.best.empty();

@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "fitting/coupling/putting_on/predict.h"
 #include "fitting/coupling/putting_on/tip_modes.h"
+#include "stability/advice/best_cut.h"
 #include "stability/frequency_domain/compliance.h"
 
 namespace taplobe {
@@ -38,19 +39,13 @@ double least_overhang_m(const Assembly& assembly) {
 
 OverhangPoint point_for(const Model& predicted, const Model& beside, const Cut& cut,
                         const LobesOptions& options, const Progress& progress) {
-  const auto best_of = [](const Advice& advice) {
-    return advice.reliable() && !advice.best.empty() ? std::optional(advice.best.front())
-                                                     : std::nullopt;
-  };
-  const AdviceOptions one_cut{options, {.count = 1}};
-  const Advice safe = advise({combined(predicted, beside)}, cut, one_cut, progress);
+  BestCut safe = best_cut({combined(predicted, beside)}, cut, options, progress);
   return {
       .resonance_hz = std::ranges::max(predicted.modes, {}, coupling::peak_m_per_n).frequency_hz,
       .expected =
-          best_of(advise({combined(taken_as_tapped(predicted), beside)}, cut, one_cut, progress)),
-      .safe = best_of(safe),
-      .safe_any_speed_m = safe.chart.any_speed.safe_depth_m(),
-      .findings = safe.findings()};
+          best_cut({combined(taken_as_tapped(predicted), beside)}, cut, options, progress).cut,
+      .safe = safe.cut,
+      .findings = std::move(safe.findings)};
 }
 
 std::size_t best_point(const OverhangStudy& study) {

@@ -30,7 +30,6 @@ struct OverhangPoint {
 
   /// What may be cut without a tap; empty with a stop.
   std::optional<RecommendedCut> safe;
-  double safe_any_speed_m = 0;
   Findings findings;
 };
 

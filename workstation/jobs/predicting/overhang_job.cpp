@@ -12,11 +12,11 @@
 namespace taplobe {
 namespace {
 
-using BestCut = std::optional<RecommendedCut>;
+using CutOrNone = std::optional<RecommendedCut>;
 
 constexpr double kNoValue = std::numeric_limits<double>::quiet_NaN();
 
-Json best_cut_json(const BestCut& cut) {
+Json best_cut_json(const CutOrNone& cut) {
   if (!cut) {
     return {};
   }
@@ -27,14 +27,11 @@ Json best_cut_json(const BestCut& cut) {
 }
 
 Json overhang_json(const OverhangPoint& point) {
-  const bool reliable = !has_stop(point.findings);
-  return Json::object(
-      {{"overhang_mm", point.overhang_m / kMillimetre},
-       {"resonance_hz", point.resonance_hz},
-       {"reliable", reliable},
-       {"safe_depth_mm", reliable ? Json(point.safe_any_speed_m / kMillimetre) : Json()},
-       {"best", best_cut_json(point.safe)},
-       {"expected", best_cut_json(point.expected)}});
+  return Json::object({{"overhang_mm", point.overhang_m / kMillimetre},
+                       {"resonance_hz", point.resonance_hz},
+                       {"reliable", !has_stop(point.findings)},
+                       {"best", best_cut_json(point.safe)},
+                       {"expected", best_cut_json(point.expected)}});
 }
 
 std::string overhang_csv(const OverhangStudy& study) {
@@ -42,7 +39,7 @@ std::string overhang_csv(const OverhangStudy& study) {
                  "expected_depth_mm", "predicted", "simulated"});
   for (const OverhangPoint& point : study.points) {
     csv.number(point.overhang_m / kMillimetre).number(point.resonance_hz);
-    for (const BestCut& cut : {point.safe, point.expected}) {
+    for (const CutOrNone& cut : {point.safe, point.expected}) {
       if (cut) {
         csv.number(cut->rev_per_s / kRpm).number(cut->depth_m / kMillimetre);
       } else {
@@ -55,7 +52,7 @@ std::string overhang_csv(const OverhangStudy& study) {
 }
 
 /// In percent of what a tap is expected to allow at the present overhang.
-double relative_rate(const OverhangStudy& study, const BestCut& cut) {
+double relative_rate(const OverhangStudy& study, const CutOrNone& cut) {
   const double present = swept_m_per_s(study.points[study.present].expected);
   return cut && present > 0 ? 100 * swept_m_per_s(cut) / present : kNoValue;
 }
@@ -85,7 +82,7 @@ std::string overhang_headline(const OverhangStudy& study, const Display& display
 Table overhang_table(const OverhangStudy& study, const Display& display) {
   Table table{{display.length.label("Overhang"), "Resonance (Hz)", "Safe now (rpm)",
                display.length.label("Depth"), "Rate (%)", "Expected after a tap: rate (%)", ""}};
-  const auto rate_cell = [&](const BestCut& cut) {
+  const auto rate_cell = [&](const CutOrNone& cut) {
     const double rate = relative_rate(study, cut);
     return std::isnan(rate) ? "" : fmt::format("{:.0f}", rate);
   };

@@ -171,7 +171,7 @@ void RatedTool::find_best(RatedCut& rated, Effort effort, const Progress& progre
     try {
       const Structure structure =
           tip_structure(prepared(rated.stored.updated, progress).structure, *rated.cut);
-      found = best_tree(best_cut(structure, *rated.cut, progress));
+      found = best_tree(best_cut(structure, *rated.cut, {}, progress));
     } catch (const InputError& error) {
       fields::set_findings(found, "stops", {unusable_cut(error)});
     }
@@ -274,7 +274,7 @@ std::optional<double> RatedTool::tap_gain(const RatedCut& rated, Effort effort,
   if (cache_.find(key) == nullptr && effort == Effort::everything) {
     Structure structure = prepared(false, progress).structure;
     structure.model = taken_as_tapped(std::move(structure.model));
-    cache_.put(key, best_tree(best_cut(structure, *rated.cut, progress)));
+    cache_.put(key, best_tree(best_cut(structure, *rated.cut, {}, progress)));
     cache_.flush();
   }
   const Tree* found = cache_.find(key);

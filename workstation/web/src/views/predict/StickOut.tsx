@@ -1,4 +1,3 @@
-import { useState } from "preact/hooks";
 import { useQuery } from "../../api/hooks";
 import type { Report } from "../../api/types";
 import { answerRevision, cutRequest } from "../../state/cut";
@@ -8,7 +7,7 @@ import { go } from "../../state/route";
 import { Answer } from "../../ui/Answer";
 import { Button } from "../../ui/Button";
 import { Downloads } from "../../ui/Downloads";
-import { Badge, Card, Disclosure } from "../../ui/surfaces";
+import { Card, Disclosure } from "../../ui/surfaces";
 import { ShorterByRule } from "../remedies/ShopRemedies";
 import { SpindleButton } from "./Spindle";
 
@@ -42,19 +41,10 @@ function Lacking({ reason }: { reason: string }) {
   );
 }
 
-/** The verdict and the chart, without the depths, which only the exact method may give. */
-function withoutDepths(report: Report): Report {
-  const answer = report.document.answer.filter(
-    (block, index) => index === 0 || (report.reliable && "svg" in block),
-  );
-  return { ...report, document: { title: "Another stick-out", answer, evidence: [] } };
-}
-
 /** The best removal rate against stick-out, or what that needs and the rule of thumb. */
 export function StickOut() {
-  const [exact, setExact] = useState(false);
   const path = "study/overhang";
-  const body = { ...cutRequest.value, method: exact ? undefined : "average" };
+  const body = cutRequest.value;
   const query = useQuery<Report>(path, body, { revision: answerRevision.value });
   if (query.error) {
     return (
@@ -64,17 +54,9 @@ export function StickOut() {
       </>
     );
   }
-  const data = query.data && (exact && !query.busy ? query.data : withoutDepths(query.data));
   return (
-    <Answer query={{ ...query, data }} doing="Trying other lengths">
-      {exact ? (
-        <Downloads files={[{ title: "Report", format: "html", path, body }]} />
-      ) : (
-        <div class="row">
-          <Badge>Quick estimate</Badge>
-          <Button onClick={() => setExact(true)}>Work out the exact depths</Button>
-        </div>
-      )}
+    <Answer query={query} doing="Trying other lengths">
+      <Downloads files={[{ title: "Report", format: "html", path, body }]} />
     </Answer>
   );
 }
