@@ -48,11 +48,7 @@ coupling::SpindleFit seated(coupling::SpindleFit fit) {
 
 }  // namespace
 
-bool MountedTool::has_unknown_joint() const {
-  return std::ranges::any_of(
-      coupling::with_implied_joints(assembly).segments,
-      [](const coupling::Segment& segment) { return segment.joint && segment.joint->unknown; });
-}
+bool MountedTool::has_unknown_joint() const { return coupling::has_unknown_joint(assembly); }
 
 std::string MountedTool::identity() const {
   return spindle->id + assembly_digest(assembly) + (has_stop(findings) ? "stop" : "");

@@ -76,6 +76,28 @@ bool same_root(const Assembly& a, const Assembly& b) {
          same_substance(one.material, other.material);
 }
 
+bool has_unknown_joint(const Assembly& assembly) {
+  return std::ranges::any_of(with_implied_joints(assembly).segments, [](const Segment& segment) {
+    return segment.joint && segment.joint->unknown;
+  });
+}
+
+bool ends_in_shank(const Assembly& assembly) {
+  return std::ranges::none_of(assembly.segments, [](const Segment& segment) {
+    return segment.joint || !(same_substance(segment.material, kCarbide) ||
+                              same_substance(segment.material, kHighSpeedSteel));
+  });
+}
+
+bool ends_in_holder(const Assembly& assembly) {
+  constexpr double kWidestShankM = 0.04;
+  const Segment& root = assembly.segments.back();
+  return same_substance(root.material, kSteel) &&
+         (root.top_diameter_m() > kWidestShankM ||
+          std::ranges::any_of(assembly.segments,
+                              [](const Segment& segment) { return segment.shank.has_value(); }));
+}
+
 std::size_t cutter_segments(const Assembly& assembly) {
   const std::vector<Segment> segments = with_implied_joints(assembly).segments;
   const auto last = std::ranges::find_if(segments, [](const Segment& segment) {

@@ -81,6 +81,16 @@ Assembly with_implied_joints(Assembly assembly);
 /// Whether both have the same section and material at their roots.
 bool same_root(const Assembly& a, const Assembly& b);
 
+/// Whether any joint, stated or implied, is unknown.
+bool has_unknown_joint(const Assembly& assembly);
+
+/// Whether it is a cutter alone: carbide or HSS with no joint, not even at its root.
+bool ends_in_shank(const Assembly& assembly);
+
+/// Whether its root is steel that no chuck held: it holds a cutter itself, or is wider than a
+/// shank.
+bool ends_in_holder(const Assembly& assembly);
+
 /// How many segments, from the tip, are the cutter: those below the first joint, else all.
 std::size_t cutter_segments(const Assembly& assembly);
 

@@ -51,14 +51,16 @@ void vary(Joint& joint, double diameter_m, std::span<const double> own) {
 double probability_below(double sigmas) { return std::erfc(-sigmas / std::numbers::sqrt2) / 2; }
 
 // At 12 mm: 500 down to 12 kN m/rad, and 2000 down to 30 N/um. The softest turns like four more
-// diameters of carbide shank. Contacts of one shape scale as the size and as its cube.
+// diameters of carbide shank. Contacts of one shape scale as the size and as its cube; but a
+// collet's nut and taper do not grow with a thick shank, so the softest then goes as the square.
 Joint some_joint(double diameter_m, double turning, double shifting, double damping) {
   const auto between = [](double first, double last, double part) {
     return first * std::pow(last / first, part);
   };
   const double size = diameter_m / 12e-3;
   return {1 / (size * between(2e9, 3e7, shifting)),
-          1 / (size * size * size * between(5e5, 1.2e4, turning)), between(0.01, 0.12, damping)};
+          1 / (size * size * size * between(5e5, 1.2e4 / std::max(1.0, size), turning)),
+          between(0.01, 0.12, damping)};
 }
 
 std::size_t doubt_count(const Assembly& assembly) {

@@ -27,6 +27,10 @@ constexpr double kIndependentLines = 12;
 constexpr double kLeastError = 0.04;
 constexpr double kUnexplained = 0.25;
 
+/// A joint makes up for a wrong drawing, as far as it can. Its logarithms are then off by about
+/// this many times the share of the taps that is left unexplained.
+constexpr double kSpreadOfMisfit = 5;
+
 /// A tap on the tool, with the spindle behind it.
 struct ToolTap {
   const MeasuredSpindle* measured = nullptr;
@@ -204,9 +208,23 @@ class JointProblem {
   std::vector<std::size_t> doubts_;
 };
 
+Findings rough_joint_findings(double misfit) {
+  constexpr double kUnremarkable = 0.1;
+  if (misfit <= kUnremarkable) {
+    return {};
+  }
+  return {Finding::caution(
+      "joint_unsure",
+      fmt::format("The best joint still misses the taps by {:.0f}%, so its spreads are wide.",
+                  100 * misfit),
+      "Check that the tool that was tapped is the one that is drawn, above all its overhang and "
+      "its "
+      "diameter.")};
+}
+
 /// Empty where no joint explains the taps.
 std::optional<Joint> best_joint(const JointProblem& problem, std::size_t segment,
-                                const Progress& progress) {
+                                Findings& findings, const Progress& progress) {
   std::vector<double> unknowns = problem.start();
   double error = problem.misfit(unknowns);
   for (const double share : {0.5, 1.0}) {  // The second round is weighed by what the first left.
@@ -227,8 +245,11 @@ std::optional<Joint> best_joint(const JointProblem& problem, std::size_t segment
     return std::nullopt;
   }
   Joint joint = problem.assembly_at(unknowns).segments[segment].joint.value();
-  joint.spread = std::hypot(std::sqrt(covariance->front()), kClampingSpread);
-  joint.loss_spread = std::hypot(std::sqrt(covariance->back()), kClampingSpread);
+  joint.spread =
+      std::hypot(std::sqrt(covariance->front()), kClampingSpread, kSpreadOfMisfit * error);
+  joint.loss_spread =
+      std::hypot(std::sqrt(covariance->back()), kClampingSpread, kSpreadOfMisfit * error);
+  add_findings(findings, rough_joint_findings(error));
   return joint;
 }
 
@@ -259,7 +280,8 @@ JointLesson learn_joint(const SpindleFit& fit, const Assembly& assembly, std::sp
         fmt::format("{} has no joint: its grip is behind the plane, and was measured with {}.",
                     assembly.name, fit.tapped.name)));
   } else {
-    lesson.joint = best_joint({taps, described, lesson.segment}, lesson.segment, progress);
+    lesson.joint =
+        best_joint({taps, described, lesson.segment}, lesson.segment, lesson.findings, progress);
     if (!lesson.joint) {
       lesson.findings.push_back(Finding::stop(
           "joint_unexplained",

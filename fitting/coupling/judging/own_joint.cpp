@@ -64,4 +64,14 @@ Assembly with_own_joint(std::span<const Frf> frfs, Assembly tool, const Progress
   return jointed(best);
 }
 
+SpindleFit fit_spindle_and_joint(std::span<const Frf> frfs, const Assembly& tapped,
+                                 const std::optional<Band>& band, const Progress& progress) {
+  SpindleFit fit = fit_spindle(frfs, tapped, band, progress);
+  if (!has_code(fit.findings, "assembly_misfit") || !has_unknown_joint(tapped)) {
+    return fit;
+  }
+  SpindleFit jointed = fit_spindle(frfs, with_own_joint(frfs, tapped, progress), band, progress);
+  return jointed.relative_error < fit.relative_error ? std::move(jointed) : std::move(fit);
+}
+
 }  // namespace taplobe::coupling

@@ -185,7 +185,9 @@ Mode Pole::mode() const {
   // A residue that is mostly imaginary, or negative, belongs to no ordinary mode. A little of it is
   // kept, so that the stiffness stays positive.
   constexpr double kLeastKept = 0.1;
-  return {std::sqrt(eigenvalue.real()) / kTwoPi, eigenvalue.imag() / eigenvalue.real() / 2,
+  constexpr double kMostDamping = 0.6;  // Beyond it there is no peak, and a model allows under 1.
+  return {std::sqrt(eigenvalue.real()) / kTwoPi,
+          std::min(kMostDamping, eigenvalue.imag() / eigenvalue.real() / 2),
           eigenvalue.real() / std::max({residue.real(), kLeastKept * std::abs(residue), 1e-12})};
 }
 

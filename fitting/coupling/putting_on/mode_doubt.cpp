@@ -38,15 +38,17 @@ std::vector<double> first_order_covariance(const MeasuredSpindle& measured,
   const std::vector<double> parameters = parameters_of(measured.spindle);
   const std::size_t count = parameters.size();
   const std::size_t size = kParametersPerMode * predicted.modes.size();
+  const auto changes_at = [&](const Spindle& spindle) {
+    return changes_to(predicted, tip_poles(spindle, slices, pole_reach_hz(measured.band)));
+  };
+  const std::vector<double> unnudged = changes_at(measured.spindle);
   std::vector<double> slopes(size * count);
   parallel_for(count, [&](std::size_t column) {
     std::vector<double> nudged = parameters;
     nudged[column] += kStep;
-    const std::vector<double> changes = changes_to(
-        predicted,
-        tip_poles(with_parameters(measured.spindle, nudged), slices, pole_reach_hz(measured.band)));
+    const std::vector<double> changes = changes_at(with_parameters(measured.spindle, nudged));
     for (std::size_t row = 0; row < size; ++row) {
-      slopes[row * count + column] = changes[row] / kStep;
+      slopes[row * count + column] = (changes[row] - unnudged[row]) / kStep;
     }
   });
   std::vector<double> covariance(size * size);

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "base/statistics.h"
 #include "base/text.h"
 #include "fitting/coupling/putting_on/drawn_tools.h"
 #include "fitting/coupling/putting_on/mode_doubt.h"
@@ -32,6 +33,45 @@ std::vector<Mode> unseen_modes(const MeasuredSpindle& measured, const TipModes& 
         {mode.frequency_hz, kKeptDamping * mode.damping_ratio, mode.stiffness_n_per_m});
   }
   return hidden;
+}
+
+/// An unknown joint counts as one piece, which leaves the cutter's high modes with the damping of
+/// solid carbide: far less than any real grip gives. So the poles above the band get what they have
+/// in the median of the drawn tools.
+TipPoles with_usual_high_damping(TipPoles tip, std::span<const TipPoles> drawn, const Band& band) {
+  const std::vector<Mode> own = plain_modes(tip);
+  std::vector<std::vector<double>> ratios(own.size());
+  for (const TipPoles& tool : drawn) {
+    for (std::size_t i = 0; const Mode& mode : counterparts(own, plain_modes(tool))) {
+      ratios[i++].push_back(mode.damping_ratio);
+    }
+  }
+  for (std::size_t i = 0; i < own.size(); ++i) {
+    if (Complex& eigenvalue = tip.poles[i].eigenvalue; own[i].frequency_hz > band.high_hz) {
+      eigenvalue.imag(
+          std::max(eigenvalue.imag(), 2 * statistics::median(ratios[i]) * eigenvalue.real()));
+    }
+  }
+  return tip;
+}
+
+/// A cutter that is drawn without its holder would be taken for a far shorter tool.
+Findings plane_findings(const Assembly& tapped, const Assembly& assembly) {
+  for (const auto& [bare, whole] : {std::pair(&assembly, &tapped), std::pair(&tapped, &assembly)}) {
+    if (ends_in_shank(*bare) && ends_in_holder(*whole)) {
+      return {Finding::stop(
+          "planes_differ",
+          fmt::format(
+              "{} ends in a shank of {:.3g} mm, and {} in a holder or a flange of {:.3g} mm, "
+              "so the two do not end at the same plane.",
+              bare->name, 1e3 * bare->segments.back().top_diameter_m(), whole->name,
+              1e3 * whole->segments.back().top_diameter_m()),
+          fmt::format("Add the holder to {}. If its shank really is held at that plane, state a "
+                      "joint in its last segment.",
+                      bare->name))};
+    }
+  }
+  return {};
 }
 
 Findings joint_findings(const Assembly& tapped, const Mounting& mounting) {
@@ -102,13 +142,17 @@ Model predict(const SpindleFit& fit, const Assembly& assembly) {
                   fit.tapped.name),
       "Tap the tool itself for deeper cuts.")};
   add_findings(model.findings, fit.findings);
+  add_findings(model.findings, plane_findings(fit.tapped, assembly));
   add_findings(model.findings, joint_findings(fit.tapped, mounting));
 
   std::vector<ModeDoubt> doubts;
   for (std::size_t i = 0; i < fit.directions.size(); ++i) {
     const MeasuredSpindle& measured = fit.directions[i];
-    const TipModes predicted =
-        tip_modes(tip_poles(measured.spindle, slices, pole_reach_hz(measured.band)), measured.band);
+    const TipPoles tip = tip_poles(measured.spindle, slices, pole_reach_hz(measured.band));
+    const TipModes predicted = tip_modes(has_unknown_joint(mounting.assembly)
+                                             ? with_usual_high_damping(tip, drawn[i], measured.band)
+                                             : tip,
+                                         measured.band);
     doubts.push_back(mode_doubt(measured, slices, predicted, drawn[i]));
     const auto add = [&](std::vector<Mode>& all, const std::vector<Mode>& more) {
       for (const Mode& mode : more) {

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include <fmt/core.h>
 
+#include "fitting/coupling/joints/pooled_joint.h"
 #include "fitting/coupling/modal/assembly_modes.h"
 #include "storage/disk.h"
 
@@ -67,7 +69,8 @@ Solid solid_from(const TomlTable& table) {
 }
 
 Joint springs_from(const TomlTable& table) {
-  table.allow_keys({"stiffness", "rotational_stiffness", "loss_factor", "spread", "loss_spread"});
+  table.allow_keys(
+      {"stiffness", "rotational_stiffness", "loss_factor", "spread", "loss_spread", "shank"});
   constexpr Range kStiffnesses{dimension::kStiffness, 0.01, 1e7, " N/um", 1e6};
   constexpr Range kTurning{dimension::kTorque / dimension::kAngle, 1, 1e11, " Nm/rad"};
   const double spread = in_range(table, "spread", kSpreads).value_or(coupling::kUsualJointSpread);
@@ -79,12 +82,28 @@ Joint springs_from(const TomlTable& table) {
       in_range(table, "loss_spread", kSpreads).value_or(spread)};
 }
 
-std::optional<Joint> joint_from(const TomlTable& segment) {
+std::optional<Joint> joint_from(const TomlTable& segment, double diameter_m) {
+  constexpr double kSameShank = 0.005;
   if (segment.holds_text("joint")) {
     return Joint{.unknown = segment.choice("joint", {"unknown", "none"}) == 0U};
   }
   const std::optional<TomlTable> table = segment.table("joint");
-  return table ? std::optional(springs_from(*table)) : std::nullopt;
+  if (!table) {
+    return std::nullopt;
+  }
+  const coupling::HeldShank held{springs_from(*table),
+                                 in_range(*table, "shank", kDiameters).value_or(diameter_m)};
+  if (std::abs(held.diameter_m / diameter_m - 1) < kSameShank) {
+    return held.joint;
+  }
+  const std::optional<Joint> scaled = coupling::pooled_joint({&held, 1}, diameter_m);
+  if (!scaled) {
+    table->fail("shank", fmt::format("this joint was learnt on a shank of {:g} mm, which tells "
+                                     "nothing of one of {:g} mm. Leave the joint out, or learn it "
+                                     "from a shank of half to twice this diameter.",
+                                     held.diameter_m / kMillimetre, diameter_m / kMillimetre));
+  }
+  return scaled;
 }
 
 Segment segment_from(const TomlTable& table) {
@@ -98,8 +117,8 @@ Segment segment_from(const TomlTable& table) {
       .upper_diameter_m = in_range(table, "upper_diameter", kDiameters),
       .bore_m = in_range(table, "bore", kFromZero).value_or(0),
       .flutes = table.flag("flutes").value_or(false),
-      .joint = joint_from(table),
       .length_sigma_m = in_range(table, "length_sigma", kFromZero)};
+  segment.joint = joint_from(table, segment.top_diameter_m());
   if (segment.length_sigma_m > segment.length_m / 2) {
     table.fail("length_sigma", "this is over half of the length itself. Measure the length.");
   }
@@ -196,12 +215,12 @@ Assembly read_assembly(const std::filesystem::path& path) {
   return parse_assembly(read_bytes(path, kMaxSettingsBytes), path.string());
 }
 
-std::string joint_line(const Joint& joint) {
+std::string joint_line(const Joint& joint, double shank_m) {
   return fmt::format(
       R"(joint = {{ stiffness = "{:.4g} N/um", rotational_stiffness = "{:.0f} Nm/rad", )"
-      "loss_factor = {:.3g}, spread = {:.2f}, loss_spread = {:.2f} }}",
+      R"(loss_factor = {:.3g}, spread = {:.2f}, loss_spread = {:.2f}, shank = "{:.4g} mm" }})",
       1e-6 / joint.m_per_n, 1 / joint.rad_per_nm, joint.loss_factor, joint.spread,
-      joint.loss_spread);
+      joint.loss_spread, shank_m / kMillimetre);
 }
 
 Assembly grounded_assembly(const TomlTable& file) {

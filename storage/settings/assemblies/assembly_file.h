@@ -20,7 +20,7 @@ void require_usable_size(const coupling::Assembly& assembly);
 coupling::Assembly read_assembly(const std::filesystem::path& path);
 
 /// The line `joint = { ... }` of a segment.
-std::string joint_line(const coupling::Joint& joint);
+std::string joint_line(const coupling::Joint& joint, double shank_m);
 
 /// A machine file that is an assembly on `bearings`, which become its last joint.
 coupling::Assembly grounded_assembly(const TomlTable& file);

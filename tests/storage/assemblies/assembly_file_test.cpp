@@ -49,7 +49,7 @@ TEST(AssemblyFile, EveryKeyIsRead) {
 
 TEST(AssemblyFile, ALearntJointsLineIsReadBack) {
   const coupling::Joint joint =
-      parse_assembly(kBar + joint_line({1 / 1.25e9, 1 / 3.45e5, 0.0412, 0.31, 0.45}), "")
+      parse_assembly(kBar + joint_line({1 / 1.25e9, 1 / 3.45e5, 0.0412, 0.31, 0.45}, 0.012), "")
           .segments[0]
           .joint.value();
   EXPECT_DOUBLE_EQ(joint.m_per_n, 1 / 1.25e9);
@@ -57,6 +57,16 @@ TEST(AssemblyFile, ALearntJointsLineIsReadBack) {
   EXPECT_EQ(joint.loss_factor, 0.0412);
   EXPECT_EQ(joint.spread, 0.31);
   EXPECT_EQ(joint.loss_spread, 0.45);
+}
+
+TEST(AssemblyFile, AJointFromAnotherShankIsScaledAndLessSureOrElseRefused) {
+  const coupling::Joint learnt{1 / 3e8, 1 / 6.4e4, 0.04, 0.25, 0.4};
+  const coupling::Joint joint =
+      parse_assembly(kBar + joint_line(learnt, 0.016), "").segments[0].joint.value();
+  EXPECT_NEAR(1 / joint.rad_per_nm, 2.7e4, 1);
+  EXPECT_GT(joint.spread, 0.45);
+  EXPECT_THAT([&] { parse_assembly(kBar + joint_line(learnt, 0.025), "a.toml"); },
+              testing::ThrowsMessage<InputError>(testing::HasSubstr("a shank of 25 mm")));
 }
 
 TEST(AssemblyFile, AMistakeIsNamedWithItsFile) {

@@ -78,22 +78,24 @@ Table nearness_table(const std::vector<Nearness>& all, const Display& display) {
 
 void add_lesson(Outcome& outcome, const coupling::JointLesson& lesson,
                 const coupling::Assembly& assembly, const Display& display) {
-  add_nearness(outcome, lesson.nearness, lesson.joint, display);
+  const double shank_m = assembly.segments[lesson.segment].top_diameter_m();
+  add_nearness(outcome, lesson.nearness, lesson.joint, shank_m, display);
   if (const std::optional<coupling::Joint>& joint = lesson.joint) {
     outcome.json.set("joint", outcome.json["joint"].set("segment", lesson.segment + 1));
     append(outcome.document.answer,
            {Paragraph{
                 fmt::format("This is the joint that the taps show. Put the line in segment {} of "
-                            "{}, and in any other cutter with that shank in that kind of holder:",
+                            "{}, and in any other cutter in that kind of holder:",
                             lesson.segment + 1, assembly.name)},
-            Verbatim{joint_line(*joint) + "\n"}});
+            Verbatim{joint_line(*joint, shank_m) + "\n"}});
   }
 }
 
 }  // namespace
 
 void add_nearness(Outcome& outcome, const std::vector<Nearness>& nearness,
-                  const std::optional<coupling::Joint>& joint, const Display& display) {
+                  const std::optional<coupling::Joint>& joint, double shank_m,
+                  const Display& display) {
   outcome.json.set("nearness", nearness_json(nearness));
   append(outcome.document.answer,
          {Heading{"How near the prediction was"}, nearness_table(nearness, display)});
@@ -104,7 +106,7 @@ void add_nearness(Outcome& outcome, const std::vector<Nearness>& nearness,
                                    {"loss_factor", joint->loss_factor},
                                    {"spread", joint->spread},
                                    {"loss_spread", joint->loss_spread},
-                                   {"line", joint_line(*joint)}}));
+                                   {"line", joint_line(*joint, shank_m)}}));
   }
 }
 
@@ -117,7 +119,9 @@ Outcome predict_job(const TappedSpindle& spindle, const coupling::Assembly& asse
   std::optional<coupling::JointLesson> lesson;
   if (own_taps) {
     lesson = coupling::learn_joint(spindle.fit, assembly, own_taps->frfs(), progress);
-    add_findings(model.findings, lasting(lesson->findings));
+    // The model is of the tool as it was described, which only a stop of the lesson bears on.
+    std::ranges::copy_if(lesson->findings, std::back_inserter(model.findings),
+                         [](const Finding& finding) { return finding.severity == Severity::stop; });
   }
   const std::string verdict = fmt::format("These modes are predicted for {}, from taps on {}.",
                                           assembly.name, spindle.fit.tapped.name);

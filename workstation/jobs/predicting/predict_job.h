@@ -18,6 +18,7 @@ Outcome predict_job(const TappedSpindle& spindle, const coupling::Assembly& asse
 
 /// Adds the keys `nearness` and `joint`, and a table of the first.
 void add_nearness(Outcome& outcome, const std::vector<coupling::Nearness>& nearness,
-                  const std::optional<coupling::Joint>& joint, const Display& display);
+                  const std::optional<coupling::Joint>& joint, double shank_m,
+                  const Display& display);
 
 }  // namespace taplobe

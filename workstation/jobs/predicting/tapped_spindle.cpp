@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "fitting/coupling/judging/own_joint.h"
 #include "fitting/fit_taps.h"
 #include "storage/database/sitting.h"
 
@@ -61,7 +62,7 @@ TappedSpindle tapped_spindle(const Sources& sources, const coupling::Assembly& t
   for (Frf& frf : sources.frfs()) {
     (frf.body == Body::tool ? of_tool : of_workpiece).push_back(std::move(frf));
   }
-  spindle.fit = coupling::fit_spindle(of_tool, tapped, band, progress);
+  spindle.fit = coupling::fit_spindle_and_joint(of_tool, tapped, band, progress);
   if (!of_workpiece.empty()) {
     spindle.beside = combined(spindle.beside, fit_taps(of_workpiece, {}, progress).model);
   }

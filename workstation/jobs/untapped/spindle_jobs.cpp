@@ -151,7 +151,8 @@ Outcome prediction_job(const Tool& tool, const Display& display, const Progress&
     if (facts.tested) {
       const TapLesson lesson = learn_from(tool, spindles, progress);
       answer.emplace_back(Paragraph{nearness_finding(lesson).sentence(), true});
-      add_nearness(outcome, lesson.nearness, lesson.joint, display);
+      add_nearness(outcome, lesson.nearness, lesson.joint, shank_diameter_m(mounted.drawn),
+                   display);
     } else {
       const Model model = mounted.predicted();
       outcome.findings = model.findings;
