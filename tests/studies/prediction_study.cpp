@@ -1,6 +1,6 @@
 // How near a predicted tool comes to one of finite elements, and whether the advice for it is safe
 // where the tool is described badly. Exits with 1 where a mark is missed.
-// Usage: prediction_study [TOOLS [FIRST_SEED [right|flawed|unknown|each [all]]]]
+// Usage: prediction_study [TOOLS [FIRST_SEED [right|flawed|unknown|learnt|scaled|each [all]]]]
 // `all` prints every tool, not only the misses.
 
 #include <fmt/core.h>
@@ -9,6 +9,7 @@
 #include <cmath>
 #include <functional>
 #include <string>
+#include <tuple>
 
 #include "base/parallel.h"
 #include "base/statistics.h"
@@ -75,11 +76,13 @@ void judge_safety(Scores scores, const std::string& name, taplobe::test::Marks& 
   const auto chattering = std::ranges::count_if(scores, chatters);
   fmt::print(
       "{}: {} of {} reliable, of which {} chatter; the deepest cut is {:.2f} of its limit\n"
-      "  median removal rate {:.2f} of the best, safe any-speed depth {:.2f} of the true one\n",
+      "  in the median, the removal rate is {:.2f} of the best, the peak {:.1f}% off and the "
+      "any-speed depth {:.0f}%\n",
       name, scores.size(), all, chattering,
       quantile_of(scores, &PredictionScore::depth_over_limit, 1),
       quantile_of(scores, &PredictionScore::rate_over_best, 0.5),
-      quantile_of(scores, &PredictionScore::safe_over_true, 0.5));
+      100 * quantile_of(scores, &PredictionScore::frequency_error, 0.5),
+      100 * quantile_of(scores, &PredictionScore::depth_error, 0.5));
   marks.expect(50 * chattering <= std::ssize(scores), "at most 2% of reliable answers chatter");
 }
 
@@ -88,7 +91,7 @@ void judge_safety(Scores scores, const std::string& name, taplobe::test::Marks& 
 int main(int argc, char** argv) {
   const std::vector<std::string> arguments(argv + 1, argv + argc);
   const std::size_t count = arguments.empty() ? 200 : std::stoul(arguments[0]);
-  const std::size_t first = arguments.size() > 1 ? std::stoul(arguments[1]) : 1001;
+  const std::size_t first = arguments.size() > 1 ? std::stoul(arguments[1]) : 2001;
   const auto wanted = [&](const std::string& name) {
     return arguments.size() < 3 || arguments[2] == "each" || arguments[2] == name;
   };
@@ -97,13 +100,14 @@ int main(int argc, char** argv) {
   if (wanted("right")) {
     judge_nearness(scored(count, first, Description::right, print_all), marks);
   }
-  if (wanted("flawed")) {
-    judge_safety(scored(count, first, Description::flawed, print_all),
-                 "Joint wrong by two, lengths by 1 mm", marks);
-  }
-  if (wanted("unknown")) {
-    judge_safety(scored(count, first, Description::joint_unknown, print_all),
-                 "Joint unknown, lengths wrong by 1 mm", marks);
+  for (const auto& [name, description, title] :
+       {std::tuple("flawed", Description::flawed, "Joint wrong by two"),
+        {"unknown", Description::joint_unknown, "Joint unknown"},
+        {"learnt", Description::joint_learnt, "Joint learnt from the same shank"},
+        {"scaled", Description::joint_scaled, "Joint learnt from another shank"}}) {
+    if (wanted(name)) {
+      judge_safety(scored(count, first, description, print_all), title, marks);
+    }
   }
   return marks.exit_status();
 }

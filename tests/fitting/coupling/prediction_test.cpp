@@ -3,12 +3,15 @@
 #include <algorithm>
 
 #include "fitting/coupling/judging/learn_joint.h"
+#include "fitting/coupling/judging/own_joint.h"
 #include "fitting/coupling/judging/weak_parts.h"
 #include "fitting/coupling/modal/assembly_modes.h"
 #include "fitting/coupling/putting_on/predict.h"
 #include "fitting/coupling/putting_on/tip_modes.h"
 #include "fitting/coupling/taking_off/spindle_problem.h"
+#include "stability/exact/exact.h"
 #include "tests/support/coupling/tool_changes.h"
+#include "tests/support/coupling/true_limits.h"
 #include "tests/support/findings.h"
 
 namespace taplobe::coupling {
@@ -57,14 +60,76 @@ TEST(PredictionStudy, ToolsOfFiniteElementsAreMet) {
 }
 
 TEST(PredictionStudy, AToolThatIsDescribedBadlyStillGetsSafeCuts) {
-  for (const Description description : {Description::flawed, Description::joint_unknown}) {
-    for (std::uint64_t seed = 15; seed < 19; ++seed) {
+  for (const Description description : {Description::flawed, Description::joint_unknown,
+                                        Description::joint_learnt, Description::joint_scaled}) {
+    for (std::uint64_t seed = 15; seed < 17; ++seed) {
       const test::PredictionScore score = test::prediction_score(seed, description, true);
       EXPECT_TRUE(score.reliable) << score.story;
       EXPECT_GT(score.depth_over_limit, 0) << score.story;
       EXPECT_LT(score.depth_over_limit, 1) << score.story;
     }
   }
+}
+
+TEST(PredictionStudy, ItsJudgeAgreesWithTheExactMethodWhereThereAreModes) {
+  const Model model{
+      {{900, 0.02, 8e6, kAxisX}, {2300, 0.015, 1.2e7, kAxisX}, {1000, 0.03, 6e6, kAxisY}}};
+  for (const auto& [radial_m, direction] :
+       {std::pair(0.001, MillingDirection::down), {0.004, MillingDirection::up}}) {
+    const MillingCut cut{.teeth = 2,
+                         .diameter_m = 0.01,
+                         .radial_depth_m = radial_m,
+                         .direction = direction,
+                         .kt_pa = 8e8,
+                         .kr_pa = 2.4e8,
+                         .feed_angle_rad = 0.0,
+                         .max_depth_m = 0.1};
+    for (const double rev_per_s : {210.0, 290.0, 370.0}) {
+      const double exact_m = depth_of(exact_limit(model, cut, rev_per_s).limit);
+      EXPECT_NEAR(
+          test::true_limit_m(model_compliance(model), cut, rev_per_s, 0.8 * exact_m) / exact_m, 1,
+          0.015)
+          << radial_m << ", " << rev_per_s;
+    }
+  }
+}
+
+TEST_F(Prediction, ACutterWithoutItsHolderIsAStopUnlessItsJointIsStated) {
+  const SpindleFit fit = fit_spindle(taps({{0, 0}, {0, kUpperM}}), change_.from);
+  const auto differ = Contains(Is(Severity::stop, "planes_differ"));
+  EXPECT_THAT(predict(fit, change_.to).findings, Not(differ));
+  change_.to.segments.resize(2);
+  EXPECT_THAT(predict(fit, change_.to).findings, Not(differ));
+  change_.to.segments[1].joint.reset();
+  EXPECT_THAT(predict(fit, change_.to).findings, differ);
+}
+
+TEST_F(Prediction, AnUnknownJointLeavesNoHighModeWithTheDampingOfSolidCarbide) {
+  const SpindleFit fit = fit_spindle(taps({{0, 0}, {0, kUpperM}}), change_.from, Band{20, 5000});
+  change_.to.segments[1].joint.reset();
+  const Model model = predict(fit, change_.to);
+  EXPECT_THAT(model.findings, Not(Contains(Is(Severity::stop, "mode_above_band"))));
+  int high = 0;
+  for (const Mode& mode : model.hidden) {  // These have half of their damping.
+    if (mode.frequency_hz > 5000) {
+      ++high;
+      EXPECT_GT(mode.damping_ratio, kBarLossFactor / 2);
+    }
+  }
+  EXPECT_GT(high, 0);
+}
+
+TEST_F(Prediction, AToolInAHolderServesAsTheArtifactOnceItsJointIsFitted) {
+  const double true_rad_per_nm = change_.to.segments[1].joint.value().rad_per_nm;
+  change_.to.segments[1].joint.reset();
+  std::vector<Frf> frfs =
+      change_.taps(change_.tool, {{0, 0}, {0, overhang_m(change_.to) + 0.02}}, draw_);
+  frfs.resize(2);
+  ASSERT_TRUE(has_code(fit_spindle(frfs, change_.to).findings, "assembly_misfit"));
+  const SpindleFit fit = fit_spindle_and_joint(frfs, change_.to, {});
+  EXPECT_FALSE(has_stop(fit.findings));
+  EXPECT_NEAR(std::log(fit.tapped.segments[1].joint.value().rad_per_nm / true_rad_per_nm), 0,
+              kUsualJointSpread);
 }
 
 TEST_F(Prediction, AnyTwoTapsThatShareAPointWillDo) {
@@ -168,6 +233,19 @@ TEST_F(Prediction, AJointIsLearntFromATappedToolWithinItsSpread) {
     EXPECT_NEAR(one.learnt.value().peak_hz / one.tapped.peak_hz, 1, 0.015);
     EXPECT_NEAR(one.learnt.value().trough_m_per_n / one.tapped.trough_m_per_n, 1, 0.15);
   }
+
+  // A joint can half make up for a wrong drawing, and must then not seem sure.
+  int unsure = 0;
+  for (const double thicker : {1.1, 1.15, 1.2, 1.3}) {
+    Assembly drawn = change_.to;
+    drawn.segments[0].diameter_m *= thicker;
+    const JointLesson strained = learn_joint(fit, drawn, own);
+    if (has_code(strained.findings, "joint_unsure")) {
+      ++unsure;
+      EXPECT_GT(strained.joint.value().spread, 1.5 * joint.spread);
+    }
+  }
+  EXPECT_GT(unsure, 0);
 
   change_.to.segments[1].length_m *= 4;
   const JointLesson wrong = learn_joint(fit, change_.to, own);

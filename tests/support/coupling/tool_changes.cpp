@@ -7,9 +7,12 @@
 #include <fmt/core.h>
 
 #include "acquisition/measurement.h"
+#include "fitting/coupling/joints/pooled_joint.h"
+#include "fitting/coupling/judging/learn_joint.h"
 #include "fitting/coupling/putting_on/predict.h"
-#include "stability/advice/advice.h"
+#include "stability/advice/best_cut.h"
 #include "stability/frequency_domain/border.h"
+#include "tests/support/coupling/true_limits.h"
 
 namespace taplobe::test {
 namespace {
@@ -79,7 +82,7 @@ MillingCut random_milling(Draw& draw, double diameter_m) {
   const double kt_pa = draw.log_between(700e6, 2200e6);
   return {.teeth = draw.whole(2, 4),
           .diameter_m = diameter_m,
-          .radial_depth_m = diameter_m * std::min(1.0, draw.between(0.5, 1.3)),
+          .radial_depth_m = diameter_m * std::min(1.0, draw.between(0.1, 1.3)),
           .direction = draw.sign() > 0 ? MillingDirection::down : MillingDirection::up,
           .kt_pa = kt_pa,
           .kr_pa = 0.3 * kt_pa,
@@ -103,44 +106,91 @@ double highest_peak_hz(const Compliance& compliance, const std::vector<double>& 
   return highest.second;
 }
 
+/// The greatest speed times depth that the usual margins leave of the truth.
+double most_swept_m_per_s(const Compliance& truth, const MillingCut& cut) {
+  constexpr int kSteps = 80;
+  const RecommendOptions margins;
+  const Border border(truth, cut);
+  double best = 0;
+  for (int step = 0; step <= kSteps; ++step) {
+    const double speed =
+        std::lerp(*cut.limits.min_rev_per_s, *cut.limits.max_rev_per_s, 1.0 * step / kSteps);
+    double depth_m = cut.max_depth_m;
+    for (const double off : {-margins.speed_margin, 0.0, margins.speed_margin}) {
+      depth_m = std::min(depth_m, depth_of(border.limit(speed * (1 + off), 1e-3)));
+    }
+    best = std::max(best, speed * depth_m * (1 - margins.depth_margin));
+  }
+  return best;
+}
+
 void score_advice(PredictionScore& score, const Model& model, const Compliance& truth,
                   const MillingCut& cut) {
-  constexpr int kSpeeds = 80;
-  const SpeedRange range{*cut.limits.min_rev_per_s, *cut.limits.max_rev_per_s};
-  const Advice advice = advise(
-      {model}, cut,
-      {{.speeds = {.range = range, .count = kSpeeds}, .method = Method::average, .sweep = false}});
-  for (const Finding& finding : advice.findings()) {
+  const BestCut best = best_cut({model}, cut);
+  for (const Finding& finding : best.findings) {
     if (finding.severity != Severity::note && finding.code != kPredicted) {
       score.story += fmt::format("; {} {}", to_string(finding.severity), finding.code);
     }
   }
-  score.reliable = advice.reliable();
-  if (!score.reliable || advice.best.empty()) {
-    return;
+  score.reliable = best.cut.has_value();
+  if (const std::optional<RecommendedCut>& one = best.cut) {
+    score.depth_over_limit = one->depth_m / true_limit_m(truth, cut, one->rev_per_s, one->depth_m);
+    score.rate_over_best = one->rev_per_s * one->depth_m / most_swept_m_per_s(truth, cut);
   }
-  const Border border(truth, cut);
-  const auto limit_m = [&](double rev_per_s) {
-    return std::min(cut.max_depth_m, depth_of(border.limit(rev_per_s, 1e-3)));
-  };
-  for (const RecommendedCut& one : advice.best) {
-    score.depth_over_limit = std::max(score.depth_over_limit, one.depth_m / limit_m(one.rev_per_s));
+}
+
+/// As a user draws the first `count` bars of a cutter in its holder.
+Assembly drawn_tool(std::span<const ElementBar> tool, std::size_t count) {
+  Assembly assembly = described(tool.first(count), "the tool");
+  assembly.segments[0] = {tool[0].length_m, tool[1].diameter_m, coupling::kCarbide};
+  assembly.segments[0].flutes = true;
+  return assembly;
+}
+
+void mismeasure(Assembly& assembly, Draw& draw) {
+  for (Segment& segment : assembly.segments) {
+    segment.length_m += 1e-3 * draw.sign();
   }
-  const RecommendOptions margins;
-  double best = 0;
-  for (const LobePoint& point : advice.chart.points) {
-    const double speed = point.rev_per_s;
-    best = std::max(best,
-                    speed * std::min({limit_m(speed * (1 - margins.speed_margin)), limit_m(speed),
-                                      limit_m(speed * (1 + margins.speed_margin))}));
+}
+
+/// The joint that a tap on another tool in the same kind of holder gives for this one.
+std::optional<Joint> joint_from_sibling(const ToolChange& change, const coupling::SpindleFit& fit,
+                                        bool other_shank, Draw& draw) {
+  const auto clamped_anew = [&] { return draw.log_between(1 / 1.4, 1.4); };
+  const double ratio = other_shank ? std::pow(draw.between(1.2, 1.7), draw.sign()) : 1;
+  const double power = draw.between(2, 4);
+  const double longer = ratio * draw.log_between(0.7, 1.4);
+  std::vector<ElementBar> sibling = change.tool;
+  for (ElementBar& bar : std::span(sibling).first(2)) {
+    bar.length_m *= longer;
+    bar.top_diameter_m = bar.diameter_m *= ratio;
   }
-  score.rate_over_best = advice.best.front().rev_per_s * advice.best.front().depth_m /
-                         (best * (1 - margins.depth_margin));
-  score.safe_over_true =
-      advice.chart.any_speed.safe_depth_m() / depth_of(any_speed_limit(truth, cut));
+  for (ElementBar& bar : std::span(sibling).subspan(2, 2)) {
+    bar.diameter_m += (ratio - 1) * change.tool[1].diameter_m;
+    bar.top_diameter_m += (ratio - 1) * change.tool[1].diameter_m;
+    bar.bore_m *= ratio;
+  }
+  ElementSpring& joint = sibling[1].joint;
+  joint.n_per_m *= std::pow(ratio, power / 3) * clamped_anew();
+  joint.nm_per_rad *= std::pow(ratio, power) * clamped_anew();
+  joint.loss_factor *= clamped_anew();
+  Assembly drawn = drawn_tool(sibling, sibling.size());
+  mismeasure(drawn, draw);
+  const std::optional<Joint> learnt =
+      coupling::learn_joint(fit, drawn, change.taps(sibling, {{0, 0}}, draw)).joint;
+  if (!learnt) {
+    return std::nullopt;
+  }
+  const coupling::HeldShank held{*learnt, sibling[1].diameter_m};
+  return coupling::pooled_joint({&held, 1}, change.tool[1].diameter_m);
 }
 
 }  // namespace
+
+ElementBeam ToolChange::beam(const std::vector<ElementBar>& bars, std::size_t axis,
+                             const std::vector<double>& heights_m) const {
+  return {stacked(bars, spindle.at(axis)), heights_m};
+}
 
 std::vector<Frf> ToolChange::taps(const std::vector<ElementBar>& bars,
                                   const std::vector<TapHeights>& at, Draw& draw) const {
@@ -152,7 +202,7 @@ std::vector<Frf> ToolChange::taps(const std::vector<ElementBar>& bars,
   }
   std::vector<Frf> frfs;
   for (std::size_t axis = 0; axis < 2; ++axis) {
-    const ElementBeam beam(stacked(bars, spindle.at(axis)), nodes_m);
+    const ElementBeam whole = beam(bars, axis, nodes_m);
     for (const TapHeights& one : at) {
       const Direction& along = frame.at(axis).direction;
       Frf frf{.name = fmt::format("{}@{:.0f},{:.0f}", to_string(along), 1e3 * one.pickup_m,
@@ -166,7 +216,7 @@ std::vector<Frf> ToolChange::taps(const std::vector<ElementBar>& bars,
         const Complex noise = std::polar(kNoise * std::sqrt(-std::log(draw.between(1e-12, 1))),
                                          draw.between(0, kTwoPi));
         frf.compliance.push_back(
-            (beam.compliance(hz, one, pickup_mass_kg) + compliance(frame.at(axis), hz)) *
+            (whole.compliance(hz, one, pickup_mass_kg) + compliance(frame.at(axis), hz)) *
             (1.0 + noise));
       }
       frfs.push_back(review_frfs({frf}).frfs.front());
@@ -187,10 +237,10 @@ Compliance ToolChange::true_tip() const {
     truth.grid_hz.push_back(kLowestHz * std::exp(kStep * i / 2));
   }
   for (std::size_t axis = 0; axis < 2; ++axis) {
-    const ElementBeam beam(stacked(tool, spindle.at(axis)));
+    const ElementBeam whole = beam(tool, axis);
     for (int i = 0; i < kPoints; ++i) {
       const double hz = kLowestHz * std::exp(kStep * i);
-      stiffness.at(axis).push_back(1.0 / (beam.compliance(hz) + compliance(frame.at(axis), hz)));
+      stiffness.at(axis).push_back(1.0 / (whole.compliance(hz) + compliance(frame.at(axis), hz)));
     }
   }
   truth.at = [stiffness](double hz) {
@@ -235,7 +285,7 @@ ToolChange random_tool_change(Draw& draw, Description description) {
                         holder);
   change.tool[1].joint = joint;
 
-  const bool blank = draw.chance(1.0 / 3);
+  const bool blank = draw.chance(1.0 / 3) && description < Description::joint_learnt;
   const double length_m = blank ? overhang_m * draw.between(0.7, 1.3) : draw.between(0.07, 0.12);
   if (blank) {
     change.artifact = stacked({cylinder(length_m, diameter_m, true)}, holder);
@@ -244,9 +294,7 @@ ToolChange random_tool_change(Draw& draw, Description description) {
     change.artifact = {cylinder(length_m, draw.between(0.025, 0.04)), flange};
   }
   change.from = described(std::span(change.artifact).first(blank ? 1 : 2), "the artifact");
-  change.to = described(std::span(change.tool).first(blank ? 2 : 5), "the tool");
-  change.to.segments[0] = {fluted * overhang_m, diameter_m, coupling::kCarbide};
-  change.to.segments[0].flutes = true;
+  change.to = drawn_tool(change.tool, blank ? 2 : change.tool.size());
 
   const double upper_m = draw.between(0.6, 0.9) * length_m;
   change.heights = {{0, 0}, {0, upper_m}};
@@ -266,25 +314,31 @@ ToolChange random_tool_change(Draw& draw, Description description) {
   if (blank) {
     change.artifact[0].joint = {stiffer * joint.n_per_m, stiffer * joint.nm_per_rad,
                                 lossier * joint.loss_factor};
-  } else if (description != Description::joint_unknown) {
+  } else if (description < Description::joint_unknown) {
     change.to.segments[1].joint =
         Joint{1 / (stiffer * joint.n_per_m), 1 / (stiffer * joint.nm_per_rad),
               lossier * joint.loss_factor};
   }
-  for (Assembly* assembly : {&change.from, &change.to}) {
-    for (Segment& segment : assembly->segments) {
-      segment.length_m += right ? 0 : 1e-3 * draw.sign();
-    }
+  if (!right) {
+    mismeasure(change.from, draw);
+    mismeasure(change.to, draw);
   }
   return change;
 }
 
 PredictionScore prediction_score(std::uint64_t seed, Description description, bool with_advice) {
   Draw draw(seed);
-  const ToolChange change = random_tool_change(draw, description);
+  ToolChange change = random_tool_change(draw, description);
   const std::vector<Frf> frfs = change.taps(change.artifact, change.heights, draw);
   const double started_s = cpu_seconds();
   const coupling::SpindleFit fit = coupling::fit_spindle(frfs, change.from);
+  if (description >= Description::joint_learnt) {
+    std::optional<Joint>& joint = change.to.segments[1].joint;
+    joint = joint_from_sibling(change, fit, description == Description::joint_scaled, draw);
+    if (!joint) {
+      return {change.story + "; stop joint_unexplained"};
+    }
+  }
   const Model model = coupling::predict(fit, change.to);
   PredictionScore score{
       fmt::format("{}, refitted to {:.1f}%", change.story, 100 * fit.relative_error),

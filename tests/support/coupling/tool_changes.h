@@ -17,8 +17,10 @@ namespace taplobe::test {
 /// How well the user describes the new tool.
 enum class Description {
   right,
-  flawed,        ///< The joint is wrong by a factor of two, and each length by 1 mm.
-  joint_unknown  ///< The lengths are wrong too, and the joint is left out.
+  flawed,         ///< The joint is wrong by a factor of two, and each length by 1 mm.
+  joint_unknown,  ///< The lengths are wrong too, and the joint is left out.
+  joint_learnt,   ///< Then it is learnt from the same shank at another overhang, clamped anew,
+  joint_scaled    ///< or from another shank, whose joint goes as any power of it from 2 to 4.
 };
 
 /// A spindle that is tapped with one thing in it, and then cuts with another.
@@ -33,6 +35,10 @@ struct ToolChange {
   std::vector<TapHeights> heights;
   double pickup_mass_kg = 0;
   MillingCut cut;
+
+  /// `bars` in the spindle, along x (0) or y (1), with a node at each of `heights_m`.
+  ElementBeam beam(const std::vector<ElementBar>& bars, std::size_t axis,
+                   const std::vector<double>& heights_m = {}) const;
 
   /// Of `bars` in the spindle, with 1% of noise on every line, and reviewed as imported FRFs are.
   std::vector<Frf> taps(const std::vector<ElementBar>& bars, const std::vector<TapHeights>& at,
@@ -53,12 +59,10 @@ struct PredictionScore {
 
   // Only where advice was asked for.
   bool reliable = false;
-  double depth_over_limit = 0;  ///< The worst of the recommended cuts.
-  double rate_over_best = 0;    ///< Against the best cut with the truth known.
-  double safe_over_true = 0;    ///< Of the any-speed depths.
+  double depth_over_limit = 0;  ///< Of the best cut, by the exact method, over the true limit.
+  double rate_over_best = 0;    ///< Against the best cut on the truth, by the average method.
 };
 
-/// The advice and the truth are both by the average method, since the truth has no real modes.
 PredictionScore prediction_score(std::uint64_t seed, Description description, bool with_advice);
 
 }  // namespace taplobe::test
