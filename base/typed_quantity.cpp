@@ -8,16 +8,15 @@
 namespace taplobe {
 
 double parse_typed_quantity(std::string_view text, const Dimension& dimension) {
-  // No spindle turns at so many rpm, and no tap is sampled at so many Hz.
-  constexpr double kMostMeant = 200'000;
+  // Few spindles turn a thousand times as fast, and a lathe may well turn a little faster than
+  // this.
+  constexpr double kFastestInDoubt = 60 * kRpm;
   const double value = parse_quantity(text, dimension);
-  const bool is_speed = dimension == dimension::kSpindleSpeed;
-  const double in_thousands = 1e3 * (is_speed ? value / kRpm : value);
   text = trimmed(text);
   const std::vector<std::string_view> groups =
       split(text.substr(0, text.find_first_not_of("0123456789.")), '.');
-  if ((is_speed || dimension == dimension::kFrequency) && in_thousands <= kMostMeant &&
-      groups.size() == 2 && groups[0] >= "1" && groups[1].size() == 3) {
+  if (dimension == dimension::kSpindleSpeed && value <= kFastestInDoubt && groups.size() == 2 &&
+      groups[0] >= "1" && groups[1].size() == 3) {
     throw InputError(
         fmt::format("the point in {0} could part thousands or decimals. Write {1}{2} or {1}.{2}0.",
                     in_quotes(text), groups[0], groups[1]));

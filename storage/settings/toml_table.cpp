@@ -91,9 +91,7 @@ double quantity_of(const toml::node& node, const Dimension& dimension) {
     throw InputError("this must be one number with its unit, in quotes.");
   }
   const std::string text = node.is_string() ? node.as_string()->get() : number_text(node);
-  // Programs write frequencies to any number of decimals, and a mode's mass settles that doubt.
-  return dimension == dimension::kSpindleSpeed ? parse_typed_quantity(text, dimension)
-                                               : parse_quantity(text, dimension);
+  return parse_typed_quantity(text, dimension);
 }
 
 /// The items of a list, or the value itself.

@@ -41,12 +41,11 @@ TEST(Options, APointThatCouldPartThousandsIsNotGuessed) {
   const auto is_refused =
       testing::ThrowsMessage<InputError>(testing::HasSubstr("Write 12500 or 12.5000"));
   EXPECT_THAT([&] { typed("12.500").quantity("--x", dimension::kSpindleSpeed); }, is_refused);
-  EXPECT_THAT([&] { typed("12.500 Hz").quantity("--x", dimension::kFrequency); }, is_refused);
-  EXPECT_THAT([&] { typed("5:12.500").band("--x"); }, is_refused);
   for (const char* speeds : {"12.500rpm", "5:12.500", "9000, 12.500"}) {
     EXPECT_THAT([&] { parse_speeds(speeds); }, is_refused) << speeds;
   }
   EXPECT_THROW(parse_speeds("12,500"), InputError);
+  EXPECT_DOUBLE_EQ(parse_speeds("150.000").listed_rev_per_s.at(0), 2.5);  // As a script writes it.
   EXPECT_EQ(parse_speeds("80,120").listed_rev_per_s.size(), 2U);
   for (const char* limit : {"12.500", "'12.500 rpm'"}) {
     const std::string cut =
@@ -55,7 +54,7 @@ TEST(Options, APointThatCouldPartThousandsIsNotGuessed) {
   }
 
   for (const auto& [text, hz] : {std::pair("12.5000", 12.5),
-                                 {"12.5", 12.5},
+                                 {"12.500", 12.5},
                                  {"0.125", 0.125},
                                  {"850.125", 850.125},
                                  {"1.250kHz", 1250},

@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
-#include "base/typed_quantity.h"
 #include "storage/database/current.h"
 #include "storage/formats/write_file.h"
 #include "storage/settings/assemblies/assembly_file.h"
@@ -27,7 +26,7 @@ PinnedMode mode_from(const std::string& option, std::string_view text) {
       text.remove_prefix(equals + 1);
     }
     const std::size_t colon = option == "--pin" ? text.find(':') : std::string_view::npos;
-    mode.place.frequency_hz = parse_typed_quantity(text.substr(0, colon), dimension::kFrequency);
+    mode.place.frequency_hz = parse_quantity(text.substr(0, colon), dimension::kFrequency);
     if (colon != std::string_view::npos) {
       mode.damping_ratio = parse_quantity(text.substr(colon + 1), dimension::kRatio);
     }
