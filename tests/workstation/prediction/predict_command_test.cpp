@@ -129,7 +129,7 @@ TEST_F(PredictCommand, TheRoutesTakeTheAssembliesAsText) {
   ASSERT_EQ(points.size(), 3);
   EXPECT_DOUBLE_EQ(study["present"]["overhang_mm"].number(), 60);
   EXPECT_DOUBLE_EQ(study["best"]["overhang_mm"].number(), 40);
-  EXPECT_GT(points[0]["safe_depth_mm"].number(), 2 * points[2]["safe_depth_mm"].number());
+  EXPECT_GT(points[0]["best"]["depth_mm"].number(), 2 * points[2]["best"]["depth_mm"].number());
   for (const Json& point : points) {
     EXPECT_LT(point["best"]["removal_cm3_per_min"].number(),
               point["expected"]["removal_cm3_per_min"].number());

@@ -47,8 +47,8 @@ class Untapped : public Commanded {
     return lobes(sources)["any_speed"]["safe_depth_mm"].number();
   }
 
-  /// At any speed, by a tap on the simulated tool with that length of shank showing.
-  double true_limit_mm(const std::string& shank) const {
+  /// By a tap on the simulated tool with that length of shank showing.
+  Json true_lobes(const std::string& shank) const {
     const std::string machine = scratch_.write(
         "machine.toml",
         std::regex_replace(
@@ -59,7 +59,7 @@ class Untapped : public Commanded {
                            std::regex("\"end-mill\""), "'" + machine + "'");
     result_of({"measure", scratch_.write("rig.toml", rig), "--hits", "3", "-o",
                scratch_.path("true.csv")});
-    return lobes({"x=" + scratch_.path("true.csv"), "y=rigid"})["any_speed"]["depth_mm"].number();
+    return lobes({"x=" + scratch_.path("true.csv"), "y=rigid"});
   }
 
   Json row(std::size_t index) const {
@@ -108,7 +108,7 @@ TEST_F(Untapped, ATapTeachesItsHoldersJointAndTheCutsGetDeeperYetStaySafe) {
   EXPECT_NE(post("fit", request).json()["modes"].dump(), served_before);
   const double learnt_mm = safe_mm({"db:mill/T2"});
   EXPECT_GT(learnt_mm, 1.5 * unknown_mm);
-  EXPECT_LT(learnt_mm, true_limit_mm("49 mm"));
+  EXPECT_LT(learnt_mm, true_lobes("49 mm")["any_speed"]["depth_mm"].number());
 
   result_of({"db", "remove", "mill/T1", tapped["saved"]["test"].text()});
   EXPECT_EQ(safe_mm({"db:mill/T2"}), unknown_mm);
@@ -127,7 +127,8 @@ TEST_F(Untapped, WithNoSpindleAToolsOwnTapsGiveSafeDepthsAtOtherOverhangs) {
   for (const auto& [point, shank] :
        {std::pair(points.front(), "14 mm"), {points.back(), "49 mm"}}) {
     ASSERT_TRUE(point["reliable"].flag()) << study["findings"].dump();
-    const double share = point["safe_depth_mm"].number() / true_limit_mm(shank);
+    const double share = point["best"]["depth_mm"].number() /
+                         true_lobes(shank)["points"].items().at(0)["depth_mm"].number();
     EXPECT_LT(share, 1) << shank;
     EXPECT_GT(share, 0.1) << shank;
   }
