@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(taplobe VERSION 0.1.0 LANGUAGES C CXX
+project(taplobe VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "From a hammer tap to a chatter-free cut")
 
 option(TAPLOBE_TESTS "Build the tests, studies and benchmarks" ON)
