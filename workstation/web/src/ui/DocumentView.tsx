@@ -80,7 +80,8 @@ function withTablesAsEvidence({ answer, evidence }: Report["document"]) {
 
 interface DocumentProps {
   report: Report;
-  /** Folds the evidence away. Otherwise its chief picture follows the headline. */
+  /** Folds the evidence away. Otherwise the picture that opens it, or that ends an answer without
+   * any, follows the headline. */
   folded?: boolean;
   /** Folds the answer's tables and the lesser findings away too. */
   brief?: boolean;
@@ -90,14 +91,16 @@ interface DocumentProps {
 export function DocumentView({ report, brief = false, folded = brief }: DocumentProps) {
   const blocks = (list: Block[]) => list.map((block, i) => <BlockView key={i} block={block} />);
   const { answer, evidence: all } = brief ? withTablesAsEvidence(report.document) : report.document;
-  const picture = folded ? undefined : all.slice(0, 1).find((block) => "svg" in block);
+  const chief = all[0] ?? answer.slice(1).at(-1);
+  const picture = !folded && chief && "svg" in chief ? chief : undefined;
+  const rest = answer.slice(1).filter((block) => block !== picture);
   const evidence = all.filter((block) => block !== picture);
   const sorted = brief || report.reliable !== undefined;
   return (
     <div class="document stack">
       {sorted && <Stops list={report.findings} />}
       {sorted && <SimulatedBadge list={report.findings} />}
-      {blocks([...answer.slice(0, 1), ...(picture ? [picture] : []), ...answer.slice(1)])}
+      {blocks([...answer.slice(0, 1), ...(picture ? [picture] : []), ...rest])}
       {sorted ? <Cautions list={report.findings} /> : <Findings list={report.findings} />}
       {folded && evidence.length > 0 ? (
         <Disclosure title="The evidence">{blocks(evidence)}</Disclosure>
