@@ -8,6 +8,7 @@
 
 #include "base/parallel.h"
 #include "base/text.h"
+#include "fitting/coupling/predicted.h"
 #include "fitting/coupling/putting_on/predict.h"
 #include "fitting/coupling/putting_on/tip_modes.h"
 #include "stability/advice/best_cut.h"
@@ -40,10 +41,12 @@ double least_overhang_m(const Assembly& assembly) {
 OverhangPoint point_for(const Model& predicted, const Model& beside, const Cut& cut,
                         const LobesOptions& options, const Progress& progress) {
   BestCut safe = best_cut({combined(predicted, beside)}, cut, options, progress);
+  const BestCut expected =
+      best_cut({combined(taken_as_tapped(predicted), beside)}, cut, options, progress);
+  // A pocket's middle may shake too hard where its flank does not, and a tap allows the flank too.
   return {
       .resonance_hz = std::ranges::max(predicted.modes, {}, coupling::peak_m_per_n).frequency_hz,
-      .expected =
-          best_cut({combined(taken_as_tapped(predicted), beside)}, cut, options, progress).cut,
+      .expected = std::ranges::max(expected.cut, safe.cut, {}, swept_m_per_s),
       .safe = safe.cut,
       .findings = std::move(safe.findings)};
 }
@@ -68,6 +71,14 @@ Findings study_findings(const OverhangStudy& study) {
   for (const Finding& finding : study.points[study.best].findings) {
     if (!has_code(findings, finding.code)) {
       findings.push_back(finding);
+    }
+  }
+  for (Finding& finding : findings) {
+    if (finding.code == kPredicted) {  // The tool itself may well have been tapped.
+      finding.text =
+          "The modes at every overhang are predicted. The safe depths allow for the doubts of the "
+          "measurement, the geometry and the joint.";
+      finding.mend = "Tap the tool at the overhang that you choose, for deeper cuts.";
     }
   }
   std::vector<std::string> lengths;

@@ -321,6 +321,24 @@ ResonanceShape first_shape(double cutter_m, double joint_nm_per_rad, double grou
   return resonance_shapes({{mode}}, tool).at(0);
 }
 
+// By Rayleigh's quotient, a part's share of the strain energy is 2 d ln(w) / d ln(its stiffness).
+TEST(WeakParts, TheSharesAreWhatStiffeningEachPartWouldGain) {
+  constexpr double kStiffer = 1.001;
+  for (const double cutter_m : {0.05, 0.07, 0.09}) {
+    const auto log_hz = [&](double cutter, double holder) {
+      Assembly machine{{{cutter_m, 0.012, kCarbide}, {0.07, 0.04, kSteel}}};
+      machine.segments[0].material.modulus_pa *= cutter;
+      machine.segments[1].material.modulus_pa *= holder;
+      machine.segments[0].joint = {1e-10 / holder, 1 / (4e4 * holder), 0.05};
+      machine.segments[1].joint = {1e-9, 1 / 2e5, 0.05};
+      return std::log(grounded_modes(slices_of(machine), 1).front().frequency_hz);
+    };
+    const ResonanceShape shape = first_shape(cutter_m, 4e4, 2e5);
+    EXPECT_NEAR(shape.cutter, 2 * (log_hz(kStiffer, 1) - log_hz(1, 1)) / std::log(kStiffer), 0.03);
+    EXPECT_NEAR(shape.holder, 2 * (log_hz(1, kStiffer) - log_hz(1, 1)) / std::log(kStiffer), 0.03);
+  }
+}
+
 TEST(WeakParts, ThePartThatWasMadeWeakIsFound) {
   EXPECT_GT(first_shape(0.12, 1e6, 1e7).cutter, 0.85);
   EXPECT_GT(first_shape(0.05, 2e3, 1e7).holder, 0.85);

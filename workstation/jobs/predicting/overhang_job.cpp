@@ -107,10 +107,15 @@ Plot overhang_plot(const OverhangStudy& study, const Display& display) {
     safe.y.push_back(relative_rate(study, point.safe));
   }
   safe.x = expected.x;
+  const Series best{.label = "Best",
+                    .x = {expected.x[study.best]},
+                    .y = {expected.y[study.best]},
+                    .mark = Mark::diamonds,
+                    .ink = Ink::primary};
   return {.title = "Best removal rate against overhang",
           .x = {display.length.label("Overhang")},
           .y = {"Removal rate (%)", 0.0},
-          .series = {expected, safe},
+          .series = {expected, safe, best},
           .rules = {{.at = expected.x[study.present], .label = "present"}},
           .caption =
               "Both curves are predicted. The gap between them is what a tap at that overhang "
@@ -136,11 +141,10 @@ Outcome overhang_job(const TappedSpindle& spindle, const OverhangRequest& reques
                             {"points", points}}),
       .document = {"Overhang",
                    {Paragraph{overhang_headline(study, display), true},
-                    overhang_table(study, display),
+                    overhang_plot(study, display), overhang_table(study, display),
                     Paragraph{
                         "Rates are in percent of what a tap is expected to allow at the present "
-                        "overhang. Without a tap, cut only what is safe now."},
-                    overhang_plot(study, display)}},
+                        "overhang. Without a tap, cut only what is safe now."}}},
       .findings = study.findings,
       .gives_depth = true};
   std::ranges::copy_if(

@@ -10,16 +10,16 @@ import { Downloads } from "../../ui/Downloads";
 import { Card, Disclosure } from "../../ui/surfaces";
 import { ShorterByRule } from "../remedies/ShopRemedies";
 import { SpindleButton } from "./Spindle";
+import { words } from "./wording";
 
 function Lacking({ reason }: { reason: string }) {
   const known = machine.value;
+  const needs = onLathe.value
+    ? "This needs the bar's drawing, and taps further back on it along x and along y."
+    : "This needs the tool's drawing, and either the machine's spindle measured once, or this tool tapped higher up along x and along y.";
   return (
     <Card title="To chart the best stick-out">
-      <p class="advice">
-        {known?.spindle
-          ? reason
-          : "This needs the tool's drawing, and either the machine's spindle measured once, or this tool tapped higher up along x and along y."}
-      </p>
+      <p class="advice">{known?.spindle ? reason : needs}</p>
       <div class="row">
         {known?.spindle ? (
           <Button kind="primary" icon="edit" onClick={() => go("assembly")}>
@@ -27,7 +27,7 @@ function Lacking({ reason }: { reason: string }) {
           </Button>
         ) : (
           <Button kind="primary" icon="hammer" onClick={() => go("shapes")}>
-            Draw the tool and tap it higher up
+            Draw the tool and tap it {onLathe.value ? "further back" : "higher up"}
           </Button>
         )}
         {known && !known.spindle && !onLathe.value && <SpindleButton machine={known} />}
@@ -65,8 +65,8 @@ export function WeakPart() {
   return (
     <Card title="Which part is weak">
       <p class="advice">
-        A better cutter gains little if the holder or the spindle is what gives way. Three taps in a
-        direction show which it is, with the pickup left at the tip.
+        Stiffening gains little unless it is of the part that gives way: {words.value.parts}. Three
+        taps in a direction show which it is, with the pickup left at {words.value.tip}.
       </p>
       <div class="row">
         <Button kind="primary" icon="next" onClick={() => go("shapes")}>
