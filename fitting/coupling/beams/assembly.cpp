@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "base/direction.h"
 
@@ -46,6 +47,13 @@ bool same_substance(const Solid& a, const Solid& b) {
   return a.modulus_pa == b.modulus_pa && a.density_kg_per_m3 == b.density_kg_per_m3;
 }
 
+constexpr double kSameM = 5e-5;
+
+bool same_top(const Segment& one, const Segment& other) {
+  return std::abs(one.top_diameter_m() - other.top_diameter_m()) < kSameM &&
+         same_substance(one.material, other.material);
+}
+
 }  // namespace
 
 double Assembly::length_m() const {
@@ -69,11 +77,19 @@ Assembly with_implied_joints(Assembly assembly) {
 }
 
 bool same_root(const Assembly& a, const Assembly& b) {
-  constexpr double kSameM = 5e-5;
-  const Segment& one = a.segments.back();
-  const Segment& other = b.segments.back();
-  return std::abs(one.top_diameter_m() - other.top_diameter_m()) < kSameM &&
-         same_substance(one.material, other.material);
+  return same_top(a.segments.back(), b.segments.back());
+}
+
+bool same_grip(const Assembly& a, const Assembly& b) {
+  const auto shank = std::span(a.segments).subspan(cutter_segments(a) - 1);
+  const auto other_shank = std::span(b.segments).subspan(cutter_segments(b) - 1);
+  return same_top(shank.front(), other_shank.front()) &&
+         std::ranges::equal(shank.subspan(1), other_shank.subspan(1),
+                            [](const Segment& one, const Segment& other) {
+                              return same_top(one, other) &&
+                                     std::abs(one.diameter_m - other.diameter_m) < kSameM &&
+                                     std::abs(one.length_m - other.length_m) < kSameM;
+                            });
 }
 
 bool has_unknown_joint(const Assembly& assembly) {

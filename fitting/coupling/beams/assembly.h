@@ -81,6 +81,9 @@ Assembly with_implied_joints(Assembly assembly);
 /// Whether both have the same section and material at their roots.
 bool same_root(const Assembly& a, const Assembly& b);
 
+/// Whether both have the same shank in the same holder, as far as they are drawn.
+bool same_grip(const Assembly& a, const Assembly& b);
+
 /// Whether any joint, stated or implied, is unknown.
 bool has_unknown_joint(const Assembly& assembly);
 

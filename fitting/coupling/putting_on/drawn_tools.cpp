@@ -67,12 +67,33 @@ Spindle with_other_joint(const MeasuredSpindle& measured, const Mounting& mounti
   return spindle;
 }
 
+bool is_known(const std::optional<Joint>& joint) { return joint && joint->yields(); }
+
+/// One grip holds both, so a joint that only one drawing states must count neither twice nor never.
+/// Returns whether the tool's was changed.
+bool share_grip(const Assembly& tapped, Assembly& tool) {
+  if (!same_grip(tapped, tool)) {
+    return false;
+  }
+  const std::optional<Joint>& before = tapped.segments[cutter_segments(tapped) - 1].joint;
+  std::optional<Joint>& after = tool.segments[cutter_segments(tool) - 1].joint;
+  // A bare shank was gripped by something, which was then measured with the spindle.
+  if ((is_known(before) && (!after || after->unknown)) ||
+      (is_known(after) && ends_in_shank(tapped))) {
+    after = before;
+    return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Mounting mounting_of(const Assembly& tapped, const Assembly& assembly) {
   Mounting mounting{with_implied_joints(assembly)};
   Assembly before = with_implied_joints(tapped);
-  if (!same_root(tapped, assembly)) {
+  mounting.grip_shared = share_grip(before, mounting.assembly);
+  if (!same_root(tapped, assembly) ||
+      is_known(before.segments.back().joint) != is_known(mounting.assembly.segments.back().joint)) {
     for (Assembly* one : {&before, &mounting.assembly}) {
       std::optional<Joint>& joint = one->segments.back().joint;
       joint = joint.value_or(Joint{.unknown = true});

@@ -18,6 +18,10 @@ struct Mounting {
 
   /// The cutter's joint is behind the plane, so it was measured; but it has been clamped anew.
   bool reclamped = false;
+
+  /// Both have the same shank in the same holder, so the cutter's joint is the tapped assembly's
+  /// and not what its own drawing says.
+  bool grip_shared = false;
 };
 
 Mounting mounting_of(const Assembly& tapped, const Assembly& assembly);

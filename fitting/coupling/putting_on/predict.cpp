@@ -7,6 +7,7 @@
 
 #include "base/statistics.h"
 #include "base/text.h"
+#include "fitting/coupling/beams/transfer.h"
 #include "fitting/coupling/putting_on/drawn_tools.h"
 #include "fitting/coupling/putting_on/mode_doubt.h"
 #include "fitting/hidden_modes.h"
@@ -67,7 +68,7 @@ Findings plane_findings(const Assembly& tapped, const Assembly& assembly) {
               bare->name, 1e3 * bare->segments.back().top_diameter_m(), whole->name,
               1e3 * whole->segments.back().top_diameter_m()),
           fmt::format("Add the holder to {}. If its shank really is held at that plane, state a "
-                      "joint in its last segment.",
+                      "joint in its last segment, or write joint = \"none\" there.",
                       bare->name))};
     }
   }
@@ -92,6 +93,13 @@ Findings joint_findings(const Assembly& tapped, const Mounting& mounting) {
                     "fit to a soft collet, which leaves little of the pockets.",
                     word_list(heights, "and")),
         "Tap one tool in this kind of holder, and learn the joint from it."));
+  }
+  if (mounting.grip_shared) {
+    findings.push_back(Finding::note(
+        "grip_shared",
+        fmt::format("{} has the same shank in the same holder as {}, so it is taken to be gripped "
+                    "as that was. A joint that only one of them states would be miscounted.",
+                    mounting.assembly.name, tapped.name)));
   }
   if (mounting.absorbed_rad_per_nm > 0) {
     findings.push_back(Finding::caution(
@@ -149,10 +157,14 @@ Model predict(const SpindleFit& fit, const Assembly& assembly) {
   for (std::size_t i = 0; i < fit.directions.size(); ++i) {
     const MeasuredSpindle& measured = fit.directions[i];
     const TipPoles tip = tip_poles(measured.spindle, slices, pole_reach_hz(measured.band));
+    SpindleResponse response(measured.spindle);
     const TipModes predicted = tip_modes(has_unknown_joint(mounting.assembly)
                                              ? with_usual_high_damping(tip, drawn[i], measured.band)
                                              : tip,
-                                         measured.band);
+                                         measured.band, [&](double hz) {
+                                           const Complex s(0, kTwoPi * hz);
+                                           return put_on(transfer(slices, s), response.solve(s)).a;
+                                         });
     doubts.push_back(mode_doubt(measured, slices, predicted, drawn[i]));
     const auto add = [&](std::vector<Mode>& all, const std::vector<Mode>& more) {
       for (const Mode& mode : more) {

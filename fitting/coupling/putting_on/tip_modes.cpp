@@ -30,7 +30,8 @@ Mode moved(Mode mode, const double* logarithms) {
 
 /// Least squares on the changes of ln frequency, ln damping and ln stiffness. The real part counts
 /// most where it is negative, since that sets the limits.
-std::vector<Mode> adjusted(std::vector<Mode> modes, const TipPoles& tip, double top_hz) {
+std::vector<Mode> adjusted(std::vector<Mode> modes, const TipCompliance& compliance_at,
+                           double top_hz) {
   constexpr double kError = 0.03;
   constexpr double kFloor = 0.3;  // Of the trough.
   constexpr double kTroughWeight = 3;
@@ -39,7 +40,7 @@ std::vector<Mode> adjusted(std::vector<Mode> modes, const TipPoles& tip, double 
   std::vector<Complex> wanted;
   double trough = 0;
   for (const double hz : grid_hz) {
-    trough = std::max(trough, -wanted.emplace_back(tip.compliance(hz)).real());
+    trough = std::max(trough, -wanted.emplace_back(compliance_at(hz)).real());
   }
   if (trough == 0) {
     return modes;
@@ -120,7 +121,7 @@ std::vector<Mode> plain_modes(const TipPoles& tip) {
   return modes;
 }
 
-TipModes tip_modes(const TipPoles& tip, const Band& band) {
+TipModes tip_modes(const TipPoles& tip, const Band& band, const TipCompliance& exact) {
   const std::vector<Mode> all = plain_modes(tip);
   const double highest = peak_m_per_n(std::ranges::max(all, {}, peak_m_per_n));
   TipModes result;
@@ -147,7 +148,9 @@ TipModes tip_modes(const TipPoles& tip, const Band& band) {
                             .stiffness_n_per_m = 1 / rest_m_per_n,
                             .residual = true});
   }
-  result.modes = adjusted(std::move(result.modes), tip, top_hz);
+  result.modes = adjusted(
+      std::move(result.modes),
+      [&](double hz) { return hz <= band.high_hz ? exact(hz) : tip.compliance(hz); }, top_hz);
   return result;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -29,7 +30,12 @@ struct TipModes {
   std::vector<Mode> above;  ///< The high ones that went into the residual term.
 };
 
-TipModes tip_modes(const TipPoles& tip, const Band& band);
+/// At a frequency in Hz.
+using TipCompliance = std::function<Complex(double)>;
+
+/// The poles take each mode's damping at its own frequency, which misleads where a spindle's damper
+/// is stiff enough to lock. So within the band the modes follow `exact`.
+TipModes tip_modes(const TipPoles& tip, const Band& band, const TipCompliance& exact);
 
 /// For each of `modes`, the one of `others` that it has become. A mode keeps its identity by its
 /// flexibility more than by its rank, since a cutter's mode may pass one of the spindle's.

@@ -104,6 +104,21 @@ TEST_F(Prediction, ACutterWithoutItsHolderIsAStopUnlessItsJointIsStated) {
   EXPECT_THAT(predict(fit, change_.to).findings, differ);
 }
 
+TEST_F(Prediction, AGripThatOnlyOneDrawingStatesIsCountedOnce) {
+  // A blank in the tool's own holder, with both drawings ending at its face.
+  change_.artifact = {change_.tool.begin() + 1, change_.tool.end()};
+  change_.artifact[0].length_m = kUpperM + 0.01;
+  change_.to.segments.resize(2);
+  const Segment blank{kUpperM + 0.01, change_.to.segments[1].diameter_m, kCarbide};
+  const Joint joint = change_.to.segments[1].joint.value();
+  const std::vector<Frf> frfs = taps({{0, 0}, {0, kUpperM}});
+  change_.from.segments = {blank};
+  EXPECT_LT(error_of(frfs), kNear);
+  change_.from.segments[0].joint = joint;
+  change_.to.segments[1].joint.reset();
+  EXPECT_LT(error_of(frfs), kNear);
+}
+
 TEST_F(Prediction, AnUnknownJointLeavesNoHighModeWithTheDampingOfSolidCarbide) {
   const SpindleFit fit = fit_spindle(taps({{0, 0}, {0, kUpperM}}), change_.from, Band{20, 5000});
   change_.to.segments[1].joint.reset();
@@ -306,6 +321,27 @@ TEST(Spindle, ItIsPassiveAndItsPolesGiveWhatItsMatricesDo) {
     EXPECT_GT(root.a.imag() * root.d.imag(), root.b.imag() * root.c.imag());
     EXPECT_LT(std::abs(tip.compliance(hz) / put_on(transfer(slices, s), root).a - 1.0), 0.01) << hz;
   }
+}
+
+TEST(Spindle, ThePredictedModesFollowItsMatricesEvenWhereADamperLocks) {
+  const Spindle spindle{
+      {{5e3, 5e-5, 3e-4, {0.25}}, {4e4, 2e-5, 1.5e-3, {1.2}}, shifting_spring(2e5)}, 1, 1e4};
+  const Assembly bar{{{0.12, 0.025, kSteel}}};
+  const std::size_t count = parameters_of(spindle).size();
+  const Model model =
+      predict({bar, {{kAxisX, spindle, {50, 8000}, std::vector<double>(count * count)}}}, bar);
+  const std::vector<Slice> slices = slices_of(bar);
+  const TipPoles poles = tip_poles(spindle, slices, 2e4);
+  SpindleResponse response(spindle);
+  std::array<double, 3> troughs{};
+  for (int hz = 300; hz < 2000; ++hz) {
+    const Complex s(0, kTwoPi * hz);
+    troughs[0] = std::min(troughs[0], put_on(transfer(slices, s), response.solve(s)).a.real());
+    troughs[1] = std::min(troughs[1], compliance(model, {}, hz).real());
+    troughs[2] = std::min(troughs[2], poles.compliance(hz).real());
+  }
+  EXPECT_NEAR(troughs[1] / troughs[0], 1, 0.05);
+  EXPECT_GT(std::abs(troughs[2] / troughs[0] - 1), 0.1) << "the poles alone would do";
 }
 
 /// The first mode of a cutter in a holder on springs, as taps at three heights would give it.
