@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <set>
 
 #include "base/parallel.h"
@@ -262,6 +263,16 @@ Findings table_findings(const std::vector<ToolRow>& rows) {
              [](const ToolRow& row) { return row.facts.predicted; });
   name_those("tool_stopped", "A stop withholds depths of ", "Look at those tools' cuts to see why.",
              [](const ToolRow& row) { return !row.stops().empty(); });
+  std::map<std::string, std::vector<std::string>> by_reason;
+  for (const ToolRow& row : rows) {
+    if (!row.facts.not_predicted.empty()) {
+      by_reason[row.facts.not_predicted].push_back(row.tool.name());
+    }
+  }
+  for (const auto& [reason, names] : by_reason) {
+    findings.push_back(
+        Finding::note("not_predicted", "Not predicted: " + first_few(names) + ". " + reason));
+  }
   return findings;
 }
 

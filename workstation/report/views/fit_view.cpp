@@ -252,6 +252,19 @@ std::vector<Block> modes_answer(const Model& model, const Display& display) {
   return blocks;
 }
 
+namespace {
+
+/// As a source names it: "workpiece x", "x@0mm,40mm".
+std::string place_of(const Frf& frf) {
+  const std::string axes = (frf.body == Body::workpiece ? "workpiece " : "") + to_string(frf.axes);
+  return frf.heights == TapHeights{}
+             ? axes
+             : fmt::format("{}@{:g}mm,{:g}mm", axes, frf.heights.pickup_m / kMillimetre,
+                           frf.heights.blow_m / kMillimetre);
+}
+
+}  // namespace
+
 Table curve_table(std::span<const FittedCurve> curves, const Display& display) {
   Table table{{"FRF", "Band (Hz)", "Relative error", "From noise",
                display.compliance.label("Least real part, measured"), "Fitted"}};
@@ -261,12 +274,11 @@ Table curve_table(std::span<const FittedCurve> curves, const Display& display) {
   }
   for (const FittedCurve& curve : curves) {
     const Frf& frf = curve.measured;
-    table.rows.push_back({(frf.body == Body::workpiece ? "workpiece " : "") + to_string(frf.axes),
-                          fmt::format("{:.0f} to {:.0f}", frf.band.low_hz, frf.band.high_hz),
-                          fmt::format("{:.3f}", curve.relative_error),
-                          fmt::format("{:.3f}", curve.noise_error),
-                          display.compliance.number(curve.measured_trough.real_m_per_n),
-                          display.compliance.number(curve.fitted_trough.real_m_per_n)});
+    table.rows.push_back(
+        {place_of(frf), fmt::format("{:.0f} to {:.0f}", frf.band.low_hz, frf.band.high_hz),
+         fmt::format("{:.3f}", curve.relative_error), fmt::format("{:.3f}", curve.noise_error),
+         display.compliance.number(curve.measured_trough.real_m_per_n),
+         display.compliance.number(curve.fitted_trough.real_m_per_n)});
     if (delayed) {
       table.rows.back().push_back(significant(1e6 * curve.delay_s));
     }
@@ -280,8 +292,7 @@ std::vector<Block> fit_evidence(std::span<const FittedCurve> curves, const Displ
     const Frf& frf = curve.measured;
     const BandLines lines = band_lines_of(curve);
     blocks.emplace_back(
-        Heading{fmt::format("Measured and fitted: {}, {}{}", frf.name,
-                            frf.body == Body::workpiece ? "workpiece " : "", to_string(frf.axes))});
+        Heading{fmt::format("Measured and fitted: {}, {}", frf.name, place_of(frf))});
     Plot real = real_part_plot(frf, display);
     real.series.push_back(fitted_series(lines.frequency_hz, lines.fitted_real, display));
     real.caption = fmt::format(
