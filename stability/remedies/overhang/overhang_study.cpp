@@ -42,7 +42,7 @@ OverhangPoint point_for(const Model& predicted, const Model& beside, const Cut& 
                         const LobesOptions& options, const Progress& progress) {
   BestCut safe = best_cut({combined(predicted, beside)}, cut, options, progress);
   const BestCut expected =
-      best_cut({combined(taken_as_tapped(predicted), beside)}, cut, options, progress);
+      best_cut({combined(taken_as_tapped({predicted}).model, beside)}, cut, options, progress);
   // A pocket's middle may shake too hard where its flank does not, and a tap allows the flank too.
   return {
       .resonance_hz = std::ranges::max(predicted.modes, {}, coupling::peak_m_per_n).frequency_hz,
@@ -100,12 +100,17 @@ Findings study_findings(const OverhangStudy& study) {
 
 }  // namespace
 
-Model taken_as_tapped(Model model) {
-  model.covariance.clear();
-  for (Mode& mode : model.modes) {
+Structure taken_as_tapped(Structure structure) {
+  structure.model.covariance.clear();
+  for (Mode& mode : structure.model.modes) {
     mode.sigma.reset();
   }
-  return model;
+  for (Findings* findings : {&structure.findings, &structure.model.findings}) {
+    for (Finding& finding : *findings) {
+      finding.allowance = finding.code == kPredicted ? 0 : finding.allowance;
+    }
+  }
+  return structure;
 }
 
 Assembly with_overhang(Assembly assembly, double overhang_m) {

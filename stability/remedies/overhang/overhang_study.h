@@ -9,8 +9,9 @@
 
 namespace taplobe {
 
-/// A predicted model as a tap would give it, if the prediction were exact.
-Model taken_as_tapped(Model model);
+/// A predicted tool as a tap would give it, if the prediction were exact: with no band, and nothing
+/// taken off for the band's tail.
+Structure taken_as_tapped(Structure structure);
 
 /// The cutter that sticks out by `overhang_m`: its last segment below the joint is shorter or
 /// longer, and the holder grips as much shank as before. Throws InputError where the flutes would

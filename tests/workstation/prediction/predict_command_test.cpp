@@ -146,19 +146,21 @@ TEST_F(PredictCommand, ALongerToolWinsWhereItsModeMeetsTheSpindlesButOnlyWithAKn
     stored({"measure", "spindle-artifact", "--axes", "y", "--hits", "3", "--height", height,
             "--save", "mill/artifact"});
   }
-  const auto best_mm = [&](const std::string& joint) {
+  // Taps on the simulated tool allow 17,100 rpm mm at 56 mm, and 26,800 at 60 mm.
+  const auto best_of = [&](const std::string& joint) {
     std::string text = tool_text(joint);
     text.replace(text.find("34 mm"), 2, "30");
     return stored({"study", "overhang", "db:mill/artifact", "--from", artifact_, "--to",
-                   scratch_.write("tool.toml", text), "--cut", slot_, "--rpm", "10000:16000:25",
-                   "--method", "average", "--overhangs", "60mm"})["best"]["overhang_mm"]
-        .number();
+                   scratch_.write("tool.toml", text), "--cut", slot_, "--rpm", "16000:24000:25",
+                   "--method", "average", "--overhangs", "60mm"})["best"];
   };
-  EXPECT_DOUBLE_EQ(
-      best_mm("joint = { stiffness = '400 N/um', rotational_stiffness = '60000 Nm/rad', "
-              "loss_factor = 0.06 }"),
-      60);
-  EXPECT_DOUBLE_EQ(best_mm(""), 56);
+  const Json known = best_of(
+      "joint = { stiffness = '400 N/um', rotational_stiffness = '60000 Nm/rad', "
+      "loss_factor = 0.06 }");
+  EXPECT_DOUBLE_EQ(known["overhang_mm"].number(), 60);
+  EXPECT_NEAR(known["expected"]["rpm"].number() * known["expected"]["depth_mm"].number(), 26800,
+              2700);
+  EXPECT_DOUBLE_EQ(best_of("")["overhang_mm"].number(), 56);
 }
 
 TEST_F(PredictCommand, FitNamesThePartThatBends) {

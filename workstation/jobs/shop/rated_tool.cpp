@@ -272,8 +272,7 @@ std::optional<double> RatedTool::tap_gain(const RatedCut& rated, Effort effort,
   }
   const std::string key = digest("as tapped " + cut_key(rated));
   if (cache_.find(key) == nullptr && effort == Effort::everything) {
-    Structure structure = prepared(false, progress).structure;
-    structure.model = taken_as_tapped(std::move(structure.model));
+    const Structure structure = taken_as_tapped(prepared(false, progress).structure);
     cache_.put(key, best_tree(best_cut(structure, *rated.cut, {}, progress)));
     cache_.flush();
   }
