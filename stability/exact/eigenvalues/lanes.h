@@ -29,7 +29,14 @@ struct alignas(kLanes * sizeof(double)) RealLanes {
   double operator[](std::size_t lane) const {
     return lane < kHalf ? low[lane] : high[lane - kHalf];
   }
-  void set(std::size_t lane, double value) { (lane < kHalf ? low : high)[lane % kHalf] = value; }
+  void set(std::size_t lane, double value) {
+    // Under -fsanitize=undefined, GCC 12 writes to the wrong lane through (c ? low : high)[i].
+    if (lane < kHalf) {
+      low[lane] = value;
+    } else {
+      high[lane - kHalf] = value;
+    }
+  }
 
   Half low;
   Half high;
