@@ -104,11 +104,6 @@ class HillDeterminant {
 
 }  // namespace
 
-bool truly_chatters(const Compliance& truth, const MillingCut& cut, double rev_per_s,
-                    double depth_m) {
-  return HillDeterminant(truth, cut, rev_per_s).chatters(depth_m);
-}
-
 double true_limit_m(const Compliance& truth, const MillingCut& cut, double rev_per_s,
                     double near_m) {
   constexpr double kStep = 1.5;

@@ -9,9 +9,6 @@
 
 namespace taplobe::test {
 
-bool truly_chatters(const Compliance& truth, const MillingCut& cut, double rev_per_s,
-                    double depth_m);
-
 /// To 1%, by steps from `near_m`; the cut's maximum depth where that is less.
 double true_limit_m(const Compliance& truth, const MillingCut& cut, double rev_per_s,
                     double near_m);
